@@ -1,0 +1,108 @@
+"""Errors and notes, and how they are shown: place, message, source line and caret."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from compiler.source import Span
+
+EXCERPT_WIDTH = 160  # a line may be megabytes long
+NAME_WIDTH = 80
+
+
+class Excerpt(NamedTuple):
+    """A source line as shown. `text` ends with the gutter of the caret's line."""
+
+    text: str
+    indent: int
+    width: int
+
+    def __str__(self) -> str:
+        return f"{self.text}{' ' * self.indent}{'^' * self.width}"
+
+
+class Diagnostic(NamedTuple):
+    message: str
+    span: Span | None = None
+    hint: str = ""
+
+    def render(self, severity: str = "error") -> str:
+        lines = [f"{severity}: {self.message}"]
+        if self.span:
+            line, column = self.span.position
+            lines = [f"{printable(self.span.source.name)}:{line}:{column}: {lines[0]}", str(excerpt(self.span))]
+        if self.hint:
+            lines.append(f"hint: {self.hint}")
+        return "\n".join(lines)
+
+
+class CompileError(Exception):
+    """The program is rejected before it runs."""
+
+    def __init__(self, message: str, span: Span | None = None, hint: str = "") -> None:
+        super().__init__(message)
+        self.diagnostic = Diagnostic(message, span, hint)
+
+
+class Site(NamedTuple):
+    """A place where running code can fail. `{0}` and `{1}` in the message stand for what the runtime found."""
+
+    span: Span
+    message: str = "{0}"  # by default the runtime supplies it all: stack overflow, out of memory
+    hint_if_equal: str = ""  # shown when the two values are the same
+
+    def diagnostic(self, first: str, second: str) -> Diagnostic:
+        return Diagnostic(self.message.format(first, second), self.span, self.hint_if_equal if first == second else "")
+
+
+def excerpt(span: Span) -> Excerpt:
+    source = span.source
+    row = source.row(span.start)
+    _, line_start, line_end = source.line(row)
+    # A long line is shown through one of a few fixed windows, so that neighbouring sites share their text.
+    step = EXCERPT_WIDTH // 2
+    start = line_start
+    if line_end - line_start > EXCERPT_WIDTH:
+        start += max(span.start - line_start - step // 2, 0) // step * step
+    end = min(line_end, start + EXCERPT_WIDTH)
+    marked_end = min(span.end, end)
+    before = ("..." if start > line_start else "") + printable(source.text[start : span.start])
+    marked = printable(source.text[span.start : marked_end])
+    after = printable(source.text[marked_end:end]) + ("..." if end < line_end else "")
+    number = f"{row + source.first_line:3}"
+    text = f"{number} | {before}{marked}{after}\n{' ' * len(number)} | "
+    return Excerpt(text, display_width(before), max(display_width(marked), 1))
+
+
+def printable(text: str) -> str:
+    """`text` with nothing left that a terminal or an assembler would act on."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else "    " if c == "\t" else " " if c.isspace() else "\ufffd" for c in text)
+
+
+def display_width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+
+
+def brief(text: str, width: int = NAME_WIDTH) -> str:
+    """A user's text, safe and short enough to quote in a message."""
+    return printable(text[:width]) + ("..." if len(text) > width else "")
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def suggestion(name: str, candidates: Iterable[str]) -> str:
+    """A hint that offers the candidate nearest to a misspelt name, if any is near."""
+    import difflib  # only errors need it
+
+    if len(name) > NAME_WIDTH:
+        return ""
+    near = difflib.get_close_matches(name, [c for c in candidates if c != name and len(c) <= NAME_WIDTH], n=1)
+    return f"did you mean {near[0]}?" if near else ""

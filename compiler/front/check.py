@@ -1,0 +1,98 @@
+"""Checks calls against the functions that exist, and finds what a program can reach."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Mapping
+
+from compiler.diagnostics import CompileError, Diagnostic, brief, plural, suggestion
+from compiler.dialects import SPECIAL_FORMS, Dialect, Form, switch_hint
+from compiler.front.syntax import Apply, Function
+from compiler.source import Span
+
+Functions = Mapping[str, Function]
+
+
+def foreign_form_hint(name: str, dialect: Dialect) -> str:
+    return switch_hint(dialect, name, lambda other: name in other.forms)
+
+
+def wrong_operand_count(form: Form, count: int, span: Span, dialect: Dialect) -> CompileError:
+    def allows_it(other: Dialect) -> bool:
+        return form.name in other.forms and other.forms[form.name].takes(count)
+
+    operands = plural(count, "operand")
+    hint = switch_hint(dialect, f"{form.name} with {operands}", allows_it)
+    return CompileError(f"Invalid {form.name}: expected {form.usage}, found {operands}", span, hint)
+
+
+def signature(function: Function) -> str:
+    return f"({' '.join([function.name, *(param.name for param in function.params)])})"
+
+
+def count_error(call: Apply, functions: Functions, dialect: Dialect) -> CompileError | None:
+    """The error in a call of something that exists with the wrong number of arguments."""
+    count = len(call.args)
+    if function := functions.get(call.name):
+        if count != len(function.params):
+            takes = plural(len(function.params), "argument")
+            return CompileError(f"Invalid call: {brief(signature(function))} takes {takes}, found {count}", call.span)
+    elif (form := dialect.forms.get(call.name)) and not form.takes(count):
+        return wrong_operand_count(form, count, call.span, dialect)
+    return None
+
+
+def check_call(call: Apply, functions: Functions, dialect: Dialect) -> None:
+    if call.name not in functions and call.name not in dialect.forms:
+        hint = foreign_form_hint(call.name, dialect)
+        hint = hint or suggestion(call.name, [*functions, *dialect.forms, *SPECIAL_FORMS])
+        raise CompileError(f"Invalid call: unknown function {brief(call.name)}", call.name_span, hint)
+    if error := count_error(call, functions, dialect):
+        raise error
+
+
+def check_program(main: Function, functions: Functions, dialect: Dialect) -> None:
+    """In a whole program every call must be right, whether or not it can run."""
+    for function in (*functions.values(), main):
+        for call in function.uses.calls:
+            check_call(call, functions, dialect)
+
+
+def check_definitions(new: Functions, functions: Functions, dialect: Dialect) -> list[Diagnostic]:
+    """A cell's functions may call what is not defined yet: gives one note for each such name."""
+    notes: dict[str, Diagnostic] = {}
+    for function in new.values():
+        for call in function.uses.calls:
+            if error := count_error(call, functions, dialect):
+                raise error
+            if call.name not in functions and call.name not in dialect.forms and call.name not in notes:
+                message = f"{brief(call.name)} is not defined yet; define it before calling {brief(function.name)}"
+                notes[call.name] = Diagnostic(message, call.name_span, foreign_form_hint(call.name, dialect))
+    return list(notes.values())
+
+
+def broken_callers(callers: Iterable[Function], changed: Function, dialect: Dialect) -> list[Diagnostic]:
+    """One note for each earlier function whose call no longer fits the function that `changed` defines."""
+    notes = []
+    for caller in callers:
+        for call in caller.uses.calls:
+            if call.name == changed.name and count_error(call, {changed.name: changed}, dialect):
+                message = f"this call does not fit {brief(signature(changed))}; define {brief(caller.name)} again"
+                notes.append(Diagnostic(message, call.span))
+                break
+    return notes
+
+
+def reachable(main: Function, functions: Functions, globals_: Container[str], dialect: Dialect) -> list[Function]:
+    """`main` and the functions that it can reach. Rejects any broken call or vanished global among them."""
+    found = [main]
+    seen = set()
+    for function in found:
+        for use in function.uses.globals:
+            if use.name not in globals_:
+                raise CompileError(f"Unbound variable identifier {brief(use.name)}", use.span)
+        for call in function.uses.calls:
+            check_call(call, functions, dialect)
+            if call.name not in seen and call.name in functions:
+                seen.add(call.name)
+                found.append(functions[call.name])
+    return found

@@ -1,0 +1,139 @@
+"""The syntax tree. Every node keeps its place in the source, and every local name is resolved to its variable."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from compiler.source import Span
+
+
+@dataclass(slots=True, eq=False)
+class Variable:
+    """A `let` variable or a parameter."""
+
+    name: str
+    loop_depth: int  # how many loops enclose its binding
+    addressed: bool = False  # `&` is applied to it, so it lives on the heap
+
+
+@dataclass(slots=True, eq=False)
+class Expr:
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
+class Constant(Expr):
+    """A number, a boolean or nil."""
+
+    word: int
+
+
+@dataclass(slots=True, eq=False)
+class String(Expr):
+    value: str
+
+
+@dataclass(slots=True, eq=False)
+class Input(Expr):
+    pass
+
+
+@dataclass(slots=True, eq=False)
+class Local(Expr):
+    variable: Variable
+
+
+@dataclass(slots=True, eq=False)
+class Global(Expr):
+    name: str
+
+
+@dataclass(slots=True, eq=False)
+class Assign(Expr):
+    target: Local | Global
+    value: Expr
+
+
+@dataclass(slots=True, eq=False)
+class AddressOf(Expr):
+    target: Local | Global
+
+
+@dataclass(slots=True, eq=False)
+class Define(Expr):
+    """Binds a global. Only the top level of a cell has these."""
+
+    name: str
+    value: Expr
+
+
+@dataclass(slots=True, eq=False)
+class Let(Expr):
+    bindings: list[tuple[Variable, Expr]]
+    body: Expr
+
+
+@dataclass(slots=True, eq=False)
+class If(Expr):
+    test: Expr
+    then: Expr
+    otherwise: Expr
+
+
+@dataclass(slots=True, eq=False)
+class Sequence(Expr):
+    steps: list[Expr]
+
+
+@dataclass(slots=True, eq=False)
+class Loop(Expr):
+    body: Expr
+    assigned: list[Variable]  # the outer variables that the body assigns
+
+
+@dataclass(slots=True, eq=False)
+class Break(Expr):
+    value: Expr
+
+
+@dataclass(slots=True, eq=False)
+class Apply(Expr):
+    """A call or a primitive. Which one is decided late: a later cell's function may hide a library form."""
+
+    name: str
+    name_span: Span
+    args: list[Expr]
+
+
+@dataclass(slots=True, eq=False)
+class Uses:
+    """What a body needs from outside itself."""
+
+    calls: list[Apply] = field(default_factory=list)  # all but the keyword forms
+    globals: list[Global] = field(default_factory=list)
+    addressed_globals: set[str] = field(default_factory=set)
+    kinds: int = 0  # strings and pointers, if its literals and `&` make any
+
+
+@dataclass(slots=True, eq=False)
+class Function:
+    span: Span
+    name: str
+    params: list[Variable]
+    body: Expr
+    uses: Uses
+
+
+MAIN = "<main>"  # no legal name, so no program can call or redefine it
+LAST_VALUE = "_"
+
+
+@dataclass(slots=True, eq=False)
+class Unit:
+    """A program or a cell: its functions, and the rest as a function named MAIN."""
+
+    functions: dict[str, Function]
+    main: Function | None
+    steps: list[Expr]  # the top-level forms of `main`, as written
+    defined: list[str]  # the globals that `main` binds
+    has_value: bool

@@ -1,0 +1,1 @@
+"""The intermediate representation: a control-flow graph in SSA form with explicit checks."""

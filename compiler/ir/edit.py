@@ -1,0 +1,76 @@
+"""Ways of changing a function that several passes share."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable
+
+from compiler.ir import ops
+from compiler.ir.graph import arrange
+from compiler.ir.nodes import Block, Function, Instr, Param, Value
+
+Replacements = dict[Value, Value]
+
+
+def resolve(value: Value, replacements: Replacements) -> Value:
+    """Follows a chain of replacements to its end, and shortens the chain."""
+    final = value
+    while final in replacements:
+        final = replacements[final]
+    while value != final:
+        replacements[value], value = final, replacements[value]
+    return final
+
+
+def substitute(function: Function, replacements: Replacements) -> None:
+    if replacements:
+        for value in replacements:
+            resolve(value, replacements)
+        get = replacements.get
+        for instr in function.instructions():
+            instr.args = [get(arg, arg) for arg in instr.args]
+
+
+def drop_params(block: Block, unwanted: Container[Value]) -> None:
+    """Removes parameters, and the operands that the jumps pass for them."""
+    kept = [i for i, param in enumerate(block.params) if param not in unwanted]
+    if len(kept) < len(block.params):
+        block.params = [block.params[i] for i in kept]
+        for pred in block.preds:
+            pred.exit.args = [pred.exit.args[i] for i in kept]
+
+
+def copy_instr(instr: Instr, values: Replacements) -> Instr:
+    copy = Instr(instr.op, [values.get(arg, arg) for arg in instr.args], instr.detail, instr.span, instr.site)
+    copy.types, copy.verdict = instr.types, instr.verdict
+    return copy
+
+
+def copy_blocks(blocks: list[Block], values: Replacements) -> dict[Block, Block]:
+    """Copies blocks given in arranged order, and records each copied value in `values`."""
+    copies = {block: Block([Param(param.name) for param in block.params]) for block in blocks}
+    for block, copy in copies.items():
+        values.update(zip(block.params, copy.params, strict=True))
+        for instr in block.instrs:
+            values[instr] = new = copy_instr(instr, values)
+            copy.instrs.append(new)
+        copy.exit = copy_instr(block.exit, values)
+        copy.targets = [copies.get(target, target) for target in block.targets]
+    return copies
+
+
+def copy_function(function: Function) -> Function:
+    copy = Function(function.name, function.span, copy_blocks(function.blocks, {})[function.entry])
+    arrange(copy)
+    return copy
+
+
+def edge_to(target: Block) -> Block:
+    """An empty block through which a branch can reach a target that has other predecessors."""
+    edge = Block()
+    edge.jump(target)
+    return edge
+
+
+def size(blocks: Iterable[Block]) -> int:
+    """A rough count of machine instructions. Checks are left out, because inference removes most of them."""
+    return sum(sum([i.op is not ops.CHECK for i in block.instrs]) + (block.exit.op is not ops.JUMP) for block in blocks)

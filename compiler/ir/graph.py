@@ -1,0 +1,139 @@
+"""The shape of a function's control flow: block order, predecessors, dominators and loops.
+
+Snek has only structured control flow and no pass adds a second way into a loop, so every graph is reducible.
+Nothing here recurses: a function may nest ten thousand deep.
+"""
+
+from __future__ import annotations
+
+from typing import Generic, TypeVar
+
+from compiler.ir.nodes import Block, Function, Loop
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+
+def arrange(function: Function) -> None:
+    """Call after changing any edge. Drops unreachable blocks, and orders the rest so that each follows its
+    predecessors (back edges apart) and each loop's blocks are together."""
+    blocks = _reverse_postorder(function.entry)
+    for index, block in enumerate(blocks):
+        block.index, block.preds, block.loop = index, [], None
+    for block in blocks:
+        for target in block.targets:
+            target.preds.append(block)
+    function.loops = _find_loops(blocks)
+    function.blocks = _gather_loops(blocks) if function.loops else blocks
+    function.dominator_order = _find_dominators(function.blocks)
+
+
+def _reverse_postorder(entry: Block) -> list[Block]:
+    order = []
+    seen = {entry}
+    stack = [(entry, entry.targets[:])]
+    while stack:
+        block, unvisited = stack[-1]
+        if not unvisited:
+            order.append(block)
+            stack.pop()
+        elif (target := unvisited.pop()) not in seen:  # the last target first, so that it ends up last
+            seen.add(target)
+            stack.append((target, target.targets[:]))
+    order.reverse()
+    return order
+
+
+def _find_loops(blocks: list[Block]) -> list[Loop]:
+    loops = []
+    for header in reversed(blocks):
+        work = [pred for pred in header.preds if pred.index >= header.index]
+        if not work:
+            continue
+        loops.append(loop := Loop(header))
+        header.loop = loop
+        while work:
+            block = work.pop()
+            inner = block.loop
+            if inner is None:
+                block.loop = loop
+                work += block.preds
+                continue
+            while inner.parent:
+                inner = inner.parent
+            if inner is not loop:
+                inner.parent, loop.is_innermost = loop, False
+                work += [pred for pred in inner.header.preds if pred.index < inner.header.index]
+    return loops
+
+
+def _gather_loops(blocks: list[Block]) -> list[Block]:
+    members: dict[Loop | None, list[Block]] = {None: []}  # an inner loop appears as its header
+    for block in blocks:
+        loop = block.loop
+        if loop and loop.header is block:
+            members[loop], loop = [], loop.parent
+        members[loop].append(block)
+    order: list[Block] = []
+    stack: list[Block | Loop] = [*reversed(members[None])]
+    while stack:
+        item = stack.pop()
+        if isinstance(item, Loop):
+            item.last = len(order) - 1
+            continue
+        item.index = len(order)
+        order.append(item)
+        if item.loop and item.loop.header is item:
+            stack += [item.loop, *reversed(members[item.loop])]
+    for block in order:
+        if len(block.preds) > 1:
+            block.preds.sort(key=lambda pred: pred.index)
+    return order
+
+
+def _find_dominators(blocks: list[Block]) -> list[Block]:
+    children: list[list[Block]] = [[] for _ in blocks]
+    blocks[0].dominator, blocks[0].depth = blocks[0], 0
+    for block in blocks[1:]:
+        # Starting from the latest predecessor keeps each climb short.
+        forward = [pred for pred in block.preds if pred.index < block.index]
+        dominator = forward.pop()
+        for pred in reversed(forward):
+            while pred is not dominator:
+                if pred.index > dominator.index:
+                    pred = pred.dominator
+                else:
+                    dominator = dominator.dominator
+        block.dominator, block.depth = dominator, dominator.depth + 1
+        children[dominator.index].append(block)
+    order = []
+    stack = [blocks[0]]
+    while stack:
+        order.append(block := stack.pop())
+        stack += reversed(children[block.index])
+    return order
+
+
+class Scoped(Generic[K, V]):
+    """A table for a walk in `dominator_order`: what a block adds is seen only by the blocks that it dominates."""
+
+    def __init__(self) -> None:
+        self.table: dict[K, V] = {}
+        self._undo: list[tuple[K, V | None]] = []
+        self._marks: list[int] = []
+
+    def enter(self, block: Block) -> None:
+        marks, undo = self._marks, self._undo
+        if len(marks) > block.depth:
+            for _ in range(len(undo) - marks[block.depth]):
+                key, earlier = undo.pop()
+                if earlier is None:
+                    del self.table[key]
+                else:
+                    self.table[key] = earlier
+            del marks[block.depth :]
+        marks.append(len(undo))
+
+    def add(self, key: K, value: V) -> None:
+        self._undo.append((key, self.table.get(key)))
+        self.table[key] = value

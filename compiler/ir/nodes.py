@@ -1,0 +1,118 @@
+"""Functions, blocks, instructions and values.
+
+Blocks take parameters in place of phi instructions: a jump passes one operand for each. A branch passes none, and
+is the only way into each of its targets. So an edge always has a block where moves and facts about it can go.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from compiler import layout
+from compiler.diagnostics import Site
+from compiler.ir import ops
+from compiler.ir.ops import Op
+from compiler.ir.types import Type
+from compiler.source import Span
+
+
+class Const(int):
+    """A value known at compile time, as its tagged word."""
+
+    __slots__ = ()
+
+
+class Param:
+    __slots__ = ("name",)
+
+    def __init__(self, name: str = "") -> None:
+        self.name = name
+
+
+class Instr:
+    """An instruction, and the value that it gives.
+
+    Inference leaves two annotations. `types` are the operands' types just here. `verdict` says whether a condition
+    always or never holds, whether arithmetic never overflows, and whether a load reads memory that never changes.
+    """
+
+    __slots__ = ("args", "detail", "op", "site", "span", "types", "verdict")
+
+    def __init__(
+        self, op: Op, args: list[Value], detail: Any = None, span: Span | None = None, site: Site | None = None
+    ) -> None:
+        self.op = op
+        self.args = args
+        self.detail = detail  # `ops` says what each operation keeps here
+        self.span = span
+        self.site = site
+        self.types: list[Type] | None = None
+        self.verdict: bool | None = None
+
+
+Temp = Param | Instr
+Value = Const | Param | Instr
+
+TRUE, FALSE, NIL, ZERO = Const(layout.TRUE_WORD), Const(layout.FALSE_WORD), Const(layout.NIL_WORD), Const(0)
+
+
+class Loop:
+    """A natural loop. Its blocks are consecutive, from `header` to the block whose index is `last`."""
+
+    __slots__ = ("header", "is_innermost", "last", "parent")
+
+    def __init__(self, header: Block) -> None:
+        self.header = header
+        self.parent: Loop | None = None
+        self.last = 0
+        self.is_innermost = True
+
+    def __contains__(self, block: Block) -> bool:
+        return self.header.index <= block.index <= self.last
+
+
+class Block:
+    __slots__ = ("depth", "dominator", "exit", "index", "instrs", "loop", "params", "preds", "targets")
+
+    def __init__(self, params: list[Param] | None = None) -> None:
+        self.params = params or []
+        self.instrs: list[Instr] = []
+        self.exit = Instr(ops.UNREACHABLE, [])
+        self.targets: list[Block] = []
+        # `graph.arrange` works out the rest.
+        self.index = 0
+        self.preds: list[Block] = []
+        self.dominator = self  # the immediate one
+        self.depth = 0  # in the dominator tree
+        self.loop: Loop | None = None  # the innermost
+
+    @property
+    def is_header(self) -> bool:
+        return self.loop is not None and self.loop.header is self
+
+    def end(self, exit_: Instr, *targets: Block) -> None:
+        self.exit, self.targets = exit_, list(targets)
+
+    def jump(self, target: Block, args: list[Value] | None = None, span: Span | None = None) -> None:
+        self.end(Instr(ops.JUMP, args or [], span=span), target)
+
+
+class Function:
+    """The first block takes the function's parameters, and nothing jumps to it."""
+
+    def __init__(self, name: str, span: Span, entry: Block) -> None:
+        self.name = name
+        self.span = span
+        self.blocks = [entry]
+        self.dominator_order = [entry]  # a preorder walk of the dominator tree
+        self.loops: list[Loop] = []  # inner ones first
+
+    @property
+    def entry(self) -> Block:
+        return self.blocks[0]
+
+    def instructions(self) -> Iterator[Instr]:
+        for block in self.blocks:
+            yield from block.instrs
+            yield block.exit

@@ -1,0 +1,85 @@
+"""The operations of the IR, and the conditions that four of them share.
+
+Every IR value is a whole tagged Snek word, so anything live can be handed to the collector.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Op:
+    name: str
+    has_result: bool = True
+    has_effect: bool = False  # it must run even if its result is unused; so must any instruction with a site
+    calls: bool = False  # it overwrites every register, and may collect garbage
+
+
+# Arithmetic on operands already checked to be numbers. With a site, it fails there on overflow.
+ADD = Op("add")
+SUB = Op("sub")
+MUL = Op("mul")
+DIV = Op("div")
+REM = Op("rem")
+
+# The detail is a Condition on the first operands.
+TEST = Op("test")  # gives true or false
+SELECT = Op("select")  # gives the next operand if it holds, else the last
+CHECK = Op("check", has_result=False, has_effect=True)  # fails at its site unless it holds, showing its operands
+
+ALLOCATE = Op("allocate")  # the elements; detail: Shape
+LENGTH = Op("length")  # object; detail: its kind
+LOAD = Op("load")  # object, index from 0; detail: its kind
+STORE = Op("store", has_result=False, has_effect=True)  # object, index from 0, value; detail: its kind
+GET_GLOBAL = Op("get_global")  # detail: name
+SET_GLOBAL = Op("set_global", has_result=False, has_effect=True)  # value; detail: name
+STRING = Op("string")  # detail: the text
+INPUT = Op("input")
+CALL = Op("call", has_effect=True, calls=True)  # the arguments; detail: name
+RUNTIME = Op("runtime", has_effect=True, calls=True)  # the arguments; detail: Routine
+MAKE = Op("make", has_effect=True, calls=True)  # length, fill; detail: Shape
+
+# A block ends with one of these.
+JUMP = Op("jump", has_result=False)  # one operand for each parameter of the target
+BRANCH = Op("branch", has_result=False)  # detail: Condition; goes to the first target if it holds
+RETURN = Op("return", has_result=False)
+TAIL_CALL = Op("tail_call", has_result=False)  # the arguments; detail: name
+UNREACHABLE = Op("unreachable", has_result=False)  # follows what always fails or never returns
+
+ARITHMETIC = (ADD, SUB, MUL, DIV, REM)
+
+
+class Condition(NamedTuple):
+    name: str
+    arity: int = 2
+    operand: int = 0
+
+
+EQ, NE, LT, LE, GT, GE = (Condition(name) for name in ("eq", "ne", "lt", "le", "gt", "ge"))
+COMPARABLE = Condition("comparable")  # `=` accepts the pair
+NEGATION = {EQ: NE, NE: EQ, LT: GE, GE: LT, GT: LE, LE: GT}
+MIRROR = {EQ: EQ, NE: NE, LT: GT, GT: LT, LE: GE, GE: LE}  # the same condition with its operands swapped
+
+
+def is_kind(kinds: int) -> Condition:
+    """The value has one of these kinds."""
+    return Condition("is", 1, kinds)
+
+
+def in_bounds(first_index: int) -> Condition:
+    """The first operand is a valid index for the length given by the second."""
+    return Condition("in_bounds", 2, first_index)
+
+
+def multiple_of(power_of_two: int) -> Condition:
+    return Condition("multiple_of", 1, power_of_two)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Shape:
+    """One place in the source that makes tuples or pointers. Inference tracks what each shape's objects hold."""
+
+    kind: int
+    length: int | None  # None if only known at run time

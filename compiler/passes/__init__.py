@@ -1,0 +1,1 @@
+"""The optimiser, one pass a file. `compiler.pipeline` gives their order."""

@@ -1,0 +1,1 @@
+"""The back end: register allocation and nasm text."""
