@@ -37,8 +37,12 @@ NURSERY_WINDOW = 15
 NURSERY_BASE = NURSERY_WINDOW << 32
 OLD_BASE = (NURSERY_WINDOW + 1) << 32
 GLOBALS_BASE = 0x7010_0000  # below 2 GiB, so that an instruction can hold the address
+DEFAULT_HEAP_BYTES = 1 << 30
 MAX_HEAP_BYTES = 32 << 30
 MAX_LENGTH = 1 << 34  # no tuple or string can be longer under that cap
+
+# The registers that hold values, in the order of arguments. A frame table names them by bits in this order.
+REGISTERS = ("rdi", "rsi", "rcx", "r8", "r9", "r10", "r11", "rbx", "rbp", "r12", "r13", "r14")
 
 
 class Kinds:

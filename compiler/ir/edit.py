@@ -13,6 +13,8 @@ Replacements = dict[Value, Value]
 
 def resolve(value: Value, replacements: Replacements) -> Value:
     """Follows a chain of replacements to its end, and shortens the chain."""
+    if value not in replacements:
+        return value
     final = value
     while final in replacements:
         final = replacements[final]
@@ -62,6 +64,33 @@ def copy_function(function: Function) -> Function:
     copy = Function(function.name, function.span, copy_blocks(function.blocks, {})[function.entry])
     arrange(copy)
     return copy
+
+
+def inline_call(block: Block, position: int, callee: Function) -> tuple[dict[Block, Block], Block]:
+    """Replaces the call at this position with a copy of the callee. Gives the copies, and the block that follows."""
+    copies = copy_blocks(callee.blocks, {})
+    call, rest = block.exit, Block()
+    if position < len(block.instrs):
+        call, rest = block.instrs[position], Block([Param()])
+        rest.instrs = block.instrs[position:]
+        rest.end(block.exit, *block.targets)
+        del block.instrs[position:]
+        for copy in copies.values():
+            if copy.exit.op is ops.TAIL_CALL:
+                copy.exit.op = ops.CALL
+                copy.instrs.append(copy.exit)
+                copy.jump(rest, [copy.exit])
+            elif copy.exit.op is ops.RETURN:
+                copy.jump(rest, copy.exit.args)
+    block.jump(copies[callee.entry], call.args, call.span)
+    if rest.params:  # the call's users need no change: it becomes a copy of the result
+        call.op, call.args, call.detail, call.types = ops.COPY, [*rest.params], None, None
+    return copies, rest
+
+
+def calls_itself(function: Function) -> bool:
+    name = function.name
+    return any(instr.op is ops.CALL and instr.detail == name for block in function.blocks for instr in block.instrs)
 
 
 def edge_to(target: Block) -> Block:

@@ -2,8 +2,8 @@
 
     (fun (inc n) (add1 n))        b0(n):
                                     check is number n
-                                    v1 = add.checked n, 1
-                                    return v1
+                                    %1 = add.checked n, 1
+                                    return %1
 """
 
 from __future__ import annotations

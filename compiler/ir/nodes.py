@@ -34,7 +34,7 @@ class Instr:
     """An instruction, and the value that it gives.
 
     Inference leaves two annotations. `types` are the operands' types just here. `verdict` says whether a condition
-    always or never holds, whether arithmetic never overflows, and whether a load reads memory that never changes.
+    always or never holds, or that arithmetic never overflows.
     """
 
     __slots__ = ("args", "detail", "op", "site", "span", "types", "verdict")

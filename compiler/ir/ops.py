@@ -23,12 +23,14 @@ SUB = Op("sub")
 MUL = Op("mul")
 DIV = Op("div")
 REM = Op("rem")
+EXACT = "exact"  # the detail of a division that is known to leave no remainder
 
 # The detail is a Condition on the first operands.
 TEST = Op("test")  # gives true or false
 SELECT = Op("select")  # gives the next operand if it holds, else the last
 CHECK = Op("check", has_result=False, has_effect=True)  # fails at its site unless it holds, showing its operands
 
+COPY = Op("copy")  # what an inlined call leaves behind, for `simplify` to remove
 ALLOCATE = Op("allocate")  # the elements; detail: Shape
 LENGTH = Op("length")  # object; detail: its kind
 LOAD = Op("load")  # object, index from 0; detail: its kind

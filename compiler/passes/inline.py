@@ -1,0 +1,56 @@
+"""Replaces calls of small functions with their bodies.
+
+Assumes that every call has the right number of arguments. A tail call inside the body stays one only if the
+replaced call was one too, so a program never needs more frames than it did.
+
+    %1 = call twice n             %1 = add.checked n, n
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+
+from compiler.front.syntax import MAIN
+from compiler.ir import ops
+from compiler.ir.edit import calls_itself, inline_call, size
+from compiler.ir.graph import arrange
+from compiler.ir.nodes import Function
+
+# Sizes are in instructions. Larger limits cost compile time, and gained nothing on `benchmarks/programs`.
+SMALL = 14
+SMALL_IN_LOOP = 80
+GROWTH = 300
+
+
+def inline(function: Function, body_of: Callable[[str], Function]) -> None:
+    budget = GROWTH
+    # Each block comes with the functions that it was copied from, and whether it runs repeatedly.
+    # Loops go first, because the budget is best spent there.
+    order = sorted(function.blocks, key=lambda block: block.loop is None)
+    is_recursive = calls_itself(function)
+    work = deque((block, (function.name,), is_recursive or block.loop is not None) for block in order)
+    while work:
+        block, origins, repeats = work.popleft()
+        if not repeats and function.name == MAIN:
+            continue  # it runs once, and a call lets cells share the callee's compiled code
+        for position, call in enumerate([*block.instrs, block.exit]):
+            if (call.op is not ops.CALL and call.op is not ops.TAIL_CALL) or call.detail in origins:
+                continue
+            callee = body_of(call.detail)
+            cost = size(callee.blocks)
+            closes_loop = call.op is ops.TAIL_CALL and _tail_calls(callee, function.name)
+            if cost > min(budget, SMALL_IN_LOOP if repeats or closes_loop else SMALL) or calls_itself(callee):
+                continue
+            budget -= cost + 1
+            copies, rest = inline_call(block, position, callee)
+            inner = (*origins, callee.name)
+            work += [(copy, inner, repeats or closes_loop or old.loop is not None) for old, copy in copies.items()]
+            work.appendleft((rest, origins, repeats))
+            break
+    if budget < GROWTH:
+        arrange(function)
+
+
+def _tail_calls(function: Function, name: str) -> bool:
+    return any(block.exit.op is ops.TAIL_CALL and block.exit.detail == name for block in function.blocks)

@@ -1,0 +1,55 @@
+"""Acts on what inference found: removes the checks that always pass, and the code that never runs.
+
+    check is number n             %1 = sub n, 1
+    %1 = sub.checked n, 1         jump b1
+    branch lt %1, 100 ? b1 : b2
+
+Assumes that each instruction that can run carries its `types` and `verdict`.
+"""
+
+from __future__ import annotations
+
+from compiler.ir import ops
+from compiler.ir.graph import arrange
+from compiler.ir.nodes import Block, Const, Function, Instr
+from compiler.ir.types import comparable_with, is_one_family, only_word
+from compiler.layout import Kinds
+
+
+def specialise(function: Function, shift: int) -> None:
+    is_reshaped = False
+    for block in function.blocks:
+        block.instrs = [i for i in block.instrs if i.types is not None and not (i.op is ops.CHECK and i.verdict)]
+        for instr in (*block.instrs, block.exit):
+            _sharpen(instr, shift)
+        is_reshaped |= _settle_exit(block)
+    if is_reshaped:
+        arrange(function)
+
+
+def _sharpen(instr: Instr, shift: int) -> None:
+    if instr.types is None:
+        return
+    for position, type_ in enumerate(instr.types):
+        if (word := only_word(type_, shift)) is not None:
+            instr.args[position] = Const(word)
+    if instr.op in ops.ARITHMETIC and instr.verdict:
+        instr.site = None
+    elif instr.op is ops.CHECK and instr.detail == ops.COMPARABLE:
+        # When one side's type is known, only the other needs a test. It goes first, and the message follows it.
+        a, b = instr.types
+        if is_one_family(b.kinds) and not b.kinds & Kinds.STRING:
+            instr.detail = ops.is_kind(comparable_with(b.kinds))
+        elif is_one_family(a.kinds) and not a.kinds & Kinds.STRING and instr.site:
+            instr.detail, instr.args, instr.types = ops.is_kind(comparable_with(a.kinds)), instr.args[::-1], [b, a]
+            instr.site = instr.site._replace(message=instr.site.message.format("{1}", "{0}"))
+
+
+def _settle_exit(block: Block) -> bool:
+    if block.exit.types is None:
+        block.end(Instr(ops.UNREACHABLE, []))
+    elif block.exit.op is ops.BRANCH and block.exit.verdict is not None:
+        block.jump(block.targets[not block.exit.verdict])
+    else:
+        return False
+    return True

@@ -1,0 +1,137 @@
+"""Arithmetic on tagged numbers. The tag bits are zero, so sums need no untagging and x86's overflow flag is Snek's."""
+
+from __future__ import annotations
+
+from compiler.ir import ops
+from compiler.x86.machine import Operand, Place, Step, fits_immediate, is_register
+from compiler.x86.writer import Writer
+
+
+def emit_arithmetic(out: Writer, step: Step) -> None:
+    op, (a, b), result = step.instr.op, step.args, step.result
+    if op is ops.DIV or op is ops.REM:
+        _divide(out, step)
+        return
+    if op is not ops.SUB and (isinstance(a, int) or (b == result and not isinstance(b, int))):
+        a, b = b, a
+    if op is ops.MUL:
+        _multiply(out, step, a, b)
+    else:
+        _add(out, step, a, b)
+
+
+def _finish(out: Writer, step: Step, register: Place, undo: str = "") -> None:
+    if step.instr.site:
+        out.fail_if("o", step.instr.site, step.args, undo)
+    out.move(step.result, register)
+
+
+def _add(out: Writer, step: Step, a: Operand, b: Operand) -> None:
+    name, inverse = ("add", "sub") if step.instr.op is ops.ADD else ("sub", "add")
+    result, b = step.result, out.as_source(b)
+    if not step.instr.site and is_register(a) and a != result:
+        offset = (b if name == "add" else -b) if isinstance(b, int) else None
+        if offset is not None and fits_immediate(offset):
+            out.emit(f"lea {result}, [{a}{offset:+}]")
+            return
+        if name == "add" and is_register(b):
+            out.emit(f"lea {result}, [{a}+{b}]")
+            return
+    # The failure shows the operands, so one that the sum overwrote must be recoverable.
+    target = "rax" if b == result and (a != b or step.instr.site) else result
+    out.move(target, a)
+    out.emit(f"{name} {target}, {b}")
+    _finish(out, step, target, f"{inverse} {target}, {b}" if target == a else "")
+
+
+def _multiply(out: Writer, step: Step, a: Operand, b: Operand) -> None:
+    is_checked = step.instr.site is not None
+    target = "rax" if step.result == b or (is_checked and step.result == a) else step.result
+    if isinstance(b, int) and fits_immediate(factor := b >> out.shift):
+        a = out.in_register(a, "rax")
+        if factor in (2, 3, 5, 9) and not is_checked:
+            out.emit(f"lea {target}, [{a}+{a}*{factor - 1}]")
+        else:
+            out.emit(f"imul {target}, {a}, {factor}")
+    else:
+        out.move(target, a)
+        out.emit(f"sar {target}, {out.shift}")
+        out.emit(f"imul {target}, {out.in_register(b, 'rdx') if isinstance(b, int) else b}")
+    _finish(out, step, target)
+
+
+def _divide(out: Writer, step: Step) -> None:
+    a, b = step.args
+    is_quotient = step.instr.op is ops.DIV
+    if isinstance(b, int) and b >> out.shift > 1 and isinstance(a, str):
+        can_be_negative = out.type_of(step.instr, 0).low < 0
+        if b & (b - 1):
+            _divide_by_constant(out, step, a, b, can_be_negative)
+            return
+        if fits_immediate(b):
+            _divide_by_power_of_two(out, step, a, b, can_be_negative and step.instr.detail != ops.EXACT)
+            return
+    out.move("rax", a)
+    if isinstance(b, int):  # idiv takes no constant, and needs both scratch registers
+        out.move("[egg_scratch]", b)
+        b = "[egg_scratch]"
+    out.emit("cqo")
+    out.emit(f"idiv {b if is_register(b) else f'qword {b}'}")
+    if is_quotient:  # the tags cancel in the quotient, and survive in the remainder
+        out.emit(f"imul rax, rax, {1 << out.shift}" if step.instr.site else f"shl rax, {out.shift}")
+    _finish(out, step, "rax" if is_quotient else "rdx")
+
+
+def _divide_by_power_of_two(out: Writer, step: Step, a: Place, divisor: int, can_be_negative: bool) -> None:
+    result = step.result
+    if can_be_negative:  # a shift rounds down, so a negative dividend first gets a push toward zero
+        out.move("rdx", a)
+        out.emit("sar rdx, 63")
+        out.emit(f"and edx, {divisor - (1 << out.shift)}")
+    out.move(result, a)
+    if can_be_negative:
+        out.emit(f"add {result}, rdx")
+    if step.instr.op is ops.DIV:
+        out.emit(f"sar {result}, {divisor.bit_length() - 1 - out.shift}")
+        if step.instr.detail != ops.EXACT:
+            out.emit(f"and {result}, {-(1 << out.shift)}")
+    else:
+        out.emit(f"and {result}, {divisor - 1}")
+        if can_be_negative:
+            out.emit(f"sub {result}, rdx")
+
+
+def reciprocal(divisor: int, shift: int) -> tuple[int, int]:
+    """M and k such that (a * M) >> (64 + k) is a // divisor for every tagged number a that is not negative.
+
+    M is 2**(64 + k) / divisor rounded up. Tagged numbers lie 2**shift apart, which leaves enough slack for that
+    rounding that M always fits in 63 bits (Granlund and Montgomery, 1994, need 65 for arbitrary words).
+    """
+    k = 0
+    while True:
+        multiplier = (1 << (64 + k)) // divisor + 1
+        if multiplier * divisor - (1 << (64 + k)) < 1 << (1 + k + shift):
+            return multiplier, k
+        k += 1
+
+
+def _divide_by_constant(out: Writer, step: Step, a: Place, divisor: int, can_be_negative: bool) -> None:
+    multiplier, k = reciprocal(divisor, out.shift)
+    out.emit(f"mov rax, {multiplier:#x}  ; 2**{64 + k} / {divisor}")
+    out.emit(f"imul {a if is_register(a) else f'qword {a}'}")
+    if k:
+        out.emit(f"sar rdx, {k}")
+    if can_be_negative:
+        out.move("rax", a)
+        out.emit("sar rax, 63")
+        out.emit("sub rdx, rax")
+    if step.instr.op is ops.DIV:
+        out.emit(f"lea {step.result}, [rdx*{1 << out.shift}]")
+        return
+    if fits_immediate(divisor):
+        out.emit(f"imul rdx, rdx, {divisor}")
+    else:
+        out.emit(f"mov rax, {divisor}")
+        out.emit("imul rdx, rax")
+    out.move(step.result, a)
+    out.emit(f"sub {step.result}, rdx")

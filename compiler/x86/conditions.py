@@ -1,0 +1,113 @@
+"""Conditions as x86 flags. Each function sets them, and gives the condition code that means "it holds"."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from compiler import layout
+from compiler.ir import ops
+from compiler.ir.nodes import Const
+from compiler.ir.ops import Condition
+from compiler.layout import Kinds
+from compiler.x86.machine import Operand, Step, is_memory, is_register, low_8, low_32
+from compiler.x86.writer import Writer
+
+_CODES = {ops.EQ: "e", ops.NE: "ne", ops.LT: "l", ops.LE: "le", ops.GT: "g", ops.GE: "ge"}
+_OPPOSITES = {"e": "ne", "l": "ge", "le": "g", "b": "ae", "a": "be", "z": "nz", "c": "nc"}
+NEGATED = _OPPOSITES | {second: first for first, second in _OPPOSITES.items()}
+
+_SPARE_TAG = 5  # no value has it
+
+
+def set_flags(out: Writer, step: Step) -> str:
+    condition: Condition = step.instr.detail
+    a, b = step.args[0], step.args[condition.arity - 1]
+    if condition in _CODES:
+        if isinstance(a, int):
+            a, b, condition = b, a, ops.MIRROR[condition]
+        _compare(out, a, b)
+        return _CODES[condition]
+    if condition.name == "is":
+        possible = out.type_of(step.instr, 0).kinds & Kinds.ANY
+        return _has_kind(out, a, possible & condition.operand, possible & ~condition.operand)
+    if condition.name == "multiple_of":
+        out.emit(f"test {out.in_register(a, 'rax')}, {(condition.operand << out.shift) - 1}")
+        return "z"
+    if condition == ops.COMPARABLE:
+        return _comparable(out, a, b)
+    # Compared as unsigned, a negative index is larger than any length.
+    if condition.operand:
+        out.emit(f"lea rax, [{out.in_register(a, 'rax')}-{condition.operand << out.shift}]")
+        a = "rax"
+    if isinstance(a, int):
+        _compare(out, b, a)
+        return "a"
+    _compare(out, a, b)
+    return "b"
+
+
+def _compare(out: Writer, a: Operand, b: Operand) -> None:
+    b = out.as_source(b)
+    if isinstance(a, int) or (is_memory(a) and is_memory(b)):
+        a = out.in_register(a, "rax")
+    if b == 0 and is_register(a):
+        out.emit(f"test {a}, {a}")
+    else:
+        out.emit(f"cmp {'qword ' if is_memory(a) and isinstance(b, int) else ''}{a}, {b}")
+
+
+@cache
+def _tags(kinds: int, shift: int) -> frozenset[int]:
+    """The low three bits that values of these kinds can have."""
+    tags = [word & layout.TAG_MASK for kind, word in (layout.WORD_OF_KIND | layout.TAG_OF_KIND).items() if kind & kinds]
+    return frozenset([*tags, *(range(0, 8, 1 << shift) if kinds & Kinds.NUMBER else ())])
+
+
+def _has_kind(out: Writer, operand: Operand, wanted: int, others: int) -> str:
+    for kinds, code in ((wanted, "e"), (others, "ne")):
+        if kinds in layout.WORD_OF_KIND:
+            _compare(out, operand, Const(layout.WORD_OF_KIND[kinds]))
+            return code
+    value = out.in_register(operand, "rax")
+    yes, no = _tags(wanted, out.shift), _tags(others, out.shift)
+    for mask in (1, 3, 7):
+        for inside, outside, code in ((yes, no, "z"), (no, yes, "nz")):
+            bits = {tag & mask for tag in inside}
+            if len(bits) == 1 and bits.isdisjoint([tag & mask for tag in outside]):
+                if mask == 1 and bits == {1}:
+                    code = NEGATED[code]
+                elif bits != {0}:
+                    out.emit(f"lea eax, [{value}-{bits.pop()}]")
+                    value = "rax"
+                out.emit(f"test {low_8(value)}, {mask}")
+                return code
+    if yes & no:  # nil shares the tuples' tag, so it borrows the spare one
+        out.move("rax", value)
+        out.emit(f"mov edx, {_SPARE_TAG}")
+        out.emit(f"cmp rax, {layout.NIL_WORD}")
+        out.emit("cmove eax, edx")
+        value, yes = "rax", _tags(wanted & ~Kinds.NIL, out.shift) | ({_SPARE_TAG} if wanted & Kinds.NIL else set())
+    out.emit(f"mov edx, {sum([0x01010101 << tag for tag in yes]):#x}  ; one bit for each accepted tag")
+    out.emit(f"bt edx, {low_32(value)}")
+    return "c"
+
+
+def _comparable(out: Writer, a: Operand, b: Operand) -> str:
+    """Values of one type agree in their low two bits, or in the lowest alone if they are 63-bit numbers."""
+    out.move("rax", a)
+    out.move("rdx", b)
+    out.emit("xor edx, eax")
+    if out.shift == 1:
+        out.emit("and eax, 1")
+        out.emit("lea eax, [rax+rax+1]")
+        out.emit("test eax, edx")
+        return "z"
+    out.emit("test dl, 3")
+    if out.anything.kinds & Kinds.STRING:  # a string can be compared with anything
+        done = out.new_label("compared")
+        for operand in (a, b):
+            out.emit(f"jz {done}")
+            out.emit(f"lea eax, [{out.in_register(operand, 'rax')}-{layout.STRING_TAG}]")
+            out.emit(f"test al, {layout.TAG_MASK}")
+        out.lines.append(f"{done}:")
+    return "z"

@@ -1,0 +1,167 @@
+"""A whole function as nasm text: its blocks in order, the jumps between them, and its frame."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from compiler.diagnostics import Site
+from compiler.dialects import Dialect
+from compiler.front.syntax import MAIN
+from compiler.ir import ops
+from compiler.ir.nodes import Block, Function
+from compiler.layout import WORD
+from compiler.source import Source, Span
+from compiler.x86.allocate import allocate
+from compiler.x86.conditions import NEGATED, set_flags
+from compiler.x86.instructions import InstructionWriter
+from compiler.x86.machine import Move, Step
+from compiler.x86.writer import comment, function_label
+
+MAIN_LABEL = "snek_main"
+LONGEST_COPY = 4  # a jump to a block of this many steps is replaced with the block
+
+
+@dataclass(frozen=True, eq=False)
+class Code:
+    """One compiled function, as its share of each section."""
+
+    name: str
+    label: str
+    text: list[str]
+    frames: list[str]
+    strings: list[str]
+    string_text: list[str]
+    sites: dict[int, Site]
+    callees: tuple[str, ...]
+    routines: frozenset[str]
+    arity: int
+
+
+def emit_function(
+    function: Function, dialect: Dialect, kinds: int, site_numbers: Iterator[int], globals_: Mapping[str, int]
+) -> Code:
+    label = MAIN_LABEL if function.name == MAIN else function_label(function.name)
+    out = InstructionWriter(label, dialect, kinds, site_numbers, globals_)
+    text = _Layout(function, out).run()
+    tables = out.frames, out.strings, out.string_text
+    arity = len(function.entry.params)
+    return Code(function.name, label, text, *tables, out.sites, tuple(out.callees), frozenset(out.routines), arity)
+
+
+class _Layout:
+    def __init__(self, function: Function, out: InstructionWriter) -> None:
+        self.function = function
+        self.out = out
+        self.machine, slots = allocate(function)
+        self.frame_bytes = slots * WORD
+        self.source_line: tuple[Source, int] | None = None
+        # A frame is opened as late as possible, so that a path that needs none, like most base cases, has none.
+        self.starts_open: list[bool] = []
+        ends_open: list[bool] = []
+        for block, code in zip(function.blocks, self.machine, strict=True):
+            inherited = [ends_open[pred.index] for pred in block.preds if pred.index < block.index]
+            self.starts_open.append(slots > 0 and (code.starts_with_saved_values or any(inherited) and all(inherited)))
+            ends_open.append(self.starts_open[-1] or (slots > 0 and code.uses_frame))
+        self.forwards: dict[Block, Block] = {}  # the blocks with nothing to do, and where each leads
+        for block in reversed(function.blocks[1:]):
+            target = block.targets[0] if block.exit.op is ops.JUMP and not block.is_header else None
+            if target and not self.machine[block.index].steps and ends_open[block.index] == self.is_open_at(target):
+                self.forwards[block] = self.forwards.get(target, target)
+
+    def is_open_at(self, block: Block) -> bool:
+        return self.starts_open[block.index]
+
+    def run(self) -> list[str]:
+        out = self.out
+        blocks = [block for block in self.function.blocks if block not in self.forwards]
+        self.jumps: dict[Block, set[Block]] = {}  # for each block, the labels that it jumps to
+        pieces: dict[Block, list[str]] = {}
+        needed = {blocks[0]}
+        for position, block in enumerate(blocks):
+            if block in needed:
+                out.lines = pieces[block] = []
+                self.jumps[block] = set()
+                needed.update(self.block(block, blocks[position + 1] if position + 1 < len(blocks) else None))
+        labelled = {target for targets in self.jumps.values() for target in targets}
+        loop_tops = {t for block, targets in self.jumps.items() for t in targets if t.index <= block.index}
+        lines = ["align 16", f"{out.label}:"]
+        for block, piece in pieces.items():
+            if block in loop_tops and block.loop and block.loop.is_innermost:
+                lines.append("align 16")
+            lines += [f".b{block.index}:", *piece] if block in labelled else piece
+        return lines + out.cold
+
+    def block(self, block: Block, following: Block | None) -> list[Block]:
+        """Writes a block, and gives those that can run next."""
+        out, jumps = self.out, self.jumps[block]
+        out.frame_bytes, out.fresh = self.frame_bytes * self.is_open_at(block), None
+        current = block
+        self.steps(current)
+        # Repeating a loop's test at its end saves a jump on every turn. So does repeating a short return.
+        while current.exit.op is ops.JUMP:
+            self.set_frame(self.is_open_at(current.targets[0]))
+            target = self.forwards.get(current.targets[0], current.targets[0])
+            if target is following or not self.is_worth_copying(target, block):
+                self.jump("jmp", target, following, jumps)
+                return [target]
+            self.steps(current := target)
+        step = self.machine[current.index].steps[-1]
+        assert isinstance(step, Step)
+        self.annotate(step.instr.span)
+        if current.exit.op is not ops.BRANCH:
+            self.leave(step)
+            return []
+        code = set_flags(out, step)
+        then, otherwise = (self.forwards.get(target, target) for target in current.targets)
+        if then is following or (otherwise is not following and otherwise.index <= block.index):
+            then, otherwise, code = otherwise, then, NEGATED[code]
+        self.jump(f"j{code}", then, None, jumps)
+        self.jump("jmp", otherwise, following, jumps)
+        return [then, otherwise]
+
+    def is_worth_copying(self, target: Block, place: Block) -> bool:
+        is_test = target.exit.op is ops.BRANCH and target.index <= place.index
+        return (is_test or target.exit.op is ops.RETURN) and len(self.machine[target.index].steps) <= LONGEST_COPY
+
+    def jump(self, mnemonic: str, target: Block, following: Block | None, jumps: set[Block]) -> None:
+        if target is not following:
+            jumps.add(target)
+            self.out.emit(f"{mnemonic} {'near ' if len(self.machine) > 200 else ''}.b{target.index}")
+
+    def steps(self, block: Block) -> None:
+        """Writes all of a block but its exit."""
+        code = self.machine[block.index]
+        if code.uses_frame:
+            self.set_frame(True)
+        for step in code.steps:
+            if isinstance(step, Move):
+                self.out.move(*step)
+            elif step.instr is not block.exit:
+                self.annotate(step.instr.span)
+                self.out.step(step)
+
+    def leave(self, step: Step) -> None:
+        out, op = self.out, step.instr.op
+        if op is ops.UNREACHABLE:
+            out.emit("ud2")
+            return
+        if op is ops.RETURN:
+            out.move("rax", step.args[0])
+        self.set_frame(False)
+        out.emit("ret" if op is ops.RETURN else f"jmp near {out.callee(step.instr.detail)}")
+
+    def set_frame(self, is_open: bool) -> None:
+        if self.out.frame_bytes != self.frame_bytes * is_open:
+            self.out.frame_bytes = self.frame_bytes * is_open
+            self.out.emit(f"{'sub' if is_open else 'add'} rsp, {self.frame_bytes}")
+
+    def annotate(self, span: Span | None) -> None:
+        """Quotes the source line that the next instructions come from, if it has changed."""
+        if span is None or (line := (span.source, span.source.row(span.start))) == self.source_line:
+            return
+        self.source_line = source, row = line
+        _, start, end = source.line(row)
+        text = source.text[start : min(end, start + 400)].strip()
+        name = "" if source.name == self.function.span.source.name else f"{source.name[-30:]}:"
+        self.out.emit(comment(f"{name}{row + source.first_line} | {text}"))

@@ -1,0 +1,161 @@
+"""The x86-64 for each IR instruction within a block."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from compiler import layout
+from compiler.diagnostics import Site
+from compiler.dialects import Dialect
+from compiler.ir import ops
+from compiler.ir.nodes import FALSE, TRUE, Instr
+from compiler.layout import TAG_OF_KIND, WORD, Kinds
+from compiler.x86.arithmetic import emit_arithmetic
+from compiler.x86.conditions import NEGATED, set_flags
+from compiler.x86.machine import Operand, Step, fits_immediate
+from compiler.x86.writer import Writer, comment, data, function_label
+
+
+class InstructionWriter(Writer):
+    def __init__(
+        self, label: str, dialect: Dialect, kinds: int, site_numbers: Iterator[int], globals_: Mapping[str, int]
+    ) -> None:
+        super().__init__(dialect, kinds, site_numbers)
+        self.label = label
+        self.globals = globals_
+        self.frame_bytes = 0  # just here
+        self.frames: list[str] = []  # the collector's table: an entry for each return address
+        self.strings: list[str] = []  # a table of the string literals, and their text
+        self.string_text: list[str] = []
+        self.callees: dict[str, None] = {}
+        self.routines = {"egg_fail"}
+        self.fresh: Instr | None = None  # a tuple that is sure to be in the nursery still
+
+    def step(self, step: Step) -> None:
+        instr, args, result = step.instr, step.args, step.result
+        op = instr.op
+        if op is ops.CHECK:
+            assert instr.site
+            self.fail_if(NEGATED[set_flags(self, step)], instr.site, args)
+        elif op in ops.ARITHMETIC:
+            emit_arithmetic(self, step)
+        elif op is ops.LOAD:
+            self.move(result, self.element(step))
+        elif op.calls:
+            self.call(step)
+        elif op is ops.LENGTH:
+            self.move(result, f"[{self.in_register(args[0], 'rax')}-{TAG_OF_KIND[instr.detail]}]")
+            if instr.detail == Kinds.STRING:
+                self.emit(f"sub {result}, {layout.STRING_HEADER}")
+        elif op is ops.STORE:
+            self.store(step)
+        elif op is ops.ALLOCATE:
+            self.allocate(step)
+        elif op is ops.TEST:
+            self.choose(step, TRUE, FALSE)
+        elif op is ops.SELECT:
+            self.choose(step, *args[-2:])
+        elif op is ops.SET_GLOBAL:
+            self.move(self.global_place(instr.detail), args[0])
+            self.lines[-1] += f"  {comment(instr.detail)}"
+        elif op is ops.GET_GLOBAL:
+            self.emit(f"mov {result}, {self.global_place(instr.detail)}  {comment(instr.detail)}")
+        elif op is ops.STRING:
+            self.move(result, self.literal(instr.detail))
+        else:
+            assert op is ops.INPUT
+            self.move(result, "[egg_input]")
+
+    def global_place(self, name: str) -> str:
+        return f"[{layout.GLOBALS_BASE + WORD * self.globals[name]:#x}]"
+
+    def literal(self, text: str) -> str:
+        """The root in which the runtime leaves a literal's string, before the program starts."""
+        label = self.new_label("string")
+        size = len(text.encode())
+        self.strings.append(f"{self.label}{label}: dq 0, {self.label}{label}.text, {size}, {len(text)}")
+        self.string_text += [f"{self.label}{label}.text:", *data(text)]
+        return f"[{label}]"
+
+    def choose(self, step: Step, then: Operand, otherwise: Operand) -> None:
+        code = set_flags(self, step)
+        if then == step.result:
+            then, otherwise, code = otherwise, then, NEGATED[code]
+        source = self.in_register(then, "rdx") if isinstance(then, int) else then
+        self.move(step.result, otherwise)
+        self.emit(f"cmov{code} {step.result}, {source}")
+
+    def element(self, step: Step) -> str:
+        """The address of an element. The object's tag and the index's both fold into the addressing mode."""
+        base, index = self.in_register(step.args[0], "rax"), step.args[1]
+        offset = WORD - TAG_OF_KIND[step.instr.detail]
+        if isinstance(index, int) and fits_immediate(far := offset + (index >> self.shift) * WORD):
+            return f"[{base}{far:+}]"
+        if isinstance(index, int):
+            self.move("rdx", index)
+            self.emit(f"lea rax, [{base}+rdx*{WORD >> self.shift}]")
+            return f"[rax+{offset}]"
+        return f"[{base}+{index}*{WORD >> self.shift}+{offset}]"
+
+    def store(self, step: Step) -> None:
+        address, value = self.element(step), step.args[2]
+        self.move(address, value)
+        is_immediate = isinstance(value, int) or not self.type_of(step.instr, 2).kinds & Kinds.HEAP
+        if is_immediate or step.instr.args[0] is self.fresh:
+            return
+        # The write barrier: the collector must hear of every old object that points into the nursery.
+        slow, back = self.new_label("remember"), self.new_label("stored")
+        self.move("rdx", value)
+        self.emit("shr rdx, 32")
+        self.emit(f"cmp edx, {layout.NURSERY_WINDOW}  ; is the value young?")
+        self.emit(f"je near {slow}")
+        self.lines.append(f"{back}:")
+        self.cold += [f"{slow}:", f"    lea rax, {address}", "    call egg_remember", f"    jmp near {back}"]
+        self.routines.add("egg_remember")
+
+    def allocate(self, step: Step) -> None:
+        size = WORD * (len(step.args) + 1)
+        slow, back = self.new_label("collect"), self.new_label("allocated")
+        self.emit(f"add r15, {size}")
+        self.emit("cmp r15, [egg_limit]")
+        self.emit(f"ja near {slow}")
+        self.lines.append(f"{back}:")
+        self.emit(f"mov qword [r15-{size}], {len(step.args) << self.shift}")
+        for position, element in enumerate(step.args):
+            self.move(f"[r15-{size - WORD * (position + 1)}]", element)
+        self.emit(f"lea {step.result}, [r15-{size - TAG_OF_KIND[step.instr.detail.kind]}]")
+        self.cold += [f"{slow}:", f"    mov eax, {size}", "    call egg_collect", self.return_point(step)]
+        self.cold.append(f"    jmp near {back}")
+        self.routines.add("egg_collect")
+        self.fresh = step.instr
+
+    def call(self, step: Step) -> None:
+        instr = step.instr
+        if instr.op is ops.CALL:
+            self.emit(f"call {self.callee(instr.detail)}")
+        else:
+            self.routines.add(routine := "egg_make_tuple" if instr.op is ops.MAKE else f"egg_{instr.detail.name}")
+            self.emit(f"call {routine}")
+        self.lines.append(self.return_point(step))
+        self.fresh = None
+
+    def callee(self, name: str) -> str:
+        self.callees[name] = None
+        return function_label(name)
+
+    def return_point(self, step: Step) -> str:
+        """A label for the address after a call, with its entry in the frame table (see `struct frame`)."""
+        assert step.instr.span
+        label = self.new_label("return")
+        runs = []
+        slots, first = step.live_slots, 0
+        while slots:
+            gap = (slots & -slots).bit_length() - 1
+            length = (~(slots >> gap) & ((slots >> gap) + 1)).bit_length() - 1
+            runs.append(f", {first + gap}, {length}")
+            slots >>= gap + length
+            first += gap + length
+        site = self.number(Site(step.instr.span))
+        head = f"{self.label}{label}, {site}, {self.frame_bytes}, {step.live_registers:#x}, {len(runs)}"
+        self.frames.append(f"    dd {head}{''.join(runs)}")
+        return f"{label}:"

@@ -1,0 +1,105 @@
+"""Lines of nasm text, and the few x86 idioms that every kind of instruction needs."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterator
+
+from compiler.diagnostics import Site, brief
+from compiler.dialects import Dialect
+from compiler.ir.nodes import Instr
+from compiler.ir.types import Type, of_kinds
+from compiler.x86.machine import Operand, Place, fits_immediate, is_memory, is_register, low_32
+
+LONGEST_LABEL = 200
+_UNSAFE_IN_LABEL = re.compile(r"[^A-Za-z0-9_?-]")
+
+
+def function_label(name: str) -> str:
+    """A different nasm label for every name: `-` is written `~`, and other signs by their code, as in `$21$`."""
+    spelt = _UNSAFE_IN_LABEL.sub(lambda sign: f"${ord(sign[0]):x}$", name).replace("-", "~")
+    if len(spelt) > LONGEST_LABEL:
+        spelt = f"{spelt[:LONGEST_LABEL]}@{hashlib.sha256(name.encode()).hexdigest()}"
+    return f"fun_{spelt}"
+
+
+def comment(text: str) -> str:
+    """A user's text as a comment. nasm joins a line that ends in a backslash to the next, even in a comment."""
+    text = brief(text, 100).rstrip()
+    return f"; {text}." if text.endswith("\\") else f"; {text}"
+
+
+def data(text: str) -> list[str]:
+    """Directives for the UTF-8 bytes of a user's text. Only plain characters appear as themselves."""
+    encoded = text.encode("utf-8", "replace")
+    return [f"    db `{''.join(map(_BYTES.__getitem__, encoded[i : i + 256]))}`" for i in range(0, len(encoded), 256)]
+
+
+_BYTES = [chr(byte) if 32 <= byte < 127 and chr(byte) not in "`\\" else f"\\x{byte:02x}" for byte in range(256)]
+
+
+class Writer:
+    def __init__(self, dialect: Dialect, kinds: int, site_numbers: Iterator[int]) -> None:
+        self.dialect = dialect
+        self.shift = dialect.shift
+        self.anything = of_kinds(kinds, dialect)
+        self.lines: list[str] = []
+        self.cold: list[str] = []  # failure and other rare paths, placed after the function
+        self.sites: dict[int, Site] = {}
+        self._site_numbers = site_numbers
+        self._labels = 0
+
+    def emit(self, text: str) -> None:
+        self.lines.append(f"    {text}")
+
+    def new_label(self, stem: str) -> str:
+        self._labels += 1
+        return f".{stem}{self._labels}"
+
+    def number(self, site: Site) -> int:
+        self.sites[number := next(self._site_numbers)] = site
+        return number
+
+    def type_of(self, instr: Instr, position: int) -> Type:
+        return instr.types[position] if instr.types else self.anything
+
+    def move(self, target: Place, source: Operand) -> None:
+        """Leaves the flags and rax alone. Some moves to memory go through rdx."""
+        if target == source:
+            return
+        if is_memory(target) and not is_register(source):
+            if isinstance(source, int) and fits_immediate(source):
+                self.emit(f"mov qword {target}, {source}")
+                return
+            self.move("rdx", source)
+            source = "rdx"
+        is_short = isinstance(source, int) and 0 <= source < 1 << 32
+        self.emit(f"mov {low_32(target) if is_short else target}, {source}")
+
+    def in_register(self, operand: Operand, scratch: Place) -> Place:
+        if isinstance(operand, str) and is_register(operand):
+            return operand
+        self.move(scratch, operand)
+        return scratch
+
+    def as_source(self, operand: Operand) -> Operand:
+        """The operand as the second of an instruction, which cannot be a 64-bit constant."""
+        return self.in_register(operand, "rdx") if isinstance(operand, int) and not fits_immediate(operand) else operand
+
+    def fail_if(self, code: str, site: Site, shown: list[Operand], undo: str = "") -> None:
+        """Jumps out of line on a condition code, to report the site with up to two values."""
+        label = self.new_label("fail")
+        self.emit(f"j{code} near {label}")  # without `near`, nasm takes quadratic time to size such jumps
+        self.cold.append(f"{label}:  {comment(site.message.partition(':')[0].format('N', 'M'))}")
+        self.lines, hot = self.cold, self.lines
+        if undo:
+            self.emit(undo)
+        for position, register in enumerate(("rax", "rdx")):
+            if f"{{{position}}}" in site.message:
+                self.move(register, shown[position])
+            else:
+                self.emit(f"xor {low_32(register)}, {low_32(register)}")
+        self.emit(f"mov ecx, {self.number(site)}")
+        self.emit("jmp egg_fail")
+        self.lines = hot

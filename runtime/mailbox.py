@@ -1,0 +1,98 @@
+"""The memory that a session shares with a running cell. `struct mailbox` is generated from this file.
+
+Printed text, the cell's value and its failure each have their own place, so none can pass for another.
+"""
+
+from __future__ import annotations
+
+import mmap
+import os
+from array import array
+from enum import IntEnum, IntFlag
+
+from compiler.layout import GLOBALS_BASE, WORD
+from runtime.memory_file import MemoryFile
+
+MAILBOX_BASE = GLOBALS_BASE - (1 << 20)  # the globals follow the mailbox, in the same file
+OUTPUT_RING = 1 << 16
+SHOWN_CHARACTERS = 100_000
+DESCRIBED_OBJECTS = 40
+DESCRIBED_WORDS = 13
+
+
+class Task(IntFlag):
+    """What a cell does with its result."""
+
+    NOTHING = 0
+    SHOW = 1
+    DESCRIBE = 2
+    SAVE = 4
+
+
+class Status(IntEnum):
+    RUNNING = 0
+    DONE = 1
+    FAILED = 2
+
+
+FIELDS = (
+    # From the session.
+    "task",
+    "input",
+    "global_count",
+    "image_fd",
+    # Both ways.
+    "image_bytes",
+    "live_bytes",  # after the last major collection
+    # From the cell.
+    "status",
+    "site",
+    "printed",  # bytes ever put in `output`, a ring
+    "text_size",
+    "journal_offset",
+    "journal_chunks",
+    "nanoseconds",
+    "collections",
+    "allocated",
+)
+BUFFERS = {"first": 512, "second": 512, "output": OUTPUT_RING, "text": 4 * SHOWN_CHARACTERS + 2 * WORD}
+
+_FIELD_OFFSETS = {name: position * WORD for position, name in enumerate(FIELDS)}
+_GLOBALS_OFFSET = GLOBALS_BASE - MAILBOX_BASE
+
+
+def _buffer_offset(name: str) -> int:
+    sizes = list(BUFFERS.values())
+    return len(FIELDS) * WORD + sum(sizes[: list(BUFFERS).index(name)])
+
+
+class Mailbox(MemoryFile):
+    def __init__(self, globals_: array[int], **fields: int) -> None:
+        super().__init__("mailbox")
+        self._global_count = fields["global_count"] = len(globals_)
+        self.size = _GLOBALS_OFFSET + len(globals_) * WORD + mmap.PAGESIZE
+        os.ftruncate(self.fd, self.size)
+        self.write(array("Q", [fields.get(name, 0) % (1 << 64) for name in FIELDS]).tobytes())
+        self.write(globals_.tobytes(), _GLOBALS_OFFSET)
+
+    def __getitem__(self, field: str) -> int:
+        return int.from_bytes(os.pread(self.fd, WORD, _FIELD_OFFSETS[field]), "little")
+
+    def globals(self) -> array[int]:
+        return array("q", os.pread(self.fd, self._global_count * WORD, _GLOBALS_OFFSET))
+
+    def text(self) -> bytes:
+        return os.pread(self.fd, self["text_size"], _buffer_offset("text"))
+
+    def found(self) -> tuple[str, str]:
+        """The two values that a failure shows."""
+        first, second = (os.pread(self.fd, BUFFERS[name], _buffer_offset(name)) for name in ("first", "second"))
+        return first.partition(b"\0")[0].decode(errors="replace"), second.partition(b"\0")[0].decode(errors="replace")
+
+    def output_after(self, received: int) -> bytes:
+        """What a killed cell had printed, but not yet written to its pipe."""
+        missing = self["printed"] - received
+        if missing <= 0:
+            return b""
+        ring = os.pread(self.fd, OUTPUT_RING, _buffer_offset("output"))
+        return (ring + ring)[received % OUTPUT_RING :][:missing]

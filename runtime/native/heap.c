@@ -1,0 +1,129 @@
+/* Allocation, and when to collect.
+ *
+ * New objects go to the nursery. A minor collection moves all that survive to the old generation, and a major one
+ * compacts that in place. So the program's peak memory stays near twice its live data. */
+#include "runtime.h"
+
+/* The nursery starts small enough for the L2 cache, and doubles while much of it survives. */
+#define FIRST_NURSERY (256 * KIB)
+#define LARGEST_NURSERY (16 * MIB)
+#define SURVIVAL_TO_GROW 32 /* one part in this many */
+#define LARGE_OBJECT (128 * KIB)
+#define LEAST_GROWTH MIB /* of the old generation, between major collections */
+#define STRESS_MAJOR_EVERY 5
+
+struct heap heap = {.nursery = {NURSERY_BASE, 0}, .old = {OLD_BASE, 0}, .old_top = (u64 *)OLD_BASE};
+
+static struct region young_bitmap = {NURSERY_BASE / 64, 0}, old_bitmap = {OLD_BASE / 64, 0};
+static struct region dirty_words = {DIRTY_WORDS_BASE, 0};
+static u64 nursery_bytes = FIRST_NURSERY;
+
+void out_of_memory(void) {
+    u8 message[128];
+    struct sink sink = bounded_sink(message, sizeof message - 1);
+    bool in_mib = heap.limit && heap.limit % MIB == 0;
+    put_text(&sink, "out of memory: live data would pass the heap limit of ");
+    put_number(&sink, in_mib ? heap.limit / MIB : heap.limit);
+    put_text(&sink, in_mib ? " MiB" : " bytes");
+    *sink.at = 0;
+    fail((char *)message);
+}
+
+void reserve_old(u64 bytes) {
+    reserve(&heap.old, bytes);
+    reserve(&old_bitmap, heap.old.mapped / 64 + WORD);
+    reserve(&dirty_words, heap.old.mapped / 512 * sizeof *egg_dirty_top);
+}
+
+/* A small limit is kept to the word. A large one gets slack, or a nearly full heap would do nothing but collect. */
+static u64 most_bytes_in_use(void) { return heap.limit + (heap.limit > MIB ? heap.limit / 8 : 0); }
+
+static bool major_is_due(u64 request) {
+    u64 wanted = old_bytes() + request;
+    return wanted > most_bytes_in_use() || old_bytes() > MAX(2 * mailbox->live_bytes, mailbox->live_bytes + LEAST_GROWTH);
+}
+
+/* Sets how much may be allocated before the next collection. */
+static void open_nursery(u64 request) {
+    u64 room = most_bytes_in_use() - MIN(old_bytes(), most_bytes_in_use());
+    u64 bytes = MAX(request, heap.stress ? 0 : MIN(nursery_bytes, room));
+    reserve(&heap.nursery, bytes);
+    reserve(&young_bitmap, bytes / 64 + WORD);
+    egg_top = NURSERY_BASE;
+    egg_limit = NURSERY_BASE + bytes;
+}
+
+/* Empties the nursery, and makes sure that `request` more bytes stay within the limit. */
+static void collect(u64 request, bool must_be_major) {
+    u64 used = egg_top - NURSERY_BASE, before = old_bytes();
+    collect_minor();
+    if (old_bytes() - before > nursery_bytes / SURVIVAL_TO_GROW) nursery_bytes = MIN(2 * nursery_bytes, LARGEST_NURSERY);
+    if (must_be_major || major_is_due(request)) {
+        collect_major();
+        mailbox->live_bytes = old_bytes();
+        if (old_bytes() + request > heap.limit) out_of_memory();
+    }
+    if (heap.verify) {
+        memset((void *)NURSERY_BASE, 0xff, used); /* so that a stale pointer shows */
+        verify_heap();
+    }
+}
+
+static void collect_for_program(u64 request, bool must_be_major) {
+    mailbox->allocated += egg_top - NURSERY_BASE;
+    mailbox->collections++;
+    collect(request, must_be_major || (heap.stress && mailbox->collections % STRESS_MAJOR_EVERY == 0));
+}
+
+void start_heap(void) {
+    egg_dirty_top = (u32 *)DIRTY_WORDS_BASE;
+    if (mailbox->image_bytes) map_image();
+    open_nursery(0);
+}
+
+/* Leaves all that the globals reach in the old generation, which is what the image holds. */
+void finish_heap(void) { collect(0, false); }
+
+/* For C. Any value not in a root is stale afterwards. The caller may fill the words with its arguments without a
+ * write barrier: either they are in the nursery, or the nursery has just been emptied. */
+u64 *allocate(u64 words) {
+    if (words > heap.limit / WORD) out_of_memory();
+    u64 bytes = words * WORD;
+    if (bytes >= LARGE_OBJECT) {
+        collect_for_program(bytes, false);
+        reserve_old(old_bytes() + bytes);
+        mailbox->allocated += bytes;
+        heap.old_top += words;
+        open_nursery(0);
+        return heap.old_top - words;
+    }
+    if (egg_top + bytes > egg_limit) {
+        collect_for_program(bytes, false);
+        open_nursery(bytes);
+    }
+    egg_top += bytes;
+    return (u64 *)(egg_top - bytes);
+}
+
+/* Compiled code has moved r15 past the limit. It expects to find its object just below r15 afterwards. */
+void snek_collect(u64 bytes) {
+    egg_top -= bytes;
+    collect_for_program(bytes, false);
+    open_nursery(bytes);
+    egg_top += bytes;
+}
+
+value snek_gc(void) {
+    collect_for_program(0, true);
+    open_nursery(0);
+    return tag(0);
+}
+
+value snek_make_tuple(value *args) {
+    u64 length = untag(args[0]);
+    u64 *object = allocate(1 + length);
+    value fill = args[1];
+    object[0] = tag(length);
+    for (u64 i = 1; i <= length; i++) object[i] = fill;
+    return (value)object + TUPLE_TAG;
+}
