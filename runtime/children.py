@@ -39,14 +39,13 @@ class Interrupts:
         """An interrupt that comes after the last `allowed` stretch is dropped: the work was already done."""
         is_ours = threading.current_thread() is threading.main_thread()
         is_ours = is_ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        self._is_pending = self._is_allowed = False
         if is_ours:
-            self._is_pending = self._is_allowed = False
             signal.signal(signal.SIGINT, self._on_signal)
         try:
             yield
         finally:
             if is_ours:
-                self._is_pending = False
                 signal.signal(signal.SIGINT, signal.default_int_handler)
 
     @contextmanager

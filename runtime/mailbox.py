@@ -37,6 +37,7 @@ class Status(IntEnum):
 
 FIELDS = (
     # From the session.
+    "parent",
     "task",
     "input",
     "global_count",
@@ -70,6 +71,7 @@ class Mailbox(MemoryFile):
     def __init__(self, globals_: array[int], **fields: int) -> None:
         super().__init__("mailbox")
         self._global_count = fields["global_count"] = len(globals_)
+        fields["parent"] = os.getpid()
         self.size = _GLOBALS_OFFSET + len(globals_) * WORD + mmap.PAGESIZE
         os.ftruncate(self.fd, self.size)
         self.write(array("Q", [fields.get(name, 0) % (1 << 64) for name in FIELDS]).tobytes())

@@ -2,7 +2,7 @@
  * its mailbox instead, and finds everything else there. */
 #include "runtime.h"
 
-enum { RLIMIT_AS = 9, FAULT_ADDRESS = 2 /* in siginfo_t */, SAVED_RSP = 20 /* in ucontext_t */ };
+enum { PR_SET_PDEATHSIG = 1, RLIMIT_AS = 9, FAULT_ADDRESS = 2 /* in siginfo_t */, SAVED_RSP = 20 /* in ucontext_t */ };
 
 static u64 stack_bytes = GIB;
 
@@ -76,6 +76,12 @@ static void map_mailbox(u64 count, char **arguments) {
     quit(1);
 }
 
+/* The session ties every child to itself (children.py), but may be killed before it has done so. */
+static void die_with_session(void) {
+    system_call(SYS_PRCTL, PR_SET_PDEATHSIG, SIGKILL, 0, 0, 0, 0);
+    if ((u64)system_call(SYS_GETPPID, 0, 0, 0, 0, 0, 0) != mailbox->parent) quit(1);
+}
+
 /* Under `ulimit -v` the stack takes a quarter at most, to leave room for the heap. Below it nothing is mapped. */
 static void map_stack(void) {
     u64 limits[2] = {~0UL, ~0UL};
@@ -127,7 +133,8 @@ NORETURN void snek_start(u64 *stack) {
     start_output();
     heap.limit = egg_program.heap_limit;
     egg_input = mailbox->input;
-    if (!egg_program.is_cell) read_arguments(count, arguments);
+    if (egg_program.is_cell) die_with_session();
+    else read_arguments(count, arguments);
     read_environment(arguments + count + 1);
     on_signal(SIGSEGV, on_fault);
     map_stack();

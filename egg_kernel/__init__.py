@@ -1,0 +1,1 @@
+"""The Jupyter kernel: the protocol over an `egg_repl.Session`."""

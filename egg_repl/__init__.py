@@ -1,0 +1,20 @@
+"""Egg Eater: a REPL for Snek that compiles every cell to x86-64. The names below are its whole Python API."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from egg_repl.results import Completions, Display, Failure, Listener, Result, Timing
+    from egg_repl.session import Session
+
+__version__ = "0.1.0"
+__all__ = ["Completions", "Display", "Failure", "Listener", "Result", "Session", "Timing"]
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use: Pygments loads the lexer from this package, and has no need of a compiler."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("egg_repl.session" if name == "Session" else "egg_repl.results"), name)

@@ -1,0 +1,1 @@
+"""The `egg` and `egg-repl` commands."""

@@ -1,0 +1,74 @@
+"""What both commands share: options, standard streams, and the exit status of each kind of failure."""
+
+from __future__ import annotations
+
+import argparse
+import errno
+import io
+import os
+import re
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+
+from compiler.dialects import DIALECTS
+from compiler.layout import DEFAULT_HEAP_BYTES, MAX_HEAP_BYTES
+from egg_repl import __version__
+from egg_repl.errors import failure_of
+
+EXIT_STATUS = {"rejected": 2, "failed": 1, "system": 1, "interrupted": 130}
+VERSION = f"Egg Eater {__version__}"
+
+
+class OutputError(Exception):
+    """Standard output cannot be written."""
+
+
+def size_in_bytes(text: str) -> int:
+    size = re.fullmatch(r"([0-9]{1,15}) ?(?:([KMG])(?:i?B)?|B)?", text, re.IGNORECASE)
+    count = int(size[1]) << {"": 0, "K": 10, "M": 20, "G": 30}[(size[2] or "").upper()] if size else 0
+    if not 0 < count <= MAX_HEAP_BYTES:
+        raise argparse.ArgumentTypeError(f"expected a size such as 64M or 2G, up to {MAX_HEAP_BYTES >> 30}G")
+    return count
+
+
+def add_compiler_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--dialect", choices=DIALECTS, metavar="D", help=f"{', '.join(DIALECTS)} (default: the file's own, or egg)")
+    add("-O", dest="level", choices="01", default="1", metavar="0|1", help="-O0 gives the plain translation")
+    limit = "the cap on live data, such as 64M (default: 1G)"
+    add("--heap-limit", type=size_in_bytes, default=DEFAULT_HEAP_BYTES, metavar="SIZE", help=limit)
+
+
+def write_out(text: str) -> None:
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        reasons = {errno.EPIPE: "its reader has closed the pipe", errno.ENOSPC: "the disk is full; free some space"}
+        raise OutputError(reasons.get(error.errno or 0, error.strerror)) from None
+
+
+def write_error(text: str) -> None:
+    with suppress(OSError):
+        print(text, file=sys.stderr, flush=True)
+
+
+def run_command(command: Callable[[], int]) -> int:
+    """Gives the exit status. Whatever goes wrong is reported as a message."""
+    for name in ("stdin", "stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # it was closed before we started
+            setattr(sys, name, open(os.devnull, "r+"))  # noqa: SIM115
+        elif name != "stdin" and isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        return command()
+    except OutputError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try again as it exits
+        write_error(f"error: cannot write the output: {error}")
+        return 1
+    except (Exception, KeyboardInterrupt) as error:
+        failure = failure_of(error)
+        write_error(failure.text)
+        return EXIT_STATUS[failure.kind]

@@ -1,0 +1,79 @@
+"""`egg-repl`: a session on a terminal, a pipe or a file."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+
+from compiler.diagnostics import CompileError
+from egg_repl.cli.common import EXIT_STATUS, VERSION, add_compiler_options, run_command, write_error, write_out
+from egg_repl.reading import decode_stream, read_source
+from egg_repl.results import Display, Failure, Listener
+from runtime.host import host
+
+
+class PlainListener(Listener):
+    """Only output, values and what commands show go to standard output."""
+
+    def __init__(self) -> None:
+        self.status = 0
+
+    def output(self, text: str) -> None:
+        write_out(text)
+
+    def value(self, text: str) -> None:
+        write_out(text + "\n")
+
+    def display(self, display: Display) -> None:
+        write_out(display.text + "\n")
+
+    def note(self, text: str) -> None:
+        write_error(text)
+
+    def error(self, failure: Failure) -> None:
+        self.status = EXIT_STATUS[failure.kind] if failure.kind == "interrupted" else 1
+        write_error(failure.text)
+
+
+def _start(options: argparse.Namespace) -> int:
+    host()
+    from egg_repl.session import Session  # it needs Linux
+
+    try:
+        optimise = options.level != "0"
+        session = Session(options.dialect, input=options.input, heap_limit=options.heap_limit, optimise=optimise)
+    except ValueError as error:
+        raise CompileError(str(error)) from None
+    listener = PlainListener()
+    with session:
+        if options.file:
+            source = read_source(options.file)  # here, so that a file that cannot be read is bad usage
+            session.run_stream([source.text], name=source.name, listener=listener)
+            if not options.interactive:
+                return listener.status
+        if sys.stdin.isatty():
+            from egg_repl.terminal import interact  # prompt_toolkit takes longer to import than all the rest
+
+            interact(session)
+            return 0
+        assert isinstance(sys.stdin.buffer, io.BufferedIOBase)
+        session.run_stream(decode_stream(sys.stdin.buffer), listener=listener)
+    return listener.status
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="egg-repl",
+        description="A REPL for Snek that compiles every cell to x86-64. In it, %help lists the commands.",
+        epilog="With a file or piped input, each top-level form or %command is a cell; "
+        "the exit status is 1 if any of them failed.",
+    )
+    parser.add_argument("file", nargs="?", metavar="FILE", help="run this file, then exit")
+    parser.add_argument("-i", dest="interactive", action="store_true", help="stay in the session after FILE")
+    parser.add_argument("--input", default="false", metavar="V", help="the value of input: a number, true or false")
+    add_compiler_options(parser)
+    parser.add_argument("--version", action="version", version=VERSION)
+    options = parser.parse_args(arguments)
+    return run_command(lambda: _start(options))

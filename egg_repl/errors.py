@@ -1,0 +1,43 @@
+"""Turns whatever stopped a cell into a `Failure`."""
+
+from __future__ import annotations
+
+import errno
+
+from compiler.diagnostics import CompileError, Diagnostic
+from egg_repl.results import Failure, FailureKind
+from runtime.host import HostError
+
+_CURES = {
+    errno.ENOSPC: "free some space",
+    errno.EMFILE: "close some files or raise ulimit -n",
+    errno.EAGAIN: "stop some processes or raise ulimit -u",
+    errno.ENOMEM: "free some memory or raise ulimit -v",
+    errno.EFBIG: "raise ulimit -f",
+}
+
+
+class RunError(Exception):
+    """The program failed while it ran."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic.message)
+        self.diagnostic = diagnostic
+
+
+def failure_of(error: BaseException) -> Failure:
+    kind: FailureKind = "system"
+    if isinstance(error, CompileError | RunError):
+        kind, diagnostic = "rejected" if isinstance(error, CompileError) else "failed", error.diagnostic
+    elif isinstance(error, KeyboardInterrupt):
+        kind, diagnostic = "interrupted", Diagnostic("interrupted")
+    elif isinstance(error, MemoryError):
+        diagnostic = Diagnostic("out of memory while compiling; split the program, or raise ulimit -v")
+    elif isinstance(error, OSError):
+        cure = _CURES.get(error.errno or 0, "`egg doctor` checks this machine")
+        diagnostic = Diagnostic(f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}; {cure}")
+    elif isinstance(error, HostError):
+        diagnostic = Diagnostic(str(error))
+    else:
+        diagnostic = Diagnostic(f"internal error in Egg Eater ({type(error).__name__}: {error}); please report it")
+    return Failure(kind, diagnostic.message, diagnostic.render())

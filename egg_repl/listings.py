@@ -1,0 +1,87 @@
+"""Assembly and IR, laid out for reading."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from html import escape
+
+from compiler.dialects import Dialect
+from compiler.ir.nodes import Function
+from compiler.ir.printer import print_function
+from compiler.x86.emit import Code
+from egg_repl.results import Display
+
+ASSEMBLY_WIDTH = 36
+MOST_LINES = 2000
+_SOURCE_COMMENT = re.compile(r"    ; (.*?\d+) \| ?(.*)")
+
+
+class _Row:
+    """Instructions, and the source line that they come from."""
+
+    def __init__(self, place: str = "", source: str = "") -> None:
+        self.place = place
+        self.source = source
+        self.lines: list[str] = []
+
+
+def assembly(codes: Sequence[Code], title: str) -> Display:
+    lines = [line for code in codes for line in ("", *code.text[1:])][1:]
+    if len(lines) > MOST_LINES:
+        lines[MOST_LINES:] = [f"; {len(lines) - MOST_LINES:,} more lines; `egg asm` writes them all"]
+    rows = [_Row()]
+    rows[0].lines += [f"; {title}"] if title else []
+    for line in lines:
+        if comment := _SOURCE_COMMENT.fullmatch(line):
+            rows.append(_Row(*comment.groups()))
+            continue
+        if rows[-1].place and (not line or line.startswith(".fail")):
+            rows.append(_Row())
+        rows[-1].lines.append(line)
+    rows = [row for row in rows if row.lines]
+    text = [
+        f"{line:{ASSEMBLY_WIDTH}} ; {row.place} | {row.source}" if row.place and not position else line
+        for row in rows
+        for position, line in enumerate(row.lines)
+    ]
+    return Display("\n".join(text), "nasm", html=_table(rows))
+
+
+def _table(rows: list[_Row]) -> str:
+    cell = '<td style="text-align:left;vertical-align:top;padding:1px 12px"><pre style="margin:0;background:none">'
+    body = [
+        f"<tr>{cell}{_highlight(chr(10).join(row.lines), 'nasm')}</pre></td>"
+        f'{cell}<span style="opacity:.6">{escape(row.place)}</span> {_highlight(row.source, "snek")}</pre></td></tr>'
+        for row in rows
+    ]
+    return f'<table style="margin-left:0;table-layout:auto">{"".join(body)}</table>'
+
+
+def _highlight(text: str, language: str) -> str:
+    """Inline colours, since a notebook has no style sheet of ours. They follow JupyterLab's theme where there is one."""
+    from egg_repl.lexer import colour_of, lexer_for
+
+    spans = []
+    for _, token, piece in lexer_for(language).get_tokens_unprocessed(text + "\n"):
+        colour = colour_of(token)
+        style = f"color:var(--jp-mirror-editor-{colour.jupyter}-color,{colour.css})" if colour else ""
+        piece = escape(piece)
+        spans.append(f'<span style="{style}">{piece.rstrip()}</span>{piece[len(piece.rstrip()) :]}' if style else piece)
+    return "".join(spans).removesuffix("\n")
+
+
+class IrDump:
+    """Keeps the text of each function as one pass leaves it; by default, as the last does."""
+
+    def __init__(self, dialect: Dialect, wanted: str | None) -> None:
+        self.dialect = dialect
+        self.wanted = wanted
+        self.texts: dict[str, str] = {}
+
+    def observe(self, pass_name: str, function: Function) -> None:
+        if self.wanted in (None, pass_name):
+            self.texts[function.name] = print_function(function, self.dialect)
+
+    def display(self, names: Sequence[str]) -> Display:
+        return Display("\n\n".join(self.texts[name] for name in names))

@@ -1,0 +1,86 @@
+"""What a session gives back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+FailureKind = Literal["rejected", "failed", "interrupted", "system"]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a cell did not finish. `message` is one line; `text` adds the place, the source line and any hint."""
+
+    kind: FailureKind
+    message: str
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Display:
+    """What a command shows. `text` is always there; `language` is the Pygments alias that highlights it."""
+
+    text: str
+    language: str | None = None
+    html: str | None = None
+    svg: str | None = None
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Where a cell's time went, in seconds, and what its run asked of the collector."""
+
+    compile: float
+    assemble: float
+    link: float
+    run: float
+    collections: int
+    bytes_allocated: int
+
+
+@dataclass
+class Result:
+    """All that came of one `Session.run`. If the text held several cells, `value` and `timing` are the last one's."""
+
+    output: str = ""
+    value: str | None = None
+    error: Failure | None = None
+    notes: list[str] = field(default_factory=list)
+    displays: list[Display] = field(default_factory=list)
+    timing: Timing | None = None
+
+
+@dataclass(frozen=True)
+class Completions:
+    """Each match would replace the text from `start` up to `end`. `kinds` says what each one is."""
+
+    matches: list[str]
+    kinds: list[str]
+    start: int
+    end: int
+
+
+class Listener:
+    """Hears of each thing as it happens. Override the methods that you need."""
+
+    def output(self, text: str) -> None:
+        """Some of what the program printed. It may end in the middle of a line."""
+
+    def value(self, text: str) -> None:
+        """The value of a cell."""
+
+    def note(self, text: str) -> None:
+        """A remark that is not an error."""
+
+    def display(self, display: Display) -> None:
+        """What a command shows."""
+
+    def error(self, failure: Failure) -> None:
+        """A cell did not finish."""
+
+    def waiting(self) -> None:
+        """Called about twenty times a second while a program runs without printing."""

@@ -1,0 +1,160 @@
+"""The session: the one API under the terminal and the Jupyter kernel."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Self
+
+from compiler.diagnostics import CompileError
+from compiler.dialects import DEFAULT_DIALECT
+from compiler.front.reader import check_size
+from compiler.layout import DEFAULT_HEAP_BYTES, MAX_HEAP_BYTES
+from compiler.pipeline import Options
+from compiler.source import Source, Span
+from egg_repl import cells, editing
+from egg_repl.commands import COMMANDS, Commands
+from egg_repl.engine import Engine
+from egg_repl.help import describe, help_request
+from egg_repl.reading import declared_dialect, find_dialect, parse_input, read_source
+from egg_repl.recorder import ListenerError, Recorder
+from egg_repl.results import Completions, Listener, Result
+from runtime.host import host
+
+
+class Session:
+    """Keeps functions and globals from cell to cell. Threads may share one: cells run one at a time.
+
+    With `dialect=None` it starts in `egg`, and follows a first line `; dialect: NAME`.
+    """
+
+    def __init__(
+        self,
+        dialect: str | None = None,
+        *,
+        input: int | bool | str = False,
+        heap_limit: int = DEFAULT_HEAP_BYTES,
+        optimise: bool = True,
+    ) -> None:
+        input_text = str(input).lower() if isinstance(input, bool) else str(input)
+        try:
+            first = DEFAULT_DIALECT if dialect is None else find_dialect(dialect)
+            parse_input(input_text, first)
+        except CompileError as error:
+            raise ValueError("; ".join(filter(None, [str(error), error.diagnostic.hint]))) from None
+        if not 0 < heap_limit <= MAX_HEAP_BYTES:
+            raise ValueError(f"the heap limit must be from 1 byte to {MAX_HEAP_BYTES >> 30} GiB")
+        host()
+        self._engine = Engine(first, input_text, heap_limit, Options(optimise))
+        self._commands = Commands(self._engine, self._run_forms)
+        self._follows_headers = dialect is None
+        self._lock = threading.RLock()
+        self._count = 0
+        self._is_closed = False
+
+    @property
+    def dialect(self) -> str:
+        return self._engine.dialect.name
+
+    def run(self, text: str, *, name: str | None = None, listener: Listener | None = None) -> Result:
+        """Runs a cell. Lines that are commands divide it into several, and the first failure stops them.
+
+        Nothing that the cell does raises an exception. With a listener, printed output is not also collected.
+        """
+
+        def work(recorder: Recorder) -> None:
+            self._count += 1
+            source = Source(name or f"<cell {self._count}>", help_request(text, self._engine.workspace) or text)
+            check_size(source.whole())
+            self._follow_header(source, recorder)
+            for cell in cells.cells(source):
+                self._run_cell(cell, recorder)
+
+        return self._guard(work, listener)
+
+    def run_file(self, path: str | os.PathLike[str], *, listener: Listener | None = None) -> Result:
+        """Runs each top-level form or command of a file as a cell, and goes on after a failure.
+
+        The result's `error` is the first one.
+        """
+        return self._guard(lambda recorder: self._run_forms([read_source(path)], recorder), listener)
+
+    def run_stream(self, chunks: Iterable[str], *, name: str = "<stdin>", listener: Listener | None = None) -> Result:
+        """Like `run_file`, for text that arrives piece by piece. Each line's cells run as soon as they are whole."""
+
+        def interruptible() -> Iterable[str]:
+            pieces = iter(chunks)
+            while True:
+                with self._engine.interrupts.allowed():
+                    chunk = next(pieces, None)
+                if chunk is None:
+                    return
+                yield chunk
+
+        return self._guard(lambda recorder: self._run_forms(cells.paragraphs(name, interruptible()), recorder), listener)
+
+    def interrupt(self) -> None:
+        """Stops the running cell, as Ctrl-C does. For use from another thread."""
+        self._engine.interrupts.request()
+
+    def complete(self, text: str, cursor: int) -> Completions:
+        """What could finish the word that ends at `cursor`."""
+        return editing.complete(text, cursor, self._engine.workspace, COMMANDS)
+
+    def inspect(self, text: str, cursor: int) -> str | None:
+        """Help on the name at `cursor`, or else on the call around it."""
+        found = (describe(name, self._engine.workspace, COMMANDS) for name in editing.names_at(text, cursor))
+        return next(filter(None, found), None)
+
+    def signature(self, text: str, cursor: int) -> str | None:
+        """The usage of the innermost call around `cursor`, in one line."""
+        return editing.signature_at(text, cursor, self._engine.workspace)
+
+    def is_complete(self, text: str) -> bool:
+        """False while a parenthesis or a string is open."""
+        return not cells.is_unfinished(text)
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+            self._engine.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _guard(self, work: Callable[[Recorder], None], listener: Listener | None) -> Result:
+        with self._lock, self._engine.interrupts.held():
+            if self._is_closed:
+                raise ValueError("the session is closed")
+            recorder = Recorder(listener)
+            self._engine.timing = None
+            try:
+                recorder.attempt(lambda: work(recorder))
+            except ListenerError as error:
+                raise error.original from None
+            recorder.result.output, recorder.result.timing = "".join(recorder.printed), self._engine.timing
+            return recorder.result
+
+    def _follow_header(self, source: Source, listener: Listener) -> None:
+        if self._follows_headers and (dialect := declared_dialect(source)):
+            self._commands.switch(dialect, listener)
+
+    def _run_cell(self, cell: Span, recorder: Recorder) -> None:
+        recorder.result.value = None
+        if cells.is_command(cell):
+            self._commands.run(cell, recorder)
+        else:
+            self._engine.execute(cell, recorder)
+
+    def _run_forms(self, sources: Iterable[Source], recorder: Recorder) -> None:
+        for source in sources:
+            self._follow_header(source, recorder)
+            for item in cells.items(source):
+                failure = recorder.attempt(partial(self._run_cell, item, recorder))
+                if failure and failure.kind == "interrupted":
+                    return
