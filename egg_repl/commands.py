@@ -86,7 +86,9 @@ class Commands:
         text = describe(name, workspace, COMMANDS) if name else overview(workspace.dialect, COMMANDS)
         if text is None:
             known = [*workspace.functions, *workspace.globals, *workspace.dialect.keywords, *workspace.dialect.forms]
-            raise CompileError(f"nothing is called {brief(name)}", _trim(operand), suggestion(name, [*known, *COMMANDS]))
+            raise CompileError(
+                f"nothing is called {brief(name)}", _trim(operand), suggestion(name, [*known, *COMMANDS])
+            )
         out.display(Display(text))
 
     def who(self, operand: Span, out: Listener) -> None:
@@ -174,7 +176,9 @@ class Commands:
         assert t
         stages = {"compile": t.compile, "assemble": t.assemble, "link": t.link, "run": t.run}
         times = ", ".join(f"{stage} {duration(seconds)}" for stage, seconds in stages.items())
-        out.display(Display(f"{times}\n{plural(t.collections, 'collection')}, {plural(t.bytes_allocated, 'byte')} allocated"))
+        out.display(
+            Display(f"{times}\n{plural(t.collections, 'collection')}, {plural(t.bytes_allocated, 'byte')} allocated")
+        )
 
     def timeit(self, operand: Span, out: Listener) -> None:
         program, times, silence = self._program(operand), list[float](), _WithoutOutput(out)

@@ -10,11 +10,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from compiler.diagnostics import CompileError
 from compiler.dialects import SPECIAL_FORMS
 from compiler.front import tokens
-from egg_repl.cells import TAKE_CODE
+from compiler.front.reader import read
+from compiler.source import Source
+from egg_repl import cells
 from egg_repl.help import Command, usage
-from egg_repl.results import Completions
+from egg_repl.results import Completeness, Completions
 from egg_repl.workspace import Workspace
 
 _ATOM = re.compile(tokens.ATOM)
@@ -38,7 +41,7 @@ class _List:
 
 
 def _open_lists(text: str) -> tuple[list[_List], bool]:
-    """The lists open at the end of the text, under one for the top level; and whether it ends in a string or comment."""
+    """The lists open at the end of the text, under one for the top level; and whether a string or comment is."""
     stack = [_List(0)]
     is_quoted = False
     for token in tokens.TOKEN.finditer(text):
@@ -97,7 +100,7 @@ def complete(text: str, cursor: int, workspace: Workspace, commands: Mapping[str
         offers = {}
     elif len(stack) > 1:
         offers = values if stack[-1].items else operators
-    elif command and command.choices and command.name[1:] not in TAKE_CODE:
+    elif command and command.choices and command.name[1:] not in cells.TAKE_CODE:
         offers = dict.fromkeys(command.choices, "keyword")
     elif command:
         offers = dict.fromkeys(command.choices, "keyword") | operators | values
@@ -133,6 +136,25 @@ def signature_at(text: str, cursor: int, workspace: Workspace) -> str | None:
         if found := usage(form.head, workspace):
             return "  ".join([found[0], *found[1].splitlines()[:1]])
     return None
+
+
+def completeness(text: str) -> Completeness:
+    if cells.is_unfinished(text):
+        return "incomplete"
+    try:
+        for cell in cells.cells(Source("", text)):
+            if not cells.is_command(cell):
+                read(cell)
+    except CompileError:
+        return "invalid"
+    return "complete"
+
+
+def is_ready(text: str) -> bool:
+    """Whether Enter should submit. After a comment or `%%time` it waits for the code, until an empty line."""
+    command = cells.COMMAND.fullmatch(text.strip())
+    is_preface = cells.is_blank(text) or bool(command and command[0].startswith("%%"))
+    return not (cells.is_unfinished(text) or (is_preface and text.rpartition("\n")[2].strip()))
 
 
 def indentation(text: str) -> str:

@@ -82,7 +82,9 @@ class Engine:
             self.workspace.keep_globals(cell)
             self.journal.add_steps(entry, cell.unit, self.input)
             tools = self.toolchain.assemble_seconds, self.toolchain.link_seconds
-            self.timing = Timing(compile_seconds, *tools, box["nanoseconds"] / 1e9, box["collections"], box["allocated"])
+            self.timing = Timing(
+                compile_seconds, *tools, box["nanoseconds"] / 1e9, box["collections"], box["allocated"]
+            )
             value = box.text().decode(errors="ignore")
         if cell.unit.has_value:
             listener.value(value[:SHOWN_CHARACTERS])

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import cache
-from typing import NamedTuple
 
-from pygments.lexer import Lexer, RegexLexer, bygroups, do_insertions, words
+from pygments.lexer import Lexer, RegexLexer, bygroups, words
 from pygments.token import Comment, Error, Generic, Keyword, Name, Number, Punctuation, String, Whitespace, _TokenType
 
 from compiler.dialects import DIALECTS, SPECIAL_FORMS
@@ -70,54 +68,12 @@ class SnekReplLexer(Lexer):
     _PROMPT = re.compile(r"In \[\d+\]: ?| +\.\.\.: ?|(Out\[\d+\]: )")
 
     def get_tokens_unprocessed(self, text: str) -> Iterator[tuple[int, _TokenType, str]]:
-
-
-        code, prompts, start = "", list[tuple[int, list[tuple[int, _TokenType, str]]]](), 0
-        for line in [*re.finditer(r".*\n|.+", text), None]:
-            prompt = self._PROMPT.match(line[0]) if line else None
-            if line and prompt and not prompt[1]:
-                start = start if prompts else line.start()
-                prompts.append((len(code), [(0, Generic.Prompt, prompt[0])]))
-                code += line[0][prompt.end() :]
-                continue
-            for offset, token, piece in do_insertions(prompts, SnekLexer().get_tokens_unprocessed(code)):
-                yield start + offset, token, piece
-            code, prompts = "", []
-            if line and prompt:
+        for line in re.finditer(r".*\n|.+", text):
+            prompt = self._PROMPT.match(line[0])
+            start, rest = line.start() + (prompt.end() if prompt else 0), line[0][prompt.end() if prompt else 0 :]
+            if prompt:
                 yield line.start(), Generic.Prompt, prompt[0]
-            if line:
-                shown = line[0][prompt.end() :] if prompt else line[0]
-                yield line.end() - len(shown), Generic.Error if "error: " in shown else Generic.Output, shown
-
-
-class Colour(NamedTuple):
-    ansi: str  # as prompt_toolkit names it; the terminal's own palette suits its own background
-    jupyter: str
-    css: str  # readable on both white and black
-
-
-COLOURS = {
-    Comment: Colour("ansibrightblack", "comment", "#7d8590"),
-    Keyword.Constant: Colour("ansimagenta", "atom", "#a855d6"),
-    Keyword: Colour("ansigreen bold", "keyword", "#1a8f3c"),
-    Name.Builtin: Colour("ansicyan", "builtin", "#128a9c"),
-    Name.Function: Colour("ansiblue bold", "def", "#3b78e7"),
-    Name.Label: Colour("ansiyellow", "meta", "#b5761a"),
-    Name.Decorator: Colour("ansimagenta bold", "meta", "#a855d6"),
-    Number: Colour("ansimagenta", "number", "#a855d6"),
-    String: Colour("ansiyellow", "string", "#d1483c"),
-    Error: Colour("ansired", "error", "#e5484d"),
-}
-
-
-def colour_of(token: _TokenType) -> Colour | None:
-    return next((colour for kind, colour in COLOURS.items() if token in kind), None)
-
-
-@cache
-def lexer_for(language: str) -> Lexer:
-    if language == "snek":
-        return SnekLexer()
-    from pygments.lexers.asm import NasmLexer
-
-    return NasmLexer()
+            if prompt and not prompt[1]:
+                yield from ((start + at, token, piece) for at, token, piece in SnekLexer().get_tokens_unprocessed(rest))
+            else:
+                yield start, Generic.Error if "error: " in rest else Generic.Output, rest

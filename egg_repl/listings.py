@@ -49,26 +49,15 @@ def assembly(codes: Sequence[Code], title: str) -> Display:
 
 
 def _table(rows: list[_Row]) -> str:
+    from egg_repl.highlighting import html  # piped input has no need of Pygments otherwise
+
     cell = '<td style="text-align:left;vertical-align:top;padding:1px 12px"><pre style="margin:0;background:none">'
     body = [
-        f"<tr>{cell}{_highlight(chr(10).join(row.lines), 'nasm')}</pre></td>"
-        f'{cell}<span style="opacity:.6">{escape(row.place)}</span> {_highlight(row.source, "snek")}</pre></td></tr>'
+        f"<tr>{cell}{html(chr(10).join(row.lines), 'nasm')}</pre></td>"
+        f'{cell}<span style="opacity:.6">{escape(row.place)}</span> {html(row.source, "snek")}</pre></td></tr>'
         for row in rows
     ]
     return f'<table style="margin-left:0;table-layout:auto">{"".join(body)}</table>'
-
-
-def _highlight(text: str, language: str) -> str:
-    """Inline colours, since a notebook has no style sheet of ours. They follow JupyterLab's theme where there is one."""
-    from egg_repl.lexer import colour_of, lexer_for
-
-    spans = []
-    for _, token, piece in lexer_for(language).get_tokens_unprocessed(text + "\n"):
-        colour = colour_of(token)
-        style = f"color:var(--jp-mirror-editor-{colour.jupyter}-color,{colour.css})" if colour else ""
-        piece = escape(piece)
-        spans.append(f'<span style="{style}">{piece.rstrip()}</span>{piece[len(piece.rstrip()) :]}' if style else piece)
-    return "".join(spans).removesuffix("\n")
 
 
 class IrDump:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
+Completeness = Literal["complete", "incomplete", "invalid"]
 FailureKind = Literal["rejected", "failed", "interrupted", "system"]
 
 

@@ -20,7 +20,7 @@ from egg_repl.engine import Engine
 from egg_repl.help import describe, help_request
 from egg_repl.reading import declared_dialect, find_dialect, parse_input, read_source
 from egg_repl.recorder import ListenerError, Recorder
-from egg_repl.results import Completions, Listener, Result
+from egg_repl.results import Completeness, Completions, Listener, Result
 from runtime.host import host
 
 
@@ -93,10 +93,12 @@ class Session:
                     return
                 yield chunk
 
-        return self._guard(lambda recorder: self._run_forms(cells.paragraphs(name, interruptible()), recorder), listener)
+        return self._guard(
+            lambda recorder: self._run_forms(cells.paragraphs(name, interruptible()), recorder), listener
+        )
 
     def interrupt(self) -> None:
-        """Stops the running cell, as Ctrl-C does. For use from another thread."""
+        """Stops the running cell, as Ctrl-C does. For use from another thread, or from a signal handler."""
         self._engine.interrupts.request()
 
     def complete(self, text: str, cursor: int) -> Completions:
@@ -112,9 +114,9 @@ class Session:
         """The usage of the innermost call around `cursor`, in one line."""
         return editing.signature_at(text, cursor, self._engine.workspace)
 
-    def is_complete(self, text: str) -> bool:
-        """False while a parenthesis or a string is open."""
-        return not cells.is_unfinished(text)
+    def completeness(self, text: str) -> Completeness:
+        """`incomplete` while a parenthesis or a string is open; `invalid` if no more text could make it readable."""
+        return editing.completeness(text)
 
     def close(self) -> None:
         with self._lock:

@@ -9,7 +9,6 @@ import subprocess
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from types import FrameType
 
 from runtime.memory_file import above_standard_streams
 
@@ -20,14 +19,12 @@ class Interrupts:
     def __init__(self) -> None:
         self._is_allowed = False
         self._is_pending = False
-
-    def _on_signal(self, number: int, frame: FrameType | None) -> None:
-        self.request()
-        if self._is_allowed:
-            self.check()
+        self._thread = 0
 
     def request(self) -> None:
         self._is_pending = True
+        if self._is_allowed and threading.get_ident() == self._thread:  # so this is a signal handler
+            self.check()
 
     def check(self) -> None:
         if self._is_pending:
@@ -39,9 +36,9 @@ class Interrupts:
         """An interrupt that comes after the last `allowed` stretch is dropped: the work was already done."""
         is_ours = threading.current_thread() is threading.main_thread()
         is_ours = is_ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        self._is_pending = self._is_allowed = False
+        self._is_pending, self._is_allowed, self._thread = False, False, threading.get_ident()
         if is_ours:
-            signal.signal(signal.SIGINT, self._on_signal)
+            signal.signal(signal.SIGINT, lambda number, frame: self.request())
         try:
             yield
         finally:

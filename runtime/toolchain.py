@@ -75,7 +75,7 @@ class Toolchain:
             return files.enter_context(self._run(host().ld, ["-r"], objects)).read()
 
     def _library(self, text: str) -> MemoryFile:
-        self._libraries[text] = self._libraries.pop(text, None) or self._assemble(text)
+        self._libraries[text] = self._libraries.pop(text) if text in self._libraries else self._assemble(text)
         if len(self._libraries) > KEPT_OBJECTS:
             self._libraries.pop(next(iter(self._libraries))).close()
         return self._libraries[text]

@@ -198,7 +198,9 @@ class _Parser:
             self.uses.globals.append(node := syntax.Global(form.span, name))
             return node
         hint = switch_hint(self.dialect, name, lambda other: name in other.constants)
-        hint = hint or suggestion(name, [*self.scope, *self.globals, *self.new_globals, *self.dialect.constants, "input"])
+        hint = hint or suggestion(
+            name, [*self.scope, *self.globals, *self.new_globals, *self.dialect.constants, "input"]
+        )
         raise CompileError(f"Unbound variable identifier {brief(name)}", form.span, hint)
 
     def let(self, form: List, bindings: list[SExpr], body: SExpr) -> Expr:

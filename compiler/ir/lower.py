@@ -1,9 +1,9 @@
 """A checked syntax tree to IR, with every check that the language asks for written out.
 
-    (fun (inc n) (add1 n))        b0(n):
-                                    check is number n
-                                    %1 = add.checked n, 1
-                                    return %1
+(fun (inc n) (add1 n))        b0(n):
+                                check is number n
+                                %1 = add.checked n, 1
+                                return %1
 """
 
 from __future__ import annotations

@@ -189,5 +189,7 @@ class _Operation:
 
     def check_not_empty(self, string: Value, operand: int) -> Value:
         length = self.emit(ops.LENGTH, [string], Kinds.STRING)
-        self.check(ops.NE, [length, ZERO], f'invalid argument: {self.form.name} cannot use the empty string ""', operand)
+        self.check(
+            ops.NE, [length, ZERO], f'invalid argument: {self.form.name} cannot use the empty string ""', operand
+        )
         return NIL

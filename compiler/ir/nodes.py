@@ -91,6 +91,9 @@ class Block:
     def is_header(self) -> bool:
         return self.loop is not None and self.loop.header is self
 
+    def definitions(self) -> list[Temp]:
+        return [*self.params, *self.instrs]
+
     def end(self, exit_: Instr, *targets: Block) -> None:
         self.exit, self.targets = exit_, list(targets)
 

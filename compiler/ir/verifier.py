@@ -21,7 +21,7 @@ def verify(function: Function) -> None:
     defined: set[Value] = set()
     for block in function.dominator_order:
         available.enter(block)
-        for value in (*block.params, *block.instrs, block.exit):
+        for value in (*block.definitions(), block.exit):
             problem = "a value is defined twice" if value in defined else None
             if isinstance(value, Instr):
                 problem = problem or _operand_problem(value, available)

@@ -1,7 +1,7 @@
 """Removes the instructions and parameters that no output, failure, store or branch depends on.
 
-    %1 = allocate tuple n         return n
-    return n
+%1 = allocate tuple n         return n
+return n
 """
 
 from __future__ import annotations

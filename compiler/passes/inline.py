@@ -15,7 +15,7 @@ from compiler.front.syntax import MAIN
 from compiler.ir import ops
 from compiler.ir.edit import calls_itself, inline_call, size
 from compiler.ir.graph import arrange
-from compiler.ir.nodes import Function
+from compiler.ir.nodes import Block, Function
 
 # Sizes are in instructions. Larger limits cost compile time, and gained nothing on `benchmarks/programs`.
 SMALL = 14
@@ -29,7 +29,8 @@ def inline(function: Function, body_of: Callable[[str], Function]) -> None:
     # Loops go first, because the budget is best spent there.
     order = sorted(function.blocks, key=lambda block: block.loop is None)
     is_recursive = calls_itself(function)
-    work = deque((block, (function.name,), is_recursive or block.loop is not None) for block in order)
+    work: deque[tuple[Block, tuple[str, ...], bool]] = deque()
+    work += [(block, (function.name,), is_recursive or block.loop is not None) for block in order]
     while work:
         block, origins, repeats = work.popleft()
         if not repeats and function.name == MAIN:

@@ -30,7 +30,7 @@ def peel_loops(function: Function) -> None:
 
 
 def _defined_in(blocks: list[Block]) -> set[Value]:
-    return {value for block in blocks for value in (*block.params, *block.instrs)}
+    return {value for block in blocks for value in block.definitions()}
 
 
 def _has_invariant(body: list[Block]) -> bool:

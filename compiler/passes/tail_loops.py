@@ -1,10 +1,10 @@
 """Turns a function's tail calls to itself into a loop, where the other passes can see what does not change.
 
-    b0(n):                        b0(n):
-      ...                           jump b1(n)
-      tail_call f %1              b1(n%1):  ; loop
-                                    ...
-                                    jump b1(%1)
+b0(n):                        b0(n):
+  ...                           jump b1(n)
+  tail_call f %1              b1(n%1):  ; loop
+                                ...
+                                jump b1(%1)
 """
 
 from __future__ import annotations

@@ -61,7 +61,9 @@ class _Layout:
         ends_open: list[bool] = []
         for block, code in zip(function.blocks, self.machine, strict=True):
             inherited = [ends_open[pred.index] for pred in block.preds if pred.index < block.index]
-            self.starts_open.append(slots > 0 and (code.starts_with_saved_values or any(inherited) and all(inherited)))
+            self.starts_open.append(
+                slots > 0 and (code.starts_with_saved_values or (any(inherited) and all(inherited)))
+            )
             ends_open.append(self.starts_open[-1] or (slots > 0 and code.uses_frame))
         self.forwards: dict[Block, Block] = {}  # the blocks with nothing to do, and where each leads
         for block in reversed(function.blocks[1:]):

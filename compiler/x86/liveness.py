@@ -34,7 +34,7 @@ class Liveness:
 
     def _uses(self, block: Block) -> tuple[int, int, bool]:
         """The outside values that the block uses, those that it uses before any call, and whether it calls."""
-        own = {*block.params, *block.instrs}
+        own = set(block.definitions())
         used, early = 0, None
         for instr in (*block.instrs, block.exit):
             for arg in instr.args:
@@ -50,7 +50,7 @@ class Liveness:
     def _solve(self, function: Function) -> None:
         blocks, numbers = function.blocks, self.numbers
         uses = [self._uses(block) for block in blocks]
-        defined = [sum([1 << numbers[v] for v in (*b.params, *b.instrs) if v in numbers]) for b in blocks]
+        defined = [sum([1 << numbers[v] for v in b.definitions() if v in numbers]) for b in blocks]
         for block, (used, _, calls) in zip(blocks, uses, strict=True):
             self.used_in_loop[block.loop] |= used
             if calls:

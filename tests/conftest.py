@@ -1,0 +1,36 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import checked_session
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("fresh", settings.get_profile("seeded"), derandomize=False)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--regenerate", action="store_true", help="rewrite the golden files and the notebooks' outputs")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_folders(tmp_path_factory):
+    """The tests leave the user's cache, history and Jupyter settings alone."""
+    home = tmp_path_factory.mktemp("home")
+    for name in ("XDG_CACHE_HOME", "XDG_STATE_HOME", "JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "IPYTHONDIR"):
+        os.environ[name] = str(home / name.lower())
+    for name in ("NO_COLOR", "EGG_GC"):
+        os.environ.pop(name, None)
+
+
+@pytest.fixture
+def session():
+    with checked_session() as session:
+        yield session
+
+
+@pytest.fixture
+def regenerate(request):
+    return request.config.getoption("--regenerate")
