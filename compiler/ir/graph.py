@@ -95,14 +95,15 @@ def _find_dominators(blocks: list[Block]) -> list[Block]:
     children: list[list[Block]] = [[] for _ in blocks]
     blocks[0].dominator, blocks[0].depth = blocks[0], 0
     for block in blocks[1:]:
-        # Starting from the latest predecessor keeps each climb short.
-        forward = [pred for pred in block.preds if pred.index < block.index]
-        dominator = forward.pop()
-        for pred in reversed(forward):
-            while pred is not dominator:
+        dominator, *others = block.preds
+        climbed = set()  # so that a thousand predecessors do not each climb the same long path
+        for pred in others:
+            while pred is not dominator and pred.index < block.index and pred not in climbed:
                 if pred.index > dominator.index:
+                    climbed.add(pred)
                     pred = pred.dominator
                 else:
+                    climbed.add(dominator)
                     dominator = dominator.dominator
         block.dominator, block.depth = dominator, dominator.depth + 1
         children[dominator.index].append(block)

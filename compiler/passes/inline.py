@@ -21,6 +21,7 @@ from compiler.ir.nodes import Block, Function
 SMALL = 14
 SMALL_IN_LOOP = 80
 GROWTH = 300
+DEEPEST = 2  # outside loops, for a callee that makes calls: a long chain would be copied into each of its links
 
 
 def inline(function: Function, body_of: Callable[[str], Function]) -> None:
@@ -43,6 +44,8 @@ def inline(function: Function, body_of: Callable[[str], Function]) -> None:
             closes_loop = call.op is ops.TAIL_CALL and _tail_calls(callee, function.name)
             if cost > min(budget, SMALL_IN_LOOP if repeats or closes_loop else SMALL) or calls_itself(callee):
                 continue
+            if len(origins) > DEEPEST and not (repeats or closes_loop) and _makes_calls(callee):
+                continue
             budget -= cost + 1
             copies, rest = inline_call(block, position, callee)
             inner = (*origins, callee.name)
@@ -51,6 +54,10 @@ def inline(function: Function, body_of: Callable[[str], Function]) -> None:
             break
     if budget < GROWTH:
         arrange(function)
+
+
+def _makes_calls(function: Function) -> bool:
+    return any(instr.op is ops.CALL or instr.op is ops.TAIL_CALL for instr in function.instructions())
 
 
 def _tail_calls(function: Function, name: str) -> bool:

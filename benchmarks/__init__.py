@@ -1,0 +1,1 @@
+"""The figures of docs/performance.md. `scripts/bench` installs the peers and runs them all."""

@@ -1,0 +1,51 @@
+"""Runs the benchmarks and prints their tables."""
+
+from __future__ import annotations
+
+import argparse
+import platform
+import re
+import tempfile
+from os import cpu_count
+from pathlib import Path
+from subprocess import getoutput
+
+from benchmarks import latency, passes, services, speed
+from benchmarks.chart import chart
+
+DOCS = Path(__file__).parent.parent / "docs"
+REPORTS = {"latency": latency.report, "runtime": services.report, "passes": passes.report}
+SECTIONS = ["speed", *REPORTS]
+
+
+def machine() -> str:
+    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
+    tools = {"nasm": "nasm -v", "ld": "ld -v", "gcc": "gcc -dumpfullversion", "Chez Scheme": "chezscheme --version"}
+    versions = [f"{name} {re.findall(r'[0-9][0-9.]+', getoutput(command))[0]}" for name, command in tools.items()]
+    return f"{processor[0]}, {cpu_count()} cores, Linux; Python {platform.python_version()}, {', '.join(versions)}."
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
+    parser.add_argument("--rounds", type=int, default=5, help="how often each program runs")
+    parser.add_argument("--write", action="store_true", help="put the figures in docs/performance.md")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    for section in ["machine", *(options.sections or SECTIONS)]:
+        with tempfile.TemporaryDirectory() as scratch:
+            if section == "speed":
+                text = speed.report(rows := speed.measure(Path(scratch), options.rounds))
+                if options.write:
+                    (DOCS / "images/speed.svg").write_text(chart({n: r["egg"] / r["best"] for n, r in rows.items()}))
+            else:
+                text = machine() if section == "machine" else REPORTS[section](Path(scratch), options.rounds)
+        print(text, end="\n\n", flush=True)
+        if options.write:
+            page = DOCS / "performance.md"
+            before, start, rest = page.read_text().partition(f"<!-- {section} -->")
+            page.write_text(f"{before}{start}\n\n{text}\n\n{rest[rest.index('<!-- end -->') :]}")
+
+
+main()

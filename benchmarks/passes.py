@@ -1,0 +1,39 @@
+"""What each pass gains: how much slower the programs run without it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from statistics import geometric_mean
+
+from benchmarks.measure import Command, table
+from benchmarks.peers import programs, race
+from compiler.dialects import DEFAULT_DIALECT
+from compiler.pipeline import PASSES, Options, compile_program
+from compiler.source import Source
+from runtime.toolchain import Toolchain
+
+VARIANTS = {f"`{name}`": Options(skip=frozenset([name])) for name in PASSES[1:]} | {"all (`-O0`)": Options(False)}
+
+
+def report(scratch: Path, rounds: int) -> str:
+    toolchain = Toolchain()
+    slowdowns: dict[str, dict[str, float]] = {variant: {} for variant in VARIANTS}
+    for program in programs():
+        source = Source(program.name, program.text)
+        texts = {
+            variant: compile_program(source, DEFAULT_DIALECT, options).assembly()
+            for variant, options in {"whole": Options(), **VARIANTS}.items()
+        }
+        commands: dict[str, Command] = {}  # by assembly, so that a pass that changes nothing counts as exactly 1
+        for text in dict.fromkeys(texts.values()):
+            (path := scratch / f"variant-{len(commands)}").write_bytes(toolchain.build(text).read())
+            path.chmod(0o700)
+            commands[text] = [path]
+        times = race(commands, program.input, rounds)
+        for variant in VARIANTS:
+            slowdowns[variant][program.name] = times[texts[variant]] / times[texts["whole"]]
+    rows = []
+    for variant, ratios in slowdowns.items():
+        most = max(ratios, key=ratios.__getitem__)
+        rows.append([variant, f"{geometric_mean(ratios.values()):.2f}", f"{ratios[most]:.2f} ({most})"])
+    return table(["Without", "Slower by (geometric mean)", "At most"], rows)
