@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import platform
 import re
 import tempfile
@@ -13,7 +14,8 @@ from subprocess import getoutput
 from benchmarks import latency, passes, services, speed
 from benchmarks.chart import chart
 
-DOCS = Path(__file__).parent.parent / "docs"
+ROOT = Path(__file__).parent.parent
+DOCS = ROOT / "docs"
 REPORTS = {"latency": latency.report, "runtime": services.report, "passes": passes.report}
 SECTIONS = ["speed", *REPORTS]
 
@@ -33,6 +35,8 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
+    for package in ("compiler", "runtime", "egg_repl", "egg_kernel"):  # as pip does, and has done for IPython
+        compileall.compile_dir(ROOT / package, quiet=1)
     for section in ["machine", *(options.sections or SECTIONS)]:
         with tempfile.TemporaryDirectory() as scratch:
             if section == "speed":

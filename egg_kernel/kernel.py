@@ -30,7 +30,7 @@ class EggKernel(Kernel):
     }
 
     def __init__(self, **settings: Any) -> None:
-        super().__init__(**settings)
+        super().__init__(**settings)  # type: ignore[no-untyped-call]
         self.snek = Session()  # it has its own lock, which a subshell's thread must wait for
         self.history: list[tuple[int, str, str | None]] = []
 
@@ -56,7 +56,7 @@ class EggKernel(Kernel):
     ) -> Reply:
         def send(kind: str, content: Reply) -> None:
             if not silent:
-                self.send_response(self.iopub_socket, kind, content)
+                self.send_response(self.iopub_socket, kind, content)  # type: ignore[no-untyped-call]
 
         count = self.execution_count
         publisher = Publisher(send, count)

@@ -63,7 +63,6 @@ class Publisher(Listener):
         self._publish("stream", {"name": "stderr", "text": text + "\n"})
 
     def display(self, display: Display) -> None:
-
         data = {"text/plain": display.text, "text/html": display.html, "image/svg+xml": display.svg}
         self._publish("display_data", {"data": {kind: body for kind, body in data.items() if body}, "metadata": {}})
 

@@ -87,5 +87,7 @@ def fan_of_functions(n):
 
 
 # Each at the size that the docs promise.
-SIZES = {function: 9000 if name.startswith("nested") else 5000 for name, function in [*globals().items()] if name[0] != "_"}
+SIZES = {
+    function: 9000 if name.startswith("nested") else 5000 for name, function in [*globals().items()] if name[0] != "_"
+}
 SIZES[wide_tuple] = 10_000

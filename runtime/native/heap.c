@@ -39,8 +39,8 @@ void reserve_old(u64 bytes) {
 static u64 most_bytes_in_use(void) { return heap.limit + (heap.limit > MIB ? heap.limit / 8 : 0); }
 
 static bool major_is_due(u64 request) {
-    u64 wanted = old_bytes() + request;
-    return wanted > most_bytes_in_use() || old_bytes() > MAX(2 * mailbox->live_bytes, mailbox->live_bytes + LEAST_GROWTH);
+    u64 live = mailbox->live_bytes;
+    return old_bytes() + request > most_bytes_in_use() || old_bytes() > MAX(2 * live, live + LEAST_GROWTH);
 }
 
 /* Sets how much may be allocated before the next collection. */
@@ -57,7 +57,8 @@ static void open_nursery(u64 request) {
 static void collect(u64 request, bool must_be_major) {
     u64 used = egg_top - NURSERY_BASE, before = old_bytes();
     collect_minor();
-    if (old_bytes() - before > nursery_bytes / SURVIVAL_TO_GROW) nursery_bytes = MIN(2 * nursery_bytes, LARGEST_NURSERY);
+    if (old_bytes() - before > nursery_bytes / SURVIVAL_TO_GROW)
+        nursery_bytes = MIN(2 * nursery_bytes, LARGEST_NURSERY);
     if (must_be_major || major_is_due(request)) {
         collect_major();
         mailbox->live_bytes = old_bytes();

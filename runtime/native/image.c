@@ -19,7 +19,8 @@ void map_image(void) {
 
 static bool unprotect(u64 chunk, u64 count) {
     memset(is_changed + chunk, true, count);
-    return !system_call(SYS_MPROTECT, OLD_BASE + chunk * IMAGE_CHUNK, count * IMAGE_CHUNK, PROT_READ | PROT_WRITE, 0, 0, 0);
+    u64 address = OLD_BASE + chunk * IMAGE_CHUNK;
+    return !system_call(SYS_MPROTECT, address, count * IMAGE_CHUNK, PROT_READ | PROT_WRITE, 0, 0, 0);
 }
 
 bool note_image_write(u64 address) {

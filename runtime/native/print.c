@@ -4,7 +4,9 @@
 
 static void cut(struct sink *sink) { sink->is_cut = true; }
 
-struct sink bounded_sink(u8 *buffer, u64 size) { return (struct sink){.at = buffer, .end = buffer + size, .on_full = cut}; }
+struct sink bounded_sink(u8 *buffer, u64 size) {
+    return (struct sink){.at = buffer, .end = buffer + size, .on_full = cut};
+}
 
 static inline void put_byte(struct sink *sink, u8 byte) {
     if (sink->at == sink->end) sink->on_full(sink);

@@ -52,7 +52,8 @@ static void reverse(u64 *first, u64 *end) {
 static void visit_stack(root_visitor *visit, bool only_new_frames) {
     u64 *standing = egg_marker_top, *marker = standing, *slot = egg_stack;
     const struct frame *frame = find_frame(*slot);
-    for (u64 live = egg_argument_mask | frame->registers; live; live &= live - 1) visit(&egg_registers[__builtin_ctzl(live)]);
+    for (u64 live = egg_argument_mask | frame->registers; live; live &= live - 1)
+        visit(&egg_registers[__builtin_ctzl(live)]);
 
     for (u64 count = 1; *slot != (u64)egg_finished; count++) {
         u64 address = *slot;

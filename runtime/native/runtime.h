@@ -97,7 +97,9 @@ static inline u64 string_length(value s) { return *object_of(s) >> 2; }
 static inline u32 *code_points(value s) { return (u32 *)(object_of(s) + 1); }
 static inline u64 string_words(u64 length) { return 1 + (length + 1) / 2; }
 static inline bool holds_text(u64 header) { return (header & HEADER_MASK) == STRING_HEADER; }
-static inline u64 object_words(u64 header) { return holds_text(header) ? string_words(header >> 2) : 1 + (header >> SHIFT); }
+static inline u64 object_words(u64 header) {
+    return holds_text(header) ? string_words(header >> 2) : 1 + (header >> SHIFT);
+}
 
 /* The bitmap is the remembered set between collections, the marks during a major one, and the printer's path. */
 static inline u64 *bitmap_word(const u64 *word) { return (u64 *)((u64)word >> 9 << 3); }

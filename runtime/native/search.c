@@ -12,7 +12,8 @@ static i64 *const fallback = (i64 *)TABLE_BASE; /* the longest border of each pr
 /* Searches the code points from `begin` up to `end`. No allocation may come between this and `next_match`. */
 static struct search start_search(value text, i64 begin, i64 end, value needle, bool is_backward) {
     i64 size = string_length(needle);
-    struct search s = {code_points(text) + (is_backward ? end - 1 : begin), code_points(needle) + (is_backward ? size - 1 : 0),
+    struct search s = {code_points(text) + (is_backward ? end - 1 : begin),
+                       code_points(needle) + (is_backward ? size - 1 : 0),
                        is_backward ? -1 : 1, size <= end - begin ? end - begin : 0, size, 0};
     if (!s.length) return s;
     reserve(&table, (size + 1) * sizeof *fallback);
@@ -47,7 +48,8 @@ value snek_string_index_of(value *args) {
 }
 
 value snek_string_last_index_of(value *args) {
-    i64 length = string_length(args[0]), size = string_length(args[1]), from = args[2] == NIL_WORD ? length : untag(args[2]);
+    i64 length = string_length(args[0]), size = string_length(args[1]);
+    i64 from = args[2] == NIL_WORD ? length : untag(args[2]);
     if (from < 0) return NIL_WORD;
     i64 end = MIN(from + size, length);
     if (!size) return tag(end);
@@ -94,7 +96,8 @@ static bool next_piece(struct pieces *p, value text) {
 
 value snek_string_split(value *args) {
     u64 count = 0, words = 0;
-    for (struct pieces p = start_pieces(args, args[2]); next_piece(&p, args[0]); count++) words += string_words(p.length);
+    for (struct pieces p = start_pieces(args, args[2]); next_piece(&p, args[0]); count++)
+        words += string_words(p.length);
     u64 *space = allocate(words + 1 + count), *tuple = space + words, i = 0;
     tuple[0] = tag(count);
     for (struct pieces p = start_pieces(args, args[2]); next_piece(&p, args[0]); i++) {

@@ -31,7 +31,8 @@ static NORETURN void reject_argument(const char *problem, const char *argument) 
     u8 message[256];
     struct sink sink = bounded_sink(message, sizeof message - 1);
     put_text(&sink, problem);
-    for (u64 i = 0; argument[i] && i < 60; i++) *sink.at++ = argument[i] >= ' ' && argument[i] <= '~' ? argument[i] : '?';
+    for (u64 i = 0; argument[i] && i < 60; i++)
+        *sink.at++ = argument[i] >= ' ' && argument[i] <= '~' ? argument[i] : '?';
     *sink.at = 0;
     fail((char *)message);
 }
@@ -42,7 +43,8 @@ static value parse_input(const char *text) {
     u64 magnitude;
     if (!parse_digits(text + (is_negative || text[0] == '+'), &magnitude))
         reject_argument("Invalid input: expected a number, true or false, found ", text);
-    if (magnitude > (1UL << (63 - SHIFT)) - !is_negative) reject_argument("Invalid input: overflow in the number ", text);
+    if (magnitude > (1UL << (63 - SHIFT)) - !is_negative)
+        reject_argument("Invalid input: overflow in the number ", text);
     return tag(is_negative ? -magnitude : magnitude);
 }
 
@@ -69,7 +71,8 @@ static void map_mailbox(u64 count, char **arguments) {
     if (!egg_program.is_cell) {
         if (map_memory(MAILBOX_BASE, GLOBALS_BASE - MAILBOX_BASE)) return;
     } else if (count == 3 && parse_digits(arguments[1], &fd) && parse_digits(arguments[2], &size)) {
-        if (system_call(SYS_MMAP, MAILBOX_BASE, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, fd, 0) > 0) return;
+        if (system_call(SYS_MMAP, MAILBOX_BASE, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, fd, 0) > 0)
+            return;
     }
     static const char message[] = "error: out of memory: the program cannot start\n";
     write_all(2, message, sizeof message - 1);

@@ -66,7 +66,8 @@ static i64 slice_bound(value bound, i64 length, i64 if_nil) {
 }
 
 value snek_string_slice(value *args) {
-    i64 length = string_length(args[0]), begin = slice_bound(args[1], length, 0), end = slice_bound(args[2], length, length);
+    i64 length = string_length(args[0]);
+    i64 begin = slice_bound(args[1], length, 0), end = slice_bound(args[2], length, length);
     value result = new_string(MAX(end - begin, 0));
     memcpy(code_points(result), code_points(args[0]) + begin, string_length(result) * sizeof(u32));
     return result;

@@ -8,7 +8,9 @@ static void verify_value(value *place) {
     u64 *object = object_of(v), kind = v & TAG_MASK;
     if ((u64)object < OLD_BASE || object >= heap.old_top || !bit_is_set(object))
         fail("internal error: a value points at no object");
-    bool fits = kind == STRING_TAG ? holds_text(*object) : kind == POINTER_TAG ? *object == tag(1) : kind == TUPLE_TAG && is_number(*object);
+    bool fits = kind == STRING_TAG ? holds_text(*object)
+              : kind == POINTER_TAG ? *object == tag(1)
+              : kind == TUPLE_TAG && is_number(*object);
     if (!fits) fail("internal error: a value's tag does not match its object");
 }
 
