@@ -12,7 +12,8 @@ from compiler.pipeline import PASSES, Options, compile_program
 from compiler.source import Source
 from runtime.toolchain import Toolchain
 
-VARIANTS = {f"`{name}`": Options(skip=frozenset([name])) for name in PASSES[1:]} | {"all (`-O0`)": Options(False)}
+VARIANTS = {f"`{name}`": Options(skip=frozenset([name.replace("-", "_")])) for name in PASSES[1:]}
+VARIANTS["all (`-O0`)"] = Options(optimise=False)
 
 
 def report(scratch: Path, rounds: int) -> str:

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 from weakref import WeakKeyDictionary
 
@@ -47,10 +48,10 @@ PASSES = (
     "thread-jumps",
     "number-values",
     "specialise",
+    "dead-code",
     "unroll-recursion",
     "peel-loops",
     "unbox",
-    "dead-code",
     "select",
 )
 SEPARATE_LIBRARY = 300  # lines; above this, the functions are a file of their own, which need not be assembled again
@@ -62,7 +63,7 @@ Observer = Callable[[str, Function], None]
 class Options:
     optimise: bool = True
     verify: bool = False  # after every pass
-    skip: frozenset[str] = frozenset()  # passes to leave out, to measure what each gains
+    skip: frozenset[str] = frozenset()  # steps to leave out everywhere, by function name, to measure what each gains
     observer: Observer | None = None  # called after each pass, with its name
 
 
@@ -145,6 +146,7 @@ class Compiler:
     def __init__(self, context: Context, options: Options) -> None:
         self.context = context
         self.options = options
+        self._number_values = partial(number_values, dialect=context.dialect)
         self._entries: dict[str, _Entry] = {}
         self._codes: WeakKeyDictionary[Analysis, Code] = WeakKeyDictionary()
         self._site_numbers = count(1)
@@ -187,27 +189,26 @@ class Compiler:
         return function
 
     def _prepare(self, function: Function, body_of: Callable[[str], Function]) -> None:
-        self._run("inline", function, lambda f: inline(f, body_of), tail_loops, simplify)
+        self._run("inline", function, partial(inline, body_of=body_of), tail_loops, simplify)
         self._run("thread-jumps", function, thread_jumps)
         self._run("number-values", function, self._number_values, simplify, dead_code)
 
     def _finish(self, function: Function) -> None:
         """What follows inference, which needs every function prepared."""
         shift = self.context.dialect.shift
-        self._run("specialise", function, lambda f: specialise(f, shift), simplify)
-        self._run("unroll-recursion", function, dead_code, unroll_recursion, simplify)
-        self._run("peel-loops", function, peel_loops, simplify)
-        self._run("unbox", function, self._number_values, simplify, lambda f: unbox(f, shift))
-        self._run("dead-code", function, dead_code, simplify)
+        self._run("specialise", function, partial(specialise, shift=shift), simplify)
+        self._run("dead-code", function, dead_code)
+        self._run("unroll-recursion", function, unroll_recursion, simplify)
+        self._run("peel-loops", function, peel_loops, simplify, self._number_values, simplify)
+        self._run("unbox", function, partial(unbox, shift=shift), dead_code, simplify)
         self._run("select", function, select, simplify)
 
-    def _number_values(self, function: Function) -> None:
-        number_values(function, self.context.dialect)
-
     def _run(self, name: str, function: Function, *steps: Callable[[Function], None]) -> None:
+        """Runs a pass, with the steps that prepare for it and tidy up after it."""
         options = self.options
-        for step in () if name in options.skip else steps:
-            step(function)
+        for step in steps:
+            if getattr(step, "func", step).__name__ not in options.skip:
+                step(function)
             if options.verify:
                 verify(function)
         if options.observer:

@@ -1,4 +1,4 @@
-"""Writing a user's file so that a failure leaves what was there."""
+"""Users' files: their names, and writing one so that a failure leaves what was there."""
 
 from __future__ import annotations
 
@@ -6,7 +6,16 @@ import os
 from contextlib import suppress
 
 
-def write_file(path: str, content: bytes, overwrite: bool, mode: int = 0o666) -> None:
+def path_bytes(path: str | os.PathLike[str]) -> bytes:
+    """In the locale's encoding. Where that has no such characters, as under the C locale, in UTF-8."""
+    try:
+        return os.fsencode(path)
+    except UnicodeEncodeError:
+        return os.fspath(path).encode(errors="replace")
+
+
+def write_file(name: str, content: bytes, overwrite: bool, mode: int = 0o666) -> None:
+    path = os.fsdecode(path_bytes(name))
     if not overwrite or not os.path.lexists(path):
         _create(path, content, mode)
     elif os.path.isfile(path):

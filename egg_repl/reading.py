@@ -14,6 +14,7 @@ from compiler.dialects import DIALECTS, Dialect
 from compiler.front import tokens
 from compiler.front.reader import MAX_SOURCE_BYTES, TOO_LARGE
 from compiler.source import LINE_ENDS, Source, Span
+from egg_repl.files import path_bytes
 
 _MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _BLANK = f"(?:(?![{LINE_ENDS}])[{tokens.SPACE}])*"
@@ -55,9 +56,9 @@ def decode_stream(stream: io.BufferedIOBase) -> Iterator[str]:
 
 
 def read_source(path: str | os.PathLike[str]) -> Source:
-    name = os.fsencode(path).decode("utf-8", "egg-windows-1252")
+    name = path_bytes(path).decode("utf-8", "egg-windows-1252")
     try:
-        with open(path, "rb") as file:
+        with open(path_bytes(path), "rb") as file:
             data = file.read(2 * MAX_SOURCE_BYTES + 3)  # the limit is on UTF-8, and UTF-16 may be twice as long
     except (OSError, ValueError) as error:
         reason = "it is a folder" if isinstance(error, IsADirectoryError) else getattr(error, "strerror", error)

@@ -54,8 +54,11 @@ class Generator:
             body = ["if", ["<=", "fuel", 0], body, self.expr(result, self.globals | scope, self.random.randrange(1, 5))]
         return ["fun", [name, *(["fuel"] * burns), *scope], body]
 
-    def top_level(self, type_, depth):
+    def enter_top_level(self):
         self.callable, self.fuel = list(self.functions), self.random.randrange(4)
+
+    def top_level(self, type_, depth):
+        self.enter_top_level()
         return ["let", [["given", "input"]], self.expr(type_, self.globals | {"given": "num"}, depth)]
 
     def any_type(self):

@@ -108,6 +108,9 @@ class Interpreter:
         except Fails as failure:
             self.globals = before
             return "".join(self.output), None, failure.args[0]
+        except TooLong:
+            self.globals = before
+            raise
         return "".join(self.output), shown, None
 
     def step(self, count=1):

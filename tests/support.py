@@ -1,6 +1,7 @@
 """What several test modules need."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -50,6 +51,16 @@ def command(name, *arguments, stdin=b"", env=None, **options):
     assert "Traceback" not in errors
     assert "internal error" not in errors
     return done.returncode, done.stdout.decode(), errors
+
+
+def limit_memory(size, cpu_seconds=240):
+    """A `preexec_fn` that does what `ulimit -v` and `ulimit -t` do."""
+
+    def apply():
+        resource.setrlimit(resource.RLIMIT_AS, (size, size))
+        resource.setrlimit(resource.RLIMIT_CPU, (cpu_seconds, cpu_seconds))
+
+    return apply
 
 
 def wait_until(condition, seconds=60):

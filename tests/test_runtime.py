@@ -1,0 +1,54 @@
+"""The collector, the printer and equality, at sizes where recursion or quadratic time would not finish."""
+
+import subprocess
+
+import pytest
+from support import command, value_of
+
+from egg_repl import Session
+
+NEST = "(fun (nest n t) (if (= n 0) t (nest (sub1 n) (tuple t))))"
+
+
+def test_collection_under_ten_million_frames(session):
+    session.run("(fun (down n) (if (= n 0) nil (let ((mine (tuple n))) (tuple mine (down (sub1 n))))))")
+    session.run("(fun (sum l total) (if (= l nil) total (sum (index l 1) (+ total (index (index l 0) 0)))))")
+    result = session.run("(sum (down 10000000) 0)")
+    assert result.value == str(10_000_000 * 10_000_001 // 2)
+    assert result.timing.collections > 10
+
+
+def test_garbage_is_collected_within_a_small_limit():
+    with Session(heap_limit=64 << 10) as session:
+        session.run(f"{NEST} (define keep nil)")
+        session.run("(fun (churn i) (if (= i 9999) i (block (set! keep (nest 99 nil)) (churn (add1 i)))))")
+        result = session.run("(churn 0)")
+    assert result.value == "9999"
+    assert result.timing.bytes_allocated == 9999 * 99 * 16
+
+
+def test_stress_collects_at_every_allocation(session, monkeypatch):
+    monkeypatch.setenv("EGG_GC", "stress,verify")
+    assert session.run(f"{NEST} (define t (nest 50 nil))").timing.collections == 50
+
+
+def test_printing_a_million_levels(session):
+    assert session.run(f"{NEST} (print (nest 1000000 0)) 0").output == "(tuple " * 10**6 + "0" + ")" * 10**6 + "\n"
+
+
+def test_comparing_millions_of_levels(session):
+    session.run(f"{NEST} (define a (nest 3000000 0))")
+    assert value_of(session, "(tuple (== a (nest 3000000 0)) (== a (nest 3000000 1)))") == "(tuple true false)"
+
+
+def test_comparing_rings_whose_lengths_share_no_factor(session):
+    session.run(f"{NEST} (fun (ring n) (let ((last (tuple 0))) (index (update! last 0 (nest n last)) 0)))")
+    assert value_of(session, "(== (ring 1000002) (ring 999982))") == "true"
+
+
+@pytest.mark.parametrize(("words", "status"), [(20, 0), (19, 1)])
+def test_heap_words_caps_live_data_to_the_word(tmp_path, words, status):
+    (tmp_path / "p.snek").write_text(f"{NEST} (block (print (nest input 0)) (isnum (print (nest input 0))))")
+    assert command("egg", "build", "p.snek", "-o", "p", cwd=tmp_path) == (0, "", "")
+    done = subprocess.run([tmp_path / "p", "10", str(words)], capture_output=True, text=True, env={})
+    assert (done.returncode, "out of memory" in done.stderr) == (status, bool(status))
