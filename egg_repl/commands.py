@@ -126,6 +126,8 @@ class Commands:
     def save(self, operand: Span, out: Listener) -> None:
         flag, _, rest = _plain(operand).partition(" ")
         path = _path(rest.strip() if flag == "-f" else _plain(operand))
+        if not path:
+            raise CompileError(f"Invalid command: expected {COMMANDS['%save'].usage}", _trim(operand))
         try:
             write_file(path, self.engine.journal.text().encode(errors="replace"), overwrite=flag == "-f")
         except FileExistsError:
@@ -145,9 +147,10 @@ class Commands:
         if dialect is old.dialect:
             return
         engine.reset(dialect)
-        if old.functions or old.globals:
-            dropped = f"{plural(len(old.functions), 'function')} and {plural(len(old.globals), 'global')}"
-            out.note(f"note: {dialect.name} starts afresh; dropped {dropped}")
+        counts = {"function": len(old.functions), "global": len(old.globals.keys() - {LAST_VALUE})}
+        dropped = [plural(count, noun) for noun, count in counts.items() if count]
+        if dropped or old.globals:
+            out.note(f"note: {dialect.name} starts afresh; dropped {' and '.join(dropped) or 'the last value'}")
         try:
             parse_input(engine.input, dialect)
         except CompileError:

@@ -91,9 +91,12 @@ def overview(dialect: Dialect, commands: Mapping[str, Command]) -> str:
     )
 
 
-def help_request(text: str, workspace: Workspace) -> str | None:
-    """The command that `?name` or `name?` stands for. A name may itself end in `?`, and then it is left alone."""
+def help_request(text: str, workspace: Workspace, commands: Mapping[str, Command]) -> str | None:
+    """The command that `?name` or `name?` stands for. Names may end in `?` too, so the second needs a known one."""
     question = _QUESTION.fullmatch(text) if len(text) < 200 else None
-    if not question or text.strip() in workspace.globals:
+    if not question or (whole := text.strip()) in workspace.globals:
         return None
-    return f"%help {text.strip() if text.strip() in workspace.functions else question[1] or question[2] or ''}"
+    if not question[2]:
+        return f"%help {question[1]}"
+    name = whole if whole in workspace.functions else question[2]
+    return f"%help {name}" if describe(name, workspace, commands) else None

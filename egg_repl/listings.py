@@ -51,12 +51,15 @@ def assembly(codes: Sequence[Code], title: str) -> Display:
 def _table(rows: list[_Row]) -> str:
     from egg_repl.highlighting import html  # piped input has no need of Pygments otherwise
 
-    cell = '<td style="text-align:left;vertical-align:top;padding:1px 12px"><pre style="margin:0;background:none">'
-    body = [
-        f"<tr>{cell}{html(chr(10).join(row.lines), 'nasm')}</pre></td>"
-        f'{cell}<span style="opacity:.6">{escape(row.place)}</span> {html(row.source, "snek")}</pre></td></tr>'
-        for row in rows
-    ]
+    def cell(content: str, columns: int = 1) -> str:
+        style = "text-align:left;vertical-align:top;padding:1px 12px"
+        return f'<td colspan="{columns}" style="{style}"><pre style="margin:0;background:none">{content}</pre></td>'
+
+    body = []
+    for row in rows:
+        code = html("\n".join(row.lines), "nasm")
+        source = f'<span style="opacity:.6">{escape(row.place)}</span> {html(row.source, "snek")}'
+        body.append(f"<tr>{cell(code) + cell(source) if row.place else cell(code, columns=2)}</tr>")
     return f'<table style="margin-left:0;table-layout:auto">{"".join(body)}</table>'
 
 

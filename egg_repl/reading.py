@@ -72,7 +72,7 @@ def read_source(path: str | os.PathLike[str]) -> Source:
 
 def find_dialect(name: str, span: Span | None = None) -> Dialect:
     if name not in DIALECTS:
-        hint = suggestion(name.lower(), DIALECTS) or f"the dialects are {', '.join(DIALECTS)}"
+        hint = suggestion(name, DIALECTS) or f"the dialects are {', '.join(DIALECTS)}"
         raise CompileError(f"Invalid dialect: {brief(name)}", span, hint)
     return DIALECTS[name]
 

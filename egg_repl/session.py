@@ -66,7 +66,7 @@ class Session:
 
         def work(recorder: Recorder) -> None:
             self._count += 1
-            source = Source(name or f"<cell {self._count}>", help_request(text, self._engine.workspace) or text)
+            source = Source(name or f"<cell {self._count}>", text)
             check_size(source.whole())
             self._follow_header(source, recorder)
             for cell in cells.cells(source):
@@ -148,6 +148,8 @@ class Session:
 
     def _run_cell(self, cell: Span, recorder: Recorder) -> None:
         recorder.result.value = None
+        if request := help_request(cell.text, self._engine.workspace, COMMANDS):
+            cell = Source(cell.source.name, request).whole()
         if cells.is_command(cell):
             self._commands.run(cell, recorder)
         else:

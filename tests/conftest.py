@@ -4,6 +4,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import checked_session
 
+from egg_kernel.install import install
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -23,6 +25,13 @@ def private_folders(tmp_path_factory):
         os.environ[name] = str(home / name.lower())
     for name in ("NO_COLOR", "EGG_GC"):
         os.environ.pop(name, None)
+
+
+@pytest.fixture(scope="session")
+def kernelspec(private_folders):
+    """Registers the kernel, ahead of any that the environment has."""
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "0"
+    install(prefix=None)
 
 
 @pytest.fixture

@@ -1,11 +1,14 @@
 """What several test modules need."""
 
 import os
+import re
 import resource
 import subprocess
 import sys
 import time
 from pathlib import Path
+
+import nbformat
 
 from compiler.pipeline import Options
 from egg_repl import Session
@@ -51,6 +54,18 @@ def command(name, *arguments, stdin=b"", env=None, **options):
     assert "Traceback" not in errors
     assert "internal error" not in errors
     return done.returncode, done.stdout.decode(), errors
+
+
+def write_notebook(folder, *cells):
+    spec = {"name": "egg-eater", "display_name": "Egg Eater", "language": "snek"}
+    notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata={"kernelspec": spec})
+    nbformat.write(notebook, path := folder / "notebook.ipynb")
+    return path
+
+
+def without_times(text):
+    """What %time and %timeit measure differs from run to run."""
+    return re.sub(r"[\d.]+ [nµm]?s\b|\d+ runs", "TIME", text)
 
 
 def limit_memory(size, cpu_seconds=240):

@@ -42,6 +42,7 @@ Route = list[tuple[End, End]]  # the parts of an arrow that lie between layers
 
 
 def lay_out(root: Node) -> tuple[list[list[Node]], list[Route]]:
+    """Nothing may point at the root."""
     nodes = _rank(root)
     layers: list[list[Node]] = [[] for _ in range(max(node.layer for node in nodes) + 1)]
     for node in nodes:

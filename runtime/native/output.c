@@ -36,7 +36,7 @@ static void on_ring_full(struct sink *sink) {
     sink->at = mailbox->output;
 }
 
-static void on_timer(int number, u64 *info, u64 *context) {
+static HANDLER void on_timer(int number, u64 *info, u64 *context) {
     (void)info, (void)context;
     is_timer_set = false;
     flush_output();

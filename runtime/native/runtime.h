@@ -121,6 +121,7 @@ struct region { u64 base, mapped; };
 extern struct region work, table; /* scratch space, for whichever algorithm is running */
 
 typedef void signal_handler(int number, u64 *info, u64 *context);
+#define HANDLER __attribute__((force_align_arg_pointer)) /* qemu 7 enters one with the stack misaligned */
 #define DEFAULT_ACTION ((signal_handler *)0)
 #define IGNORE ((signal_handler *)1)
 

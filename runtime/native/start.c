@@ -108,7 +108,7 @@ static NORETURN void overflow_stack(u64 stack_pointer) {
     fail_at(frame ? frame->site : 0, (char *)message);
 }
 
-static void on_fault(int number, u64 *info, u64 *context) {
+static HANDLER void on_fault(int number, u64 *info, u64 *context) {
     u64 address = info[FAULT_ADDRESS];
     bool is_from_hardware = (int)info[1] > 0;
     if (is_from_hardware && note_image_write(address)) return;

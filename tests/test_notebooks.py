@@ -1,0 +1,44 @@
+"""The stored notebooks, and Jupyter's tools on ours. `--regenerate` stores fresh outputs."""
+
+import re
+import subprocess
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from support import BIN, ROOT, command, without_times, write_notebook
+
+pytestmark = pytest.mark.usefixtures("kernelspec")
+
+
+def outputs(notebook):
+    return [without_times(repr([sorted(o.items()) for o in cell.get("outputs", [])])) for cell in notebook.cells]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_stored_outputs_are_todays(path, regenerate):
+    fresh = nbformat.read(path, 4)
+    NotebookClient(fresh, record_timing=False, coalesce_streams=True, timeout=120).execute()
+    if regenerate:
+        nbformat.write(fresh, path)
+    assert outputs(nbformat.reads(nbformat.writes(fresh), 4)) == outputs(nbformat.read(path, 4))
+
+
+def jupyter(*arguments):
+    return subprocess.run([BIN / "jupyter", *arguments], capture_output=True, text=True)
+
+
+def test_a_failing_cell_fails_jupyter_execute(tmp_path):
+    done = jupyter("execute", write_notebook(tmp_path, "1", "(index nil 0)"))
+    assert (done.returncode, "null pointer" in done.stderr) == (1, True)
+
+
+def test_export_to_a_script_and_to_html(tmp_path):
+    path = write_notebook(tmp_path, "(fun (f x)\n  (if x 1 2)) ; no line end", "%input 3", "%%time\n(f input)", "f?")
+    assert jupyter("execute", "--inplace", path).returncode == 0
+    assert jupyter("nbconvert", "--to", "script", path).returncode == 0
+    status, output, _ = command("egg-repl", path.with_suffix(".snek"))
+    assert (status, output.splitlines()[:2]) == (0, ["1", "(f x)"])
+    assert re.search(
+        r'hl-snek.*<span class="k">fun</span>', jupyter("nbconvert", "--to", "html", "--stdout", path).stdout
+    )
