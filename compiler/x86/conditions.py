@@ -69,6 +69,9 @@ def _has_kind(out: Writer, operand: Operand, wanted: int, others: int) -> str:
             _compare(out, operand, Const(layout.WORD_OF_KIND[kinds]))
             return code
     value = out.in_register(operand, "rax")
+    if wanted == Kinds.NUMBER:  # fewer bits often suffice, but this is the test that a reader expects
+        out.emit(f"test {low_8(value)}, {(1 << out.shift) - 1}")
+        return "z"
     yes, no = _tags(wanted, out.shift), _tags(others, out.shift)
     for mask in (1, 3, 7):
         for inside, outside, code in ((yes, no, "z"), (no, yes, "nz")):
