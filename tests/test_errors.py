@@ -33,6 +33,7 @@ REJECTED = [
     ("(fun (length t) 0) (lenght nil)", "1:21", "Invalid call: unknown function lenght", "did you mean length?"),
     ("(fun (f a) a) (f 1 2)", "1:15", "Invalid call: (f a) takes 1 argument, found 2", ""),
     ("(vec 1 2)", "1:2", "Invalid", "vec and forest-flame dialects have vec; this is egg. Switch with --dialect vec"),
+    ("(outer (inner))", "1:2", "unknown function outer", ""),
     ("(tuple)", "1:1", "Invalid tuple", "the structural dialect has"),
     ("(add1 (define x 1))", "1:8", "Invalid use of define", ""),
     ('"\\u{d800}"', "1:2", "not a Unicode scalar value", ""),

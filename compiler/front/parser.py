@@ -260,9 +260,10 @@ class _Parser:
             raise CompileError("Invalid use of define", head.span, hint)
         else:
             self.name(head)
-        node = syntax.Apply(form.span, name, head.span, [self.expr(operand) for operand in operands])
+        node = syntax.Apply(form.span, name, head.span, [])
         if can_be_function:
-            self.uses.calls.append(node)
+            self.uses.calls.append(node)  # ahead of its operands' calls, so that errors come in the order of the text
+        node.args = [self.expr(operand) for operand in operands]
         return node
 
     def address_of(self, form: List, name: SExpr) -> Expr:

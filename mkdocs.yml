@@ -1,0 +1,26 @@
+site_name: Egg Eater
+site_description: A REPL and Jupyter kernel for Snek, backed by a native x86-64 compiler
+strict: true
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false
+extra_css: [style.css]
+nav:
+  - Getting started: index.md
+  - The language: language.md
+  - Dialects: dialects.md
+  - REPL and commands: repl.md
+  - Jupyter: jupyter.md
+  - Python API: api.md
+  - Guarantees and limits: limits.md
+  - In the classroom: classroom.md
+  - Architecture: architecture.md
+  - Performance: performance.md
+validation:
+  anchors: warn
+  omitted_files: warn
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences

@@ -1,0 +1,56 @@
+"""The tables of the docs that come from the product's own. Each stands after a comment with its name."""
+
+from compiler.dialects import DEFAULT_DIALECT, DIALECTS, SPECIAL_FORMS
+from egg_repl.commands import COMMANDS
+
+
+def table(header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def usages(pairs):
+    """Markdown's dialects disagree on how to write | in code in a table, but all take HTML."""
+    rows = [[f"<code>{u.replace('|', '&#124;')}</code>" if "|" in u else f"`{u}`", summary] for u, summary in pairs]
+    return table(["Form", "Meaning"], rows)
+
+
+def forms(chosen):
+    return usages((form.usage, form.primitive.summary) for form in chosen)
+
+
+def library(part):
+    def part_of(form):
+        return (
+            "string" if "string" in form.name else "pointer" if form.name in ("&", "deref", "store!", "isptr") else ""
+        )
+
+    return forms(form for form in DEFAULT_DIALECT.library if part_of(form) == part)
+
+
+def values(dialect):
+    start, between, end, nil = dialect.style
+    printed = [f"`{start}1{between}{nil}{end}`", f"`{start}...{end}`"] if dialect.own_forms else ["", ""]
+    return [f"`{dialect.name}`", str(64 - dialect.shift), str(dialect.first_index) * bool(dialect.own_forms), *printed]
+
+
+def phrases(dialect):
+    return [f"`{dialect.name}`", *[f"`{phrase.format('N')}`" for phrase in dialect.phrases]]
+
+
+WITH_TUPLES = [dialect for dialect in DIALECTS.values() if dialect.own_forms]
+TABLES = {
+    "special forms": usages(SPECIAL_FORMS.values()),
+    "keyword forms": forms(form for form in DEFAULT_DIALECT.forms.values() if form.name in DEFAULT_DIALECT.keywords),
+    "library forms": library(""),
+    "string forms": library("string"),
+    "pointer forms": library("pointer"),
+    "commands": usages((command.usage, command.summary) for command in COMMANDS.values()),
+    "dialect values": table(
+        ["Dialect", "Number bits", "First index", "Prints", "A cycle"], map(values, DIALECTS.values())
+    ),
+    "dialect forms": "\n\n".join(f"### {dialect.name}\n\n{forms(dialect.own_forms)}" for dialect in WITH_TUPLES),
+    "dialect phrases": table(
+        ["Dialect", "Wanted a number", "Wanted a tuple", "Access to nil", "Bad index"], map(phrases, WITH_TUPLES)
+    ),
+}
