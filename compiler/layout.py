@@ -35,7 +35,9 @@ FORWARDED_HEADER = 1
 # The nursery is alone in its 4 GiB of address space, so "is this young?" is one shift and one comparison.
 NURSERY_WINDOW = 15
 NURSERY_BASE = NURSERY_WINDOW << 32
-OLD_BASE = (NURSERY_WINDOW + 1) << 32
+# On AMD processors, two hot words whose addresses agree in the low 28 bits keep missing the level 1 cache. At a round
+# address, the first old objects would clash like that with their own bits in the write barrier's bitmap.
+OLD_BASE = ((NURSERY_WINDOW + 1) << 32) + (16 << 20)
 GLOBALS_BASE = 0x7010_0000  # below 2 GiB, so that an instruction can hold the address
 DEFAULT_HEAP_BYTES = 1 << 30
 MAX_HEAP_BYTES = 32 << 30

@@ -39,7 +39,7 @@ def _has_invariant(body: list[Block]) -> bool:
         return False  # the value would have to wait in the frame, which is no cheaper than computing it
     varying = _defined_in(body)
     writes = any(instr.op is ops.STORE or instr.op is ops.SET_GLOBAL for instr in instrs)
-    movable = (ops.CHECK, ops.LENGTH, *ops.ARITHMETIC, *(() if writes else (ops.LOAD, ops.GET_GLOBAL)))
+    movable = (ops.CHECK, ops.LENGTH, ops.INPUT, *ops.ARITHMETIC, *(() if writes else (ops.LOAD, ops.GET_GLOBAL)))
     return any(instr.op in movable and varying.isdisjoint(instr.args) for instr in instrs)
 
 

@@ -87,7 +87,7 @@ class _Layout:
                 needed.update(self.block(block, blocks[position + 1] if position + 1 < len(blocks) else None))
         labelled = {target for targets in self.jumps.values() for target in targets}
         loop_tops = {t for block, targets in self.jumps.items() for t in targets if t.index <= block.index}
-        lines = ["align 16", f"{out.label}:"]
+        lines = ["align 64", f"{out.label}:"]  # a cache line, so that its speed does not depend on what comes before
         for block, piece in pieces.items():
             if block in loop_tops and block.loop and block.loop.is_innermost:
                 lines.append("align 16")

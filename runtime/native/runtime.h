@@ -23,14 +23,15 @@ typedef u64 value;
 
 /* Everything has a fixed address, so that a heap image is valid in the next process. Nothing is mapped until it is
  * needed, and all of it lies below 2**38, which qemu can provide on any 64-bit host. The bitmap has a bit for each
- * word of both generations, at the word's address divided by 64. */
+ * word of both generations, at the word's address divided by 64. The odd MiBs keep the regions from clashing in the
+ * cache; see OLD_BASE in compiler/layout.py. */
 #define STACK_TOP (12 * GIB)
-#define DIRTY_WORDS_BASE (16 * GIB)
-#define MARKERS_BASE (20 * GIB)
-#define FRAME_INDEX_BASE (24 * GIB)
-#define JOINED_BASE (112 * GIB)
-#define WORK_BASE (152 * GIB)
-#define TABLE_BASE (208 * GIB)
+#define DIRTY_WORDS_BASE (16 * GIB + 2 * MIB)
+#define MARKERS_BASE (20 * GIB + 4 * MIB)
+#define FRAME_INDEX_BASE (24 * GIB + 6 * MIB)
+#define JOINED_BASE (112 * GIB + 8 * MIB)
+#define WORK_BASE (152 * GIB + 10 * MIB)
+#define TABLE_BASE (208 * GIB + 12 * MIB)
 
 /* ---- What the compiler writes (compiler/x86/module.py). Addresses in the executable fit in 32 bits. ---- */
 
