@@ -14,7 +14,7 @@ UP, RIGHT, TAB, CTRL_C, CTRL_D, CTRL_R = "\x1b[A", "\x1b[C", "\t", "\x03", "\x04
 
 class Terminal:
     def __init__(self, *arguments, **env):
-        env = os.environ | {"TERM": "xterm"} | env
+        env = os.environ | {"TERM": "xterm", "COLUMNS": "", "LINES": ""} | env
         self.child = pexpect.spawn(str(BIN / "egg-repl"), [*arguments], env=env, dimensions=(40, 60))
         self.screen = pyte.Screen(60, 40)
         self.screen.write_process_input = self.child.send
