@@ -102,7 +102,7 @@ def suggestion(name: str, candidates: Iterable[str]) -> str:
     """A hint that offers the candidate nearest to a misspelt name, if any is near."""
     import difflib  # only errors need it
 
-    if len(name) > NAME_WIDTH:
+    if not 1 < len(name) <= NAME_WIDTH:
         return ""
     near = difflib.get_close_matches(name, [c for c in candidates if c != name and len(c) <= NAME_WIDTH], n=1)
     return f"did you mean {near[0]}?" if near else ""

@@ -18,6 +18,7 @@ _ATOM = re.compile(tokens.ATOM)
 _STRUCTURE = re.compile(rf'\(+|\)+|"|{tokens.COMMENT}')
 _STRING_REST = re.compile(tokens.STRING_BODY)
 _LINE_REST = re.compile(f"[^{LINE_ENDS}]*")
+_FUNCTION_HEADER = re.compile(rf"\({_BLANK.pattern}fun{_BLANK.pattern}\(((?:[^();]++|{tokens.COMMENT})*+)\)")
 
 
 class Balance:
@@ -66,19 +67,29 @@ def is_blank(text: str) -> bool:
     return _BLANK.fullmatch(text) is not None
 
 
+def is_block(text: str) -> bool:
+    """Whether the text begins with a `%%command` that takes code."""
+    command = COMMAND.match(text.lstrip())
+    return command is not None and command[0].startswith("%%") and command[1] in TAKE_CODE
+
+
 def is_command(span: Span) -> bool:
     return COMMAND.match(span.source.text, span.start, span.end) is not None
 
 
 def _item_end(text: str, start: int, balance: Balance) -> int:
-    """The end of the top-level form or command that begins at `start`."""
+    """The end of the top-level form or command that begins at `start`.
+
+    `%%command` goes on to an empty line, which is what follows each cell when a notebook is exported as a script.
+    """
     if command := COMMAND.match(text, start):
         end = start
         while True:
             position, end = end, _skip(_LINE_REST, text, min(end + 1, len(text)), len(text))
             if command[1] in TAKE_CODE:
                 balance.read(text, position, end)
-            if not balance.is_open or end == len(text):
+            goes_on = is_block(command[0]) and text[position:end].strip()
+            if not (balance.is_open or goes_on) or end == len(text):
                 return end
     if text[start] in '()"':
         return balance.advance(text, start, len(text))
@@ -100,11 +111,18 @@ def cells(source: Source) -> Iterator[Span]:
         if is_command(item):
             if not is_blank(source.text[start : item.start]):
                 yield Span(source, start, item.start)
-            start = len(source.text) if source.text.startswith("%%", item.start) else item.end
+            start = len(source.text) if is_block(item.text) else item.end
             yield Span(source, item.start, start)
             if start == len(source.text):
                 return
     yield Span(source, start, len(source.text))
+
+
+def function_shape(item: Span) -> tuple[str, int] | None:
+    """The name and arity of the function that an item defines."""
+    header = _FUNCTION_HEADER.match(item.source.text, item.start, item.end)
+    words = [token[0] for token in tokens.TOKEN.finditer(header[1]) if token.lastgroup == "atom"] if header else []
+    return (words[0], len(words) - 1) if words else None
 
 
 def is_unfinished(text: str) -> bool:
@@ -131,7 +149,7 @@ def _lines(chunks: Iterable[str]) -> Iterator[str]:
 def paragraphs(name: str, chunks: Iterable[str]) -> Iterator[Source]:
     """Cuts a stream, as it arrives, at the line ends where nothing is open. Comments stay with the form below."""
     lines: list[str] = []
-    size, first_line, balance = 0, 1, Balance()
+    size, first_line, balance, is_in_block = 0, 1, Balance(), False
     for line in _lines(chunks):
         lines.append(line)
         if (size := size + len(line)) > MAX_SOURCE_BYTES:
@@ -141,9 +159,10 @@ def paragraphs(name: str, chunks: Iterable[str]) -> Iterator[Source]:
         elif is_blank(line) and line.strip():
             continue
         else:
+            is_in_block = is_block(line) or (is_in_block and bool(line.strip()))
             for _ in items(Source(name, line), balance):
                 pass
-        if not balance.is_open:
+        if not (balance.is_open or is_in_block):
             yield (source := Source(name, "".join(lines), first_line))
             lines, size, first_line = [], 0, first_line + len(source.line_starts) - 1
     yield Source(name, "".join(lines), first_line)

@@ -14,8 +14,9 @@ from compiler.dialects import DIALECTS, Dialect
 from compiler.front.check import signature
 from compiler.front.syntax import LAST_VALUE
 from compiler.layout import KIND_NAMES, Kinds, kind_of
-from compiler.pipeline import PASSES, Program
+from compiler.pipeline import PASSES, Options, Program
 from compiler.source import Source, Span
+from compiler.x86.emit import Code
 from egg_repl import cells, listings
 from egg_repl.engine import Engine
 from egg_repl.files import write_file
@@ -49,6 +50,7 @@ TIMEIT_RUNS = range(3, 201)
 MAX_LOAD_DEPTH = 20
 
 _WORD = re.compile(r"\s*([^\s;()]+)(?=\s|$|;)")
+_FORCE = re.compile(r"^-f(?!\S)|\s-f$")
 _TRAILING_COMMENT = re.compile(r"(^|\s);.*")
 
 
@@ -75,8 +77,6 @@ class Commands:
             raise CompileError(f"Invalid command: {brief(name)}", Span(span.source, *head.span()), hint)
         usage = COMMANDS[name].usage
         is_needed, is_given = not usage.endswith("]") and usage != name, not cells.is_blank(operand.text)
-        if is_needed and not is_given and head[0].startswith("%%"):
-            return  # a notebook's cell command, in a script: the code on the next lines runs by itself
         if (is_needed and not is_given) or (is_given and usage == name):
             raise CompileError(f"Invalid command: expected {usage}", span)
         getattr(self, head[1])(operand, out)
@@ -124,12 +124,12 @@ class Commands:
             self.load_depth -= 1
 
     def save(self, operand: Span, out: Listener) -> None:
-        flag, _, rest = _plain(operand).partition(" ")
-        path = _path(rest.strip() if flag == "-f" else _plain(operand))
-        if not path:
+        name, is_forced = _FORCE.subn("", _plain(operand))
+        if not (path := _path(name.strip())):
             raise CompileError(f"Invalid command: expected {COMMANDS['%save'].usage}", _trim(operand))
         try:
-            write_file(path, self.engine.journal.text().encode(errors="replace"), overwrite=flag == "-f")
+            text = self.engine.journal.text(self.engine.input)
+            write_file(path, text.encode(errors="replace"), overwrite=bool(is_forced))
         except FileExistsError:
             raise CompileError(f"{brief(path, 300)} exists already", None, "%save -f FILE overwrites it") from None
         except (OSError, ValueError) as error:
@@ -199,15 +199,16 @@ class Commands:
             is_optimised = self.engine.options.optimise
             title = f"{name}, as it last ran{': specialised to the values that could reach it' * is_optimised}"
             out.display(listings.assembly([workspace.last_run[name]], title))
-        elif name in workspace.functions:
-            with self.engine.interrupts.allowed():
-                program = workspace.compile_function(name, self.engine.image.globals)
-            out.display(listings.assembly(program.codes[:1], f"{name}, for any arguments"))
         else:
-            out.display(listings.assembly(self._program(operand).codes, ""))
+            out.display(listings.assembly(*self._codes(operand, None)))
 
     def ir(self, operand: Span, out: Listener) -> None:
         engine, wanted = self.engine, None
+        if _plain(operand) in PASSES and _plain(operand) not in {
+            *engine.workspace.functions,
+            *engine.workspace.globals,
+        }:
+            raise CompileError(f"Invalid command: expected {COMMANDS['%ir'].usage}", _trim(operand))
         word = _WORD.match(operand.source.text, operand.start, operand.end)
         if word and not cells.is_blank(operand.source.text[word.end() : operand.end]):
             wanted, operand = word[1], Span(operand.source, word.end(), operand.end)
@@ -215,14 +216,8 @@ class Commands:
                 hint = "%opt is off" if wanted in PASSES else f"the passes are {', '.join(PASSES)}"
                 raise CompileError(f"Invalid pass: {brief(wanted)}", Span(operand.source, *word.span(1)), hint)
         dump = listings.IrDump(engine.dialect, wanted)
-        options = replace(engine.options, observer=dump.observe)
-        if (name := _plain(operand)) in engine.workspace.functions:
-            with engine.interrupts.allowed():
-                engine.workspace.compile_function(name, engine.image.globals, options)
-            out.display(dump.display([name]))
-        else:
-            cell = engine.compile(operand, options)
-            out.display(dump.display([code.name for code in _runnable(cell.program, operand).codes]))
+        codes, _ = self._codes(operand, replace(engine.options, observer=dump.observe))
+        out.display(dump.display([code.name for code in codes]))
 
     def heap(self, operand: Span, out: Listener) -> None:
         from egg_repl.heap import show_heap  # the layout is of no use to most sessions
@@ -235,7 +230,22 @@ class Commands:
         out.display(show_heap(dump, workspace.dialect, " ".join(_trim(operand).text[:200].split()), boxes))
 
     def _program(self, operand: Span) -> Program:
-        return _runnable(self.engine.compile(operand).program, operand)
+        program = self.engine.compile(operand).program
+        if program is None:
+            raise CompileError("Invalid command: this only defines functions", _trim(operand), "add a call of one")
+        return program
+
+    def _codes(self, operand: Span, options: Options | None) -> tuple[list[Code], str]:
+        """The code of a named function, of all that a cell runs, or of the functions that it defines; and a title."""
+        engine, names, new = self.engine, [_plain(operand)], {}
+        if names[0] not in engine.workspace.functions:
+            cell = engine.compile(operand, options)
+            if cell.program:
+                return cell.program.codes, ""
+            names = list(new := cell.unit.functions)
+        with engine.interrupts.allowed():
+            programs = [engine.workspace.compile_function(name, new, engine.image.globals, options) for name in names]
+        return [program.codes[0] for program in programs], f"{', '.join(names)}, for any arguments"
 
 
 class _WithoutOutput(Listener):
@@ -244,12 +254,6 @@ class _WithoutOutput(Listener):
 
     def waiting(self) -> None:
         self.listener.waiting()
-
-
-def _runnable(program: Program | None, operand: Span) -> Program:
-    if program is None:
-        raise CompileError("Invalid command: this only defines functions", _trim(operand), "add a call of one")
-    return program
 
 
 def _trim(span: Span) -> Span:

@@ -21,7 +21,7 @@ from egg_repl.results import Completeness, Completions
 from egg_repl.workspace import Workspace
 
 _ATOM = re.compile(tokens.ATOM)
-_COMMAND_LINE = re.compile(r"\s*(%[\w-]+)\s+(?:-f\s+)?")
+_COMMAND_LINE = re.compile(r"\s*%?(%[\w-]+)\s+(?:-f\s+)?")
 _BODY_FORMS = ("fun", "let", "loop", "block", "define")  # their operands are indented, not aligned
 
 
@@ -100,6 +100,8 @@ def complete(text: str, cursor: int, workspace: Workspace, commands: Mapping[str
         offers = {}
     elif len(stack) > 1:
         offers = values if stack[-1].items else operators
+    elif command and command.name == "%forget":
+        offers = dict.fromkeys(workspace.functions, "function") | dict.fromkeys(workspace.globals, "global")
     elif command and command.choices and command.name[1:] not in cells.TAKE_CODE:
         offers = dict.fromkeys(command.choices, "keyword")
     elif command:
@@ -107,6 +109,7 @@ def complete(text: str, cursor: int, workspace: Workspace, commands: Mapping[str
         offers |= dict.fromkeys(commands, "command") if command.name == "%help" else {}
     else:
         offers = operators | values | dict.fromkeys(commands, "command")
+        offers |= {f"%%{name}": "command" for name in cells.TAKE_CODE if text.startswith("%%", start)}
     matches = sorted(name for name in offers if name.startswith(text[start:cursor]))
     return Completions(matches, [offers[name] for name in matches], start, cursor)
 
@@ -152,8 +155,7 @@ def completeness(text: str) -> Completeness:
 
 def is_ready(text: str) -> bool:
     """Whether Enter should submit. After a comment or `%%time` it waits for the code, until an empty line."""
-    command = cells.COMMAND.fullmatch(text.strip())
-    is_preface = cells.is_blank(text) or bool(command and command[0].startswith("%%"))
+    is_preface = cells.is_blank(text) or (cells.is_block(text) and len(text.split()) == 1)
     return not (cells.is_unfinished(text) or (is_preface and text.rpartition("\n")[2].strip()))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import signal
 import time
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 
 from compiler.diagnostics import Diagnostic
@@ -60,14 +60,19 @@ class Engine:
         self.workspace.forget(name)
         self.journal.add_command(f"%forget {name}")
 
-    def compile(self, span: Span, options: Options | None = None) -> Cell:
+    def compile(self, span: Span, options: Options | None = None, promised: Container[tuple[str, int]] = ()) -> Cell:
         with self.interrupts.allowed():
-            return self.workspace.compile_cell(span, self.image.globals, options)
+            return self.workspace.compile_cell(span, self.image.globals, options, promised)
 
-    def execute(self, span: Span, listener: Listener) -> None:
+    def compile_alone(self, span: Span, dialect: Dialect) -> None:
+        """Rejects a cell that a new session in this dialect would reject."""
+        with self.interrupts.allowed():
+            Workspace(dialect, Options(optimise=False)).compile_cell(span, [])
+
+    def execute(self, span: Span, listener: Listener, promised: Container[tuple[str, int]] = ()) -> None:
         """Runs a cell and keeps what it defines."""
         started = time.perf_counter()
-        cell = self.compile(span)
+        cell = self.compile(span, promised=promised)
         compile_seconds = time.perf_counter() - started
         entry = self.journal.add_functions(cell.unit, self.workspace)
         self.workspace.keep_functions(cell)

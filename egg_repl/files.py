@@ -16,7 +16,7 @@ def path_bytes(path: str | os.PathLike[str]) -> bytes:
 
 def write_file(name: str, content: bytes, overwrite: bool, mode: int = 0o666) -> None:
     path = os.fsdecode(path_bytes(name))
-    if not overwrite or not os.path.lexists(path):
+    if not (os.path.isdir(path) or (overwrite and os.path.lexists(path))):
         _create(path, content, mode)
     elif os.path.isfile(path):
         target = os.path.realpath(path)
@@ -29,7 +29,7 @@ def write_file(name: str, content: bytes, overwrite: bool, mode: int = 0o666) ->
         finally:
             with suppress(FileNotFoundError):
                 os.unlink(draft)
-    else:  # a device or a pipe is written to, never replaced
+    else:  # a device or a pipe is written to, never replaced; a folder gives its own error
         with open(path, "wb") as file:
             file.write(content)
 

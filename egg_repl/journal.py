@@ -35,7 +35,7 @@ class Journal:
         self.entries.append(Entry([command]))
 
     def add_functions(self, unit: syntax.Unit, before: Workspace) -> Entry:
-        new = sorted(unit.functions.values(), key=lambda function: function.name not in self.dialect.forms)
+        new = unit.functions.values()
         mentioned = {use.name: None for function in new for use in function.uses.globals}
         entry = Entry(
             early_globals=[name for name in mentioned if name not in before.globals],
@@ -43,9 +43,6 @@ class Journal:
             reads_last_value=LAST_VALUE in mentioned,
             had_last_value=LAST_VALUE in before.globals,
         )
-        for function in new if len(new) > 1 else ():  # the others may already call it with its new arity
-            if (old := before.functions.get(function.name)) and len(old.params) != len(function.params):
-                entry.preamble.append(f"%forget {function.name}")
         self.entries.append(entry)
         return entry
 
@@ -55,11 +52,14 @@ class Journal:
             entry.preamble.append(f"%input {input_}")
             self.input = input_
         entry.reads_last_value |= any(use.name == LAST_VALUE for use in unit.main.uses.globals)
+        has_last_value = entry.had_last_value
         for step in unit.steps:
-            is_shown = unit.has_value and step is unit.steps[-1]
-            entry.steps.append((step.span.text, not is_shown and not isinstance(step, syntax.Define)))
+            if isinstance(step, syntax.Define):
+                has_last_value |= step.name == LAST_VALUE
+            binds_nothing = not isinstance(step, syntax.Define) and not (unit.has_value and step is unit.steps[-1])
+            entry.steps.append((step.span.text, binds_nothing and has_last_value))
 
-    def text(self) -> str:
+    def text(self, input_: str) -> str:
         lines = [f"; dialect: {self.dialect.name}"]
         is_last_value_read = any(entry.reads_last_value for entry in self.entries)
         for entry in self.entries:
@@ -67,6 +67,6 @@ class Journal:
             if not entry.steps:  # the cell failed, so those globals never came to be
                 lines += [f"%forget {name}" for name in entry.early_globals]
             for text, is_hidden in entry.steps:
-                must_hide = is_hidden and is_last_value_read and entry.had_last_value
+                must_hide = is_hidden and is_last_value_read
                 lines.append(f"(define _ (block {text} _))" if must_hide else text)
-        return "\n".join([*lines, ""])
+        return "\n".join([*lines, *[f"%input {input_}"] * (input_ != self.input), ""])

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from functools import partial
 from typing import Self
 
 from compiler.diagnostics import CompileError
-from compiler.dialects import DEFAULT_DIALECT
+from compiler.dialects import DEFAULT_DIALECT, Dialect
 from compiler.front.reader import check_size
 from compiler.layout import DEFAULT_HEAP_BYTES, MAX_HEAP_BYTES
 from compiler.pipeline import Options
@@ -44,8 +44,8 @@ class Session:
             parse_input(input_text, first)
         except CompileError as error:
             raise ValueError("; ".join(filter(None, [str(error), error.diagnostic.hint]))) from None
-        if not 0 < heap_limit <= MAX_HEAP_BYTES:
-            raise ValueError(f"the heap limit must be from 1 byte to {MAX_HEAP_BYTES >> 30} GiB")
+        if not isinstance(heap_limit, int) or not 0 < heap_limit <= MAX_HEAP_BYTES:
+            raise ValueError(f"the heap limit must be a number of bytes, from 1 to {MAX_HEAP_BYTES >> 30} GiB")
         host()
         self._engine = Engine(first, input_text, heap_limit, Options(optimise))
         self._commands = Commands(self._engine, self._run_forms)
@@ -68,8 +68,12 @@ class Session:
             self._count += 1
             source = Source(name or f"<cell {self._count}>", text)
             check_size(source.whole())
-            self._follow_header(source, recorder)
-            for cell in cells.cells(source):
+            parts = list(cells.cells(source))
+            if dialect := self._dialect_asked_for(source):
+                if not cells.is_command(parts[0]):  # a rejected cell changes nothing, not even the dialect
+                    self._engine.compile_alone(parts[0], dialect)
+                self._commands.switch(dialect, recorder)
+            for cell in parts:
                 self._run_cell(cell, recorder)
 
         return self._guard(work, listener)
@@ -142,23 +146,27 @@ class Session:
             recorder.result.output, recorder.result.timing = "".join(recorder.printed), self._engine.timing
             return recorder.result
 
-    def _follow_header(self, source: Source, listener: Listener) -> None:
-        if self._follows_headers and (dialect := declared_dialect(source)):
-            self._commands.switch(dialect, listener)
+    def _dialect_asked_for(self, source: Source) -> Dialect | None:
+        dialect = declared_dialect(source) if self._follows_headers else None
+        return None if dialect is self._engine.dialect else dialect
 
-    def _run_cell(self, cell: Span, recorder: Recorder) -> None:
+    def _run_cell(self, cell: Span, recorder: Recorder, promised: Container[tuple[str, int]] = ()) -> None:
         recorder.result.value = None
         if request := help_request(cell.text, self._engine.workspace, COMMANDS):
             cell = Source(cell.source.name, request).whole()
         if cells.is_command(cell):
             self._commands.run(cell, recorder)
         else:
-            self._engine.execute(cell, recorder)
+            self._engine.execute(cell, recorder, promised)
 
     def _run_forms(self, sources: Iterable[Source], recorder: Recorder) -> None:
         for source in sources:
-            self._follow_header(source, recorder)
+            if dialect := self._dialect_asked_for(source):
+                self._commands.switch(dialect, recorder)
+            promised = {shape: item.start for item in cells.items(source) if (shape := cells.function_shape(item))}
             for item in cells.items(source):
-                failure = recorder.attempt(partial(self._run_cell, item, recorder))
+                if (shape := cells.function_shape(item)) and promised[shape] == item.start:
+                    del promised[shape]
+                failure = recorder.attempt(partial(self._run_cell, item, recorder, promised))
                 if failure and failure.kind == "interrupted":
                     return

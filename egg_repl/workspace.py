@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 from compiler.diagnostics import Diagnostic
@@ -42,12 +42,18 @@ class Workspace:
         self.compiler = Compiler(self.compiler.context, options)
         self.last_run.clear()
 
-    def compile_cell(self, span: Span, words: Sequence[int], options: Options | None = None) -> Cell:
+    def compile_cell(
+        self,
+        span: Span,
+        words: Sequence[int],
+        options: Options | None = None,
+        promised: Container[tuple[str, int]] = (),
+    ) -> Cell:
         """`words` are the globals' values. With `options`, it compiles afresh and remembers nothing."""
         with room_to_compile():
             unit = parse_cell(span, self.dialect, self.globals, self.functions)
             functions = ChainMap(unit.functions, self.functions) if unit.functions else self.functions
-            notes = check_definitions(unit.functions, functions, self.dialect)
+            notes = check_definitions(unit.functions, functions, self.dialect, promised)
             for new in unit.functions.values():
                 callers = sorted(self._callers.get(new.name, set()) - unit.functions.keys())
                 notes += broken_callers([functions[name] for name in callers if name in functions], new, self.dialect)
@@ -55,10 +61,13 @@ class Workspace:
                 return Cell(unit, notes, None, self.compiler)
             return Cell(unit, notes, *self._compile(unit.main, functions, unit.defined, words, options))
 
-    def compile_function(self, name: str, words: Sequence[int], options: Options | None = None) -> Program:
-        """For any arguments."""
+    def compile_function(
+        self, name: str, new: dict[str, syntax.Function], words: Sequence[int], options: Options | None = None
+    ) -> Program:
+        """For any arguments, as if the `new` functions were defined too."""
+        functions = ChainMap(new, self.functions)
         with room_to_compile():
-            return self._compile(self.functions[name], self.functions, [], words, options)[0]
+            return self._compile(functions[name], functions, [], words, options)[0]
 
     def _compile(
         self,

@@ -73,6 +73,18 @@ def test_a_forward_call_is_noted_then_rejected_until_it_is_mended(session):
     assert value_of(session, "(fun (g x) x) (f)") == "1"
 
 
+def test_the_note_on_a_misspelt_call_suggests_the_near_name(session):
+    assert session.run("(fun (f) (ad1 1))").notes[0].endswith("hint: did you mean add1?")
+
+
+def test_a_rejected_cell_does_not_change_the_dialect():
+    with Session() as session:
+        session.run("(define x 1)")
+        assert session.run("; dialect: vec\n(vec x)").error.kind == "rejected"
+        assert value_of(session, "(tuple x)") == "(tuple 1)"
+        assert value_of(session, "; dialect: vec\n(vec 1)") == "[1]"
+
+
 def test_a_change_of_arity_is_noted_at_the_callers(session):
     session.run("(fun (g x) x) (fun (f) (g 1))")
     assert session.run("(fun (g x y) y)").notes[0].startswith("<cell 1>:1:24: note: this call does not fit (g x y)")
@@ -182,7 +194,9 @@ def test_a_listeners_exception_reaches_the_caller_and_loses_nothing(session):
     assert value_of(session, "x") == "1"
 
 
-@pytest.mark.parametrize("settings", [{"dialect": "eg"}, {"input": "x"}, {"input": 1 << 62}, {"heap_limit": 0}])
+@pytest.mark.parametrize(
+    "settings", [{"dialect": "eg"}, {"input": "x"}, {"input": 1 << 62}, {"heap_limit": 0}, {"heap_limit": "1M"}]
+)
 def test_bad_settings(settings):
     with pytest.raises(ValueError, match=r"Invalid|limit"):
         Session(**settings)

@@ -92,6 +92,13 @@ def test_doctor():
     assert (status, "ok     a cell: compiled, assembled, linked and ran" in output) == (0, True)
 
 
+def test_a_cell_command_in_a_script_ends_at_an_empty_line(tmp_path):
+    text = "(define t (tuple 1))\n%%timeit\n(update! t 0 2)\n; more\n(update! t\n\n 0 3)\n\nt"
+    (path := tmp_path / "p.snek").write_text(text)
+    for status, output, _ in (command("egg-repl", path), command("egg-repl", stdin=text)):
+        assert (status, output.splitlines()[1:]) == (0, ["(tuple 1)"])
+
+
 def test_piped_cells_go_on_after_an_error():
     status, output, errors = command("egg-repl", "--input", "-5", stdin="1 (print\n input)\n(add1 nil) %input 2\n_\n(")
     assert (status, output) == (1, "1\n-5\n-5\n-5\n")

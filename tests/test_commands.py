@@ -56,6 +56,9 @@ def test_a_global_whose_name_ends_in_a_question_mark_is_not_a_question(session):
         ("%input 9999999999999999999", "overflow"),
         ("%opt 2", "expected %opt [on|off]"),
         ("%ir nowhere x", "the passes are lower,"),
+        ("%ir lower", "expected %ir [PASS] NAME-or-CODE"),
+        ("%%time", "expected %time CODE"),
+        ("%save /", "cannot write /: Is a directory"),
         ("%asm ghost", "Unbound variable identifier ghost"),
         ("%heap (fun (f) 1)", "only defines functions"),
         ("%load /nowhere/p.snek", "cannot read /nowhere/p.snek"),
@@ -108,6 +111,29 @@ def test_load_goes_on_after_a_failure(session, tmp_path):
     assert value_of(session, "(+ x y)") == "3"
 
 
+def test_loading_a_file_again_after_a_change_of_arity(session, tmp_path):
+    for call, header, value in (("(helper 1)", "(helper x)", "1"), ("(helper 2 3)", "(helper x ; why\n y)", "2")):
+        (path := tmp_path / "p.snek").write_text(f"(fun (main) {call}) (fun {header} x) (main)")
+        assert value_of(session, f"%load {path}") == value
+    assert session.run("(fun (other) (helper 1))").error.kind == "rejected"
+
+
+@pytest.mark.parametrize(
+    ("cells", "value"),
+    [
+        (["%input 3", "(define a input)", "%input 7"], "(tuple 3 7)"),
+        (["(define _ 3) 4 (define a _)"], "(tuple 3 false)"),
+        (["(fun (not x y) (istuple x y)) (fun (istuple a b) 4) (define a (not 1 2))"], "(tuple 4 false)"),
+        (["(fun (g x) x) (define g 5)", "(fun (f) (g 1 g)) (fun (g x y) y) (define a (f))"], "(tuple 5 false)"),
+    ],
+)
+def test_save_makes_up_for_how_a_file_differs_from_cells(session, tmp_path, cells, value):
+    for cell in [*cells, f"%save {tmp_path}/s.snek"]:
+        value_of(session, cell)
+    status, output, _ = command("egg-repl", "-i", tmp_path / "s.snek", stdin="(tuple a input)")
+    assert (status, output.splitlines()[-1]) == (0, value)
+
+
 def test_a_file_that_loads_itself(session, tmp_path):
     (path := tmp_path / "p.snek").write_text(f"%load {path}")
     assert "does a file load itself?" in session.run(f"%load {path}").error.message
@@ -135,8 +161,10 @@ def test_save_overwrites_only_when_told(session, tmp_path):
     (path := tmp_path / "p.snek").write_text("mine")
     assert "%save -f FILE overwrites it" in session.run(f"%save {path}").error.text
     assert path.read_text() == "mine"
-    session.run(f"%save -f {path}")
-    assert path.read_text() == "; dialect: egg\n"
+    for text in (f"%save -f {path}", f"%save {path} -f"):
+        path.write_text("mine")
+        session.run(text)
+        assert path.read_text() == "; dialect: egg\n"
 
 
 @pytest.mark.parametrize("text", ["%time (define t\n  (tuple input 2))", "%%time\n(gc)\n(define t (tuple input 2))"])
@@ -170,6 +198,12 @@ def test_asm_shows_what_really_ran(session, monkeypatch):
     listing = shown(session, "%asm sum")
     assert instructions(listing) in instructions(assembled[-1])
     assert re.search(r"cmp rdi, 1 +; 4 \| \(if \(= l nil\)", listing)
+
+
+def test_asm_of_a_definition_defines_nothing(session):
+    assert "fun_next:" in shown(session, "%%asm\n(fun (next n) (add1 n))")
+    assert shown(session, "%ir (fun (a) (b)) (fun (b) 1)").count("fun ") == 2
+    assert shown(session, "%who") == "Nothing is defined."
 
 
 def test_opt_off_shows_the_plain_translation(session):

@@ -32,6 +32,8 @@ def stocked(session):
         ("(fun (fresh) 1)\n(fre|", ["fresh"]),
         ("(string-pad|)", ["string-pad-left", "string-pad-right"]),
         ("%ti|", ["%time", "%timeit"]),
+        ("%%ti|", ["%%time", "%%timeit"]),
+        ("%forget se|", ["set-all!", "settings"]),
         ("%dialect f|", ["forest-flame"]),
         ("%asm set-|", ["set-all!"]),
         ("%ir unr|", ["unroll-recursion"]),

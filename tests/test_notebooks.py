@@ -38,7 +38,8 @@ def test_export_to_a_script_and_to_html(tmp_path):
     assert jupyter("execute", "--inplace", path).returncode == 0
     assert jupyter("nbconvert", "--to", "script", path).returncode == 0
     status, output, _ = command("egg-repl", path.with_suffix(".snek"))
-    assert (status, output.splitlines()[:2]) == (0, ["1", "(f x)"])
+    value, timing, _, usage, *_ = output.splitlines()
+    assert (status, value, timing.split()[0], usage) == (0, "1", "compile", "(f x)")
     assert re.search(
         r'hl-snek.*<span class="k">fun</span>', jupyter("nbconvert", "--to", "html", "--stdout", path).stdout
     )

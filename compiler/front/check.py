@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping
+from itertools import islice
 
 from compiler.diagnostics import CompileError, Diagnostic, brief, plural, suggestion
 from compiler.dialects import SPECIAL_FORMS, Dialect, Form, switch_hint
@@ -10,6 +11,9 @@ from compiler.front.syntax import Apply, Function
 from compiler.source import Span
 
 Functions = Mapping[str, Function]
+
+# Unlike an error, a note does not end the work, so the search for near names must be bounded.
+MOST_SUGGESTIONS, MOST_CANDIDATES = 5, 100
 
 
 def foreign_form_hint(name: str, dialect: Dialect) -> str:
@@ -57,16 +61,25 @@ def check_program(main: Function, functions: Functions, dialect: Dialect) -> Non
             check_call(call, functions, dialect)
 
 
-def check_definitions(new: Functions, functions: Functions, dialect: Dialect) -> list[Diagnostic]:
-    """A cell's functions may call what is not defined yet: gives one note for each such name."""
+def check_definitions(
+    new: Functions, functions: Functions, dialect: Dialect, promised: Container[tuple[str, int]]
+) -> list[Diagnostic]:
+    """A cell's functions may call what is not defined yet: gives one note for each such name.
+
+    `promised` has the name and arity of each function further down the file, which a call may fit instead.
+    """
     notes: dict[str, Diagnostic] = {}
     for function in new.values():
         for call in function.uses.calls:
-            if error := count_error(call, functions, dialect):
+            if (error := count_error(call, functions, dialect)) and (call.name, len(call.args)) not in promised:
                 raise error
             if call.name not in functions and call.name not in dialect.forms and call.name not in notes:
                 message = f"{brief(call.name)} is not defined yet; define it before calling {brief(function.name)}"
-                notes[call.name] = Diagnostic(message, call.name_span, foreign_form_hint(call.name, dialect))
+                hint = foreign_form_hint(call.name, dialect)
+                if not hint and len(notes) < MOST_SUGGESTIONS and (call.name, len(call.args)) not in promised:
+                    others = [name for name in islice(functions, MOST_CANDIDATES) if name != function.name]
+                    hint = suggestion(call.name, [*others, *dialect.forms, *SPECIAL_FORMS])
+                notes[call.name] = Diagnostic(message, call.name_span, hint)
     return list(notes.values())
 
 

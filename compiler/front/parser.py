@@ -16,6 +16,8 @@ from compiler.layout import Kinds
 from compiler.source import Span
 
 _CONSTANTS = {"true": layout.TRUE_WORD, "false": layout.FALSE_WORD, "nil": layout.NIL_WORD}
+_OTHER_WORDS_FOR_FUN = ("def", "defn", "defun", "fn", "func", "function", "lambda")
+_FUN_HINT = f"a function is written {SPECIAL_FORMS['fun'][0]}, at the top level"
 
 
 def parse_program(span: Span, dialect: Dialect) -> syntax.Unit:
@@ -85,14 +87,17 @@ class _Parser:
         self, dialect: Dialect, forms: list[SExpr], globals_: Collection[str], functions: Collection[str]
     ) -> None:
         self.dialect = dialect
-        # `define` is no keyword, so a program may have a function of that name.
-        self.can_define = "define" not in functions and not any(_function_name(form) == "define" for form in forms)
+        self.old_functions, self.new_functions = functions, {_function_name(form) for form in forms}
+        self.can_define = not self.is_function("define")  # it is no keyword, so a function may have that name
         self.globals = globals_
         self.new_globals: set[str] = set()
         self.scope: dict[str, Variable] = {}
         self.loops: list[dict[Variable, None]] = []  # for each open loop, the outer variables assigned in it so far
         self.in_function = False
         self.uses = syntax.Uses()
+
+    def is_function(self, name: str) -> bool:
+        return name in self.old_functions or name in self.new_functions
 
     def begin(self, in_function: bool) -> syntax.Uses:
         self.scope, self.in_function, self.uses = {}, in_function, syntax.Uses()
@@ -121,6 +126,8 @@ class _Parser:
         return syntax.Function(form.span, name, list(self.scope.values()), self.expr(form.items[2]), uses)
 
     def defined_name(self, form: List) -> str:
+        if len(form.items) > 1 and isinstance(form.items[1], List):
+            raise CompileError(f"Invalid define: expected {DEFINE[0]}", form.items[1].span, _FUN_HINT)
         if len(form.items) != 3:
             raise _malformed("define", form.span)
         return self.name(form.items[1])
@@ -198,6 +205,10 @@ class _Parser:
             self.uses.globals.append(node := syntax.Global(form.span, name))
             return node
         hint = switch_hint(self.dialect, name, lambda other: name in other.constants)
+        if not hint and self.is_function(name):
+            hint = f"{brief(name)} is a function, and functions are not values; call it as ({brief(name)} ...)"
+        elif any(call.name in _OTHER_WORDS_FOR_FUN and not self.is_function(call.name) for call in self.uses.calls):
+            hint = _FUN_HINT
         hint = hint or suggestion(
             name, [*self.scope, *self.globals, *self.new_globals, *self.dialect.constants, "input"]
         )

@@ -58,7 +58,7 @@ def build(options: argparse.Namespace) -> int:
     try:
         write_file(options.output, content, overwrite=True, mode=0o777)
     except OSError as error:
-        raise HostError(f"cannot write {options.output}: {error.strerror}; make room or choose another -o") from None
+        raise HostError(f"cannot write {options.output}: {error.strerror}; choose another -o") from None
     return 0
 
 

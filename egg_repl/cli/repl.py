@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -49,8 +50,9 @@ def _start(options: argparse.Namespace) -> int:
     listener = PlainListener()
     with session:
         if options.file:
-            source = read_source(options.file)  # here, so that a file that cannot be read is bad usage
-            session.run_stream([source.text], name=source.name, listener=listener)
+            if os.path.isdir(options.file) or not os.access(options.file, os.R_OK):
+                read_source(options.file)  # it says why, and from here that counts as bad usage
+            session.run_file(options.file, listener=listener)
             if not options.interactive:
                 return listener.status
         if sys.stdin.isatty():
