@@ -66,6 +66,15 @@ def wide_call(n):
     return f"(fun (f {params}) (index (tuple {params}) p1)) (f {' '.join(f'(* input {i})' for i in range(n))})", 1
 
 
+def wide_and(n):
+    return f"(if (and {' '.join(f'(< input {n + 5 - i})' for i in range(n))}) 1 2)", 1
+
+
+def chain_of_loop_variables(n):
+    start, turn = " ".join(f"(v{i} input)" for i in range(n + 1)), " ".join(f"(set! v{i} v{i + 1})" for i in range(n))
+    return f"(let ({start} (k 0)) (loop (block {turn} (if (> (set! k (add1 k)) input) (break v0) 0))))", 1
+
+
 def many_loops(n):
     loop = "(let ((i 0)) (loop (if (= i input) (break 0) (block (set! x (+ x input)) (set! i (add1 i))))))"
     return f"(let ((x 0)) (block {' '.join([loop] * (n // 4))} x))", n // 4

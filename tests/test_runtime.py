@@ -18,6 +18,21 @@ def test_collection_under_ten_million_frames(session):
     assert result.timing.collections > 10
 
 
+def test_large_objects_under_a_deep_stack(session):
+    """If each megabyte of them started a major collection, this would walk the stack thousands of times."""
+    session.run("(fun (churn n) (if (= n 0) 0 (block (make-tuple 16384 0) (churn (sub1 n)))))")
+    assert (
+        value_of(session, "(fun (down n) (if (= n 0) (churn 30000) (add1 (down (sub1 n))))) (down 9000000)")
+        == "9000000"
+    )
+
+
+def test_inlining_leaves_a_deep_recursions_frames_small(session):
+    session.run(f"(fun (row x) (tuple {'(string x) ' * 30}))")
+    session.run("(fun (sum n) (if (= n 0) (tuple-len (print (row n))) (+ 1 (sum (sub1 n)))))")
+    assert value_of(session, "(sum 10000000)") == "10000030"
+
+
 def test_garbage_is_collected_within_a_small_limit():
     with Session(heap_limit=64 << 10) as session:
         session.run(f"{NEST} (define keep nil)")

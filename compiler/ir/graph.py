@@ -94,18 +94,19 @@ def _gather_loops(blocks: list[Block]) -> list[Block]:
 def _find_dominators(blocks: list[Block]) -> list[Block]:
     children: list[list[Block]] = [[] for _ in blocks]
     blocks[0].dominator, blocks[0].depth = blocks[0], 0
+    # Each block also knows one far ancestor, at distances that let any climb of the tree take logarithmic time.
+    far = [blocks[0]]
     for block in blocks[1:]:
         dominator, *others = block.preds
-        climbed = set()  # so that a thousand predecessors do not each climb the same long path
-        for pred in others:
-            while pred is not dominator and pred.index < block.index and pred not in climbed:
-                if pred.index > dominator.index:
-                    climbed.add(pred)
-                    pred = pred.dominator
-                else:
-                    climbed.add(dominator)
-                    dominator = dominator.dominator
+        for other in others:
+            while other is not dominator and other.index < block.index:
+                if other.index < dominator.index:
+                    other, dominator = dominator, other
+                other = far[other.index] if far[other.index].index >= dominator.index else other.dominator
         block.dominator, block.depth = dominator, dominator.depth + 1
+        first = far[dominator.index]
+        second = far[first.index]
+        far.append(second if dominator.depth - first.depth == first.depth - second.depth else dominator)
         children[dominator.index].append(block)
     order = []
     stack = [blocks[0]]

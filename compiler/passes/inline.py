@@ -15,12 +15,13 @@ from compiler.front.syntax import MAIN
 from compiler.ir import ops
 from compiler.ir.edit import calls_itself, inline_call, size
 from compiler.ir.graph import arrange
-from compiler.ir.nodes import Block, Function
+from compiler.ir.nodes import Block, Function, Instr
 
 # Sizes are in instructions. Larger limits cost compile time, and gained nothing on `benchmarks/programs`.
 SMALL = 14
 SMALL_IN_LOOP = 80
 GROWTH = 300
+MOST_CALLS = 4  # what a callee keeps across its calls would swell each frame of a deep recursion
 DEEPEST = 2  # outside loops, for a callee that makes calls: a long chain would be copied into each of its links
 
 
@@ -44,7 +45,10 @@ def inline(function: Function, body_of: Callable[[str], Function]) -> None:
             closes_loop = call.op is ops.TAIL_CALL and _tail_calls(callee, function.name)
             if cost > min(budget, SMALL_IN_LOOP if repeats or closes_loop else SMALL) or calls_itself(callee):
                 continue
-            if len(origins) > DEEPEST and not (repeats or closes_loop) and _makes_calls(callee):
+            calls = _calls(callee)
+            if calls and len(origins) > DEEPEST and not (repeats or closes_loop):
+                continue
+            if len(calls) > MOST_CALLS and sum(not _is_of_small_leaf(c, body_of) for c in calls) > MOST_CALLS:
                 continue
             budget -= cost + 1
             copies, rest = inline_call(block, position, callee)
@@ -56,8 +60,15 @@ def inline(function: Function, body_of: Callable[[str], Function]) -> None:
         arrange(function)
 
 
-def _makes_calls(function: Function) -> bool:
-    return any(instr.op is ops.CALL or instr.op is ops.TAIL_CALL for instr in function.instructions())
+def _calls(function: Function) -> list[Instr]:
+    return [instr for instr in function.instructions() if instr.op.calls or instr.op is ops.TAIL_CALL]
+
+
+def _is_of_small_leaf(call: Instr, body_of: Callable[[str], Function]) -> bool:
+    """Such a call, of an accessor say, will be inlined in its turn."""
+    return (
+        isinstance(call.detail, str) and size(body_of(call.detail).blocks) <= SMALL and not _calls(body_of(call.detail))
+    )
 
 
 def _tail_calls(function: Function, name: str) -> bool:

@@ -59,7 +59,7 @@ def _peel(function: Function, body: list[Block]) -> None:
     arrange(function)
     # After the loop, a value from inside it may be either the original or its twin.
     inside = {*copies, *copies.values()}
-    merge = _Merge(twins, set(copies), set(copies.values()))
+    merge = _Merge(function, twins, set(copies), set(copies.values()))
     for block in function.blocks:
         for instr in () if block in inside else (*block.instrs, block.exit):
             merge.pending += [(instr.args, i, block) for i, arg in enumerate(instr.args) if arg in twins]
@@ -67,12 +67,16 @@ def _peel(function: Function, body: list[Block]) -> None:
 
 
 class _Merge:
-    def __init__(self, twins: Replacements, originals: set[Block], copies: set[Block]) -> None:
+    def __init__(self, function: Function, twins: Replacements, originals: set[Block], copies: set[Block]) -> None:
         self.twins = twins
         self.originals = originals
         self.copies = copies
         self.pending: list[tuple[list[Value], int, Block]] = []  # operands that name a value of the loop
         self.params: dict[tuple[Value, Block], Param] = {}
+        self.deciders: dict[Block, Block] = {}  # the nearest block above each that is a meeting, or part of the loop
+        for block in function.blocks:
+            inherits = len(block.preds) == 1 and block not in originals and block not in copies
+            self.deciders[block] = self.deciders[block.preds[0]] if inherits else block
 
     def run(self) -> None:
         while self.pending:
@@ -80,8 +84,7 @@ class _Merge:
             args[position] = self.version(args[position], block)
 
     def version(self, value: Value, block: Block) -> Value:
-        while block not in self.originals and block not in self.copies and len(block.preds) == 1:
-            block = block.preds[0]
+        block = self.deciders[block]
         if block in self.originals:
             return value
         if block in self.copies:

@@ -13,7 +13,7 @@ from __future__ import annotations
 from compiler.ir import ops
 from compiler.ir.edit import Replacements, drop_params, resolve, substitute
 from compiler.ir.graph import arrange
-from compiler.ir.nodes import Block, Function
+from compiler.ir.nodes import Block, Function, Value
 
 
 def simplify(function: Function) -> None:
@@ -33,10 +33,17 @@ def simplify(function: Function) -> None:
 
 def _drop_redundant_params(block: Block, replacements: Replacements) -> bool:
     before = len(replacements)
-    for position, param in enumerate(block.params):
-        sources = {resolve(pred.exit.args[position], replacements) for pred in block.preds} - {param}
-        if len(sources) == 1:
-            replacements[param] = sources.pop()
+    waiting: dict[Value, list[int]] = {}  # in a loop, one parameter may be redundant only because another is
+    work = list(range(len(block.params)))[::-1]
+    while work:
+        if (param := block.params[position := work.pop()]) not in replacements:
+            sources = {resolve(pred.exit.args[position], replacements) for pred in block.preds} - {param}
+            if len(sources) == 1:
+                replacements[param] = sources.pop()
+                work += waiting.pop(param, ())
+            elif block.is_header:
+                for source in sources:
+                    waiting.setdefault(source, []).append(position)
     drop_params(block, replacements)
     return len(replacements) > before
 

@@ -24,7 +24,7 @@ def thread_jumps(function: Function) -> None:
         return
     uses = Counter([arg for instr in function.instructions() for arg in instr.args])
     # Only a block whose parameters have no later use can be left out of a path.
-    passable = [b for b in empty if all(uses[param] == b.exit.args.count(param) for param in b.params)]
+    passable = [block for block in empty if Counter(block.exit.args) >= Counter({p: uses[p] for p in block.params})]
     for block in reversed(passable):
         if block.exit.op is ops.JUMP:
             _bypass(block)

@@ -38,9 +38,10 @@ void reserve_old(u64 bytes) {
 /* A small limit is kept to the word. A large one gets slack, or a nearly full heap would do nothing but collect. */
 static u64 most_bytes_in_use(void) { return heap.limit + (heap.limit > MIB ? heap.limit / 8 : 0); }
 
+/* A major collection walks the live data and the whole stack, so it waits until as much again has been promoted. */
 static bool major_is_due(u64 request) {
-    u64 live = mailbox->live_bytes;
-    return old_bytes() + request > most_bytes_in_use() || old_bytes() > MAX(2 * live, live + LEAST_GROWTH);
+    u64 live = mailbox->live_bytes, stack = egg_stack ? STACK_TOP - (u64)egg_stack : 0;
+    return old_bytes() + request > most_bytes_in_use() || old_bytes() > live + MAX(live + stack, LEAST_GROWTH);
 }
 
 /* Sets how much may be allocated before the next collection. */
