@@ -15,14 +15,17 @@ Row = dict[str, float]
 
 
 def measure(scratch: Path, rounds: int) -> dict[str, Row]:
-    startup = race(build_all("input", scratch / "empty"), "0", 5)
-    rows = {}
+    empty = build_all("input", scratch / "empty")
+    rows, startups = {}, []
     for program in programs():
+        startups.append(race(empty, "0", 2))  # all along, so that one slow spell cannot inflate what is subtracted
         commands = build_all(program.text, scratch / program.name)
-        row = {who: seconds - startup[who] for who, seconds in race(commands, program.input, rounds).items()}
+        rows[program.name] = race(commands, program.input, rounds)
+        rows[program.name]["cell over build"] = _cell_over_build(program, commands["egg"], startups[-1]["egg"], rounds)
+    for row in rows.values():
+        for who in empty:
+            row[who] -= min(startup[who] for startup in startups)
         row["best"] = min(row["chez"], row["gcc"])
-        row["cell over build"] = _cell_over_build(program, commands["egg"], startup["egg"], rounds)
-        rows[program.name] = row
     return rows
 
 
