@@ -1,13 +1,18 @@
 """What lasts from one cell to the next."""
 
 import os
+import re
 import threading
 from unittest.mock import Mock
 
 import pytest
-from support import value_of
+from support import ROOT, value_of
 
+from compiler.dialects import DEFAULT_DIALECT
+from compiler.pipeline import Options, compile_program
+from compiler.source import Source
 from egg_repl import Listener, Session
+from egg_repl.cells import items
 
 LIST = "(fun (range n list) (if (= n 0) list (range (sub1 n) (tuple n list))))"
 
@@ -57,6 +62,20 @@ def test_redefinition_reaches_callers_that_inlined_it(session):
     assert "call" not in session.run("%asm outer").displays[0].text
     session.run("(fun (step n) (+ n 2))")
     assert value_of(session, "(outer 0 10)") == "20"
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("benchmarks/programs/*.snek")), ids=lambda path: path.stem)
+def test_functions_from_earlier_cells_get_the_code_of_a_whole_program(session, path):
+    def instructions(program):
+        """Without comments and site numbers, which depend on where the text stands."""
+        return {c.name: re.sub(r";.*|mov ecx, \d+", "", "\n".join(c.text)).split() for c in program.codes[1:]}
+
+    source = Source("p", path.read_text())
+    *functions, main = items(source)
+    for function in functions:
+        value_of(session, function.text)
+    built = compile_program(source, DEFAULT_DIALECT, Options())
+    assert instructions(session._engine.compile(main).program) == instructions(built)
 
 
 def test_a_later_function_hides_a_library_form_from_earlier_callers(session):
