@@ -203,11 +203,8 @@ class Commands:
             out.display(listings.assembly(*self._codes(operand, None)))
 
     def ir(self, operand: Span, out: Listener) -> None:
-        engine, wanted = self.engine, None
-        if _plain(operand) in PASSES and _plain(operand) not in {
-            *engine.workspace.functions,
-            *engine.workspace.globals,
-        }:
+        engine, wanted, name = self.engine, None, _plain(operand)
+        if name in PASSES and name not in engine.workspace.functions and name not in engine.workspace.globals:
             raise CompileError(f"Invalid command: expected {COMMANDS['%ir'].usage}", _trim(operand))
         word = _WORD.match(operand.source.text, operand.start, operand.end)
         if word and not cells.is_blank(operand.source.text[word.end() : operand.end]):

@@ -34,7 +34,9 @@ def check(data):
             assert message.replace("\n", "").isprintable()
             assert len(message) < 4000
     assert "".join(part.text for part in cells.paragraphs("fuzz", [text])) == source.text
-    assert all(item.end > item.start for item in cells.items(source))
+    for item in cells.items(source):
+        assert item.end > item.start
+        cells.function_shape(item)
     editing.completeness(text)
     editing.indentation(text)
     editing.names_at(text, len(text) // 2)
