@@ -13,12 +13,13 @@ from compiler.source import LINE_ENDS, Source, Span
 COMMAND = re.compile(r"%%?([A-Za-z][\w-]*)")
 TAKE_CODE = ("asm", "heap", "ir", "time", "timeit")  # their operand may go on over several lines
 
-_BLANK = re.compile(f"(?:[{tokens.SPACE}]++|{tokens.COMMENT})*+")
 _ATOM = re.compile(tokens.ATOM)
 _STRUCTURE = re.compile(rf'\(+|\)+|"|{tokens.COMMENT}')
 _STRING_REST = re.compile(tokens.STRING_BODY)
 _LINE_REST = re.compile(f"[^{LINE_ENDS}]*")
-_FUNCTION_HEADER = re.compile(rf"\({_BLANK.pattern}fun{_BLANK.pattern}\(((?:[^();]++|{tokens.COMMENT})*+)\)")
+_FUNCTION_HEADER = re.compile(
+    rf"\({tokens.BLANK.pattern}fun{tokens.BLANK.pattern}\(((?:[^();]++|{tokens.COMMENT})*+)\)"
+)
 
 
 class Balance:
@@ -64,7 +65,7 @@ def _skip(pattern: re.Pattern[str], text: str, position: int, end: int) -> int:
 
 
 def is_blank(text: str) -> bool:
-    return _BLANK.fullmatch(text) is not None
+    return tokens.BLANK.fullmatch(text) is not None
 
 
 def is_block(text: str) -> bool:
@@ -99,7 +100,7 @@ def _item_end(text: str, start: int, balance: Balance) -> int:
 def items(source: Source, balance: Balance | None = None) -> Iterator[Span]:
     """Each top-level form or command."""
     text, end = source.text, 0
-    while (start := _skip(_BLANK, text, end, len(text))) < len(text):
+    while (start := _skip(tokens.BLANK, text, end, len(text))) < len(text):
         end = _item_end(text, start, balance or Balance())
         yield Span(source, start, end)
 

@@ -78,7 +78,7 @@ class Commands:
         usage = COMMANDS[name].usage
         is_needed, is_given = not usage.endswith("]") and usage != name, not cells.is_blank(operand.text)
         if (is_needed and not is_given) or (is_given and usage == name):
-            raise CompileError(f"Invalid command: expected {usage}", span)
+            raise _misuse(name, span)
         getattr(self, head[1])(operand, out)
 
     def help(self, operand: Span, out: Listener) -> None:
@@ -126,7 +126,7 @@ class Commands:
     def save(self, operand: Span, out: Listener) -> None:
         name, is_forced = _FORCE.subn("", _plain(operand))
         if not (path := _path(name.strip())):
-            raise CompileError(f"Invalid command: expected {COMMANDS['%save'].usage}", _trim(operand))
+            raise _misuse("%save", _trim(operand))
         try:
             text = self.engine.journal.text(self.engine.input)
             write_file(path, text.encode(errors="replace"), overwrite=bool(is_forced))
@@ -169,7 +169,7 @@ class Commands:
         if setting in ("on", "off"):
             self.engine.workspace.set_options(replace(self.engine.options, optimise=setting == "on"))
         elif setting:
-            raise CompileError(f"Invalid command: expected {COMMANDS['%opt'].usage}", _trim(operand))
+            raise _misuse("%opt", _trim(operand))
         else:
             out.display(Display("on" if self.engine.options.optimise else "off"))
 
@@ -205,7 +205,7 @@ class Commands:
     def ir(self, operand: Span, out: Listener) -> None:
         engine, wanted, name = self.engine, None, _plain(operand)
         if name in PASSES and name not in engine.workspace.functions and name not in engine.workspace.globals:
-            raise CompileError(f"Invalid command: expected {COMMANDS['%ir'].usage}", _trim(operand))
+            raise _misuse("%ir", _trim(operand))
         word = _WORD.match(operand.source.text, operand.start, operand.end)
         if word and not cells.is_blank(operand.source.text[word.end() : operand.end]):
             wanted, operand = word[1], Span(operand.source, word.end(), operand.end)
@@ -251,6 +251,10 @@ class _WithoutOutput(Listener):
 
     def waiting(self) -> None:
         self.listener.waiting()
+
+
+def _misuse(name: str, span: Span) -> CompileError:
+    return CompileError(f"Invalid command: expected {COMMANDS[name].usage}", span)
 
 
 def _trim(span: Span) -> Span:

@@ -2,7 +2,7 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import checked_session
+from support import BIN, checked_session
 
 from egg_kernel.install import install
 
@@ -19,7 +19,8 @@ def pytest_addoption(parser):
 
 @pytest.fixture(scope="session", autouse=True)
 def private_folders(tmp_path_factory):
-    """The tests leave the user's cache, history and Jupyter settings alone."""
+    """The tests leave the user's cache, history and Jupyter settings alone, and find our commands on PATH."""
+    os.environ["PATH"] = f"{BIN}:{os.environ['PATH']}"
     home = tmp_path_factory.mktemp("home")
     for name in ("XDG_CACHE_HOME", "XDG_STATE_HOME", "JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "IPYTHONDIR"):
         os.environ[name] = str(home / name.lower())

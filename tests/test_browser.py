@@ -20,7 +20,7 @@ SERVER = [
 
 @pytest.fixture
 def lab_url(tmp_path):
-    env = os.environ | {"JUPYTER_RUNTIME_DIR": str(tmp_path / ".runtime"), "PATH": f"{BIN}:{os.environ['PATH']}"}
+    env = os.environ | {"JUPYTER_RUNTIME_DIR": str(tmp_path / ".runtime")}
     with subprocess.Popen([BIN / "jupyter-lab", *SERVER], cwd=tmp_path, env=env) as server:
         try:
             found = wait_until(lambda: [path.read_text() for path in tmp_path.glob(".runtime/jpserver-*.json")], 120)

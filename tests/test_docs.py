@@ -1,7 +1,6 @@
 """Every example in the docs is run, and must show what the page says. `--regenerate` writes what it does show."""
 
 import doctest
-import os
 import re
 import subprocess
 
@@ -40,8 +39,7 @@ def transcript(body, capture):
 
 
 def shell(line, folder):
-    env = os.environ | {"PATH": f"{BIN}:{os.environ['PATH']}"}
-    done = subprocess.run(["bash", "-c", f"exec 2>&1; {line}"], cwd=folder, env=env, capture_output=True, text=True)
+    done = subprocess.run(["bash", "-c", f"exec 2>&1; {line}"], cwd=folder, capture_output=True, text=True)
     return f"$ {line}\n{done.stdout}"
 
 

@@ -211,7 +211,6 @@ def with_own_mount(options, folder, script):
     unshare = ["unshare", "--mount", *(["--map-root-user"] if os.geteuid() else []), "sh", "-c"]
     mount = f'mount -t tmpfs -o {options} tmpfs "$TMPDIR" && cd "$TMPDIR"'
     env = os.environ | dict.fromkeys(["TMPDIR", "HOME", "XDG_CACHE_HOME"], str(folder))
-    env["PATH"] = f"{BIN}:{env['PATH']}"
     if subprocess.run([*unshare, mount], env=env).returncode:
         pytest.skip("this machine allows no private mounts")
     return subprocess.run([*unshare, f"{mount} && {{ {script}; }}"], env=env, capture_output=True, text=True)

@@ -18,7 +18,6 @@ TOO_LARGE = f"Invalid program: the source is larger than the limit of {MAX_SOURC
 
 ESCAPES = {"n": "\n", "r": "\r", "t": "\t", '"': '"', "\\": "\\"}
 
-_BLANK = re.compile(f"(?:[{tokens.SPACE}]++|{tokens.COMMENT})*+")
 _ATOM_END = re.compile(f'[{tokens.SPACE}();"]')
 _STRING = re.compile(f'"({tokens.STRING_BODY})"')
 _ESCAPE_OR_MISTAKE = re.compile(rf"({tokens.ESCAPE})|\\[\s\S]|[\ud800-\udfff]")
@@ -85,7 +84,7 @@ class _Reader(sexpdata.Parser):  # type: ignore[misc]
         items: list[SExpr] = []
         enclosing: list[tuple[int, list[SExpr]]] = []
         end = 0
-        while (blank := _BLANK.match(text, end)) and (start := blank.end()) < len(text):
+        while (blank := tokens.BLANK.match(text, end)) and (start := blank.end()) < len(text):
             end = start + 1
             if text[start] == "(":
                 if len(enclosing) == MAX_NESTING:

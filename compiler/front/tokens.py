@@ -13,6 +13,7 @@ STRING_BODY = r'(?:[^"\\]++|\\[\s\S])*+'
 ATOM = f'[^{SPACE}();"]+'
 ESCAPE = r'\\(?:[nrt"\\]|u\{[0-9a-fA-F]+\})'
 
+BLANK = re.compile(f"(?:[{SPACE}]++|{COMMENT})*+")  # all that may stand between two tokens
 NUMBER = re.compile(r"[+-]?[0-9]+")
 _NAME = re.compile(r"[\w\-?!*/<>=+.]+")
 

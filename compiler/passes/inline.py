@@ -66,9 +66,8 @@ def _calls(function: Function) -> list[Instr]:
 
 def _is_of_small_leaf(call: Instr, body_of: Callable[[str], Function]) -> bool:
     """Such a call, of an accessor say, will be inlined in its turn."""
-    return (
-        isinstance(call.detail, str) and size(body_of(call.detail).blocks) <= SMALL and not _calls(body_of(call.detail))
-    )
+    callee = body_of(call.detail) if call.op is ops.CALL or call.op is ops.TAIL_CALL else None
+    return callee is not None and size(callee.blocks) <= SMALL and not _calls(callee)
 
 
 def _tail_calls(function: Function, name: str) -> bool:
