@@ -8,9 +8,9 @@ from functools import partial
 
 from compiler.front import syntax
 from compiler.ir.context import Context, Names, Notes
-from compiler.ir.lower import lower
 from compiler.ir.nodes import Function
 from compiler.ir.verifier import verify
+from compiler.lower.functions import lower
 from compiler.passes.dead_code import dead_code
 from compiler.passes.dissolve import dissolve
 from compiler.passes.hoist import hoist

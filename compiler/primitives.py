@@ -1,4 +1,4 @@
-"""The core operations. Each dialect gives some of them a spelling; `compiler.ir.lower_primitives` gives them code."""
+"""The core operations. Each dialect gives some of them a spelling; `compiler.lower.primitives` gives them code."""
 
 from __future__ import annotations
 

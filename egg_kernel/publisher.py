@@ -9,7 +9,7 @@ from typing import Any
 from uuid import uuid4
 
 from egg_repl import Console, Display, Failure
-from egg_repl.assist.colours import CODE_FONT, ansi_diagnostic, html
+from egg_text.assist.colours import CODE_FONT, ansi_diagnostic, html
 
 BATCH_SECONDS = 0.05
 PATIENCE_SECONDS = 0.3

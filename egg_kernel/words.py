@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from compiler.dialects import DIALECTS, Dialect
 from compiler.front import tokens
-from egg_repl.text.layout import BODY_FORMS, WIDTH, deepest, rule_for
+from egg_text.layout import BODY_FORMS, WIDTH, deepest, rule_for
 
 Words = dict[str, list[str]]
 

@@ -16,17 +16,17 @@ from compiler.front.reader import check_size
 from compiler.layout import DEFAULT_HEAP_BYTES, MAX_HEAP_BYTES
 from compiler.pipeline import Options
 from compiler.source import Source, Span
-from egg_repl.assist import completion, readiness
-from egg_repl.assist.cursor import names_at
-from egg_repl.assist.help import describe, help_request, signature_at
 from egg_repl.commands import COMMANDS, SPLITTER, Shell, dispatch, with_hint
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.history import History, Typed
 from egg_repl.engine.result_builder import ListenerError, ResultBuilder
 from egg_repl.results import Completeness, Completions, Failure, Listener, Result
-from egg_repl.text.decoding import read_source
-from egg_repl.text.settings import declared_dialect, find_dialect, parse_input
-from egg_repl.text.splitting import function_shape, is_command
+from egg_text.assist import completion, readiness
+from egg_text.assist.cursor import names_at
+from egg_text.assist.help import describe, help_request, signature_at
+from egg_text.decoding import read_source
+from egg_text.settings import declared_dialect, find_dialect, parse_input
+from egg_text.splitting import function_shape, is_command
 from runtime.host import host
 
 

@@ -105,6 +105,6 @@ def _check_uses(function: Function, functions: Functions, globals_: Collection[s
 def _advised(
     mistake: Mistake, function: Function, functions: Functions, globals_: Collection[str], dialect: Dialect
 ) -> Diagnostic:
-    from compiler.front.hints import advise  # only errors and notes need it
+    from compiler.hints import advise  # only errors and notes need it
 
     return advise(mistake, UnitParser(function.span, Names(dialect, globals_, functions, ()), count(1), is_cell=True))

@@ -38,14 +38,14 @@ def find_mistakes(span: Span, dialect: Dialect) -> list[Diagnostic]:
     parsed = UnitParser(span, Names(dialect, (), {}, ()), count(1), is_cell=False)
     if not parsed.mistakes:
         return []
-    from compiler.front.hints import explain  # only errors need it
+    from compiler.hints import explain  # only errors need it
 
     return sorted(explain(parsed), key=lambda found: found.span.start if found.span else span.end)
 
 
 def _accepted(parsed: UnitParser) -> Unit:
     if parsed.mistakes:
-        from compiler.front.hints import explain
+        from compiler.hints import explain
 
         raise CompileError(*next(explain(parsed)))
     return parsed.unit

@@ -8,10 +8,10 @@ from dataclasses import replace
 from compiler.diagnostics import CompileError
 from compiler.events import Event
 from compiler.front import syntax
-from compiler.front.hints import explain
 from compiler.front.names import Names
 from compiler.front.syntax import Expr, Function, Variable
 from compiler.front.units import UnitParser
+from compiler.hints import explain
 from compiler.observe.entry import EVALUATION
 from compiler.observe.points import observe
 from compiler.source import Span

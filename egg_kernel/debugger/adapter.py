@@ -21,7 +21,7 @@ from egg_repl.engine.replay.report import Call
 from egg_repl.engine.replay.stepper import Motion, Stepper
 from egg_repl.failures import RunError, failure_of
 from egg_repl.session import engine_of
-from egg_repl.text.values import lay_out_value
+from egg_text.values import lay_out_value
 
 THREAD = 1  # there is only one
 FAILURES = "failures"  # the name of the filter that stops at them

@@ -97,7 +97,7 @@ function atomStyle(atom, list, words) {
   return words.forms.includes(atom) ? "variableName.standard" : "variableName";
 }
 
-/** The column where a new line begins: the rule of egg_repl/text/layout.py. */
+/** The column where a new line begins: the rule of egg_text/layout.py. */
 export function indent({ words, list, isInString }, textAfter, context) {
   if (isInString) return context.simulatedBreak === null ? null : 0; // spaces there would become part of the string
   if (!list) return 0;

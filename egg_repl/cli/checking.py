@@ -11,17 +11,17 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from compiler.diagnostics import CompileError
-from egg_repl.checker.outcomes import CannotRun
-from egg_repl.checker.reports.progress import Progress
-from egg_repl.checker.reports.text import summary
-from egg_repl.checker.settings import Request, Settings
+from egg_check.reports.progress import Progress
+from egg_check.reports.text import summary
+from egg_check.runs.outcomes import CannotRun
+from egg_check.runs.settings import Request, Settings
 from egg_repl.failures import failure_of
-from egg_repl.text.files import write_file
-from egg_repl.text.streams import OutputError, write_out
+from egg_text.files import write_file
+from egg_text.streams import OutputError, write_out
 from runtime.host import host
 
 if TYPE_CHECKING:  # what runs programs needs Linux, and `egg --help` does not
-    from egg_repl.checker.check import Check
+    from egg_check.judge.check import Check
 
 COULD_NOT_RUN, INTERRUPTED = 2, 130
 
@@ -65,8 +65,8 @@ def run_check(command: str, options: argparse.Namespace, work: Callable[[Check],
     """After Ctrl-C, what `work` has added so far is reported as usual."""
 
     def whole(progress: Progress, cleanup: ExitStack) -> int:
-        from egg_repl.checker.check import Check
-        from egg_repl.checker.reports.formats import as_json, as_junit
+        from egg_check.judge.check import Check
+        from egg_check.reports.formats import as_json, as_junit
 
         check_writable(options.json, options.junit)
         check = Check(command, request_of(options.folder, options, options.seed, options.suite), progress, cleanup)

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable
 
 from compiler.layout import DEFAULT_HEAP_BYTES, MAX_HEAP_BYTES
-from egg_repl.text.streams import OutputError, write_error
+from egg_text.streams import OutputError, write_error
 
 EXIT_STATUS = {"rejected": 2, "failed": 1, "system": 1, "interrupted": 130}
 

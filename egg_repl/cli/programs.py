@@ -11,9 +11,9 @@ from compiler.pipeline import Options
 from compiler.program import Program
 from compiler.source import Source
 from egg_repl.cli.common import add_compiler_options
-from egg_repl.text.cells_only import refuse_cells
-from egg_repl.text.decoding import read_source
-from egg_repl.text.settings import declared_dialect, find_dialect, parse_input
+from egg_text.cells_only import refuse_cells
+from egg_text.decoding import read_source
+from egg_text.settings import declared_dialect, find_dialect, parse_input
 from runtime.host import host
 
 

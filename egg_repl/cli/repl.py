@@ -12,8 +12,8 @@ from compiler.diagnostics import CompileError
 from egg_repl import VERSION
 from egg_repl.cli.common import EXIT_STATUS, add_compiler_options, run_command
 from egg_repl.results import Display, Failure, Listener
-from egg_repl.text.decoding import decode_stream, read_source
-from egg_repl.text.streams import write_error, write_out
+from egg_text.decoding import decode_stream, read_source
+from egg_text.streams import write_error, write_out
 from runtime.host import host
 
 

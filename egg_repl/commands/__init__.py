@@ -7,12 +7,12 @@ from importlib import import_module
 
 from compiler.diagnostics import CompileError, brief
 from compiler.source import Span
-from egg_repl.command_syntax import COMMAND
 from egg_repl.commands import families
 from egg_repl.commands.guesses import command_meant, with_hint
 from egg_repl.commands.registry import ACTIONS, COMMANDS, Call, Shell, misuse
 from egg_repl.engine.result_builder import ResultBuilder
-from egg_repl.text.splitting import Splitter, is_blank
+from egg_text.command_syntax import COMMAND
+from egg_text.splitting import Splitter, is_blank
 
 __all__ = ["COMMANDS", "SPLITTER", "Shell", "dispatch", "with_hint"]
 

@@ -15,7 +15,7 @@ from egg_repl.commands.registry import Call
 from egg_repl.engine.replay.backtrace import backtrace, frames_of
 from egg_repl.engine.replay.stepper import Line, Motion, Stepper, Stop, Value
 from egg_repl.failures import RunError, failure_of
-from egg_repl.text.values import lay_out_value
+from egg_text.values import lay_out_value
 
 PROMPT = "debug> "
 LISTED_LINES = 5  # on each side of the current one

@@ -12,12 +12,12 @@ from typing import NamedTuple, Protocol
 from compiler.diagnostics import CompileError
 from compiler.program import Program
 from compiler.source import Span
-from egg_repl.assist.help import Command
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.history import History
 from egg_repl.engine.result_builder import ResultBuilder
 from egg_repl.results import Console, Display, Failure
-from egg_repl.text.files import path_bytes
+from egg_text.assist.help import Command
+from egg_text.files import path_bytes
 
 _TRAILING_COMMENT = re.compile(r"(^|\s);.*")
 

@@ -21,7 +21,7 @@ from egg_repl.engine.save_file import Entry, SaveFile
 from egg_repl.engine.workspace import Cell, Workspace
 from egg_repl.failures import Interrupted, RunError
 from egg_repl.results import Listener, Timing
-from egg_repl.text.settings import parse_input
+from egg_text.settings import parse_input
 from runtime.image import Image
 from runtime.mailbox import SHOWN_CHARACTERS, Mailbox, Task
 from runtime.memory_file import MemoryFile

@@ -9,7 +9,7 @@ from typing import TypeVar
 from compiler.dialects import Dialect
 from egg_repl.failures import failure_of
 from egg_repl.results import Console, Display, Failure, Listener, Result
-from egg_repl.text.prose import NARROWEST, wrap
+from egg_text.prose import NARROWEST, wrap
 
 T = TypeVar("T")
 
@@ -64,7 +64,7 @@ class ResultBuilder(Listener):
     def value(self, text: str) -> None:
         self.result.value = text
         if (width := self.width) and 2 * len(text) > width:
-            from egg_repl.text.values import lay_out_value
+            from egg_text.values import lay_out_value
 
             text = lay_out_value(text, self._dialect(), width)
         self._tell(self._listener.value, text)

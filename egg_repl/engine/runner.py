@@ -14,7 +14,7 @@ from compiler.program import Program
 from egg_repl.engine.workspace import Workspace
 from egg_repl.failures import RunError
 from egg_repl.results import Listener
-from egg_repl.text.settings import parse_input
+from egg_text.settings import parse_input
 from runtime.cell import run_cell
 from runtime.host import DOCTOR, HostError
 from runtime.image import Image

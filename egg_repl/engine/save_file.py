@@ -12,8 +12,8 @@ from compiler.dialects import Dialect
 from compiler.front import syntax
 from compiler.front.syntax import LAST_VALUE
 from egg_repl.engine.workspace import Workspace
-from egg_repl.text.comments import definition_text
-from egg_repl.text.settings import declaration
+from egg_text.comments import definition_text
+from egg_text.settings import declaration
 
 
 @dataclass

@@ -13,7 +13,7 @@ from compiler.debuginfo.dwarf.entries import TARGET_TYPE, VALUE_TYPE
 from compiler.debuginfo.statements import label_instructions
 from compiler.dialects import Dialect
 from compiler.program import Program
-from egg_repl.text.files import path_bytes
+from egg_text.files import path_bytes
 from runtime.elf import Executable
 from runtime.symbols import labels
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from compiler.diagnostics import brief
 from compiler.front import syntax
 from compiler.ir import ops
-from compiler.ir.records import Record
+from compiler.lower.records import Record
 from compiler.room import room_to_compile
 from compiler.source import Span
 

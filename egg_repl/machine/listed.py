@@ -15,7 +15,7 @@ from compiler.pipeline import PASSES, Options
 from compiler.room import room_to_compile
 from compiler.source import Span
 from compiler.x86.emit import Code
-from egg_repl.assist.held import held_code
+from egg_repl.engine.held import held_code
 from egg_repl.engine.workspace import Workspace, original_of
 from egg_repl.machine.closures import place_of
 

@@ -7,12 +7,12 @@ import sys
 
 from compiler.diagnostics import printable
 from egg_repl import VERSION
-from egg_repl.assist.readiness import is_exit, is_ready
 from egg_repl.commands import SPLITTER
 from egg_repl.session import Session
 from egg_repl.terminal.screen import Screen, line_width
-from egg_repl.text.prose import wrap
-from egg_repl.text.streams import write_out
+from egg_text.assist.readiness import is_exit, is_ready
+from egg_text.prose import wrap
+from egg_text.streams import write_out
 
 
 def interact(session: Session) -> None:

@@ -23,13 +23,13 @@ from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.styles import Style
 from prompt_toolkit.styles.pygments import pygments_token_to_classname
 
-from egg_repl.assist.colours import COLOURS
-from egg_repl.assist.cursor import matching_parentheses
-from egg_repl.assist.indentation import indentation
-from egg_repl.assist.readiness import is_ready
 from egg_repl.commands import SPLITTER
-from egg_repl.lexer import SnekLexer
 from egg_repl.session import Session, dialect_of
+from egg_text.assist.colours import COLOURS
+from egg_text.assist.cursor import matching_parentheses
+from egg_text.assist.indentation import indentation
+from egg_text.assist.readiness import is_ready
+from egg_text.lexer import SnekLexer
 
 _STYLE = {pygments_token_to_classname(token): colour.style for token, colour in COLOURS.items()} | {
     "prompt": "ansigreen",

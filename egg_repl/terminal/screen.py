@@ -7,9 +7,9 @@ import time
 from collections.abc import Callable
 
 from compiler.diagnostics import display_width
-from egg_repl.assist.colours import ansi, ansi_diagnostic
 from egg_repl.results import Console, Display, Failure
-from egg_repl.text.streams import write_error, write_out
+from egg_text.assist.colours import ansi, ansi_diagnostic
+from egg_text.streams import write_error, write_out
 
 QUIET_SECONDS = 1.0  # before the elapsed time shows
 _ERASE_LINE = "\r\x1b[K"

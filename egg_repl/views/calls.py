@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from compiler.diagnostics import plural
-from egg_repl.assist.colours import CODE_FONT, html
 from egg_repl.engine.replay.profile import FEWEST_SAMPLES, Tally
 from egg_repl.engine.replay.trace import Traced
 from egg_repl.results import Display
 from egg_repl.views.durations import duration
+from egg_text.assist.colours import CODE_FONT, html
 from runtime.replay import SAMPLE_NANOSECONDS
 
 OPEN_LEVELS = 3  # of a trace in a notebook; deeper calls start folded, but for the way to a failure

@@ -6,11 +6,11 @@ import pytest
 
 from compiler.dialects import make_dialect
 from compiler.dialects.writer import to_toml
+from egg_check.generate.trees import parse, source
+from egg_check.generate.vocabulary import Vocabulary
+from egg_check.model.interpreter import Interpreter
+from egg_check.model.values import Fails
 from egg_repl import Session
-from egg_repl.checker.model.interpreter import Interpreter
-from egg_repl.checker.model.values import Fails
-from egg_repl.checker.synthesis.trees import parse, source
-from egg_repl.checker.synthesis.vocabulary import Vocabulary
 
 TABLE = tomllib.loads("""
 extends = "diamondback"

@@ -9,10 +9,10 @@ from compiler.diagnostics import CompileError
 from compiler.dialects import DEFAULT_DIALECT, SPECIAL_FORMS
 from compiler.pipeline import Options
 from compiler.source import Source
-from egg_repl.assist.completion import complete
-from egg_repl.checker.synthesis.trees import source
+from egg_check.generate.trees import source
 from egg_repl.commands import COMMANDS
 from egg_repl.engine.workspace import Workspace
+from egg_text.assist.completion import complete
 from runtime.image import Image
 
 IMAGE = Image()

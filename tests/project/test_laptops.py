@@ -25,7 +25,7 @@ for module, names in gone.items():
 """
 EGG = "from egg_repl.cli.egg import main; sys.exit(main())"
 REPL = "from egg_repl.cli.repl import main; sys.exit(main())"
-LEXER = "from egg_repl.lexer import SnekLexer; print(*SnekLexer().get_tokens('(if 1 2 3)'))"
+LEXER = "from egg_text.lexer import SnekLexer; print(*SnekLexer().get_tokens('(if 1 2 3)'))"
 SESSION = "from egg_repl import Session\ntry: Session()\nexcept Exception as error: sys.exit(f'error: {error}')"
 SYSTEMS = {"darwin": "Containerfile", "win32": "WSL 2"}
 

@@ -7,8 +7,8 @@ from support import assert_agrees, command, value_of
 from support.reference import Reference
 from support.reference_strings import STRING_OPERATIONS, quote
 
+from egg_check.generate.trees import source
 from egg_repl import Session
-from egg_repl.checker.synthesis.trees import source
 
 # Few letters make for matches that overlap and repeat.
 TEXTS = st.one_of(st.text("ab", max_size=14), st.text("ab", max_size=3), st.text("a😀é", max_size=5), st.text()).map(

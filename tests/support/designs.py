@@ -13,12 +13,12 @@ from contextlib import closing
 from pathlib import Path
 
 from compiler.dialects import make_dialect
-from egg_repl.checker.fit.fitting import fit_folder
-from egg_repl.checker.outcomes import Outcome, judge
-from egg_repl.checker.reference import Reference
-from egg_repl.checker.suites.entries import write_entry
-from egg_repl.checker.suites.reading import read_suite
-from egg_repl.checker.synthesis.trees import parse
+from egg_check.dialect_fit.fitting import fit_folder
+from egg_check.generate.trees import parse
+from egg_check.oracle.reference import Reference
+from egg_check.runs.outcomes import Outcome, judge
+from egg_check.suites.entries import write_entry
+from egg_check.suites.reading import read_suite
 
 AMPLE_SECONDS = 400  # so that a busy machine finds what an idle one does
 NAMES = {

@@ -15,13 +15,13 @@ def check(data):
     from compiler.dialects import DIALECTS
     from compiler.front.parser import find_mistakes, parse_cell, parse_program
     from compiler.source import Source
-    from egg_repl.assist.cursor import names_at
-    from egg_repl.assist.indentation import indentation
-    from egg_repl.assist.readiness import completeness
     from egg_repl.commands import SPLITTER
-    from egg_repl.text.decoding import decode_stream
-    from egg_repl.text.settings import declared_dialect
-    from egg_repl.text.splitting import function_shape
+    from egg_text.assist.cursor import names_at
+    from egg_text.assist.indentation import indentation
+    from egg_text.assist.readiness import completeness
+    from egg_text.decoding import decode_stream
+    from egg_text.settings import declared_dialect
+    from egg_text.splitting import function_shape
 
     text = "".join(decode_stream(io.BytesIO(data)))
     source, dialect = Source("fuzz", text), list(DIALECTS.values())[max(len(data) % 26 - 13, 0)]

@@ -10,8 +10,8 @@ from contextlib import closing, suppress
 from random import Random
 
 from compiler.source import Source
-from egg_repl.checker.model.values import Fails, Function, NoAnswer
-from egg_repl.checker.synthesis.trees import text_of
+from egg_check.generate.trees import text_of
+from egg_check.model.values import Fails, Function, NoAnswer
 from egg_repl.engine.replay.profile import profile
 from egg_repl.engine.replay.stepper import Stepper
 from egg_repl.engine.replay.trace import MOST_CALLS, Traced, trace

@@ -7,9 +7,9 @@ from greenlet import getcurrent, greenlet
 from compiler import primitives as p
 from compiler.dialects import DEFAULT_DIALECT
 from compiler.room import room_to_compile
-from egg_repl.checker.model.interpreter import Interpreter
-from egg_repl.checker.model.values import Box, Break, Fails, Function, Items, NoAnswer, family, identical
-from egg_repl.checker.synthesis.trees import head
+from egg_check.generate.trees import head
+from egg_check.model.interpreter import Interpreter
+from egg_check.model.values import Box, Break, Fails, Function, Items, NoAnswer, family, identical
 from support.reference_strings import STRING_OPERATIONS, quote, unquote
 
 END = object()

@@ -3,7 +3,7 @@
 import operator
 import re
 
-from egg_repl.checker.model.values import Fails, Items
+from egg_check.model.values import Fails, Items
 
 ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t", '"': '\\"', "\\": "\\\\"}
 MEANINGS = {escape: character for character, escape in ESCAPES.items()}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from egg_repl.cli.programs import add_program_arguments, compile_file
-from egg_repl.text.streams import write_out
+from egg_text.streams import write_out
 
 SUMMARY = "print a program's assembly"
 

@@ -10,7 +10,7 @@ from compiler.driver import compile_program
 from compiler.ir.context import Notes
 from compiler.pipeline import Options
 from egg_repl.cli.programs import add_program_arguments, compile_file, link, read_program
-from egg_repl.text.files import write_file
+from egg_text.files import write_file
 from runtime.host import HostError
 
 SUMMARY = "write a static executable, to be run as `EXE [input [heap-words]]`"

@@ -8,8 +8,8 @@ from compiler.front.parser import find_mistakes
 from compiler.room import room_to_compile
 from egg_repl.cli.common import EXIT_STATUS
 from egg_repl.cli.programs import add_input_arguments, add_program_arguments, given_input, read_program
-from egg_repl.text.settings import parse_input
-from egg_repl.text.streams import write_error, write_out
+from egg_text.settings import parse_input
+from egg_text.streams import write_error, write_out
 
 SUMMARY = "report every mistake for which a program would be rejected"
 

@@ -7,10 +7,10 @@ from contextlib import ExitStack
 
 from compiler.dialects import DIALECTS
 from compiler.dialects.writer import as_table, to_toml
-from egg_repl.checker.reports.progress import Progress
+from egg_check.reports.progress import Progress
 from egg_repl.cli.checking import guarded
-from egg_repl.text.settings import find_dialect
-from egg_repl.text.streams import write_out
+from egg_text.settings import find_dialect
+from egg_text.streams import write_out
 
 SUMMARY = "list the dialects, print one as a file to start from, or fit one to a student's tests"
 
@@ -49,7 +49,7 @@ def _show(options: argparse.Namespace) -> None:
 
 def _fit(options: argparse.Namespace) -> int:
     def work(progress: Progress, cleanup: ExitStack) -> int:
-        from egg_repl.checker.fit.fitting import fit_folder
+        from egg_check.dialect_fit.fitting import fit_folder
 
         fit = fit_folder(options.folder, progress.show)
         progress.clear()

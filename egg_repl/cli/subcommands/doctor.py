@@ -11,7 +11,7 @@ from functools import partial
 
 from egg_repl import VERSION
 from egg_repl.failures import failure_of
-from egg_repl.text.streams import write_out
+from egg_text.streams import write_out
 from runtime.host import DOCTOR, HostError, Tool, host
 
 SUMMARY = "check the tools that Egg Eater needs"

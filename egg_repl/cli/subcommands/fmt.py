@@ -12,13 +12,13 @@ from compiler.diagnostics import CompileError, brief, printable
 from compiler.dialects import DEFAULT_DIALECT, Dialect
 from compiler.front.reader import MAX_SOURCE_BYTES
 from egg_repl.cli.common import EXIT_STATUS, add_dialect_option
-from egg_repl.text.decoding import MOST_BYTES, decode, encode_like, read_bytes
-from egg_repl.text.files import write_file
-from egg_repl.text.formatting import format_source
-from egg_repl.text.layout import WIDTH
-from egg_repl.text.settings import declared_dialect, find_dialect
-from egg_repl.text.shapes import check_shapes
-from egg_repl.text.streams import write_bytes, write_error, write_out
+from egg_text.decoding import MOST_BYTES, decode, encode_like, read_bytes
+from egg_text.files import write_file
+from egg_text.formatting import format_source
+from egg_text.layout import WIDTH
+from egg_text.settings import declared_dialect, find_dialect
+from egg_text.shapes import check_shapes
+from egg_text.streams import write_bytes, write_error, write_out
 
 _SOURCE_NAME = re.compile(r"(?is)[^.].*\.snek\Z")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from egg_repl.cli.checking import add_check_arguments, positive, run_check
 
 if TYPE_CHECKING:
-    from egg_repl.checker.check import Check
+    from egg_check.judge.check import Check
 
 SUMMARY = "search a student's compiler for faults, and shrink each to a small test"
 
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(options: argparse.Namespace) -> int:
     def work(check: Check) -> None:
-        from egg_repl.checker.fuzzing.command import fuzz
+        from egg_check.fuzz.command import fuzz
 
         fuzz(check, options.seconds, options.save, is_random=not options.directed)
 

@@ -6,11 +6,11 @@ import argparse
 import os
 from contextlib import ExitStack
 
-from egg_repl.checker.outcomes import CannotRun
-from egg_repl.checker.reports.grades import Gradebook, as_csv, as_gradescope, as_table, class_summary
-from egg_repl.checker.reports.progress import Progress
+from egg_check.reports.grades import Gradebook, as_csv, as_gradescope, as_table, class_summary
+from egg_check.reports.progress import Progress
+from egg_check.runs.outcomes import CannotRun
 from egg_repl.cli import checking
-from egg_repl.text.streams import write_out
+from egg_text.streams import write_out
 
 SUMMARY = "run one suite on a class's compilers; this runs the students' code unconfined, so use a container"
 RESULTS = "results.json"
@@ -29,8 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(options: argparse.Namespace) -> int:
     def work(progress: Progress, cleanup: ExitStack) -> int:
-        from egg_repl.checker.check import Check
-        from egg_repl.checker.grading import Grader
+        from egg_check.grade import Grader
+        from egg_check.judge.check import Check
 
         _prepare(options)
         grader = Grader(Check("grade", checking.request_of(options.suite, options), progress, cleanup))

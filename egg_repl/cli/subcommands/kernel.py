@@ -9,7 +9,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from egg_repl.text.streams import write_out
+from egg_text.streams import write_out
 from runtime.host import HostError, host
 
 SUMMARY = "`egg kernel install` registers the Jupyter kernel"

@@ -16,7 +16,7 @@ from egg_repl.cli.programs import (
     given_input,
     link,
 )
-from egg_repl.text.streams import write_error
+from egg_text.streams import write_error
 from runtime.mailbox import Mailbox, Status
 from runtime.memory_file import MemoryFile
 from runtime.standalone import children_seconds, die_by_signal, run_standalone

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from egg_repl.cli.checking import add_check_arguments, run_check
 
 if TYPE_CHECKING:
-    from egg_repl.checker.check import Check
+    from egg_check.judge.check import Check
 
 SUMMARY = "run a course suite on a student's compiler and on ours, and say which answer is the odd one out"
 
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(options: argparse.Namespace) -> int:
     def work(check: Check) -> None:
-        from egg_repl.checker.testing import run_suite
+        from egg_check.test import run_suite
 
         run_suite(check, not options.reference, options.only)
 

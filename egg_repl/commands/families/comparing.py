@@ -15,7 +15,7 @@ from egg_repl.engine.result_builder import ResultBuilder
 from egg_repl.results import Display, Failure, Listener
 
 if TYPE_CHECKING:
-    from egg_repl.checker.comparing import Comparison
+    from egg_check.compare import Comparison
 
 _OPERAND = re.compile(r"""(?P<folder>.*?)(?:(?:^|\s+)--build(?:[\s=]+(?P<command>.*))?)?""", re.DOTALL)
 
@@ -47,9 +47,9 @@ def compare(call: Call) -> None:
 
 class _Comparer(Watcher):
     def __init__(self, call: Call, folder: str, build: str | None) -> None:
-        from egg_repl.checker.comparing import Comparison
-        from egg_repl.checker.outcomes import CannotRun
-        from egg_repl.checker.settings import Settings
+        from egg_check.compare import Comparison
+        from egg_check.runs.outcomes import CannotRun
+        from egg_check.runs.settings import Settings
 
         self._engine = call.engine
         self._waiting: Listener | None = call.out  # who is shown a clock, which the note after a build then replaces
@@ -73,14 +73,14 @@ class _Comparer(Watcher):
         return brief(self._comparison.project.name)
 
     def before(self, cell: Span) -> None:
-        from egg_repl.checker.expressing import as_program
+        from egg_check.generate.whole_program import as_program
 
         functions = {name: function.span.text for name, function in self._engine.workspace.functions.items()}
         self._program = as_program(cell, self._engine.dialect, functions, _simple_globals(self._engine))
 
     def after(self, out: ResultBuilder, failure: Failure | None) -> None:
-        from egg_repl.checker.comparing import Inexpressible
-        from egg_repl.checker.outcomes import CannotRun
+        from egg_check.compare import Inexpressible
+        from egg_check.runs.outcomes import CannotRun
 
         program, self._program = self._program, None
         if program is None or (failure and failure.kind in ("interrupted", "system")):
@@ -94,9 +94,9 @@ class _Comparer(Watcher):
             raise
 
     def _compare(self, program: str, failure: Failure | None, out: Listener) -> None:
-        from egg_repl.checker.comparing import Inexpressible
-        from egg_repl.checker.reference import rejection
-        from egg_repl.checker.reports.text import describe
+        from egg_check.compare import Inexpressible
+        from egg_check.oracle.reference import rejection
+        from egg_check.reports.text import describe
 
         engine, comparison = self._engine, self._comparison
         dialect = comparison.dialect(engine.dialect)

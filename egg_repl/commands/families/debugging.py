@@ -11,7 +11,7 @@ from compiler.front.calls import signature
 from compiler.source import Span
 from egg_repl.commands.options import take_option
 from egg_repl.commands.registry import Call, command
-from egg_repl.text.splitting import is_blank
+from egg_text.splitting import is_blank
 from runtime.mailbox import Task
 
 if TYPE_CHECKING:  # a session that uses none of these commands does not import what they need

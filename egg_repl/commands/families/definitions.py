@@ -8,12 +8,12 @@ from compiler.diagnostics import CompileError, brief, suggestion
 from compiler.front.syntax import LAST_VALUE
 from compiler.layout import KIND_NAMES, Kinds, kind_of
 from compiler.source import Source
-from egg_repl.assist.help import code_named, describe, overview, place_of, typed_signature
 from egg_repl.commands.registry import COMMANDS, Call, command
 from egg_repl.engine.engine import Engine
 from egg_repl.results import Display, Listener
-from egg_repl.text.comments import definition_text
-from egg_repl.text.prose import shorten
+from egg_text.assist.help import code_named, describe, overview, place_of, typed_signature
+from egg_text.comments import definition_text
+from egg_text.prose import shorten
 from runtime.mailbox import Task
 
 WHO_WIDTH = 79
@@ -36,8 +36,8 @@ def help_(call: Call) -> None:
 
 def _in_snek(word: str, call: Call) -> str:
     """For another language's word."""
-    from compiler.front.hints.habits import respelt
-    from compiler.front.hints.spelling import Speller
+    from compiler.hints.habits import respelt
+    from compiler.hints.spelling import Speller
 
     form = respelt(word, [], Speller(call.engine.dialect)) or ""
     return f"write {form}" if form.startswith("(") else ""

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from compiler.diagnostics import CompileError, brief, printable
 from egg_repl.commands.registry import Call, as_path, command
-from egg_repl.text.files import path_bytes, write_file
+from egg_text.files import path_bytes, write_file
 
 MAX_LOAD_DEPTH = 20
 

@@ -9,7 +9,7 @@ from compiler.pipeline import PASSES
 from compiler.source import Span
 from egg_repl.commands.options import take_option
 from egg_repl.commands.registry import Call, command
-from egg_repl.text.splitting import is_blank
+from egg_text.splitting import is_blank
 
 _WORD = re.compile(r"\s*([^\s;()]+)(?=\s|$|;)")
 

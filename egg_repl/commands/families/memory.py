@@ -11,8 +11,8 @@ from egg_repl.commands.options import take_option
 from egg_repl.commands.registry import Call, command
 from egg_repl.failures import RunError
 from egg_repl.results import Display
-from egg_repl.text.files import write_file
-from egg_repl.text.splitting import is_blank
+from egg_text.files import write_file
+from egg_text.splitting import is_blank
 
 
 @command("%heap [-o FILE] CODE")

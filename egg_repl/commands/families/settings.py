@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from compiler.dialects import DIALECTS
 from egg_repl.commands.registry import Call, command
-from egg_repl.text.settings import find_dialect, parse_input
+from egg_text.settings import find_dialect, parse_input
 
 
 @command("%dialect [NAME]", DIALECTS)

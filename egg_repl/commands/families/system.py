@@ -12,9 +12,9 @@ from contextlib import suppress
 from compiler.diagnostics import CompileError, brief
 from egg_repl.commands.registry import Call, command
 from egg_repl.results import Console
-from egg_repl.text.comments import definition_text
-from egg_repl.text.decoding import read_source
-from egg_repl.text.files import path_bytes
+from egg_text.comments import definition_text
+from egg_text.decoding import read_source
+from egg_text.files import path_bytes
 from runtime.cell import TICK_SECONDS
 from runtime.children import child
 from runtime.memory_file import above_standard_streams

@@ -11,7 +11,7 @@ from compiler.front.check import check_definitions, reachable
 from compiler.room import room_to_compile
 from egg_repl.commands.registry import Call, command
 from egg_repl.machine.held_types import HeldTypes
-from egg_repl.text.settings import parse_input
+from egg_text.settings import parse_input
 
 
 @command("%type CODE")

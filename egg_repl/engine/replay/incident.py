@@ -61,7 +61,7 @@ class Incident:
         return found.followed_by(*(hints or self._what_was_meant()))
 
     def _what_was_meant(self) -> list[str]:
-        from compiler.front.hints.failures import advise  # only failures need it
+        from compiler.hints.failures import advise  # only failures need it
 
         if not self.failure or not (place := self.failure.span):
             return []

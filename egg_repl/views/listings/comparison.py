@@ -8,11 +8,11 @@ from itertools import zip_longest
 
 from compiler.diagnostics import display_width, plural
 from compiler.x86.emit import Code
-from egg_repl.assist.colours import DIVIDER
 from egg_repl.machine.listed import Comparison
 from egg_repl.results import Display
 from egg_repl.views.listings import page
 from egg_repl.views.listings.pieces import MOST_LINES, Body, Piece, cut, more_lines
+from egg_text.assist.colours import DIVIDER
 
 PLAIN, OPTIMISED = 0, 1
 WIDEST_COLUMN = 48

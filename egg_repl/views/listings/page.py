@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from html import escape
 
-from egg_repl.assist.colours import html
+from egg_text.assist.colours import html
 
 RULE = "border-top:1px solid rgba(128,128,128,.3)"
 

@@ -5,7 +5,7 @@ import pytest
 from compiler.dialects import DIALECTS, make_dialect
 from compiler.source import Source
 from compiler.typecheck import check_program
-from egg_repl.text.settings import parse_input
+from egg_text.settings import parse_input
 
 ERROR = None
 EASTERN = [

@@ -10,7 +10,7 @@ from compiler.dialects import DIALECTS
 from compiler.source import Source
 from compiler.typecheck import check_program
 from egg_repl import Session
-from egg_repl.text.settings import parse_input
+from egg_text.settings import parse_input
 
 WRONG_TYPE = re.compile("invalid argument|null pointer|not a function")
 KINDS = {"Num": r"-?\d", "Bool": "true|false", "Str": '"', "Tuple": r"\(tuple", "Fun": "<fun", "Gen": "<gen"}

@@ -9,8 +9,8 @@ from support.suites import SCRIPTED, SCRIPTED_BUILD, tree_state, write
 
 from compiler.dialects import DIALECTS
 from compiler.source import Source
+from egg_check.generate.whole_program import as_program
 from egg_repl import Console, Session
-from egg_repl.checker.expressing import as_program
 
 FAULTS = ("at-most", "product-overflow", "duplicate-binding")
 

@@ -14,8 +14,8 @@ from support.random_programs import generator_for
 from support.reference import Reference
 
 from compiler.dialects import DIALECTS
-from egg_repl.checker.model.values import NoAnswer
-from egg_repl.checker.synthesis.trees import source, text_of
+from egg_check.generate.trees import source, text_of
+from egg_check.model.values import NoAnswer
 
 NAMES = ["egg"] * 12 + ["fer-de-lance"] * 2 + [name for name in DIALECTS if DIALECTS[name].has_tuples] + ["diamondback"]
 LASTING = ["closures", "generators", "library", "tuples"]

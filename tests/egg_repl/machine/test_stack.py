@@ -8,7 +8,7 @@ from support import checked_session, value_of
 from support.random_programs import expected_of, random_program
 
 from compiler.dialects import DIALECTS
-from egg_repl.checker.synthesis.trees import text_of
+from egg_check.generate.trees import text_of
 
 FACT = "(fun (fact n)\n  (if (= n 0)\n 1\n (* n (fact (sub1 n)))))"
 

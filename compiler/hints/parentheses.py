@@ -1,0 +1,182 @@
+"""Finds where a parenthesis is missing, too many or misplaced.
+
+Not everyone indents alike, so each place at which the indentation disagrees with the parentheses is repaired in turn,
+and the repair that leaves the fewest mistakes wins. If it leaves any, places inside the lines are tried as well.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from compiler.diagnostics import Diagnostic, brief
+from compiler.front import tokens
+from compiler.front.mistakes import Mistake
+from compiler.front.reader import read
+from compiler.hints.mending import Edit
+from compiler.hints.scene import Scene
+from compiler.source import Source, Span
+
+MOST_TRIED = 100_000  # characters parsed again in one search
+MOST_AT_ONCE = 8  # parentheses missing at the end of one line
+_DEFINITION = re.compile(r"\n\((?:fun|defn|define) ")
+_INDENTED = re.compile(r"\n[ \t]+[^\s;]")
+
+
+class Repair(NamedTuple):
+    token: Span
+    change: int  # how many ) to add after the token, or -1 to take it away
+    opened: Span  # the ( concerned
+    shown_by: int | None = None  # the line whose indentation calls for it
+
+
+class Score(NamedTuple):
+    of_form: int
+    others: int
+
+
+def unbalanced(mistake: Mistake, scene: Scene) -> tuple[Diagnostic, Edit | None]:
+    """The report, and the repair if it is a likely one."""
+    whole, mistake = _narrowed(scene.parsed.span, mistake)
+    is_missing = mistake.topic == "unclosed"
+    text = whole if is_missing else whole._replace(end=mistake.span.end)
+    repairs = [repair for repair in _repairs(text) if (repair.change > 0) == is_missing]
+    last = repairs.pop()
+    by_lines = [repair for repair in repairs if repair.shown_by]
+    score, best = _best([*by_lines[: _affordable(whole)], last], whole, scene)
+    if score.of_form:
+        near = [repair for repair in repairs if not repair.shown_by and repair.token.end <= best.token.end]
+        if near and (other := _best(near[-_affordable(whole) :], whole, scene))[0].of_form < score.of_form:
+            score, best = other
+    edit = Edit(best.token, " " if best.change < 0 else best.token.text + ")" * best.change)
+    is_likely = _affordable(whole) > 1 and (best.shown_by or not score.of_form)
+    return _report(best, best is last, mistake), edit if is_likely else None
+
+
+def first_unended_string(mistake: Mistake, scene: Scene) -> Span:
+    """A missing quote pairs the later ones wrongly. The first string that runs past its line is the likely one."""
+    whole = scene.parsed.span
+    for token in tokens.TOKEN.finditer(whole.source.text, whole.start, whole.end):
+        if token.lastgroup == "string" and re.search(r"\)[ \t]*\n", token[0]):
+            return Span(whole.source, token.start(), token.start() + 1)
+    return mistake.span
+
+
+def _report(best: Repair, is_last: bool, mistake: Mistake) -> Diagnostic:
+    if best.change < 0:
+        if is_last:
+            return mistake.diagnostic
+        notes = (("so this ) closes nothing", mistake.span),)
+        return Diagnostic("Invalid syntax: this ) seems to be one too many", best.token, _advice(best), notes)
+    if best.opened.position[0] == best.token.position[0]:
+        return Diagnostic(mistake.diagnostic.message, best.opened, _advice(best))
+    notes = (("this ( is never closed", best.opened),)
+    return Diagnostic("Invalid syntax: a ) is missing after this", best.token, _advice(best), notes)
+
+
+def misplaced(top_level_form: Span, scene: Scene) -> str:
+    """For a malformed form whose parentheses add up, as they do when an editor closes them."""
+    if top_level_form not in scene.repaired:
+        scene.repaired[top_level_form] = ""
+        is_worth_it = _affordable(top_level_form) > 1 and _INDENTED.search(top_level_form.text)
+        repairs = [repair for repair in _repairs(top_level_form) if repair.shown_by] if is_worth_it else []
+        if repairs:
+            score, best = _best(repairs[: _affordable(top_level_form)], top_level_form, scene)
+            other_end = "take one away further on" if best.change > 0 else "add it further on"
+            scene.repaired[top_level_form] = "" if score.of_form else f"{_advice(best)}; then {other_end}"
+    return scene.repaired[top_level_form]
+
+
+def _narrowed(whole: Span, mistake: Mistake) -> tuple[Span, Mistake]:
+    """The stretch of text with the fault. A definition in the first column is surely meant to be at the top level."""
+    starts = [found.start() for found in _DEFINITION.finditer(whole.source.text, whole.start, whole.end)]
+    for start, end in pairwise([whole.start, *starts, whole.end] if starts else []):
+        try:
+            read(stretch := Span(whole.source, start, end))
+        except Mistake as found:
+            if found.topic == mistake.topic:
+                return stretch, found
+    return whole, mistake
+
+
+def _advice(repair: Repair) -> str:
+    source, (line, column) = repair.token.source, repair.token.position
+    if repair.change < 0:
+        reason = f", since line {repair.shown_by} is indented inside that form" if repair.shown_by else ""
+        return f"take away the ) at line {line}, column {column}{reason}"
+    closers = ")" * repair.change if repair.change <= MOST_AT_ONCE else f"{repair.change:,} of )"
+    if repair.shown_by:
+        return f"add {closers} at the end of line {line}, since line {repair.shown_by} is not indented inside that form"
+    if tokens.BLANK.fullmatch(source.text, repair.token.end, source.line(source.row(repair.token.start)).end):
+        return f"add {closers} at the end of line {line}"
+    return f"add {closers} after the {brief(repair.token.text, 20)} at line {line}, column {column}"
+
+
+def _repairs(text: Span) -> Iterator[Repair]:
+    """In the order of the text, every place where a ) could be added or taken away. The last balances the text."""
+    source, is_short = text.source, _affordable(text) > 1
+    open_: list[tuple[Span, int]] = []  # each ( with its column
+    closed: tuple[Span, int] | None = None  # the same for the list that the last token closed
+    last, line_end, margin = text, -1, 0
+    for match in tokens.TOKEN.finditer(source.text, text.start, text.end):
+        if match.lastgroup == "comment":
+            continue
+        token, closes = Span(source, *match.span()), match[0] == ")"
+        if token.start >= line_end:
+            _, line_start, line_end = source.line(source.row(token.start))
+            margin = token.start - len(source.text[line_start : token.start].expandtabs(4))
+            if not closes:
+                yield from _at_line_end(last, closed, open_[-MOST_AT_ONCE:], token.start - margin, token.position[0])
+        if closed and not closes and is_short:
+            yield Repair(last, -1, closed[0])
+        if open_ and not closes and is_short and last is not open_[-1][0]:
+            yield Repair(last, 1, open_[-1][0])
+        closed = open_.pop() if closes and open_ else None
+        if match[0] == "(":
+            open_.append((token, token.start - margin))
+        last = token
+    yield Repair(last, len(open_), open_[-1][0]) if open_ else Repair(last, -1, last)
+
+
+def _at_line_end(
+    last: Span, closed: tuple[Span, int] | None, open_: list[tuple[Span, int]], next_column: int, next_line: int
+) -> Iterator[Repair]:
+    if closed and closed[1] < next_column:
+        yield Repair(last, -1, closed[0], next_line)
+    for count, (_, column) in enumerate(reversed(open_), 1):
+        if column < next_column:
+            break
+        yield Repair(last, count, open_[-1][0], next_line)
+
+
+def _affordable(text: Span) -> int:
+    return max(MOST_TRIED // (text.end - text.start), 1)
+
+
+def _best(repairs: list[Repair], text: Span, scene: Scene) -> tuple[Score, Repair]:
+    """The first with the best score. A text too long to parse again and again gets the first."""
+    if _affordable(text) == 1:
+        return Score(0, 0), repairs[0]
+    return min(((_score(repair, text, scene), repair) for repair in repairs), key=lambda scored: scored[0])
+
+
+def _score(repair: Repair, text: Span, scene: Scene) -> Score:
+    before = text.source.text[text.start : repair.token.end + min(repair.change, 0)] + ")" * repair.change
+    balanced, changes = _balanced(f"{before} {text.source.text[repair.token.end : text.end]}")
+    mistakes = scene.mistakes_in(Source("", balanced).whole(), scene.dialect)
+    of_form = sum(mistake.topic in ("shape", "count") for mistake in mistakes)
+    return Score(of_form, len(mistakes) - of_form + changes)
+
+
+def _balanced(text: str) -> tuple[str, int]:
+    """The text without each ) that closes nothing and with those missing at its end, and how many changes that took."""
+    kept, depth, dropped = [], 0, 0
+    for token in tokens.TOKEN.finditer(text):
+        if token[0] == ")" and depth == 0:
+            dropped += 1
+        elif token.lastgroup != "comment":
+            depth += (token[0] == "(") - (token[0] == ")")
+            kept.append(token[0])
+    return " ".join(kept) + ")" * depth, dropped + depth

@@ -1,0 +1,1 @@
+"""A checked syntax tree to IR. Start at `functions`."""

@@ -1,0 +1,99 @@
+"""`%compare`: a student's compiler that stays at hand, and follows the changes to its source."""
+
+from __future__ import annotations
+
+import os
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+from compiler.dialects import DEFAULT_DIALECT, DIALECTS, Dialect
+from egg_check.dialect_fit.inference import Inference, infer_dialect
+from egg_check.judge.verdicts import Examiner, plain_cause
+from egg_check.oracle.reference import Reference, accepts
+from egg_check.reports.findings import Finding
+from egg_check.runs.outcomes import CannotRun, judge
+from egg_check.runs.processes import Tick
+from egg_check.runs.settings import Settings
+from egg_check.student.compiler import StudentCompiler
+from egg_check.suites.reading import read_suite
+
+WATCHED_FOLDERS = 200
+_NOT_SOURCE = (".snek", ".ipynb", ".run", ".s", ".o", ".a", ".pyc", ".md", "~")
+
+
+class Inexpressible(Exception):
+    """The program is beyond the compiler's language. The message says how."""
+
+
+class Comparison:
+    def __init__(self, folder: str, settings: Settings, tick: Tick) -> None:
+        self._settings, self._tick = settings, tick
+        self._suite = read_suite(folder)
+        self.project = self._suite.project
+        with ExitStack() as stack:
+            self._reference = stack.enter_context(closing(Reference(settings.run_seconds, tick)))
+            self.inferred: Inference | None = None
+            with suppress(CannotRun):
+                self.inferred = infer_dialect(self._suite, self._reference, lambda status: tick())
+            self._built_from = _state_of(self.project)
+            self.student = StudentCompiler(self.project, settings, tick=tick)
+            self._is_broken = False
+            stack.pop_all()
+
+    def dialect(self, sessions: Dialect) -> Dialect:
+        """A session that has left the default dialect has said which it means."""
+        return self.inferred.dialect if self.inferred and sessions is DEFAULT_DIALECT else sessions
+
+    @property
+    def is_stale(self) -> bool:
+        return _state_of(self.project) != self._built_from
+
+    def rebuild(self) -> None:
+        """If that fails, nothing is compared until the source changes again."""
+        state = _state_of(self.project)
+        try:
+            new = StudentCompiler(self.project, self._settings, tick=self._tick, earlier=self.student)
+        except CannotRun:
+            self._built_from, self._is_broken = state, True
+            raise
+        old, self.student, self._built_from, self._is_broken = self.student, new, state, False
+        old.close()
+
+    def compare(self, text: str, sessions: Dialect, input_: str | None) -> Finding | None:
+        if self._is_broken:
+            raise CannotRun("the compiler does not build")
+        dialect = self.dialect(sessions)
+        input_ = input_ if dialect.constants else None
+        ours = self._reference.answer(text, dialect, input_)
+        if ours.is_open:
+            raise Inexpressible("the course does not say what this should give")
+        with self.student.build(text) as built:
+            actual = built.run(input_, wanted=ours)
+        if not (kind := judge(ours, actual, Examiner(self._suite, dialect, self._reference).ignores_case)):
+            return None
+        surely_known = self.inferred.dialect if self.inferred else DIALECTS["diamondback"]
+        if (
+            kind == "rejected-valid"
+            and (self.inferred or dialect is DEFAULT_DIALECT)
+            and not accepts(text, surely_known)
+        ):
+            raise Inexpressible(f"it goes beyond {surely_known.name}, and the compiler rejects it")
+        cause = plain_cause(ours, actual, ours)
+        return Finding(kind, f"{self.project.name} differs", text, input_, ours=ours, actual=actual, cause=cause)
+
+    def close(self) -> None:
+        self.student.close()
+        self._reference.close()
+
+
+def _state_of(project: Path) -> set[tuple[str, int, int]]:
+    state = set()
+    for _, (folder, inner, names) in zip(range(WATCHED_FOLDERS), os.walk(project), strict=False):
+        inner[:] = sorted(
+            (name for name in inner if name != "target" and name[0] != "."), key=lambda n: (n != "src", n)
+        )
+        for path in (os.path.join(folder, name) for name in names if name[0] != "." and not name.endswith(_NOT_SOURCE)):
+            with suppress(OSError):
+                status = os.stat(path)
+                state.add((path, status.st_mtime_ns, status.st_size))
+    return state

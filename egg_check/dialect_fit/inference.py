@@ -1,0 +1,166 @@
+"""Which dialect a suite is written in."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from compiler.diagnostics import CompileError, plural
+from compiler.dialects import DIALECTS, Dialect, make_dialect
+from compiler.source import Source
+from egg_check.oracle.reference import Reference, accepts
+from egg_check.runs.outcomes import CannotRun, judge
+from egg_check.suites.cases import Case, Suite
+from egg_check.suites.reading import source_strings
+from egg_text.settings import declared_dialect
+
+# The smallest language that explains a suite is the likeliest. The designs are single students' solutions.
+COURSE_LANGUAGES = (
+    *("adder", "boa", "cobra", "diamondback", "eastern-diamondback"),
+    *("forest-flame", "egg-eater-2024", "gardener", "fer-de-lance"),
+)
+DESIGNS = ("vec", "immutable", "structural", "egg")
+_EGG_EATERS = ("diamondback", "egg-eater-2024")  # a project with a design of its own may be named for these
+FITTED = "one of its own"  # the name of a dialect that is worked out from the tests
+TRIALS = 30  # programs that are run to choose between dialects that read the same text
+TRIAL_SECONDS = 2
+
+
+class Inference(NamedTuple):
+    dialect: Dialect
+    reason: str
+    misfits: int = 0  # tests of programs that should build, but that the dialect rejects
+
+
+def infer_dialect(suite: Suite, reference: Reference, show: Callable[[str], None] = lambda status: None) -> Inference:
+    cases = [case for case in suite.cases if case.text is not None]
+    if declared := _declared(cases):
+        return Inference(declared, "as the programs' first lines say")
+    strings = source_strings(suite.project)
+    named, spoken = _named(suite), _spoken(strings)
+    if not cases:
+        if not (name := named or spoken):
+            raise CannotRun(f"{suite.folder} has no tests to tell the language by; name it with --dialect")
+        return Inference(DIALECTS[name], "going by the project's name" if named else "going by the compiler's source")
+    show("inferring the dialect")
+    names = dict.fromkeys([*filter(None, [named or spoken]), *COURSE_LANGUAGES, *DESIGNS])
+    best = _by_reading([DIALECTS[name] for name in names], cases, strings if spoken else None)
+    trial = _Trial(cases, reference)
+    dialect = trial.best_of(best) if best[0].has_tuples else best[0]
+    reason = f"inferred from {plural(len(cases), 'test')}"
+    is_settled = dialect.name == named and named not in _EGG_EATERS
+    if not is_settled and (fitted := _fitted(suite, dialect, trial, show)):
+        dialect, reason = fitted, f"{reason} (`egg dialect fit` prints it)"
+    misfits = sum(bool(_should_build(case) and case.expected and not _reads(case, dialect)) for case in cases)
+    return Inference(dialect, reason, misfits)
+
+
+def _declared(cases: list[Case]) -> Dialect | None:
+    for case in cases:
+        with suppress(CompileError):
+            if dialect := declared_dialect(Source(str(case.path), case.text or "")):
+                return dialect
+    return None
+
+
+def _named(suite: Suite) -> str | None:
+    """The language in the name of the project's folder, or else of its Cargo package."""
+    names = [suite.project.name]
+    with suppress(OSError):
+        names += re.findall(r'(?m)^name\s*=\s*"(.*)"', (suite.project / "Cargo.toml").read_text(errors="replace"))[:1]
+    longest_first = sorted(COURSE_LANGUAGES, key=len, reverse=True)
+    found = (
+        language
+        for name in names
+        for language in longest_first
+        if re.search(rf"(?<![a-z]){language.replace('-', '[-_]?')}(?![a-z])", name.lower())
+    )
+    return next(found, None)
+
+
+def _spoken(strings: set[str]) -> str | None:
+    """The largest language of which a compiler's source quotes every keyword."""
+    fitting = [name for name in COURSE_LANGUAGES if DIALECTS[name].keywords <= strings]
+    return max(fitting, key=lambda name: len(DIALECTS[name].keywords), default=None)
+
+
+def _should_build(case: Case) -> bool:
+    return not case.expected or case.expected.ending != "rejected"
+
+
+def _reads(case: Case, dialect: Dialect) -> bool:
+    """Whether the dialect accepts or rejects the program as the test expects, and has what else the test uses."""
+    is_accepted = accepts(case.text or "", dialect)
+    if not _should_build(case):
+        return dialect.has_types if case.types else not is_accepted
+    needs_booleans = bool(case.input) or bool(case.expected and case.expected.ending == "error")
+    return is_accepted and (
+        needs_booleans <= bool(dialect.constants)
+        and case.types <= dialect.has_types
+        and (case.heap_words is not None) <= dialect.counts_heap_words
+    )
+
+
+def _by_reading(dialects: list[Dialect], cases: list[Case], strings: set[str] | None) -> list[Dialect]:
+    """Those that read the most tests, the likeliest first. `strings` are in the compiler's source, if we can tell.
+
+    A larger language also accepts some programs by accident, such as ones that are meant to be invalid. So a few
+    more tests speak for it only if they use what it adds, and the compiler knows that word.
+    """
+    read = {dialect: {case for case in cases if _reads(case, dialect)} for dialect in dialects}
+
+    def speaks_for(case: Case, other: Dialect) -> bool:
+        added = {*other.keywords, *other.forms} - {*chosen.keywords, *chosen.forms}
+        used = added & _words(case)
+        is_known = bool(used if strings is None else used & strings)
+        return is_known or case.types or case.heap_words is not None or bool(case.expected and not chosen.constants)
+
+    chosen = dialects[0]
+    for other in dialects:
+        gain = len(read[other]) - len(read[chosen])
+        if gain > 0 and (gain > len(cases) / 5 or any(speaks_for(c, other) for c in read[other] - read[chosen])):
+            chosen = other
+    tied = [chosen, *(other for other in dialects if other != chosen and len(read[other]) == len(read[chosen]))]
+    if len(read[chosen]) < len(cases) / 2:  # none reads much, so go by the words
+        words = {word for case in cases for word in _words(case)}
+        tied.sort(key=lambda dialect: -len(words & dialect.keywords))
+    return tied
+
+
+def _words(case: Case) -> set[str]:
+    return {*re.findall(r"[^\s()]+", case.text or "")}
+
+
+class _Trial:
+    """Runs some of the tests that go beyond Diamondback, where dialects that read alike may still differ."""
+
+    def __init__(self, cases: list[Case], reference: Reference) -> None:
+        base = DIALECTS["diamondback"]
+        telling = [case for case in cases if case.expected and _should_build(case) and not _reads(case, base)]
+        self.cases, self._reference = sorted(telling, key=lambda case: len(case.text or ""))[:TRIALS], reference
+        self._misses: dict[Dialect, int] = {}
+
+    def misses(self, dialect: Dialect) -> int:
+        def is_missed(case: Case) -> bool:
+            ours = self._reference.run(case.text or "", dialect, case.input, case.heap_words, TRIAL_SECONDS)
+            return bool(case.expected and judge(case.expected, ours))
+
+        if dialect not in self._misses:
+            self._misses[dialect] = sum(map(is_missed, self.cases))
+        return self._misses[dialect]
+
+    def best_of(self, dialects: list[Dialect]) -> Dialect:
+        return dialects[0] if len(dialects) == 1 or not self.misses(dialects[0]) else min(dialects, key=self.misses)
+
+
+def _fitted(suite: Suite, built_in: Dialect, trial: _Trial, show: Callable[[str], None]) -> Dialect | None:
+    """A student's own design. One odd test is likelier a slip, so it takes several that only a new dialect explains."""
+    if trial.misses(built_in) < max(2, len(trial.cases) / 4):
+        return None
+    from egg_check.dialect_fit.fitting import fit_folder
+
+    fitted = make_dialect(fit_folder(suite.folder, show).table, FITTED)
+    misses = trial.misses(built_in)
+    return fitted if fitted.has_tuples and trial.misses(fitted) <= min(misses - 2, misses / 2) else None

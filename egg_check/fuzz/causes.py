@@ -1,0 +1,177 @@
+"""Likely causes of a fault. A shrunk program holds little but what goes wrong, so its rarest feature gets the blame."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from compiler.dialects import Dialect
+from egg_check.fuzz.features import FEATURES, feature_of
+from egg_check.fuzz.trials import Fault, Trial
+from egg_check.generate.trees import head, walk
+from egg_check.oracle.phrases import TUPLE_CAUSES, all_run_phrases
+from egg_check.runs.outcomes import says
+
+STATIC_TYPES = "static-types"
+RESULTS = {"+": "the sum", "-": "the difference", "*": "the product", "/": "the quotient"}
+MISSING_CHECKS = {  # by the reason why the program should fail
+    "not-number": "{word} does not check that {operand} is a number",
+    "wrong-type": "{word} does not check that its operands have one type",
+    "not-tuple": "{word} does not check that it is given a {tuple}",
+    "nil-access": "{word} does not check for nil",
+    "bad-index": "{word} does not check that the index is at least {first} and below the end",
+    "overflow": "{result} is not checked for overflow",
+    "division-by-zero": "{word} does not check for a divisor of zero",
+    "bad-size": "{word} does not check the size",
+    "bad-cast": "cast does not check the value's type",
+    "not-function": "a call does not check that it is given a function",
+    "arity": "a call does not check the number of arguments",
+    "out-of-memory": "an allocation does not check for room after collecting; a {tuple} takes its length and two words",
+}
+BUILD_FAULTS = {
+    "rejected": "the parser or the checks refuse {}",
+    "assembler": "the assembly for {} has a bad instruction or operand",
+    "linker": "the assembly for {} names a label that is missing or taken",
+}
+LABEL_FAULTS = (  # by what nasm says
+    ("redefined", "label-twice", "a label is used twice; take a new number before compiling what is inside {}"),
+    ("not defined|undefined", "label-missing", "the assembly for {} names a label that it does not define"),
+)
+
+
+class Cause(NamedTuple):
+    key: str  # faults that share this are reported once
+    sentence: str
+    is_specific: bool = True  # or else it only blames a feature of the program
+
+
+def likely_causes(fault: Fault, dialect: Dialect) -> list[Cause]:
+    """All that could explain it, the likeliest first."""
+    trial = fault.trial
+    if trial.is_invalid:
+        return [_of_invalid_program(fault)]
+    if trial.wanted.cause == "input":
+        return [Cause("input-range", f"the runtime does not refuse an input past {64 - dialect.shift} bits")]
+    causes = list((_of_build if fault.is_in_build else _of_run)(fault, dialect))
+    if not causes:
+        causes = [Cause("simplest", "even the simplest program goes wrong; look at the entry point and the runtime")]
+    if not (flag := fault.actual.flag):
+        return causes
+    return [*(Cause(f"eval {c.key}", f"only with {flag}, {c.sentence}", c.is_specific) for c in causes), *causes]
+
+
+def _features(trial: Trial, dialect: Dialect) -> Iterator[tuple[str, str, str]]:
+    """The key of each, its name in a sentence, and a hint."""
+    for key, (subject, hint) in FEATURES.items():
+        if key in trial.marks:
+            words = {"tuple": dialect.tuple_noun, "word": _word_for(key, trial, dialect)}
+            yield key, subject.format(**words), hint.format(**words)
+
+
+def _word_for(key: str, trial: Trial, dialect: Dialect) -> str:
+    words = [word for word in walk(trial.forms) if isinstance(word, str) and word in dialect.forms]
+    return next((word for word in words if feature_of(word, dialect) == key), "")
+
+
+def _of_invalid_program(fault: Fault) -> Cause:
+    trial = fault.trial
+    if fault.kind == "wrong-message":
+        phrase, subject = trial.wanted.phrases[0], "a wrong type" if trial.types else trial.mistake
+        return Cause(f"wording {phrase.split()[0]}", f'the message for {subject} must contain "{phrase}"')
+    if trial.reason == "keyword" and fault.kind == "accepted-invalid":
+        word = next(part for part in [*walk(trial.forms)][3:] if isinstance(part, str))
+        return Cause(trial.reason, f"the keywords that a let may not bind lack {word}, and perhaps others")
+    if trial.types:
+        return Cause(trial.reason, f"the type checker is too lenient with {trial.mistake}")
+    if fault.kind in ("assembler", "linker"):
+        return Cause(trial.reason, f"the compiler does not check for {trial.mistake}, and leaves that to a later tool")
+    verb = "crashes or hangs on" if fault.is_in_build else "does not check for"
+    return Cause(trial.reason, f"the compiler {verb} {trial.mistake}")
+
+
+def _of_build(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
+    trial, ending = fault.trial, fault.actual.ending
+    if ending == "rejected" and trial.types:
+        yield Cause(f"strict {trial.mistake}", f"the type checker is too strict with {trial.mistake}", False)
+    elif ending == "rejected" and "wide" not in trial.marks and _is_about_types(fault):
+        yield Cause(STATIC_TYPES, "the compiler checks types, which is for the running program to do", False)
+    if ending == "rejected" and "overflows" in trial.marks:
+        yield Cause("static-overflow", "the compiler meets the overflow, which is for the program to report", False)
+    features = list(_features(trial, dialect))
+    for pattern, key, sentence in LABEL_FAULTS if ending == "assembler" and "name" not in trial.marks else ():
+        if re.search(pattern, fault.actual.message):
+            subjects = [subject for key, subject, _ in features if key in ("loop", "if", "function")]
+            yield Cause(key, sentence.format(next(iter(subjects), "an operation")), False)
+    for key, subject, hint in features:
+        sentence = BUILD_FAULTS.get(ending, "the compiler crashes or hangs on {}").format(subject)
+        is_helpful = key in ("wide", "shadowing", "bare") or (key == "name" and ending != "rejected")
+        if key == "wide" and ending == "rejected":
+            hint = f"a literal has {dialect.literal_bits} bits, with its sign"
+        yield Cause(f"build {key}", sentence + f": {hint}" * is_helpful, False)
+
+
+def _is_about_types(fault: Fault) -> bool:
+    marks, message = fault.trial.marks, fault.actual.message
+    return bool(marks & {"ill-typed", "truthy"} or ("boolean" in marks and re.search(r"(?i)\btypes?\b", message)))
+
+
+def _of_run(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
+    trial, actual = fault.trial, fault.actual
+    if trial.wanted.ending == "error":
+        yield from _of_missed_error(fault, dialect)
+    elif actual.ending == "error" and says(actual.message, (dialect.table["errors"]["overflow"],)):
+        if family := next((key for key in ("product", "quotient", "sum", "step") if key in trial.marks), ""):
+            advice = "untag one operand, with sar, before multiplying" if family == "product" else "test it with jo"
+            result = _result_of(_word_for(family, trial, dialect))
+            yield Cause(f"early-overflow {family}", f"{result} fits, but is taken for an overflow; {advice}", False)
+    elif actual.ending == "error" and says(actual.message, (dialect.table["errors"]["out-of-memory"],)):
+        if "collection" in trial.marks:
+            yield Cause("leak", "garbage is not collected when the heap is full, or is kept alive", False)
+    elif actual.ending == "signal" and "print" in trial.marks and not trial.marks & {"collection", "cycle"}:
+        yield Cause("alignment", "at the call of print, rsp is not a multiple of 16, or is above values in use", False)
+    for key, subject, hint in _features(trial, dialect):
+        yield Cause(key, f"something is wrong with {subject}: {hint}", False)
+
+
+def _of_missed_error(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
+    trial, actual = fault.trial, fault.actual
+    reason, word, phrases = trial.reason, trial.failing_word, trial.wanted.phrases
+    known = all_run_phrases(dialect)
+    crash = Cause("error-exit", "reporting an error crashes; rsp must be a multiple of 16 at the call, which must exit")
+    if actual.ending == "value" and says(actual.message, known):
+        yield Cause("error-status", "the runtime reports the error, but exits with status 0")
+    if says(actual.output, known):
+        yield Cause("error-stream", "the runtime writes its errors to standard output, not to standard error")
+    family = "" if reason in TUPLE_CAUSES else feature_of(word, dialect)
+    if reason == "not-number":  # such checks are written once for several operators
+        family = {"product": "sum", "quotient": "sum", "set": "get"}.get(family, family)
+    is_arithmetic = reason in ("not-number", "wrong-type", "overflow") and family not in ("get", "set", "build", "form")
+    if actual.ending == "signal" and ((is_arithmetic and not fault.has_sound_twin) or says(actual.message, known)):
+        yield crash
+    if fault.kind == "wrong-message":
+        is_other = says(actual.message, known, ignore_case=False)
+        which = "the wrong error is reported" if is_other else "the error is worded otherwise"
+        yield Cause(f"wording {phrases[0]}", f'{which}: the message must contain "{phrases[0]}"')
+    sentence = MISSING_CHECKS.get(reason, "{word} does not check its operands").format(
+        word=word,
+        result=_result_of(word),
+        tuple=dialect.tuple_noun,
+        first=dialect.first_index,
+        operand=_wrong_operand(trial),
+    )
+    yield Cause(f"{reason} {family}".strip(), sentence)
+    if actual.ending == "signal":
+        yield crash
+
+
+def _wrong_operand(trial: Trial) -> str:
+    main = trial.forms[-1]
+    if isinstance(main, tuple) and head(main) == trial.failing_word and len(main) == 3:
+        others = [place for place, part in zip(("first", "second"), main[1:], strict=True) if type(part) is not int]
+        return f"its {others[0]} operand" if len(others) == 1 else "each operand"
+    return "its operand"
+
+
+def _result_of(word: str) -> str:
+    return RESULTS.get(word, f"the result of {word}")

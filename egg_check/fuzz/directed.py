@@ -1,0 +1,206 @@
+"""The programs that are tried first: those derived from the dialect's forms, and those in `probes/`.
+
+A probe is a template, as `egg` would write it. It is left out if the dialect cannot spell it. In the files:
+
+    (try probe+)                      valid programs; (program definition* expression) has functions
+    (closures | annotated | collecting probe+)    the same, for the dialects that have such a thing
+    (filling probe+)                  run in a heap that just holds them, and in one that does not
+    (inputs probe+)                   each is run with many inputs
+    (invalid NAME "mistake" probe+)   must be rejected, with the course's phrase
+    (refused NAME "mistake" probe+)   must be rejected, in any words
+    (top-level NAME "mistake" probe+)   as `refused`, where a function is not an expression
+    (malformed NAME "mistake" text+)  as `invalid`, for text that is no template
+    (types "rule" probe+)             checked for types first, and accepted or not as our type checker says
+    +|-  MAX  KEYWORD                 one probe for each choice; `Directed.choices` has the words in capitals
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice, product
+from pathlib import Path
+
+from compiler import primitives as p
+from compiler.dialects import DIALECTS, SPECIAL_FORMS, Form
+from compiler.dialects.built_in import BASE
+from egg_check.fuzz.features import FUNCTION_NAMES, VARIABLE_NAMES
+from egg_check.fuzz.oracle import Oracle
+from egg_check.fuzz.packing import alternate
+from egg_check.fuzz.trials import Trial
+from egg_check.generate.shrinker import is_program
+from egg_check.generate.trees import Forms, Tree, head, parse, substitute, variants, walk
+from egg_check.generate.vocabulary import written
+
+MOST_USES = 100  # of one form, on operands of each type
+PROBE_STEPS = 50_000
+_FOLDER = Path(__file__).parent / "probes"
+_ARITHMETIC = (p.ADD, p.SUBTRACT, p.MULTIPLY, p.QUOTIENT, p.REMAINDER)
+
+
+class Directed:
+    def __init__(self, oracle: Oracle) -> None:
+        self.oracle, self.vocabulary, self.dialect = oracle, oracle.vocabulary, oracle.dialect
+        self.largest = largest = self.vocabulary.largest
+        self.smallest = -largest - 1
+        powers = [1 << bits for bits in (30, 31, 32) if 1 << bits < largest] + [(largest + 1) // 2]
+        self.wide = [number for power in powers for number in (power - 1, power, -power, -power - 1)]
+        words = [*SPECIAL_FORMS, *DIALECTS[BASE].forms, "true", "false", "input"]
+        self.choices: dict[str, Iterable[Tree]] = {
+            "MAX": [largest],
+            "MIN": [self.smallest],
+            "PAST-MAX": [largest + 1] * oracle.knows_range,
+            "PAST-MIN": [self.smallest - 1] * oracle.knows_range,
+            "WIDE": self.wide,
+            "KEYWORD": [word for word in words if word.isalnum() and word in self.dialect.keywords],
+            "VARIABLE": VARIABLE_NAMES,
+            "FUNCTION": FUNCTION_NAMES,
+        }
+
+    def valid(self) -> Iterator[Trial]:
+        """Those that have found most come first."""
+        dialect = self.dialect
+        wanted = {"try": True, "closures": self.vocabulary.has_closures}
+        wanted |= {
+            "annotated": dialect.has_types and "cast" in dialect.keywords,
+            "collecting": dialect.counts_heap_words,
+        }
+        listed = (probe for kind, *probes in _entries("valid") if wanted.get(str(kind)) for probe in probes)
+        programs = chain(
+            self._each_operation(),
+            chain.from_iterable(map(self._spelt, chain(listed, _large_shapes()))),
+            self._wide_operands(),
+        )
+        for forms in dict.fromkeys(programs):
+            if is_program(forms, dialect) and (trial := self.oracle.valid(forms, most_steps=PROBE_STEPS)):
+                yield trial
+                if dialect.counts_heap_words and "build" in trial.marks:
+                    yield from filter(None, [self.oracle.cramped(forms, most_steps=PROBE_STEPS)])
+        for forms in self._listed("filling") if dialect.counts_heap_words else ():
+            yield from self.oracle.at_the_limit(forms)
+
+    def typed(self) -> Iterator[Trial]:
+        return alternate(*(self._typed(str(rule)[1:-1], probes) for _, rule, *probes in _entries("types")))
+
+    def _typed(self, rule: str, probes: list[Tree]) -> Iterator[Trial | None]:
+        return (self.oracle.typed(forms, rule) for probe in probes for forms in self._spelt(probe))
+
+    def _listed(self, wanted: str) -> Iterator[Forms]:
+        probes = (probe for kind, *probes in _entries("valid") if kind == wanted for probe in probes)
+        return chain.from_iterable(map(self._spelt, probes))
+
+    def with_inputs(self) -> Iterator[list[Trial]]:
+        """Each list holds one program."""
+        if "input" not in self.vocabulary.words:
+            return
+        numbers = [0, 1, -1, 42, self.dialect.largest, self.dialect.smallest, 1 << 31, -(1 << 32)]
+        inputs = [None, *self.dialect.constants[:2], *map(str, numbers)]
+        for number, forms in enumerate(self._listed("inputs")):
+            trials = [trial for input_ in inputs if (trial := self.oracle.valid(forms, input_))]
+            if number == 0 and self.oracle.knows_range:
+                past = (self.dialect.largest + 1, self.dialect.smallest - 1, 1 << 64)
+                trials += (self.oracle.out_of_range(forms, input_) for input_ in past)
+            yield trials
+
+    def invalid(self) -> Iterator[Trial]:
+        """One of each mistake, then a second of each, and so on."""
+        groups = [
+            self._invalid(str(kind), str(name), str(mistake)[1:-1], probes)
+            for kind, name, mistake, *probes in _entries("invalid")
+            if not (kind == "top-level" and self.dialect.function_values)
+        ]
+        return alternate(*groups, self._wrong_operand_counts())
+
+    def _invalid(self, kind: str, name: str, mistake: str, probes: list[Tree]) -> Iterator[Trial | None]:
+        for probe in probes:
+            if kind == "malformed":
+                text = str(probe)[1:-1]
+                needed = {*text.replace("(", " ").replace(")", " ").split()} & DIALECTS[BASE].keywords
+                programs: Iterable[Forms] = [(text,)] if needed <= self.vocabulary.words else []
+            else:
+                programs = self._spelt(probe)
+            yield from (
+                self.oracle.invalid(forms, name, mistake, kind in ("invalid", "malformed")) for forms in programs
+            )
+
+    def _wrong_operand_counts(self) -> Iterator[Trial | None]:
+        """Of the base forms, one with each arity speaks for the rest."""
+        for form in self.vocabulary.forms:
+            is_new = form.name not in DIALECTS[BASE].forms and form.grouped_from is None
+            if is_new or form.name in ("add1", "+", "<"):
+                for count in filter(lambda count: count >= 0, (form.fewest + 1, form.fewest - 1)):
+                    forms: Forms = ((form.name, *[1] * count),)
+                    yield self.oracle.invalid(forms, "operands", "an operator with too few or too many operands")
+
+    def _spelt(self, probe: Tree) -> Iterator[Forms]:
+        for variant in variants(probe):
+            forms = variant[1:] if isinstance(variant, tuple) and head(variant) == "program" else (variant,)
+            if spelt := self.vocabulary.try_spell(forms):
+                words = [word for word in self.choices if word in walk(spelt)]
+                for chosen in product(*[self.choices[word] for word in words]):
+                    yield substitute(spelt, dict(zip(words, chosen, strict=True)))
+
+    def _samples(self, text: str) -> list[Tree]:
+        return [forms[0] for probe in parse(text) for forms in self._spelt(probe)]
+
+    def _each_operation(self) -> Iterator[Forms]:
+        """On each type, and at the edges of the numbers and of a tuple."""
+        types = self._samples("1 true false nil (tuple 5 6)")
+        edges = self._samples("0 1 -1 2 MAX MIN")
+        indexes = self._samples("0 1 2 3 -1 true nil (tuple 0 0) 4294967296 MAX MIN")
+        for form in self.vocabulary.forms:
+            uses: Iterable[Forms]
+            if form.resembles in (p.GET, p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE):
+                stored = [] if form.resembles == p.GET else [[7]]
+                uses = product([*types, *self._samples("0 (tuple)")], indexes, *stored)
+            elif form.resembles == p.MAKE:
+                uses = product([*types, 0, -1, 3], types)
+            elif form.most is None:
+                uses = [*(tuple(range(count)) for count in (0, 1, 2, 3, 4, 20)), *product(types, repeat=2)]
+            else:
+                uses = chain(*(islice(product(some, repeat=form.fewest), MOST_USES) for some in (types, edges)))
+            yield from _uses(form, uses)
+
+    def _wide_operands(self) -> Iterator[Forms]:
+        """Numbers that do not fit an immediate or half a register, and results just inside and outside the range."""
+        near = [self.largest - 1, self.smallest + 1]
+        for form in self.vocabulary.forms:
+            if form.primitive.accepts == (p.NUMBER, p.NUMBER) or form.primitive in (p.SAME, p.SAME_ANY, p.EQUAL_ANY):
+                pairs = [pair for n in self.wide for pair in ((n, 2), (0, n), (n, n))]
+                if form.primitive in _ARITHMETIC:
+                    pairs += [*product(near, (1, -1, 2, -2)), *product((7, -7), (2, -2, 3))]
+                yield from _uses(form, pairs)
+            elif form.primitive.accepts != (p.TUPLE,) and form.most == 1 and form.body is None:
+                yield from _uses(form, product([*self.wide, *near, 3, 7]))
+
+
+def _uses(form: Form, operands: Iterable[Forms]) -> Iterator[Forms]:
+    return ((written(form, use),) for use in operands if form.takes(len(use)))
+
+
+def _entries(name: str) -> list[Forms]:
+    entries = parse((_FOLDER / f"{name}.probes").read_text(encoding="utf-8"))
+    return [entry for entry in entries if isinstance(entry, tuple)]
+
+
+def _large_shapes() -> Iterator[Tree]:
+    """Enough of each thing to use up registers, a frame of fixed size, one-digit labels or short jumps."""
+    for size in (3, 4, 5, 6, 7, 9, 13, 20, 40):
+        names = [f"v{i}" for i in range(size)]
+        total = _nested(names, lambda name, rest: ("-", name, rest))
+        yield _nested(range(size), lambda n, rest: ("-", n, rest))
+        yield _nested(range(size), lambda n, rest: ("-", rest, n))
+        yield _nested(range(size), lambda n, rest: ("-", ("add1", n), rest))
+        yield _nested(range(size), lambda n, rest: ("if", ("=", n, 1), ("if", "true", n, 0), rest))
+        yield _nested(range(size), lambda n, rest: ("loop", ("break", ("add1", rest))))
+        yield "let", tuple((name, i * i) for i, name in enumerate(names)), total
+        yield "let", tuple((name, i * i) for i, name in enumerate(names)), ("block", ("print", 0), total)
+        if size <= 13:
+            for body in (names[-1], total, ("block", ("print", names[0]), total)):
+                yield "program", ("fun", ("f", *names), body), ("f", *(i * i for i in range(size)))
+
+
+def _nested(parts: Iterable[Tree], wrap: Callable[[Tree, Tree], Tree]) -> Tree:
+    tree: Tree = 1
+    for part in parts:
+        tree = wrap(part, tree)
+    return tree

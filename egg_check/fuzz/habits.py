@@ -1,0 +1,145 @@
+"""Before the search, a few builds show how this compiler must be spoken to."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain
+
+from egg_check.fuzz import packing
+from egg_check.fuzz.bench import Batch, Bench
+from egg_check.fuzz.trials import Fault, Trial
+from egg_check.generate.trees import parse, source, substitute
+from egg_check.generate.vocabulary import Lacks
+from egg_check.model.interpreter import Interpreter
+
+SIMPLEST = ("(add1 41)", "(sub1 43)", "42")
+WITH_BOTH_SYNONYMS = "(fun (f x) (let ((y 2) (z y)) (+ x z))) (f 1)"
+WITH_LABELS = {"if": "(if true {} 0)", "loop": "(loop (break {}))", "function": "(fun (f x) x) (f {})"}  # by mark
+# A word that the next language of the course brings, a program that uses it, and that language.
+LATER_LANGUAGES = (("let", "(let ((x 1)) x)", "boa"), ("if", "(if true 1 2)", "cobra"), ("fun", "(fun (f) 1) (f)", ""))
+
+
+class Habits:
+    def __init__(self, bench: Bench, note: Callable[[str], None]) -> None:
+        self.bench, self.oracle, self.vocabulary, self.note = bench, bench.oracle, bench.oracle.vocabulary, note
+
+    def simplest_fault(self) -> Fault | None:
+        """One that every program would show. If it is for want of an input, later programs are given one."""
+        faults = []
+        inputs = [None, "0"] if "input" in self.vocabulary.words else [None]
+        for forms in filter(None, (self.vocabulary.try_spell(parse(text)) for text in SIMPLEST)):
+            trials = [trial for input_ in inputs if (trial := self.oracle.valid(forms, input_))]
+            found = self._timed(trials)
+            if not found or (len(found) < len(trials) and found[0].trial.input):
+                return None
+            if len(found) < len(trials) and found[0].kind != "timeout":
+                self.oracle.idle_input = "0"
+                marks = frozenset(["no-input"])
+                return found[0]._replace(trial=Trial(forms, trials[0].wanted, marks=marks, is_fixed=True))
+            faults.append(found[0])
+        worst = next((fault for fault in faults if not fault.is_in_build), None)
+        return worst and worst._replace(trial=Trial(worst.trial.forms, worst.trial.wanted, is_fixed=True))
+
+    def _timed(self, trials: list[Trial]) -> list[Fault]:
+        """Runs them with all the time that the user allows, and sets the limit for later runs by what they took."""
+        faults = []
+        with self.bench.student.build(self.oracle.text(trials[0].forms)) as built:
+            for trial in trials:
+                started = time.monotonic()
+                actual = built.run(trial.input, wanted=trial.wanted)
+                if actual.ending != "timeout":
+                    self.bench.seconds = max(self.bench.seconds, 5 * (time.monotonic() - started))
+                if not actual.flag and (kind := trial.judge(actual)):
+                    faults.append(Fault(trial, actual, kind))
+        return faults
+
+    def look_for_a_later_language(self) -> None:
+        """A suite may use less than its compiler has. What the later language allows is then no fault."""
+        later = next((row for row in LATER_LANGUAGES if row[0] not in self.vocabulary.words), None)
+        if later and self.oracle.dialect.is_built_in:
+            word, text, name = later
+            with self.bench.student.build(f"{text}\n") as built:
+                if built.run(self.oracle.idle_input).output != "1":
+                    return
+            self.oracle.is_guess = True
+            self.oracle.knows_range = bool(self.oracle.dialect.constants)
+            self.note(f"the compiler also has {word}, which is not tried; --dialect {name or 'diamondback'} does that")
+
+    def choose_spellings(self) -> None:
+        """Where a dialect has two words for one form, a compiler need only know one."""
+        synonyms = {word: synonym for synonym, word in self.oracle.dialect.synonyms.items()}
+        forms = self.vocabulary.try_spell(parse(WITH_BOTH_SYNONYMS))
+        if not (synonyms and forms and (trial := self.oracle.valid(forms))):
+            return
+        for spellings in ({}, synonyms, *({word: synonym} for word, synonym in synonyms.items())):
+            with self.bench.student.build(self.oracle.text(substitute(trial.forms, spellings))) as built:
+                if not built.failure:
+                    self.oracle.spellings = dict(spellings)
+                    return
+
+    def one_word_fault(self) -> Fault | None:
+        """A parser that wants a list would seem to refuse numbers, booleans and `input` alike."""
+        trial = self.oracle.valid((42,))
+        if not (trial and (fault := self.bench.alone(trial)) and fault.is_in_build):
+            return None
+        self.oracle.takes_one_word = False
+        return fault._replace(trial=replace(trial, is_fixed=True))
+
+    def find_a_chooser(self) -> Iterator[Fault]:
+        """A batch is useless unless the compiler gets the choice right. Gives the faults of the ways that failed."""
+        for chooser in (packing.by_halves, packing.one_by_one) if "input" in self.vocabulary.words else ():
+            try:
+                frame = (chooser(self.vocabulary, range(10, 16)),)
+            except Lacks:
+                continue
+            trials = [trial for number in range(6) if (trial := self.oracle.valid(frame, str(number)))]
+            if not (faults := self.bench.run(Batch(trials), patient=True).faults):
+                self.bench.chooser = chooser
+                return
+            yield faults[0]
+
+    def find_loners(self) -> Iterator[Fault]:
+        """A form whose labels clash with another's would spoil every batch. Gives the faults that this shows."""
+        pairs = {}
+        for mark, text in WITH_LABELS.items():
+            programs = filter(None, (self.vocabulary.try_spell(parse(text.format(number))) for number in (1, 2)))
+            if trials := [trial for forms in programs if (trial := self.oracle.valid(forms))]:
+                pairs[mark] = trials
+        if not (pairs and self.bench.run(self.bench.batch([*chain(*pairs.values())])).is_spoilt):
+            return
+        for mark, trials in pairs.items():
+            whole = self.oracle.valid(self.bench.whole(self.bench.batch(trials)), "0" if self.bench.chooser else None)
+            if whole and (fault := self.bench.alone(whole)) and not self.bench.alone(trials[0]):
+                self.bench.loners.add(mark)
+                yield fault
+
+    def checks_types(self) -> bool:
+        if not (self.oracle.dialect.has_types and "cast" in self.vocabulary.words and self.bench.chooser):
+            return False
+        if self.bench.student.recipe.checks_types:
+            with self.bench.student.build("(add1 (cast Num input))\n", types=True) as built:
+                if not built.failure:
+                    return True
+        self.note("the type checker is left out, since -tc does not build (add1 (cast Num input))")
+        return False
+
+    def note_operand_order(self) -> None:
+        """No course fixes it, so it is no fault. But the tests of a course are made with one order."""
+        texts = [f"(let ((x 2)) ({operator} x (block (set! x 5) 4)))" for operator in "+-*<"]
+        programs = list(filter(None, (self.vocabulary.try_spell(parse(text)) for text in texts)))
+        if not (self.bench.chooser and programs):
+            return
+        whole = packing.chosen(self.vocabulary, self.bench.chooser, programs)
+        with self.bench.student.build(self.oracle.text(whole)) as built:
+            for number, forms in enumerate(programs):
+                # From right to left, x is read when it is 5.
+                variants = forms, parse(source(forms[0]).replace("2", "5", 1))
+                ours, backwards = (Interpreter(self.oracle.dialect).run_program(each).strip() for each in variants)
+                if built.run(str(number), seconds=self.bench.seconds).output == backwards:
+                    self.note(
+                        f"{source(forms[0])} gives {backwards}, where egg, which evaluates operands from left to "
+                        f"right, gives {ours}; the course leaves the order open"
+                    )
+                    return

@@ -1,0 +1,181 @@
+"""Makes trials of programs. One for which the course demands no single answer is never tried."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from compiler.diagnostics import CompileError
+from compiler.dialects import DIALECTS, Dialect
+from compiler.dialects.built_in import BASE
+from compiler.front.parser import parse_program
+from compiler.source import Source
+from compiler.typecheck import check_program
+from egg_check.fuzz.features import marks_of
+from egg_check.fuzz.trials import Trial
+from egg_check.generate.trees import Forms, Tree, defined_name, substitute, text_of, walk
+from egg_check.generate.vocabulary import Vocabulary
+from egg_check.model.latitude import CautiousInterpreter
+from egg_check.model.values import Fails, NoAnswer
+from egg_check.oracle.phrases import run_phrases, static_phrases
+from egg_check.oracle.reference import COURSE_HEAP_WORDS
+from egg_check.runs.outcomes import Outcome
+
+MOST_STEPS = 5000
+TYPE_ERRORS = ("not-number", "not-tuple", "wrong-type")
+
+
+@dataclass
+class Oracle:
+    """Its fields say how this compiler may differ from the dialect. `habits.py` sets them."""
+
+    vocabulary: Vocabulary
+    is_guess: bool = False  # the dialect only resembles the compiler's language
+    knows_range: bool = True  # of its numbers
+    idle_input: str | None = None  # for a program that reads none
+    takes_one_word: bool = True  # as a whole program
+    spellings: dict[str, Tree] = field(default_factory=dict)  # the synonym that it wants for a word
+
+    @property
+    def dialect(self) -> Dialect:
+        return self.vocabulary.dialect
+
+    def text(self, forms: Forms) -> str:
+        return text_of(substitute(forms, self.spellings) if self.spellings else forms) + "\n"
+
+    def valid(self, forms: Forms, input_: str | None = None, most_steps: int = MOST_STEPS) -> Trial | None:
+        """For a program that the front end accepts."""
+        return self._run(forms, input_, most_steps)[0]
+
+    def cramped(self, forms: Forms, input_: str | None = None, most_steps: int = MOST_STEPS) -> Trial | None:
+        """In a heap so small that it must be collected. A stale slot may keep garbage alive, so it may also run out."""
+        trial, model = self._run(forms, input_, most_steps)
+        words = model.most_alive * 5 // 4 + 2
+        if not trial or trial.wanted.alternative or model.allocated <= words:
+            return None
+        wanted = replace(trial.wanted, alternative=self._out_of_memory())
+        return replace(trial, wanted=wanted, heap_words=words, marks=trial.marks | {"collection"})
+
+    def at_the_limit(self, forms: Forms) -> list[Trial]:
+        """In a heap that just holds all that is alive, and in one that does not. Every slot must plainly be in use."""
+        trial, model = self._run(forms, None, MOST_STEPS)
+        if not trial:
+            return []
+        fits = replace(trial, heap_words=model.most_alive, marks=trial.marks | {"full-heap"}, is_fixed=True)
+        short = replace(fits, wanted=self._out_of_memory(), reason="out-of-memory", marks=fits.marks | {"collection"})
+        return [fits, *(replace(short, heap_words=words) for words in (model.most_alive - 1, model.most_alive // 3))]
+
+    def typed(self, forms: Forms, rule: str) -> Trial | None:
+        """With types checked first, as a test of one rule of the type checker."""
+        if errors := check_program(Source("program", text_of(forms)), self.dialect).errors:
+            wanted = Outcome("rejected", message=errors[0].message, phrases=("Type error",))
+            marks = marks_of(forms, self.dialect)
+            trial: Trial | None = Trial(forms, wanted, marks=marks, reason=f"types {rule}", is_fixed=True)
+        else:
+            trial = self.valid(forms, "1" if "input" in walk(forms) else None)
+        return trial and replace(trial, types=True, mistake=rule, marks=trial.marks | {"typed"})
+
+    def like(self, trial: Trial, forms: Forms) -> Trial | None:
+        """Another program, under the conditions of this trial."""
+        if trial.types:
+            typed = self.typed(forms, trial.mistake)
+            return typed if typed and not typed.is_invalid else None
+        make = self.valid if trial.heap_words is None else self.cramped
+        return make(forms, trial.input if "input" in walk(forms) else None, max(2 * trial.steps, MOST_STEPS))
+
+    def invalid(self, forms: Forms, reason: str, mistake: str, is_worded: bool = True) -> Trial | None:
+        """For a program with one mistake. None if the dialect allows it."""
+        try:
+            parse_program(Source("program", text_of(forms)).whole(), self.dialect)
+        except CompileError as error:
+            message = error.diagnostic.message
+        else:
+            return None
+        phrases = static_phrases(message, self.dialect) if is_worded else ()
+        if phrases == ("Invalid",):  # a form of the wrong shape may also be read as a call, or its head as a name
+            may_call = self.is_guess or "fun" in self.dialect.special_forms
+            phrases = () if may_call else ("Invalid", "keyword")
+        wanted = Outcome("rejected", message=message, phrases=phrases)
+        if reason == "literal-range" and not self.dialect.constants:  # Adder and Boa let a compiler have wider numbers
+            wanted = replace(wanted, alternative=Outcome("value", text_of(forms)))
+        marks, forms = marks_of(forms, self.dialect), self._whole(forms)
+        return Trial(forms, wanted, self.idle_input, marks=marks, reason=reason, mistake=mistake, is_fixed=True)
+
+    def out_of_range(self, forms: Forms, number: int) -> Trial:
+        wanted = Outcome("error", cause="input")
+        return Trial(self._whole(forms), wanted, str(number), marks=frozenset(["input"]), reason="input", is_fixed=True)
+
+    def _run(self, forms: Forms, input_: str | None, most_steps: int) -> tuple[Trial | None, CautiousInterpreter]:
+        dialect = self.dialect
+        input_ = self.idle_input if input_ is None else input_
+        value = {"true": True, "false": False, None: False, dialect.nil: None}.get(input_, input_)
+        model = CautiousInterpreter(dialect, int(value) if isinstance(value, str) else value, most_steps, self.is_guess)
+        reason = word = ""
+        try:
+            self._require_order(forms)
+            wanted = Outcome("value", model.run_program(forms).strip())
+        except NoAnswer:
+            return None, model
+        except Fails as failure:
+            reason, word = failure.reason.replace("_", "-"), failure.word
+            if reason == "overflow" and not self.knows_range:
+                return None, model
+            wanted = Outcome("error", message=failure.phrase, cause=reason.replace("wrong-type", "wrong-operand"))
+            wanted = replace(wanted, phrases=self._run_phrases(wanted, word))
+        if self._has_doubtful_names(forms):
+            wanted = replace(wanted, alternative=Outcome("rejected"))
+        happened = {
+            "no-input": input_ is None and "input" in walk(forms),
+            "collection": model.allocated > COURSE_HEAP_WORDS,
+            "cycle": model.printed_cycle,
+            "sharing": model.printed_twice,
+            "truthy": model.tested_other_than_boolean,
+            "ill-typed": reason in TYPE_ERRORS and "input" not in walk(forms),
+            "overflows": reason == "overflow",
+        }
+        trial = Trial(
+            self._whole(forms),
+            wanted,
+            input_,
+            marks=marks_of(self._unwrapped(forms), dialect, [mark for mark, did in happened.items() if did]),
+            reason=reason,
+            failing_word=word,
+            steps=most_steps - model.steps_left,
+            literals=model.literals,
+            takes_any_value=model.printed_cycle and not (dialect.is_built_in or "cycle" in dialect.table["print"]),
+        )
+        return trial, model
+
+    def _whole(self, forms: Forms) -> Forms:
+        """A program of one word is put inside something, for a compiler that has been told that it needs that."""
+        if self.takes_one_word or len(forms) > 1 or len(text_of(forms).replace("(", " ( ").split()) > 1:
+            return forms
+        (word,) = forms
+        wrapped = (("block", word), ("let", (("y", word),), "y"), ("negate", ("negate", word)))
+        return next(((form,) for form in wrapped if form[0] in self.vocabulary.words), forms)
+
+    def _unwrapped(self, forms: Forms) -> Forms:
+        words = () if self.takes_one_word else ((part,) for part in walk(forms) if not isinstance(part, tuple))
+        return next((word for word in words if self._whole(word) == forms), forms)
+
+    def _out_of_memory(self) -> Outcome:
+        return Outcome("error", cause="out-of-memory", phrases=(self.dialect.table["errors"]["out-of-memory"],))
+
+    def _run_phrases(self, ours: Outcome, word: str) -> tuple[str, ...]:
+        """The courses that fix the forms of vectors ask for no more than "a runtime error" from those."""
+        if ours.cause == "not-function":  # the starter code says more than the assignment does
+            return ("not a function",)
+        is_unworded = word and word not in DIALECTS[BASE].forms and ours.cause != "bad-cast"
+        is_course = self.dialect.counts_heap_words or self.dialect.open_equality
+        return () if is_unworded and is_course else run_phrases(ours, self.dialect)
+
+    def _require_order(self, forms: Forms) -> None:
+        """Where a definition is an expression, the course does not say that it sees those after it."""
+        if self.dialect.function_values == "copied":
+            names = [defined_name(form) for form in forms[:-1]]
+            if any({*walk(form)} & {*names[number + 1 :]} for number, form in enumerate(forms[:-1])):
+                raise NoAnswer("a function names a later one")
+
+    def _has_doubtful_names(self, forms: Forms) -> bool:
+        """The courses allow `-` and `_` in a name, but also let a compiler assume that there are none."""
+        words = {part for part in walk(forms) if isinstance(part, str)} - self.dialect.keywords - {*self.dialect.forms}
+        return any(word[0].isalpha() and not word.isalnum() for word in words)

@@ -1,0 +1,82 @@
+"""A build is slow, so many programs share one. Either `input` chooses among them, or their errors are added up."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, zip_longest
+from typing import TypeVar
+
+from egg_check.fuzz.trials import Trial
+from egg_check.generate.trees import Forms, Tree, defined_name, substitute
+from egg_check.generate.vocabulary import Vocabulary
+
+Chooser = Callable[[Vocabulary, Sequence[Tree]], Tree]  # gives an expression that runs the one numbered `input`
+Item = TypeVar("Item")
+
+_NUMBERS = {"true": 1, "false": 0}
+
+
+def by_halves(vocabulary: Vocabulary, mains: Sequence[Tree], first: int = 0) -> Tree:
+    if not (half := len(mains) // 2):
+        return mains[0]
+    arms = by_halves(vocabulary, mains[:half], first), by_halves(vocabulary, mains[half:], first + half)
+    return "if", vocabulary.spell(("<", "input", first + half)), *arms
+
+
+def one_by_one(vocabulary: Vocabulary, mains: Sequence[Tree]) -> Tree:
+    """For a compiler that gets `<` wrong, or soon loses its input."""
+    tree = mains[-1]
+    for number in reversed(range(len(mains) - 1)):
+        tree = "if", vocabulary.spell(("=", "chosen", number)), mains[number], tree
+    return "let", ((vocabulary.spell("chosen"), "input"),), tree
+
+
+def chosen(vocabulary: Vocabulary, chooser: Chooser, programs: Sequence[Forms]) -> Forms:
+    """One program, which does what the program of number `input` does."""
+    definitions, mains = _apart(programs)
+    return *definitions, chooser(vocabulary, mains)
+
+
+def can_be_summed(vocabulary: Vocabulary, trial: Trial) -> bool:
+    """Whether it gives a number, or a boolean that can be made one, and prints nothing else."""
+    output = trial.wanted.output
+    if trial.stands_alone or trial.wanted.ending != "value" or trial.heap_words or not {*"+-*"} <= vocabulary.words:
+        return False
+    return "if" in vocabulary.words if output in _NUMBERS else output.removeprefix("-").isdigit()
+
+
+def summed(trials: Sequence[Trial]) -> Forms:
+    """One program, which gives 0 if all are right. Each has a weight of its own, so that two errors do not cancel."""
+    definitions, mains = _apart([trial.forms for trial in trials])
+    terms: list[Tree] = []
+    for weight, (main, trial) in enumerate(zip(mains, trials, strict=True), 1):
+        output = trial.wanted.output
+        error = ("-", ("if", main, 1, 0), _NUMBERS[output]) if output in _NUMBERS else ("-", main, int(output))
+        terms.append(("*", error, weight))
+    while len(terms) > 1:
+        terms = [*(("+", a, b) for a, b in zip(terms[::2], terms[1::2], strict=False)), *terms[len(terms) & ~1 :]]
+    return *definitions, terms[0]
+
+
+def varied(trials: Iterable[Trial]) -> Iterator[Trial]:
+    """One of each sort, then a second of each, and so on: for when there is no time for all."""
+    sorts: dict[object, list[Trial]] = {}
+    for trial in trials:
+        sorts.setdefault((trial.marks - {"negative"}, trial.reason), []).append(trial)
+    return alternate(*sorts.values())
+
+
+def alternate(*streams: Iterable[Item | None]) -> Iterator[Item]:
+    return filter(None, chain.from_iterable(zip_longest(*streams)))
+
+
+def _apart(programs: Sequence[Forms]) -> tuple[list[Tree], list[Tree]]:
+    """All the definitions, renamed where two have one name, and each program's expression."""
+    definitions: dict[Tree | None, Tree] = {}
+    mains = []
+    for number, forms in enumerate(programs):
+        names = [str(defined_name(form)) for form in forms[:-1]]
+        *own, main = substitute(forms, {name: f"{name}n{number}" for name in names if name in definitions})
+        definitions |= {defined_name(form): form for form in own}
+        mains.append(main)
+    return list(definitions.values()), mains

@@ -1,0 +1,33 @@
+"""Random programs for which the course fixes the answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from random import Random
+
+from egg_check.fuzz.oracle import Oracle
+from egg_check.fuzz.trials import Trial
+from egg_check.generate.generator import Generator
+from egg_check.generate.grammar import TOPICS
+from egg_check.generate.trees import walk
+from egg_check.generate.vocabulary import Vocabulary
+
+WITH_INPUT = 0.02  # such a program needs a build of its own
+OF_ONE_MIX = 3
+
+
+def random_trials(oracle: Oracle, random: Random, has_time: Callable[[], bool]) -> Iterator[Trial]:
+    vocabulary, dialect = oracle.vocabulary, oracle.dialect
+    closed = Vocabulary(dialect, without=(*dialect.keywords - vocabulary.words, "input"))
+    while has_time():
+        weights = {path: random.choice([0.3, 1, 2]) for path in TOPICS.values() if random.random() < 0.4}
+        words = vocabulary if random.random() < WITH_INPUT else closed
+        generator = Generator(words, weights | {TOPICS["base"]: 1}, random)
+        for _ in range(OF_ONE_MIX):
+            generator.functions.clear()
+            forms = generator.program(random.uniform(4, 30))
+            input_ = str(generator.input) if "input" in walk(forms) else None
+            if trial := oracle.valid(forms, input_):
+                yield trial
+                if dialect.counts_heap_words and "build" in trial.marks:
+                    yield from filter(None, [oracle.cramped(forms, input_)])

@@ -1,0 +1,190 @@
+"""The course of `egg fuzz`: the directed programs, and then random ones until the time is up."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain
+from random import Random
+from typing import NamedTuple
+
+from egg_check.fuzz.bench import Batch, Bench, Results
+from egg_check.fuzz.directed import Directed
+from egg_check.fuzz.habits import Habits
+from egg_check.fuzz.packing import alternate, can_be_summed, varied
+from egg_check.fuzz.random_trials import random_trials
+from egg_check.fuzz.triage import Triage
+from egg_check.fuzz.trials import Trial
+
+BATCH_TOKENS = 3000  # past this, nasm's time outweighs the linker's
+FRAME_TOKENS = 8  # that each trial adds to its batch
+EVALUATED = 12  # trials to a batch, when each needs a run of the compiler
+INVALID_TO_A_BATCH = 6  # a rejection is quick
+GRACE_SECONDS = 10  # past the end, to finish shrinking what has been found
+_RISKS = ("wide", "ill-typed", "truthy", "name", "shadowing")  # what most often keeps a program from building
+
+
+class Listener(NamedTuple):
+    tried: Callable[[int], None]
+    note: Callable[[str], None]
+
+
+class Search:
+    def __init__(self, bench: Bench, triage: Triage, listener: Listener) -> None:
+        self.bench, self.oracle, self.triage, self.listener = bench, bench.oracle, triage, listener
+        self.is_directed = True
+        self._end = 0.0
+        self._batch_tokens = BATCH_TOKENS
+        self._put_back: deque[Batch] = deque()
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self._end - time.monotonic(), 0)
+
+    def run(self, seconds: float, random: Random | None, is_inferred: bool) -> None:
+        """With no `random`, it ends after the directed programs."""
+        self._end = time.monotonic() + seconds
+        self.bench.deadline = self._end + min(GRACE_SECONDS, seconds)
+        try:
+            self._run(random, is_inferred)
+        finally:
+            self.triage.catch_up(lambda: False)
+
+    def _run(self, random: Random | None, is_inferred: bool) -> None:
+        habits = Habits(self.bench, self.listener.note)
+        self.listener.tried(1)
+        simplest = habits.simplest_fault()
+        if is_inferred:
+            habits.look_for_a_later_language()
+        habits.choose_spellings()
+        directed = Directed(self.oracle)
+        invalid: Iterator[Batch] = (Batch([trial]) for trial in directed.invalid())
+        if simplest:
+            self.triage.settle(simplest)
+        if simplest and not self.oracle.idle_input:
+            self.listener.note("no valid program can be judged until that is mended, so only invalid ones are tried")
+            self._try(invalid)
+            return
+        if one_word := habits.one_word_fault():
+            self.triage.settle(one_word)
+        for fault in habits.find_a_chooser():
+            self.triage.put_off(fault)  # a smaller program usually shows the cause
+        self.triage.examine(habits.find_loners())
+        inputs = (Batch(trials, evaluates=True) for trials in directed.with_inputs())
+        if habits.checks_types():
+            invalid = chain(invalid, self._packed(directed.typed()))
+        if not self._try(alternate(*self._valid(directed), inputs, *[invalid] * INVALID_TO_A_BATCH)):
+            self.listener.note("the time ended before all the directed programs were tried; --seconds gives more")
+            return
+        self.triage.catch_up(lambda: self.seconds_left > 0)
+        if self.seconds_left:
+            habits.note_operand_order()
+        again = self._evaluated(directed.valid()) if self.bench.student.recipe.evaluate and self.bench.chooser else ()
+        self.is_directed = not random
+        trials = random_trials(self.oracle, random, lambda: self.seconds_left > 0) if random else ()
+        self._try(alternate(again, self._packed(trials)), catches_up=True)
+
+    def _valid(self, directed: Directed) -> list[Iterator[Batch]]:
+        """Without a chooser many need a build each, and there is no time for all."""
+        if self.bench.chooser:
+            return [self._packed(directed.valid())]
+        trials = list(directed.valid())
+        shared, alone = filter(self.bench.can_share, trials), (t for t in trials if not self.bench.can_share(t))
+        return [self._packed(shared, evaluates=True), *[self._packed(varied(alone), evaluates=True)] * 3]
+
+    def _evaluated(self, trials: Iterable[Trial]) -> Iterator[Batch]:
+        """With -e each run compiles anew, so programs are summed where they can be."""
+        is_summable = partial(can_be_summed, self.oracle.vocabulary)
+        trials = [trial for trial in trials if trial.heap_words is None]
+        sums = self._packed(filter(is_summable, trials), evaluates=True, is_summed=True)
+        return alternate(sums, self._packed(varied(t for t in trials if not is_summable(t)), evaluates=True))
+
+    def _packed(self, trials: Iterable[Trial], evaluates: bool = False, is_summed: bool = False) -> Iterator[Batch]:
+        is_summed = is_summed or not self.bench.chooser
+        evaluates = bool(self.bench.student.recipe.evaluate) and (evaluates or is_summed)
+        # Booleans go apart, since a compiler that checks types would refuse to choose between them and numbers.
+        waiting: dict[bool, list[Trial]] = {False: [], True: []}
+        tokens = dict.fromkeys(waiting, 0)
+        for trial in trials:
+            if self.triage.known.avoids(trial, evaluates):
+                continue
+            if not self.bench.can_share(trial):
+                yield Batch([trial], evaluates)
+                continue
+            sort = not is_summed and trial.gives_boolean
+            (some := waiting[sort]).append(trial)
+            tokens[sort] += trial.tokens + FRAME_TOKENS
+            if tokens[sort] > self._batch_tokens or (evaluates and not is_summed and len(some) == EVALUATED):
+                yield Batch(some, evaluates, is_summed)
+                waiting[sort], tokens[sort] = [], 0
+        yield from (Batch(some, evaluates, is_summed) for some in waiting.values())
+
+    def _try(self, batches: Iterator[Batch], catches_up: bool = False) -> bool:
+        """Whether there was time for them all."""
+
+        def in_turn() -> Iterator[Batch]:
+            while self.seconds_left and (batch := self._put_back.popleft() if self._put_back else next(batches, None)):
+                if (batch := self._worthwhile(batch)).trials:
+                    yield batch
+
+        while self.seconds_left:
+            for batch, results in self.bench.student.map(lambda batch: (batch, self.bench.run(batch)), in_turn()):
+                if results.is_spoilt:
+                    self._mend(batch)
+                else:
+                    self._account(batch, results)
+                if catches_up:
+                    self.triage.catch_up(lambda: self.seconds_left > 0)
+                if self.bench.is_late:
+                    break
+            if not self._put_back and self.seconds_left:
+                return True
+        return False
+
+    def _worthwhile(self, batch: Batch) -> Batch:
+        return batch.of([trial for trial in batch.trials if not self.triage.known.avoids(trial, batch.evaluates)])
+
+    def _account(self, batch: Batch, results: Results) -> None:
+        self._put_back.append(batch.of(batch.trials[results.tried :]))
+        self.listener.tried(results.tried)
+        self.triage.examine(results.faults)
+
+    def _mend(self, spoilt: Batch) -> None:
+        """Halves it down to one culprit. The rest is put back, to be tried without the culprit's likes."""
+        if len(self._worthwhile(spoilt).trials) < len(spoilt.trials):
+            self._put_back.append(spoilt)
+            return
+        risky_first = sorted(spoilt.trials, key=lambda trial: [risk not in trial.marks for risk in _RISKS])
+        spoilt = batch = spoilt.of(risky_first)
+        untried: list[Trial] = []
+        while batch.trials and not self.bench.is_late:
+            part, rest = batch.halves() if batch.is_shared else (batch, batch.of([]))
+            results = self.bench.run(part)
+            if not results.is_spoilt:
+                self._account(part, results)
+            if not (results.is_spoilt or (results.faults and not part.is_shared)):
+                batch = rest
+                continue
+            untried[:0] = rest.trials
+            spoilt = batch = part
+            if not results.is_spoilt:
+                break
+        else:
+            self._mend_company(spoilt)
+        self._put_back.append(spoilt.of(untried))
+
+    def _mend_company(self, spoilt: Batch) -> None:
+        """No one program spoils it, so some do together, or it is too large for this compiler."""
+        while len(spoilt.trials) > 2 and not self.bench.is_late:
+            quarter = max(len(spoilt.trials) // 4, 1)
+            starts = range(0, len(spoilt.trials), quarter)
+            smaller = (spoilt.of([*spoilt.trials[:start], *spoilt.trials[start + quarter :]]) for start in starts)
+            halves = spoilt.halves()
+            if not (found := next((b for b in (*halves, *smaller) if self.bench.run(b).is_spoilt), None)):
+                break
+            spoilt = found
+        self.triage.blame_company(spoilt)
+        if len(self._worthwhile(spoilt).trials) == len(spoilt.trials):
+            self._batch_tokens = min(self._batch_tokens, sum(t.tokens + FRAME_TOKENS for t in spoilt.trials)) // 2

@@ -1,0 +1,109 @@
+"""Templates are written once, as in `egg`. This spells them in any dialect, or finds that it cannot."""
+
+from __future__ import annotations
+
+from compiler import primitives as p
+from compiler.dialects import DEFAULT_DIALECT, Dialect, Form
+from egg_check.generate.trees import Forms, Tree
+
+# The operations that may serve for each word, the best first.
+OPERATIONS = {name: (form.primitive,) for name, form in DEFAULT_DIALECT.forms.items()} | {
+    "tuple": (p.BUILD, p.BUILD_OR_NIL),
+    "update!": (p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE),
+    "=": (p.SAME, p.SAME_ANY, p.EQUAL_ANY),
+    "==": (p.EQUAL_TUPLES, p.EQUAL_ANY, p.SAME_ANY),
+    "negate": (p.NEGATE,),
+    "isnil": (p.IS_NIL,),
+}
+
+
+class Lacks(Exception):
+    """The dialect has no way to write something."""
+
+
+class Vocabulary:
+    """Without `library` it keeps to the dialect's keywords, which are all that a course asks for."""
+
+    def __init__(self, dialect: Dialect, *, library: bool = False, without: tuple[str, ...] = ()) -> None:
+        self.dialect = dialect
+        self.words = {*dialect.keywords, *((*dialect.forms, *dialect.special_forms) if library else ())} - {*without}
+        self.forms = [form for name, form in dialect.forms.items() if name in self.words]
+        self.has_closures = "fn" in self.words and bool(dialect.function_values)
+        self.largest = (1 << (dialect.literal_bits - 1)) - 1
+        self._forms_for = {
+            word: sorted(
+                (form for primitive in primitives for form in self.forms if form.resembles == primitive),
+                key=lambda form: form.name != word,
+            )
+            for word, primitives in OPERATIONS.items()
+        }
+
+    def try_spell(self, forms: Forms) -> Forms | None:
+        try:
+            return self._each(forms)
+        except Lacks:
+            return None
+
+    def spell(self, tree: Tree) -> Tree:
+        match tree:
+            case int():
+                return tree
+            case str():
+                return self._word(tree)
+            case ("let", tuple(bindings), body):
+                return self._need("let"), tuple(map(self._names, bindings)), self.spell(body)
+            case ("fun" | "fn" | "for" | "if-let" as word, header, *rest):
+                return self._need(word), self._names(header), *self._each(rest)
+            case ("defn", header, body) if self.dialect.function_values == "copied":
+                return "defn", self._names(header), self.spell(body)
+            case ("defn", *_):
+                raise Lacks
+            case (str(word), *operands) if word in DEFAULT_DIALECT.special_forms:
+                return self._need(word), *self._each(operands)
+            case (str(word), *operands) if word in OPERATIONS:
+                return self._operation(word, self._each(operands))
+            case (tuple(callee), *operands) if self.dialect.function_values == "copied":  # a head must be a name
+                return self.spell(("let", (("callee", callee),), ("callee", *operands)))
+        return self._each(tree)
+
+    def _each(self, trees: Forms | list[Tree]) -> Forms:
+        return tuple(map(self.spell, trees))
+
+    def _names(self, tree: Tree) -> Tree:
+        """A list that starts with a name being bound, and so is no call."""
+        return self._each(tree) if isinstance(tree, tuple) else self.spell(tree)
+
+    def _need(self, word: str) -> str:
+        if word not in self.words or word in self.dialect.forms:
+            raise Lacks
+        return word
+
+    def _word(self, word: str) -> Tree:
+        if word == "nil":
+            builders = (form.name for form in self.forms if form.primitive == p.BUILD_OR_NIL and form.takes(0))
+            if nil := self.dialect.nil if self.dialect.nil in self.words else tuple(builders)[:1]:
+                return nil
+            raise Lacks
+        if word in ("true", "false", "input"):
+            return self._need(word)
+        if word.startswith('"') and "string" not in self.words:
+            raise Lacks
+        return self._word(f"{word}x") if word in self.dialect.keywords else word
+
+    def _operation(self, word: str, operands: Forms) -> Tree:
+        form = next((form for form in self._forms_for[word] if form.takes(len(operands))), None)
+        if form is None:
+            raise Lacks
+        if word in ("index", "update!") and (first := self.dialect.first_index):
+            items, index, *rest = operands
+            shifted = index + first if isinstance(index, int) and index < self.largest else None
+            operands = items, self._operation("+", (index, first)) if shifted is None else shifted, *rest
+        return written(form, operands)
+
+
+def written(form: Form, operands: Forms) -> Tree:
+    """A use of the form, given its operands in the operation's own order."""
+    places = form.order or range(len(operands))
+    ordered = tuple(operand for _, operand in sorted(zip(places, operands, strict=True)))
+    start = form.grouped_from
+    return (form.name, *ordered) if start is None else (form.name, *ordered[:start], ordered[start:])

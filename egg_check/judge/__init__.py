@@ -1,0 +1,1 @@
+"""Holds a compiler to a suite: is the compiler wrong, or the test?"""

@@ -1,0 +1,67 @@
+"""What `egg test`, `egg fuzz` and `egg grade` work with: the suite, its dialect, both compilers and the report."""
+
+from __future__ import annotations
+
+import random
+from contextlib import ExitStack, closing
+from functools import cached_property
+
+from compiler.diagnostics import plural
+from egg_check.dialect_fit.inference import infer_dialect
+from egg_check.oracle.reference import Reference
+from egg_check.reports.findings import Finding, Report
+from egg_check.reports.progress import Progress
+from egg_check.reports.text import describe
+from egg_check.runs.outcomes import CannotRun
+from egg_check.runs.settings import Request, Settings
+from egg_check.student.compiler import StudentCompiler
+from egg_check.suites.reading import read_suite
+from egg_text.settings import find_dialect
+from egg_text.streams import write_out
+
+
+class Check:
+    """Leaving `cleanup` ends the processes and removes the copies."""
+
+    def __init__(self, command: str, request: Request, progress: Progress, cleanup: ExitStack) -> None:
+        self.settings, self.progress, self._cleanup = request.settings, progress, cleanup
+        self.suite = read_suite(request.suite or request.folder)
+        if command != "fuzz" and not self.suite.cases:
+            problem = f"{self.suite.folder} has no tests: neither the course's macros in a .rs file, nor .snek files"
+            raise CannotRun("\n".join([problem, *self.suite.notes]))
+        self.project = read_suite(request.folder).project if request.suite else self.suite.project
+        self.programs: int | None = None  # how many will be built, if that is known before the first
+        self.reference = cleanup.enter_context(
+            closing(Reference(max(self.settings.run_seconds, Settings().run_seconds)))
+        )
+        inferred = None if request.dialect else infer_dialect(self.suite, self.reference, progress.show)
+        self.dialect = inferred.dialect if inferred else find_dialect(request.dialect or "")
+        self.is_inferred = bool(inferred)
+        seed = random.randrange(1_000_000) if request.seed is None else request.seed
+        self.report = Report(command, self.dialect.name, seed)
+        if inferred:
+            self.note(f"the dialect is {self.dialect.name}, {inferred.reason}; --dialect chooses another")
+        if inferred and inferred.misfits:
+            self.note(
+                f"it rejects the program of {plural(inferred.misfits, 'test')}; "
+                "if the syntax is your own, `egg dialect fit` writes a dialect for it"
+            )
+
+    @cached_property
+    def student(self) -> StudentCompiler:
+        """It is built when first asked for, which must be on the main thread."""
+        self.progress.show("building the compiler")
+        student = self._cleanup.enter_context(closing(StudentCompiler(self.project, self.settings, self.programs)))
+        self._cleanup.callback(self.reference.stop)
+        for note in [f"building with {student.recipe.description}, in a copy of the project", *student.notes]:
+            self.note(note)
+        return student
+
+    def note(self, text: str) -> None:
+        self.report.notes.append(text)
+        self.progress.say(f"note: {text}")
+
+    def add(self, finding: Finding) -> None:
+        self.report.findings.append(finding)
+        self.progress.clear()
+        write_out(f"{describe(finding)}\n\n")

@@ -1,0 +1,179 @@
+"""What the courses leave open. This interpreter has an answer only if every correct compiler must give the same.
+
+They fix neither the order of operands, nor when types are checked, nor the size of a heap that is not collected.
+"""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+
+from compiler import primitives as p
+from compiler.dialects import Dialect, Form
+from egg_check.generate.trees import Forms, Tree, walk
+from egg_check.model.interpreter import Interpreter
+from egg_check.model.values import Box, Break, Fails, Function, Items, NoAnswer, Scope, Value, family
+
+SURE_WORDS = 500  # of heap that any compiler has
+COLLECTED_WORDS = 2000  # that may be alive at once where the course fixes the heap, which holds five times as many
+HEADER_WORDS = 2
+EQUALITIES = (p.SAME, p.SAME_ANY, p.EQUAL_TUPLES, p.EQUAL_ANY)
+
+_UNKNOWN = object()  # the value of an operand that failed or broke
+
+
+@dataclass
+class Effects:
+    """The variables and elements that an expression touched."""
+
+    reads: set[Hashable] = field(default_factory=set)
+    writes: set[Hashable] = field(default_factory=set)
+
+    def conflicts_with(self, other: Effects) -> bool:
+        return bool(self.writes & other.writes or self.writes & other.reads or self.reads & other.writes)
+
+    def absorb(self, other: Effects) -> None:
+        """Uses up the other. The smaller sets go into the larger, which keeps deep recursion near-linear."""
+        self.reads, fewer = sorted((self.reads, other.reads), key=len, reverse=True)
+        self.reads |= fewer
+        self.writes, fewer = sorted((self.writes, other.writes), key=len, reverse=True)
+        self.writes |= fewer
+
+
+class CautiousInterpreter(Interpreter):
+    """With `is_guess`, the dialect only resembles the compiler's language, whose `=` may be another."""
+
+    def __init__(self, dialect: Dialect, input_: Value, most_steps: int, is_guess: bool = False) -> None:
+        super().__init__(dialect, input_, most_steps)
+        self._is_guess = is_guess
+        self.printed_cycle = self.printed_twice = self.tested_other_than_boolean = False
+        self.literals: dict[Tree, Tree] = {}  # the last value of each expression that gave a number or a boolean
+        self.allocated = self.most_alive = 0  # words
+        self._alive = 0
+        self._effects = Effects()
+        self._captured: set[Box] = set()
+
+    def special_forms(self) -> dict[str, Callable[..., Value]]:
+        return super().special_forms() | {"if": self._branch}
+
+    def _branch(self, scope: Scope, test: Tree, yes: Tree, no: Tree) -> Value:
+        value = self.eval(test, scope)
+        self.tested_other_than_boolean |= not isinstance(value, bool)
+        return self.eval(no if value is False else yes, scope)
+
+    def eval(self, form: Tree, scope: Scope) -> Value:
+        value = super().eval(form, scope)
+        if isinstance(value, int) and len(self.literals) < 1000:
+            self.literals[form] = str(value).lower() if isinstance(value, bool) else value
+        return value
+
+    def operands(self, forms: Forms, scope: Scope, of: Form | None = None) -> list[Value]:
+        """Runs them all, even after one has failed, to see whether another order would end otherwise."""
+        outer, together = self._effects, Effects()
+        values: list[Value] = []
+        exits: list[Fails | Break] = []
+        others_write = False
+        for form in forms:
+            self._effects = Effects()
+            try:
+                values.append(self.eval(form, scope))
+                others_write |= bool(self._effects.writes)
+            except (Fails, Break) as exit_:
+                values.append(_UNKNOWN)
+                exits.append(exit_)
+            if together.conflicts_with(self._effects):
+                raise NoAnswer("the order of the operands matters")
+            together.absorb(self._effects)
+        outer.absorb(together)
+        self._effects = outer
+        if not exits:
+            return values
+        may_fail_first = of.body is not None or self.type_errors(of, values) or None in values if of else self.copies
+        if len(exits) > 1 or may_fail_first or (others_write and isinstance(exits[0], Break)):
+            raise NoAnswer("an operand leaves early, and so might another")
+        raise exits[0]
+
+    def has_type(self, value: Value, type_: type) -> bool:
+        return value is _UNKNOWN or super().has_type(value, type_)
+
+    def operate(self, form: Form, written: Sequence[Value]) -> Value:
+        errors, families = {error.reason for error in self.type_errors(form, written)}, {*map(family, written)}
+        if len(errors) > 1 or (
+            errors and len(written) > 1 and None in written and Items in self.table[form.primitive][0]
+        ):
+            raise NoAnswer("two checks fail")
+        if form.primitive in EQUALITIES:
+            is_mixed = len(families) > 1 and not errors
+            if Function in families or (is_mixed and self._leaves_mixed_equality_open(form, families)):
+                raise NoAnswer("the course does not compare these")
+        if self._is_guess and form.name == "=" and len(families) > 1:
+            raise NoAnswer("a student's own = may take any types")
+        if Items in families and form.primitive in (p.PRINT, p.EQUAL_TUPLES, p.EQUAL_ANY):
+            self._effects.writes.add("contents")  # so that it conflicts with any write, while those pass each other
+        return super().operate(form, written)
+
+    def _leaves_mixed_equality_open(self, form: Form, families: set[type]) -> bool:
+        return self.dialect.open_equality or (form.primitive == p.SAME and Items in families)
+
+    def fit(self, number: int) -> int:
+        limit = 1 << (self.dialect.literal_bits - 1)
+        if not self.dialect.constants and not -limit <= number < limit:
+            raise NoAnswer("Adder and Boa have no run-time errors")
+        return super().fit(number)
+
+    def read(self, box: Box) -> Value:
+        self._effects.reads.add(box)
+        return super().read(box)
+
+    def assign(self, box: Box, value: Value) -> Value:
+        if box in self._captured:
+            raise NoAnswer("a captured variable is assigned")
+        self._effects.writes.add(box)
+        return super().assign(box, value)
+
+    def close(self, scope: Scope, params: Forms, body: Tree) -> Function:
+        free: Scope = {word: scope[word] for word in walk(body) if isinstance(word, str) and word in scope}
+        return super().close(free, params, body)
+
+    def captured(self, scope: Scope) -> Scope:
+        self._captured.update(scope.values())
+        return scope
+
+    def get(self, items: Items, index: int) -> Value:
+        self._effects.reads.add((id(items), index))
+        return super().get(items, index)
+
+    def put(self, items: Items, index: int, value: Value) -> Items:
+        self._effects.writes.add((id(items), index))
+        self._effects.reads.add("contents")
+        return super().put(items, index, value)
+
+    def print(self, value: Value) -> Value:
+        self._effects.writes.add("output")
+        return super().print(value)
+
+    def show(self, value: Value, path: tuple[int, ...] = ()) -> str:
+        if isinstance(value, Function):
+            raise NoAnswer("the course does not say how a function prints")
+        if id(value) in path:
+            if self.dialect.is_built_in and self.dialect.open_equality:
+                raise NoAnswer("the courses of 2024 and later say nothing of cycles")
+            self.printed_cycle = True
+        elif path and id(value) in self.shown:
+            self.printed_twice = True
+        return super().show(value, path)
+
+    def allocate(self, values: Sequence[Value]) -> Items:
+        items, words = super().allocate(values), len(values) + HEADER_WORDS
+        self.allocated += words
+        self._alive += words
+        if self.dialect.counts_heap_words:
+            weakref.finalize(items, self._free, words).atexit = False
+        self.most_alive = max(self.most_alive, self._alive)
+        if self._alive > (COLLECTED_WORDS if self.dialect.counts_heap_words else SURE_WORDS):
+            raise NoAnswer("it may run out of memory")
+        return items
+
+    def _free(self, words: int) -> None:
+        self._alive -= words

@@ -1,0 +1,1 @@
+"""The right answer for a program, with what a course leaves open."""

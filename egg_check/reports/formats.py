@@ -1,0 +1,68 @@
+"""A report as JSON and as JUnit XML. docs/checker.md describes both."""
+
+from __future__ import annotations
+
+import json
+from xml.etree import ElementTree
+
+from compiler.diagnostics import printable
+from egg_check.reports.findings import HEADLINES, Finding, Report
+from egg_check.reports.text import describe
+from egg_check.runs.outcomes import Outcome
+
+FORMAT_VERSION = 1  # rises only when a key goes or changes its meaning
+ANSWER_CHARACTERS = 100_000
+
+
+def as_json(report: Report) -> str:
+    document = {
+        "format": FORMAT_VERSION,
+        "command": report.command,
+        "dialect": report.dialect,
+        "seed": report.seed,
+        "interrupted": report.is_interrupted,
+        "programs": report.programs,
+        "findings": [_finding(finding) for finding in report.findings],
+        "passed": report.passed,
+        "unconfirmed": report.unconfirmed,
+        "notes": report.notes,
+    }
+    return json.dumps(document, indent=2) + "\n"
+
+
+def as_junit(report: Report) -> str:
+    title = f"egg {report.command}"
+    passed = report.passed or ([] if report.findings else [title])  # CI takes a file with no tests for a failure
+    counts = {"tests": str(len(passed) + len(report.findings)), "failures": str(len(report.findings)), "errors": "0"}
+    root = ElementTree.Element("testsuites", counts)
+    suite = ElementTree.SubElement(root, "testsuite", counts, name=title)
+    for finding in report.findings:
+        case = ElementTree.SubElement(suite, "testcase", classname=title, name=printable(finding.name))
+        failure = ElementTree.SubElement(case, "failure", type=finding.kind, message=HEADLINES[finding.kind])
+        failure.text = describe(finding)
+    for name in passed:
+        ElementTree.SubElement(suite, "testcase", classname=title, name=printable(name))
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+
+
+def _finding(finding: Finding) -> dict[str, object]:
+    return {
+        "kind": finding.kind,
+        "name": finding.name,
+        "source": finding.source,
+        "input": finding.input,
+        "heap_words": finding.heap_words,
+        "expected": _answer(finding.expected or finding.ours),
+        "actual": _answer(finding.actual or finding.ours),
+        "reference": _answer(finding.ours),
+        "flag": finding.actual.flag or None if finding.actual else None,
+        "odd_one_out": finding.odd_one_out or None,
+        "cause": finding.cause or None,
+        "entry": finding.entry or None,
+        "file": finding.place or None,
+    }
+
+
+def _answer(outcome: Outcome | None) -> str | None:
+    return str(outcome)[:ANSWER_CHARACTERS] if outcome else None

@@ -1,0 +1,1 @@
+"""Running a command within limits, and what came of it."""

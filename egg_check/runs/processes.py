@@ -1,0 +1,154 @@
+"""Runs commands that may never end, never stop writing, eat all memory or leave children behind."""
+
+from __future__ import annotations
+
+import os
+import resource
+import select
+import signal
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from subprocess import Popen, TimeoutExpired
+
+from egg_check.runs.outcomes import Ending, Outcome
+from runtime.children import child
+from runtime.memory_file import above_standard_streams
+from runtime.toolchain import signal_name
+
+OUTPUT_BYTES = 8 << 20
+MEMORY_BYTES = 2 << 30  # resident, since runtimes reserve far more address space than they use
+FILE_BYTES = 1 << 30
+TICK_SECONDS = 0.05
+MOST_SWEEPS = 50
+
+Tick = Callable[[], None]
+
+_MARK = "EGG_CHECK"
+_CRASHES = (signal.SIGILL, signal.SIGTRAP, signal.SIGABRT, signal.SIGBUS, signal.SIGFPE, signal.SIGKILL, signal.SIGSEGV)
+
+
+class _OutOfBounds(Exception):
+    def __init__(self, ending: Ending, message: str) -> None:
+        self.ending, self.message = ending, message
+
+
+class Runner:
+    """Any number of threads may share one. After `stop`, each of their runs raises KeyboardInterrupt.
+
+    `tick` is called about twenty times a second during a run, which it may end by raising.
+    """
+
+    def __init__(self, environment: Mapping[str, str] = os.environ, tick: Tick = lambda: None) -> None:
+        self._tick = tick
+        self._environment = {**environment, _MARK: os.urandom(8).hex()}
+        self._is_stopped = threading.Event()
+
+    def run(
+        self, command: Sequence[str], seconds: float, folder: Path | None = None, fds: Sequence[int] = ()
+    ) -> Outcome:
+        """Exit status 0 is a `value`, and any other an `error`."""
+        output, errors = bytearray(), bytearray()
+        with ExitStack() as stack:
+            (out, childs_out), (err, childs_err) = (map(above_standard_streams, os.pipe()) for _ in range(2))
+            stack.callback(os.close, out)
+            stack.callback(os.close, err)
+            try:
+                process = stack.enter_context(
+                    child(command, fds, childs_out, True, childs_err, folder, self._environment)
+                )
+            finally:
+                os.close(childs_out)
+                os.close(childs_err)
+            stack.callback(_kill, -process.pid)
+            with suppress(OSError, ValueError):  # it has ended, or its limits are lower already
+                resource.prlimit(process.pid, resource.RLIMIT_CORE, (0, 0))
+                resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (FILE_BYTES, FILE_BYTES))
+            try:
+                status = self._watch(process, {out: output, err: errors}, seconds)
+            except _OutOfBounds as stop:
+                return Outcome(stop.ending, _text(output[:4096]), stop.message)
+        number = status - 128 if status - 128 in _CRASHES else -status  # a shell reports its child's death so
+        if number > 0:
+            return Outcome("signal", _text(output), f"{signal_name(number)}\n{_text(errors)}".strip())
+        return Outcome("error" if status else "value", _text(output), _text(errors))
+
+    def stop(self) -> None:
+        self._is_stopped.set()
+
+    def sweep(self) -> None:
+        """Kills the descendants that left their process group. They are known by a mark in their environment."""
+        mark = f"{_MARK}={self._environment[_MARK]}".encode()
+        for _ in range(MOST_SWEEPS):  # one may start another before it is killed
+            pids = filter(str.isdigit, os.listdir("/proc"))
+            if not (strays := [int(pid) for pid in pids if mark in _read(f"/proc/{pid}/environ")]):
+                return
+            for pid in strays:
+                _kill(pid)
+            time.sleep(TICK_SECONDS / 5)
+
+    def _watch(self, process: Popen[bytes], pipes: dict[int, bytearray], seconds: float) -> int:
+        """Fills the pipes' buffers until the process ends, and gives its exit status."""
+        poll = select.poll()
+        for pipe in pipes:
+            poll.register(pipe, select.POLLIN)
+        started = measured = time.monotonic()
+        while True:
+            status = process.poll()
+            ready = poll.poll(TICK_SECONDS * 1000 if pipes and status is None else 0)
+            if status is not None and not ready:
+                return status
+            for pipe, _ in ready:
+                data = os.read(pipe, 1 << 16)
+                pipes[pipe] += data
+                if len(pipes[pipe]) > OUTPUT_BYTES:
+                    raise _OutOfBounds("output-limit", f"more than {OUTPUT_BYTES >> 20} MiB")
+                if not data:
+                    poll.unregister(pipe)
+                    del pipes[pipe]
+            if not pipes:
+                with suppress(TimeoutExpired):
+                    return process.wait(TICK_SECONDS)
+            if self._is_stopped.is_set():
+                raise KeyboardInterrupt
+            if (now := time.monotonic()) - measured >= TICK_SECONDS:
+                measured = now
+                self._tick()
+                _check_bounds(process.pid, now - started, seconds)
+
+
+def _check_bounds(pid: int, elapsed: float, seconds: float) -> None:
+    family = [pid]
+    for member in family:
+        with suppress(OSError):
+            for task in os.listdir(f"/proc/{member}/task"):
+                family += map(int, _read(f"/proc/{member}/task/{task}/children").split())
+    if sum(_second_number(member, "statm") for member in family) * resource.getpagesize() > MEMORY_BYTES:
+        raise _OutOfBounds("memory-limit", f"more than {MEMORY_BYTES >> 30} GiB")
+    if elapsed > seconds:  # on a busy machine, the time spent waiting for a processor is not the program's fault
+        waited = max(_second_number(member, "schedstat") for member in family) / 1e9
+        if elapsed - waited > seconds or elapsed > 10 * seconds:
+            raise _OutOfBounds("timeout", f"no answer in {seconds:g} s")
+
+
+def _second_number(pid: int, file: str) -> int:
+    words = _read(f"/proc/{pid}/{file}").split()
+    return int(words[1]) if words else 0
+
+
+def _read(path: str) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError:
+        return b""
+
+
+def _kill(pid: int) -> None:
+    with suppress(OSError):
+        os.kill(pid, signal.SIGKILL)
+
+
+def _text(data: bytearray) -> str:
+    return data.decode(errors="replace").strip()

@@ -1,0 +1,33 @@
+"""A suite, as read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from egg_check.runs.outcomes import Outcome
+
+Shape = Literal["plain", "boa", "2023", "2025"]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    path: Path  # of the program
+    text: str | None  # None if the file cannot be read
+    expected: Outcome | None = None  # a plain folder has no expectations
+    input: str | None = None
+    heap_words: int | None = None
+    types: bool = False  # whether the program's types are checked first
+    place: str = ""  # of the entry, as file:line
+
+
+@dataclass
+class Suite:
+    project: Path  # the folder that holds the compiler, if there is one
+    folder: Path  # the folder that holds the tests
+    shape: Shape = "plain"
+    cases: list[Case] = field(default_factory=list)
+    ignores_case: bool | None = None  # in error messages, if the suite's own harness tells
+    notes: list[str] = field(default_factory=list)  # on what was left out

@@ -1,0 +1,55 @@
+"""`egg test`: every test of a suite, on one compiler or on none."""
+
+from __future__ import annotations
+
+from itertools import chain
+
+from compiler.diagnostics import brief, plural
+from egg_check.judge.check import Check
+from egg_check.judge.verdicts import Examiner, by_program
+from egg_check.runs.outcomes import CannotRun
+from egg_check.suites.cases import Case
+
+
+def run_suite(check: Check, has_compiler: bool, only: str = "") -> None:
+    report, cases = check.report, chosen_cases(check, only)
+    if not has_compiler and check.suite.shape == "plain":
+        raise CannotRun(f"{check.suite.folder} has programs, but no expectations for --reference to check")
+    check.programs = len(by_program(cases))
+    student = check.student if has_compiler else None
+    if student and not student.recipe.checks_types:
+        cases = without_type_errors(check, cases)
+    examiner = Examiner(check.suite, check.dialect, check.reference, check.is_inferred)
+    verdicts = (student.map if student else map)(lambda group: examiner.examine(group, student), by_program(cases))
+    for verdict in chain.from_iterable(verdicts):
+        report.programs += 1
+        if verdict.finding:
+            check.add(verdict.finding)
+        else:
+            report.passed.append(verdict.case.name)
+            report.unconfirmed += [verdict.case.name] * (not verdict.is_confirmed)
+        check.progress.show(f"{report.programs} of {len(cases)} tests, {plural(len(report.findings), 'finding')}")
+    if unconfirmed := report.unconfirmed:
+        check.note(
+            f"egg cannot confirm {plural(len(unconfirmed), 'test')}, where the course leaves the answer or its wording "
+            f"open: {brief(', '.join(unconfirmed), 300)}"
+        )
+
+
+def chosen_cases(check: Check, only: str = "") -> list[Case]:
+    """At least one."""
+    for note in check.suite.notes:
+        check.note(note)
+    if not (cases := [case for case in check.suite.cases if only in case.name]):
+        raise CannotRun(f"no test has {brief(only)} in its name")
+    return cases
+
+
+def without_type_errors(check: Check, cases: list[Case]) -> list[Case]:
+    """For a build that cannot ask for a check of types, which is all that could pass such a test."""
+    kept = [case for case in cases if not (case.types and case.expected and case.expected.ending == "rejected")]
+    if count := len(cases) - len(kept):
+        check.note(f"left out {plural(count, 'test')} of type errors; to ask for a check, --build takes {{t}}")
+    if not kept:
+        raise CannotRun("no test is left to run")
+    return kept

@@ -1,1 +1,0 @@
-"""Files and streams, to cells and back. Nothing here knows of a session."""

@@ -1,0 +1,1 @@
+"""Snek as text, with no session: source and dialect files, splitting, formatting, colours, completion and help."""

@@ -1,0 +1,168 @@
+"""Help on forms, types, functions, globals and commands."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from compiler.diagnostics import printable
+from compiler.dialects import DEFINE, Dialect
+from compiler.front import syntax
+from compiler.front.check import foreign_form_hint
+from compiler.front.types import has_unions, named_types
+from egg_repl.engine.held import held_code
+from egg_repl.engine.workspace import Workspace
+from egg_text.assist.cursor import open_lists
+from egg_text.command_syntax import HELP_CALL
+from egg_text.comments import comments_above
+from egg_text.prose import wrap
+
+LONGEST_SHOWN_SOURCE = 2000
+_WORD = r"[^\s()\";]+"
+_QUESTION = re.compile(rf"(?P<before>\?\??)\s*(?P<name>\S*)|(?P<after>{_WORD}\?)")
+_WORDS = {
+    "true": "The true boolean.",
+    "false": "The false boolean, and the only value that if takes as false.",
+    "input": "The program's argument, set by %input. A fun cannot use it.",
+}
+_NIL = "The absent tuple. It has the tuple type, and no elements to read."
+_LAST_VALUE = "The value of the last cell that had one. _3 is the value of cell 3."
+_TYPES = {
+    "Num": "numbers",
+    "Bool": "true and false",
+    "Str": "strings",
+    "Tuple": "tuples, without nil",
+    "Fun": "functions",
+    "Gen": "generators",
+    "Nil": "nil alone",
+    "Any": "every value",
+    "Nothing": "no value, which fits anywhere",
+}
+_UNIONS = "\nA|B is either type, T? is T or nil, and T* points at a variable of type T."
+
+
+class Command(NamedTuple):
+    """What help and completion need to know of a `%command`."""
+
+    usage: str
+    help: str  # its first line is the summary
+    choices: tuple[str, ...] = ()  # for completion
+
+    @property
+    def name(self) -> str:
+        return "!" if self.usage[0] == "!" else self.usage.split()[0]
+
+    @property
+    def summary(self) -> str:
+        return self.help.partition("\n")[0]
+
+    @property
+    def takes_code(self) -> bool:
+        return "CODE" in self.usage
+
+
+def typed_signature(function: syntax.Function, name: str = "") -> str:
+    """`name` is that of a variable that holds the function."""
+    params = [f"({p.name} : {p.annotation.span.text})" if p.annotation else p.name for p in function.params]
+    result = f" -> {function.result.span.text}" if function.result else ""
+    return f"({' '.join([name or function.name, *params])}){result}"
+
+
+def place_of(function: syntax.Function) -> str:
+    return f"Defined in {printable(function.span.source.name)}, line {function.span.position[0]}:"
+
+
+def code_named(name: str, workspace: Workspace) -> syntax.Function | None:
+    """As in a call, a global that holds a function hides the `fun` of its name."""
+    held = held_code(name, workspace)
+    return held if held and not held.is_generator else workspace.functions.get(name) or held
+
+
+def usage(name: str, workspace: Workspace) -> tuple[str, str] | None:
+    """How a function or form is written, and what it does."""
+    if (function := code_named(name, workspace)) and not function.is_generator:
+        comments = [line.lstrip(";").strip() for line in comments_above(function)]
+        return typed_signature(function, name), "\n".join(comments)
+    if form := workspace.dialect.forms.get(name):
+        return form.usage, form.primitive.summary
+    return DEFINE if name == "define" else workspace.dialect.special_forms.get(name)
+
+
+def signature_at(text: str, cursor: int, workspace: Workspace) -> str | None:
+    stack, _ = open_lists(text[:cursor])
+    for form in reversed(stack[1:]):
+        if found := usage(form.head, workspace):
+            return "  ".join([found[0], *found[1].splitlines()[:1]])
+    return None
+
+
+def describe(
+    name: str, workspace: Workspace, commands: Mapping[str, Command], width: int | None = None, value: str = ""
+) -> str | None:
+    """`value` is how the global of this name prints. Only a run can tell that."""
+    function, lines = code_named(name, workspace), list(filter(None, usage(name, workspace) or ()))
+    if name in workspace.dialect.forms and not function:  # a dialect's set! may have both meanings
+        lines += workspace.dialect.special_forms.get(name, ())
+    is_held = function is not None and function is held_code(name, workspace)
+    if is_held:
+        lines = [*(lines or [name]), f"A global holds it. %heap {name} shows how it lies in memory."]
+    parts = [wrap("\n".join(lines), width)] if lines else []
+    if function:
+        text = function.span.text
+        if len(text) > LONGEST_SHOWN_SOURCE:
+            text = f"{text[:LONGEST_SHOWN_SOURCE]} ...\n{name}?? shows it all."
+        parts.append(f"{wrap(place_of(function), width)}\n{text}")
+    if not is_held and (meaning := _meaning(name, workspace)):
+        parts.append(wrap("\n".join(filter(None, [name, meaning, value and f"Value: {value}"])), width))
+    if not parts and (command := commands.get(name) or commands.get(f"%{name.lstrip('%')}")):
+        choices = f"\nOne of: {', '.join(command.choices)}" if len(command.choices) > 2 else ""
+        parts.append(wrap(f"{command.usage}\n{command.help}{choices}", width))
+    return "\n\n".join(parts) or wrap(foreign_form_hint(name, workspace.dialect), width) or None
+
+
+def _meaning(name: str, workspace: Workspace) -> str | None:
+    """Of a name that stands alone."""
+    dialect = workspace.dialect
+    if name in dialect.keywords:
+        return _NIL if name == dialect.nil else _WORDS.get(name)
+    if name == syntax.LAST_VALUE:
+        return _LAST_VALUE
+    if name in workspace.globals:
+        return f"A global. %heap {name} shows how it lies in memory."
+    if dialect.has_types and name in named_types(dialect):
+        return f"The type of {_TYPES[name]}.{_UNIONS * has_unions(dialect)}"
+    return None
+
+
+def overview(dialect: Dialect, commands: Mapping[str, Command], width: int | None) -> str:
+    """Each summary stands beside its usage, or below it where the line is too short for both."""
+    column = max(len(command.usage) for command in commands.values()) + 2
+    is_narrow = width is not None and width < 2 * column
+    lines = ["A cell holds any mix of (fun ...), (define name value) and expressions. _ is the last value.", ""]
+    for command in commands.values():
+        summary = wrap(" " * (4 if is_narrow else column) + command.summary, width)
+        lines += [command.usage, summary] if is_narrow else [command.usage + summary[len(command.usage) :]]
+    forms = " ".join([*dialect.special_forms, "define", *dialect.forms])
+    lines += ["", f"The forms of the {printable(dialect.name)} dialect (try %help NAME, or NAME?):"]
+    return wrap("\n".join([*lines, wrap(f"  {forms}", min(width or 78, 78))]), width)
+
+
+def help_request(text: str, workspace: Workspace, commands: Mapping[str, Command]) -> str | None:
+    """The command that `help`, `?name`, `name?` or `name??` stands for, unless the user has given it a meaning."""
+    text = text.strip() if len(text) < 200 else ""
+    if text in workspace.globals:
+        return None
+    if call := HELP_CALL.fullmatch(text):
+        is_taken = usage("help", workspace) or "help" in workspace.globals
+        return None if is_taken else f"%help {call[call.lastindex] if call.lastindex else ''}"
+    if not (question := _QUESTION.fullmatch(text)) or (text[0] == "!" and not usage(text.rstrip("?"), workspace)):
+        return None
+    if question["before"]:
+        return f"{'%source' if question['before'] == '??' and question['name'] else '%help'} {question['name']}"
+    # A name may end in ? too, so the longest known one is meant.
+    for marks in range(3):
+        name = text[: len(text) - marks]
+        if text.endswith("?" * marks) and (describe(name, workspace, commands) if marks else usage(name, workspace)):
+            return f"{'%source' if marks == 2 else '%help'} {name}"
+    return f"%source {text[:-2]}" if text.endswith("??") else None

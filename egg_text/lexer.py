@@ -1,0 +1,159 @@
+"""Pygments lexers: `snek` for source, and `snek-repl` for transcripts of the terminal."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+from pygments.lexer import Lexer
+from pygments.token import (
+    Comment,
+    Error,
+    Generic,
+    Keyword,
+    Name,
+    Number,
+    Operator,
+    Punctuation,
+    String,
+    Whitespace,
+    _TokenType,
+)
+
+from compiler.dialects import DIALECTS, Dialect
+from compiler.front import tokens
+from compiler.source import LINE_ENDS
+from egg_text.command_syntax import PATH_COMMANDS, command_at
+
+Token = tuple[int, _TokenType, str]
+
+_TOKEN = re.compile(f"{tokens.TOKEN.pattern}|(?P<space>[{tokens.SPACE}]+)")
+_LINE_END = re.compile(f"[{LINE_ENDS}]|$")
+_IN_STRING = re.compile(rf"(?P<escape>{tokens.ESCAPE})|(?P<mistake>\\[\s\S]?)|^\"|\"$|[^\\\"]+")
+_IN_STRING_TYPES = {"escape": String.Escape, "mistake": Error, None: String}
+_PLAIN_TYPES = {"open": Punctuation, "close": Punctuation, "comment": Comment.Single, "space": Whitespace}
+_TYPE = re.compile(r"\w[\w?*|]*")
+_OPTION_OR_PATH = re.compile(r"--?[A-Za-z]|[~.]|.*(?:/.|\.[a-z])")
+_SIGNS = (":", "->")
+
+
+class _Words(NamedTuple):
+    special: dict[str, str]  # each spelling, and the special form that it stands for
+    forms: frozenset[str]
+    constants: frozenset[str]
+
+
+def _words_of(dialects: Iterable[Dialect]) -> _Words:
+    special, forms, constants = {"define": "define"}, set[str](), set[str]()
+    for dialect in dialects:
+        special |= {word: dialect.synonyms.get(word, word) for word in dialect.special_forms}
+        forms |= dialect.forms.keys()
+        constants |= {*dialect.constants, *dialect.keywords & {"input"}}
+    return _Words(special, frozenset(forms), frozenset(constants))
+
+
+@cache
+def _built_in_words() -> _Words:
+    return _words_of(DIALECTS.values())
+
+
+class SnekLexer(Lexer):
+    """Snek, with the REPL's commands. It knows the words of one dialect if given one, and else of all built in."""
+
+    name = "Snek"
+    aliases = ["snek"]  # noqa: RUF012
+    filenames = ["*.snek"]  # noqa: RUF012
+    mimetypes = ["text/x-snek"]  # noqa: RUF012
+
+    def __init__(self, dialect: Dialect | None = None, **options: Any) -> None:
+        super().__init__(**options)
+        self.dialect = dialect
+
+    @cached_property
+    def words(self) -> _Words:
+        return _words_of([self.dialect]) if self.dialect else _built_in_words()
+
+    def get_tokens_unprocessed(self, text: str) -> Iterator[Token]:
+        recent = ("", "", "")  # the last three tokens that are not blank
+        position = depth = command_end = 0
+        while token := _TOKEN.match(text, position):
+            start, position, kind = token.start(), token.end(), token.lastgroup
+            if kind == "atom" and not depth and (command := command_at(text, start, len(text))):
+                position, command_end = command.end(), _line_end(text, start)
+                yield start, Name.Decorator, command[0]
+                if (not command[1] or command[1] in PATH_COMMANDS) and position < command_end:
+                    yield position, String.Other, text[position:command_end]
+                    position = command_end
+            elif kind == "atom":
+                is_setting = start < command_end and not depth and _OPTION_OR_PATH.match(token[0])
+                yield start, String.Other if is_setting else self._word(token[0], recent, not depth), token[0]
+            elif kind in _PLAIN_TYPES:
+                depth = max(depth + (kind == "open") - (kind == "close"), 0)
+                yield start, _PLAIN_TYPES[kind], token[0]
+            else:
+                for part in _IN_STRING.finditer(token[0]):
+                    yield start + part.start(), _IN_STRING_TYPES[part.lastgroup], part[0]
+            if kind not in ("space", "comment"):
+                recent = recent[1], recent[2], token[0]
+
+    def _word(self, word: str, recent: tuple[str, str, str], is_top_level: bool) -> _TokenType:
+        special, forms, constants = self.words
+        is_head = recent[2] == "("
+        if is_head and recent[0] == "(" and special.get(recent[1]) == "fun" and tokens.is_name(word):
+            return Name.Function
+        if is_head and (word in forms or word in special):
+            return Name.Builtin if word in forms else Keyword
+        if tokens.NUMBER.fullmatch(word):
+            return Number.Integer
+        if word in constants:
+            return Keyword.Constant
+        wants_type = (recent[2] in _SIGNS and recent[1] != "(") or recent[1:] == ("(", "cast")
+        if wants_type and "cast" in special and _TYPE.fullmatch(word):
+            return Keyword.Type
+        if tokens.is_name(word):
+            return Name
+        if word in forms or (is_head and not self.dialect and not re.search(r"[\w#']", word)):
+            return Name.Builtin  # a dialect file may name a form with signs alone
+        if word in _SIGNS or (is_top_level and word.strip("?") != word):  # the latter asks for help
+            return Operator
+        return Punctuation if word == "..." else Error  # that is how a cycle is printed
+
+
+def _line_end(text: str, start: int) -> int:
+    found = _LINE_END.search(text, start)
+    return found.start() if found else len(text)
+
+
+class SnekReplLexer(Lexer):
+    """A session of `egg-repl`: prompts with code after them, and whatever came back."""
+
+    name = "Snek session"
+    aliases = ["snek-repl"]  # noqa: RUF012
+
+    _PART = re.compile(r"(?P<cell>In \[\d+\]:.*\n?(?: +\.\.\.:.*\n?)*)|(?=[\s\S])(?P<label>Out\[\d+\]: ?)?(.*\n?)")
+    _TYPED_LINE = re.compile(r"([^:]*: ?)(.*\n?)")
+
+    def get_tokens_unprocessed(self, text: str) -> Iterator[Token]:
+        for part in self._PART.finditer(text):
+            if part["cell"]:
+                yield from self._cell(list(self._TYPED_LINE.finditer(text, *part.span())))
+                continue
+            if part["label"]:
+                yield part.start(), Generic.Prompt, part["label"]
+            yield part.start(3), Generic.Error if "error: " in part[3] else Generic.Output, part[3]
+
+    def _cell(self, lines: list[re.Match[str]]) -> Iterator[Token]:
+        """The code is read as a whole, since a string may go on past a prompt."""
+        found = SnekLexer().get_tokens_unprocessed("".join(line[2] for line in lines))
+        kind, rest = Whitespace, ""
+        for line in lines:
+            yield line.start(), Generic.Prompt, line[1]
+            position = line.start(2)
+            while position < line.end():
+                if not rest:
+                    _, kind, rest = next(found)
+                piece, rest = rest[: line.end() - position], rest[line.end() - position :]
+                yield position, kind, piece
+                position += len(piece)

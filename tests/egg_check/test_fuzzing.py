@@ -1,0 +1,112 @@
+"""`egg fuzz` on the naive compiler. `benchmarks/faults.py` tries every fault that can be planted in it."""
+
+import json
+import signal
+import subprocess
+
+from support import BIN, command
+from support.naive import HABITS, naive_project
+from support.suites import tree_state, write, write_suite
+
+from egg_check.generate.trees import parse, token_count
+
+# A course's syntax, translated to the naive compiler's.
+OWN_DIALECT = """extends = "forest-flame"
+remove = ["vec", "vec-get", "vec-set!", "vec-len", "make-vec", "gc", "isvec", "/"]
+course-heap = false
+[forms]
+"(array e*)" = "build"
+"(at t i)" = "get"
+"""
+OWN_BUILD = r"""set -e
+sed -E 's/\barray\b/vec/g; s/\bat\b/vec-get/g' "$1" > tests/own.snek
+make -s -B -o runtime/start.o tests/own.run
+mv tests/own.run "$2"
+"""
+
+
+def fuzz(project, *arguments):
+    """All the directed programs, however slow the machine. Gives the status, the report, and standard output."""
+    report = project.parent / "report.json"
+    flags = ["--directed", "--seconds", "3000", "--json", report, *arguments]
+    done = subprocess.run([BIN / "egg", "fuzz", project, *flags], capture_output=True, text=True, timeout=3600)
+    assert done.returncode in (0, 1), done.stderr
+    return done.returncode, json.loads(report.read_text()), done.stdout
+
+
+def causes(report):
+    assert all(token_count(parse(finding["source"])) <= 30 for finding in report["findings"])
+    return sorted(finding["cause"].partition(":")[0] for finding in report["findings"])
+
+
+def test_each_fault_is_reported_once_and_becomes_a_test(tmp_path):
+    faults = ["product-overflow", "right-operand", "duplicate-binding", "input-range", "narrow-literals"]
+    project = write_suite(naive_project(tmp_path / "my cobra", "cobra", *faults), old=("ok", "(if true 1 2)", "1"))
+    write(project, {"tests/fuzz_duplicate_binding.snek": "0"})
+    status, report, output = fuzz(project, "--save", "--seed", "7")
+    assert (status, report["dialect"], report["seed"]) == (1, "cobra", 7)
+    assert causes(report) == [
+        "+ does not check that its second operand is a number",
+        "the compiler does not check for a name that is bound twice in one let",
+        "the parser or the checks refuse a wide number",
+        "the product is not checked for overflow",
+        "the runtime does not refuse an input past 63 bits",
+    ]
+    findings = {finding["kind"]: finding for finding in report["findings"]}
+    assert findings["input-range"]["input"] == "4611686018427387904"
+    assert findings["missed-error"]["expected"].startswith("run-time error: overflow")
+    assert all(finding["entry"] in output for finding in report["findings"])
+    assert (project / "tests/fuzz_duplicate_binding.snek").read_text() == "0"
+
+    write(project, {"tests/all_tests.rs": "\n".join(finding["entry"] for finding in report["findings"])})
+    assert command("egg", "test", project, "--reference")[:2] == (0, "5 tests, no findings\n")
+    assert command("egg", "test", project)[1].endswith("5 tests, 5 findings\n")
+
+
+def test_a_compiler_that_takes_every_liberty_raises_no_alarm(tmp_path):
+    project = naive_project(tmp_path / "p", "forest-flame", *HABITS)
+    before = tree_state(project)
+    status, report, _ = fuzz(project, "--dialect", "forest-flame")
+    assert (status, report["findings"]) == (0, [])
+    assert report["programs"] > 2000
+    assert any("the course leaves the order open" in note for note in report["notes"])
+    assert tree_state(project) == before
+
+
+def test_a_dialect_file_and_a_build_command(tmp_path):
+    project = naive_project(tmp_path / "p", "forest-flame", "index-past-end", "tail-call")
+    write(project, {"own.toml": OWN_DIALECT, "own.sh": OWN_BUILD})
+    subprocess.run(["make", "-s", "runtime/start.o"], cwd=project, check=True)
+    _, report, _ = fuzz(project, "--dialect", project / "own.toml", "--build", "sh own.sh {source} {exe}")
+    assert causes(report) == [
+        "at does not check that the index is at least 0 and below the end",
+        "something is wrong with recursion",
+    ]
+    assert any(finding["source"].startswith("(at (array") for finding in report["findings"])
+
+
+def test_boa_has_no_input_to_choose_with(tmp_path):
+    _, report, _ = fuzz(naive_project(tmp_path / "p", "cobra", "stale-binding", "needs-a-list"), "--dialect", "boa")
+    assert causes(report) == [
+        "something is wrong with a name that is bound again",
+        "the parser or the checks refuse a program of one word",
+    ]
+    assert report["programs"] > 300
+
+
+def test_ctrl_c_keeps_what_was_found(tmp_path):
+    project, report = naive_project(tmp_path / "p", "cobra", "sum-overflow"), tmp_path / "report.json"
+    words = [BIN / "egg", "fuzz", project, "--dialect", "cobra", "--seconds", "3000", "--json", report]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        first = process.stdout.readline()
+        process.send_signal(signal.SIGTERM if signal.getsignal(signal.SIGINT) == signal.SIG_IGN else signal.SIGINT)
+        rest = process.stdout.read()
+    assert (process.returncode, first) == (1, "fuzz_overflow_sum: a run-time error is missed\n")
+    assert "interrupted after" in rest
+    assert len(json.loads(report.read_text())["findings"]) == 1
+
+
+def test_a_compiler_that_does_not_build_gets_one_message(tmp_path):
+    project = write(naive_project(tmp_path / "p", "cobra"), {"src/main.py": "raise SystemExit('not written yet')"})
+    status, output, errors = command("egg", "fuzz", project, "--dialect", "cobra")
+    assert (status, output, errors.count("not written yet")) == (2, "", 1)
