@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tomllib
 
 import nbformat
 import pexpect
@@ -42,7 +43,8 @@ def test_a_wheel_with_the_lowest_versions_serves_the_jupyter_of_another_environm
 
 def test_pip_install_from_git(tmp_path):
     (repository := tmp_path / "repository").mkdir()
-    for name in ("compiler", "runtime", "egg_repl", "egg_kernel", "pyproject.toml", "README.md", ".gitignore"):
+    target = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]["wheel"]
+    for name in (*target["packages"], "pyproject.toml", "README.md", ".gitignore"):
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, repository / name)
     for step in ("init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"):
         run("git", *step.split(), cwd=repository)
