@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import chain
@@ -25,7 +25,6 @@ from egg_check.student.scratch import scratch_folder
 from egg_check.suites.cases import Case
 from egg_check.suites.reading import PROJECT_FILES
 from egg_check.test import chosen_cases, without_type_errors
-from egg_repl.failures import failure_of
 
 UNCONFINED = "this runs each student's code unconfined, with all your rights; use a container for code you do not trust"
 DEEPEST_PROJECT = 3  # folders below a submission's top
@@ -46,7 +45,7 @@ class Grader:
             raise CannotRun(f"{check.suite.folder} has no test that can be marked")
         self.book = Gradebook([case.name for case in self._wanted])
 
-    def grade_all(self, submissions: Sequence[str]) -> None:
+    def grade_all(self, submissions: Sequence[str], explain: Callable[[Exception], str]) -> None:
         """Adds each grade to the book as soon as it is whole."""
         self._check.note(UNCONFINED)
         for number, (name, path) in enumerate(zip(short_names(submissions), submissions, strict=True), 1):
@@ -54,7 +53,7 @@ class Grader:
             try:
                 self._grade(Path(path), grade, f"{name} ({number} of {len(submissions)})")
             except Exception as error:  # whatever one submission does to us, the rest still get their turn
-                grade.problem = str(error) if isinstance(error, CannotRun) else failure_of(error).message
+                grade.problem = str(error) if isinstance(error, CannotRun) else explain(error)
                 self._check.progress.say(f"{name}: {grade.problem}")
             grade.seconds = time.monotonic() - started
             self.book.grades.append(grade)

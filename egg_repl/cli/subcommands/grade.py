@@ -10,6 +10,7 @@ from egg_check.reports.grades import Gradebook, as_csv, as_gradescope, as_table,
 from egg_check.reports.progress import Progress
 from egg_check.runs.outcomes import CannotRun
 from egg_repl.cli import checking
+from egg_repl.failures import failure_of
 from egg_text.streams import write_out
 
 SUMMARY = "run one suite on a class's compilers; this runs the students' code unconfined, so use a container"
@@ -37,7 +38,7 @@ def main(options: argparse.Namespace) -> int:
         book, is_interrupted = grader.book, False
         book.points = options.points
         try:
-            grader.grade_all(options.submissions)
+            grader.grade_all(options.submissions, lambda error: failure_of(error).message)
         except KeyboardInterrupt:
             is_interrupted = True
         progress.clear()
