@@ -6,8 +6,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from egg_repl.results import Completions, Console, Display, Failure, Frame, Listener, Result, Timing
+    from egg_repl.results import Console, Display, Failure, Frame, Listener, Result, Timing
     from egg_repl.session import Session
+    from egg_text.assist.completion import Completions
 
 __version__ = "0.1.0"
 VERSION = f"Egg Eater {__version__}"
@@ -18,4 +19,5 @@ def __getattr__(name: str) -> Any:
     """Imports on first use: Pygments loads the lexer from this package, and has no need of a compiler."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module("egg_repl.session" if name == "Session" else "egg_repl.results"), name)
+    homes = {"Session": "egg_repl.session", "Completions": "egg_text.assist.completion"}
+    return getattr(import_module(homes.get(name, "egg_repl.results")), name)

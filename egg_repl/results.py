@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
-Completeness = Literal["complete", "incomplete", "invalid"]
 FailureKind = Literal["rejected", "failed", "interrupted", "system"]
 
 
@@ -72,16 +71,6 @@ class Result:
     notes: list[str] = field(default_factory=list)
     displays: list[Display] = field(default_factory=list)
     timing: Timing | None = None
-
-
-@dataclass(frozen=True)
-class Completions:
-    """Each match would replace the text from `start` up to `end`. `kinds` says what each one is."""
-
-    matches: list[str]
-    kinds: list[str]
-    start: int
-    end: int
 
 
 class Listener:

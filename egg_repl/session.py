@@ -20,7 +20,7 @@ from egg_repl.commands import COMMANDS, SPLITTER, Shell, dispatch, with_hint
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.history import History, Typed
 from egg_repl.engine.result_builder import ListenerError, ResultBuilder
-from egg_repl.results import Completeness, Completions, Failure, Listener, Result
+from egg_repl.results import Failure, Listener, Result
 from egg_text.assist import completion, readiness
 from egg_text.assist.cursor import names_at
 from egg_text.assist.help import describe, help_request, signature_at
@@ -115,7 +115,7 @@ class Session:
         """Stops the running cell, as Ctrl-C does. For use from another thread, or from a signal handler."""
         self._engine.interrupts.request()
 
-    def complete(self, text: str, cursor: int) -> Completions:
+    def complete(self, text: str, cursor: int) -> completion.Completions:
         """What could finish the word that ends at `cursor`."""
         return completion.complete(text, cursor, self._engine.workspace, COMMANDS, self._shell.folder)
 
@@ -126,9 +126,10 @@ class Session:
 
     def signature(self, text: str, cursor: int) -> str | None:
         """The usage of the innermost call around `cursor`, in one line."""
-        return signature_at(text, cursor, self._engine.workspace)
+        found = signature_at(text, cursor, self._engine.workspace)
+        return str(found) if found else None
 
-    def completeness(self, text: str) -> Completeness:
+    def completeness(self, text: str) -> readiness.Completeness:
         """`incomplete` while a parenthesis or a string is open; `invalid` if no more text could make it readable."""
         return readiness.completeness(text, SPLITTER)
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections import ChainMap, defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import count
@@ -19,7 +21,7 @@ from compiler.front.names import Promised
 from compiler.front.parser import parse_cell
 from compiler.ir.context import Context
 from compiler.job import Job
-from compiler.layout import Kinds, kind_of
+from compiler.layout import OLD_BASE, TAG_MASK, WORD, Kinds, kind_of
 from compiler.pipeline import Options
 from compiler.program import Program
 from compiler.room import room_to_compile
@@ -165,6 +167,20 @@ class Workspace:
             return Kinds.UNBOUND
         kind = kind_of(self.image.globals[self.slots[name]], self.dialect.shift)
         return Kinds.BOOLEAN if kind & Kinds.BOOLEAN else kind
+
+    def held_code(self, name: str) -> syntax.Function | None:
+        """The definition of the function or generator in a global, read from the data without running anything."""
+        with suppress(OSError, LookupError):  # another thread's cell may be changing the data
+            is_boxed, word = self.globals[name], self.image.globals[self.slots[name]]
+            word = self._first_element(word) if is_boxed else word
+            if kind_of(word, self.dialect.shift) & Kinds.CLOSURE:
+                code = self.stored.table.name(word if word < OLD_BASE else self._first_element(word))
+                return self.stored.inner.get(code) or self.functions.get(code)
+        return None
+
+    def _first_element(self, word: int) -> int:
+        content = os.pread(self.image.fd, WORD, (word & ~TAG_MASK) + WORD - OLD_BASE)
+        return int.from_bytes(content, "little", signed=True)
 
     def keep_functions(self, cell: Cell) -> None:
         if cell.unit.functions or cell.compiler is not self.compiler:

@@ -15,7 +15,6 @@ from compiler.pipeline import PASSES, Options
 from compiler.room import room_to_compile
 from compiler.source import Span
 from compiler.x86.emit import Code
-from egg_repl.engine.held import held_code
 from egg_repl.engine.workspace import Workspace, original_of
 from egg_repl.machine.closures import place_of
 
@@ -53,7 +52,7 @@ class Selection:
         """A function, the one that a global holds, or one that a listing has named, as in `fn#3`."""
         workspace = self.workspace
         if "#" not in word or word.split() != [word]:
-            return workspace.functions.get(word) or held_code(word, workspace)
+            return workspace.functions.get(word) or workspace.held_code(word)
         known = {member.name: member for function in workspace.functions.values() for member in function.family()}
         return (known | workspace.stored.inner).get(original_of(word))
 

@@ -5,14 +5,12 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 from compiler.dialects import Dialect
 from compiler.front.types import named_types
-from compiler.layout import Kinds
-from egg_repl.engine.held import held_kind
-from egg_repl.engine.workspace import Workspace
-from egg_repl.results import Completions
 from egg_text.assist.cursor import OpenList, open_lists, word_start
+from egg_text.assist.definitions import Definitions
 from egg_text.assist.help import Command
 from egg_text.assist.scope import names_in_cell
 
@@ -22,7 +20,17 @@ _COMMAND_LINE = re.compile(r"\s*(?:%?(%[\w-]+)\s+(?:-[fpx]\s+)*|!(?:.*\s)?)")
 _OPTION_AND_OPERAND = re.compile(r"(?:^|\s)(-[\w-]+)\s+(\S*)$")
 
 
-def complete(text: str, cursor: int, workspace: Workspace, commands: Mapping[str, Command], folder: str) -> Completions:
+@dataclass(frozen=True)
+class Completions:
+    """Each match would replace the text from `start` up to `end`. `kinds` says what each one is."""
+
+    matches: list[str]
+    kinds: list[str]
+    start: int
+    end: int
+
+
+def complete(text: str, cursor: int, known: Definitions, commands: Mapping[str, Command], folder: str) -> Completions:
     """Paths start at `folder`."""
     cursor = max(min(cursor, len(text)), 0)
     start = word_start(text, cursor)
@@ -32,20 +40,20 @@ def complete(text: str, cursor: int, workspace: Workspace, commands: Mapping[str
     stack, is_quoted = open_lists(text[:start])
     if command and command_line:
         operand = text[command_line.end() : cursor]
-        if found := _complete_operand(command, operand, cursor, workspace, folder):
+        if found := _complete_operand(command, operand, cursor, known, folder):
             return found
     if is_quoted:
         offers = {}
-    elif _wants_type(stack[-1], workspace.dialect):
+    elif _wants_type(stack[-1], known.dialect):
         start += text[start:cursor].rfind("|") + 1
-        offers = dict.fromkeys(named_types(workspace.dialect), "type")
+        offers = dict.fromkeys(named_types(known.dialect), "type")
     elif len(stack) > 1:
-        offers = _in_list(stack, text[start:cursor], workspace)
+        offers = _in_list(stack, text[start:cursor], known)
     elif command:
-        offers = _after_command(command, stack, workspace, commands)
+        offers = _after_command(command, stack, known, commands)
     else:
         start += len(text[start:cursor]) - len(text[start:cursor].lstrip("?"))
-        offers = _operators(stack, workspace) | _values(stack, workspace) | _commands(commands)
+        offers = _operators(stack, known) | _values(stack, known) | _commands(commands)
         offers |= {f"%{c.name}": "command" for c in commands.values() if c.takes_code and text.startswith("%%", start)}
     return _matching(offers, text[start:cursor], cursor)
 
@@ -60,23 +68,25 @@ def _wants_type(form: OpenList, dialect: Dialect) -> bool:
     return dialect.has_types and (follows_sign or form.items == ["cast"])
 
 
-def _functions(stack: list[OpenList], workspace: Workspace) -> Offers:
-    return dict.fromkeys([*workspace.functions, *names_in_cell(stack, workspace.dialect)[1]], "function")
+def _functions(stack: list[OpenList], known: Definitions) -> Offers:
+    return dict.fromkeys([*known.functions, *names_in_cell(stack, known.dialect)[1]], "function")
 
 
-def _operators(stack: list[OpenList], workspace: Workspace) -> Offers:
-    dialect = workspace.dialect
+def _operators(stack: list[OpenList], known: Definitions) -> Offers:
+    dialect = known.dialect
     offers = dict.fromkeys([*dialect.special_forms, "define", *dialect.forms], "keyword")
     if dialect.function_values:
-        offers |= {name: "global" for name in workspace.globals if held_kind(name, workspace) == Kinds.FUNCTION}
+        offers |= {
+            name: "global" for name in known.globals if (held := known.held_code(name)) and not held.is_generator
+        }
         offers |= dict.fromkeys(names_in_cell(stack, dialect)[0], "variable")
-    return offers | _functions(stack, workspace)
+    return offers | _functions(stack, known)
 
 
-def _values(stack: list[OpenList], workspace: Workspace) -> Offers:
-    dialect = workspace.dialect
+def _values(stack: list[OpenList], known: Definitions) -> Offers:
+    dialect = known.dialect
     offers = dict.fromkeys([*dialect.constants, *dialect.keywords & {"input"}], "keyword")
-    offers |= dict.fromkeys(workspace.globals, "global")
+    offers |= dict.fromkeys(known.globals, "global")
     return offers | dict.fromkeys(names_in_cell(stack, dialect)[0], "variable")
 
 
@@ -84,35 +94,35 @@ def _commands(commands: Mapping[str, Command]) -> Offers:
     return {name: "command" for name in commands if name.startswith("%")}
 
 
-def _in_list(stack: list[OpenList], typed: str, workspace: Workspace) -> Offers:
+def _in_list(stack: list[OpenList], typed: str, known: Definitions) -> Offers:
     """A function is a likely operand of a call. Elsewhere it is offered only where nothing else fits."""
-    form, dialect = stack[-1], workspace.dialect
+    form, dialect = stack[-1], known.dialect
     outer = dialect.forms.get(stack[-2].head)
     is_group = outer is not None and outer.grouped_from == len(stack[-2].items) - 2
     if not form.items and not is_group:
-        return _operators(stack, workspace)
-    values = _values(stack, workspace)
+        return _operators(stack, known)
+    values = _values(stack, known)
     is_call = form.head not in dialect.forms and form.head not in dialect.special_forms
     if dialect.function_values and (is_call or not any(name.startswith(typed) for name in values)):
-        return _functions(stack, workspace) | values
+        return _functions(stack, known) | values
     return values
 
 
 def _after_command(
-    command: Command, stack: list[OpenList], workspace: Workspace, commands: Mapping[str, Command]
+    command: Command, stack: list[OpenList], known: Definitions, commands: Mapping[str, Command]
 ) -> Offers:
     choices = dict.fromkeys(command.choices, "keyword")
     if command.name == "%forget":
-        return dict.fromkeys(workspace.functions, "function") | dict.fromkeys(workspace.globals, "global")
+        return dict.fromkeys(known.functions, "function") | dict.fromkeys(known.globals, "global")
     if not command.takes_code and (choices or "NAME" not in command.usage):
         return choices
     if command.name == "%help":
-        choices = _commands(commands) | dict.fromkeys(named_types(workspace.dialect), "type")
-    return choices | _operators(stack, workspace) | _values(stack, workspace)
+        choices = _commands(commands) | dict.fromkeys(named_types(known.dialect), "type")
+    return choices | _operators(stack, known) | _values(stack, known)
 
 
 def _complete_operand(
-    command: Command, operand: str, cursor: int, workspace: Workspace, folder: str
+    command: Command, operand: str, cursor: int, known: Definitions, folder: str
 ) -> Completions | None:
     """Completes an operand that may be a path. None if it cannot be one."""
     option = _OPTION_AND_OPERAND.search(operand)
@@ -125,14 +135,16 @@ def _complete_operand(
     offers = {name: "path" for name in _entries(folder, parent, prefix) if name.endswith(endings)}
     if not parent:
         offers |= dict.fromkeys(command.choices, "keyword")
-        offers |= dict.fromkeys(workspace.functions, "function") if command.name == "%edit" else {}
+        offers |= dict.fromkeys(known.functions, "function") if command.name == "%edit" else {}
     return _matching(offers, prefix, cursor)
 
 
 def _entries(folder: str, parent: str, prefix: str) -> list[str]:
     try:
         with os.scandir(os.path.join(folder, os.path.expanduser(parent)) or ".") as entries:
-            names = [entry.name + "/" * entry.is_dir() for entry in entries if entry.name.startswith(prefix)]
+            names = [
+                f"{entry.name}/" if entry.is_dir() else entry.name for entry in entries if entry.name.startswith(prefix)
+            ]
     except (OSError, ValueError):
         return []
     return [name for name in names if name.isprintable() and (prefix or not name.startswith("."))]

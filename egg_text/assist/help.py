@@ -11,9 +11,8 @@ from compiler.dialects import DEFINE, Dialect
 from compiler.front import syntax
 from compiler.front.check import foreign_form_hint
 from compiler.front.types import has_unions, named_types
-from egg_repl.engine.held import held_code
-from egg_repl.engine.workspace import Workspace
 from egg_text.assist.cursor import open_lists
+from egg_text.assist.definitions import Definitions
 from egg_text.command_syntax import HELP_CALL
 from egg_text.comments import comments_above
 from egg_text.prose import wrap
@@ -73,38 +72,49 @@ def place_of(function: syntax.Function) -> str:
     return f"Defined in {printable(function.span.source.name)}, line {function.span.position[0]}:"
 
 
-def code_named(name: str, workspace: Workspace) -> syntax.Function | None:
+def code_named(name: str, known: Definitions) -> syntax.Function | None:
     """As in a call, a global that holds a function hides the `fun` of its name."""
-    held = held_code(name, workspace)
-    return held if held and not held.is_generator else workspace.functions.get(name) or held
+    held = known.held_code(name)
+    return held if held and not held.is_generator else known.functions.get(name) or held
 
 
-def usage(name: str, workspace: Workspace) -> tuple[str, str] | None:
+def usage(name: str, known: Definitions) -> tuple[str, str] | None:
     """How a function or form is written, and what it does."""
-    if (function := code_named(name, workspace)) and not function.is_generator:
+    if (function := code_named(name, known)) and not function.is_generator:
         comments = [line.lstrip(";").strip() for line in comments_above(function)]
         return typed_signature(function, name), "\n".join(comments)
-    if form := workspace.dialect.forms.get(name):
+    if form := known.dialect.forms.get(name):
         return form.usage, form.primitive.summary
-    return DEFINE if name == "define" else workspace.dialect.special_forms.get(name)
+    return DEFINE if name == "define" else known.dialect.special_forms.get(name)
 
 
-def signature_at(text: str, cursor: int, workspace: Workspace) -> str | None:
+class Signature(NamedTuple):
+    usage: str
+    help: str
+    operand: int  # the one that the cursor is in or before, from 0
+
+    def __str__(self) -> str:
+        return "  ".join([self.usage, *self.help.splitlines()[:1]])
+
+
+def signature_at(text: str, cursor: int, known: Definitions) -> Signature | None:
+    """Of the innermost call around the cursor."""
     stack, _ = open_lists(text[:cursor])
     for form in reversed(stack[1:]):
-        if found := usage(form.head, workspace):
-            return "  ".join([found[0], *found[1].splitlines()[:1]])
+        if found := usage(form.head, known):
+            is_between = form is stack[-1] and text[:cursor][-1:].isspace()
+            return Signature(*found, max(len(form.items) - (1 if is_between else 2), 0))
     return None
 
 
 def describe(
-    name: str, workspace: Workspace, commands: Mapping[str, Command], width: int | None = None, value: str = ""
+    name: str, known: Definitions, commands: Mapping[str, Command], width: int | None = None, value: str = ""
 ) -> str | None:
     """`value` is how the global of this name prints. Only a run can tell that."""
-    function, lines = code_named(name, workspace), list(filter(None, usage(name, workspace) or ()))
-    if name in workspace.dialect.forms and not function:  # a dialect's set! may have both meanings
-        lines += workspace.dialect.special_forms.get(name, ())
-    is_held = function is not None and function is held_code(name, workspace)
+    function, lines = code_named(name, known), list(filter(None, usage(name, known) or ()))
+    if name in known.dialect.forms and not function:  # a dialect's set! may have both meanings
+        lines += known.dialect.special_forms.get(name, ())
+    is_held = function is not None and function is known.held_code(name)
     if is_held:
         lines = [*(lines or [name]), f"A global holds it. %heap {name} shows how it lies in memory."]
     parts = [wrap("\n".join(lines), width)] if lines else []
@@ -113,25 +123,25 @@ def describe(
         if len(text) > LONGEST_SHOWN_SOURCE:
             text = f"{text[:LONGEST_SHOWN_SOURCE]} ...\n{name}?? shows it all."
         parts.append(f"{wrap(place_of(function), width)}\n{text}")
-    if not is_held and (meaning := _meaning(name, workspace)):
+    if not is_held and (meaning := _meaning(name, known)):
         parts.append(wrap("\n".join(filter(None, [name, meaning, value and f"Value: {value}"])), width))
     if not parts and (command := commands.get(name) or commands.get(f"%{name.lstrip('%')}")):
         choices = f"\nOne of: {', '.join(command.choices)}" if len(command.choices) > 2 else ""
         parts.append(wrap(f"{command.usage}\n{command.help}{choices}", width))
-    return "\n\n".join(parts) or wrap(foreign_form_hint(name, workspace.dialect), width) or None
+    return "\n\n".join(parts) or wrap(foreign_form_hint(name, known.dialect), width) or None
 
 
-def _meaning(name: str, workspace: Workspace) -> str | None:
+def _meaning(name: str, known: Definitions) -> str | None:
     """Of a name that stands alone."""
-    dialect = workspace.dialect
+    dialect = known.dialect
     if name in dialect.keywords:
         return _NIL if name == dialect.nil else _WORDS.get(name)
     if name == syntax.LAST_VALUE:
         return _LAST_VALUE
-    if name in workspace.globals:
+    if name in known.globals:
         return f"A global. %heap {name} shows how it lies in memory."
     if dialect.has_types and name in named_types(dialect):
-        return f"The type of {_TYPES[name]}.{_UNIONS * has_unions(dialect)}"
+        return f"The type of {_TYPES[name]}.{_UNIONS if has_unions(dialect) else ''}"
     return None
 
 
@@ -148,21 +158,21 @@ def overview(dialect: Dialect, commands: Mapping[str, Command], width: int | Non
     return wrap("\n".join([*lines, wrap(f"  {forms}", min(width or 78, 78))]), width)
 
 
-def help_request(text: str, workspace: Workspace, commands: Mapping[str, Command]) -> str | None:
+def help_request(text: str, known: Definitions, commands: Mapping[str, Command]) -> str | None:
     """The command that `help`, `?name`, `name?` or `name??` stands for, unless the user has given it a meaning."""
     text = text.strip() if len(text) < 200 else ""
-    if text in workspace.globals:
+    if text in known.globals:
         return None
     if call := HELP_CALL.fullmatch(text):
-        is_taken = usage("help", workspace) or "help" in workspace.globals
+        is_taken = usage("help", known) or "help" in known.globals
         return None if is_taken else f"%help {call[call.lastindex] if call.lastindex else ''}"
-    if not (question := _QUESTION.fullmatch(text)) or (text[0] == "!" and not usage(text.rstrip("?"), workspace)):
+    if not (question := _QUESTION.fullmatch(text)) or (text[0] == "!" and not usage(text.rstrip("?"), known)):
         return None
     if question["before"]:
         return f"{'%source' if question['before'] == '??' and question['name'] else '%help'} {question['name']}"
     # A name may end in ? too, so the longest known one is meant.
     for marks in range(3):
         name = text[: len(text) - marks]
-        if text.endswith("?" * marks) and (describe(name, workspace, commands) if marks else usage(name, workspace)):
+        if text.endswith("?" * marks) and (describe(name, known, commands) if marks else usage(name, known)):
             return f"{'%source' if marks == 2 else '%help'} {name}"
     return f"%source {text[:-2]}" if text.endswith("??") else None

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from typing import Literal
 
 from compiler.diagnostics import CompileError
 from compiler.front.reader import read
 from compiler.source import Source
-from egg_repl.results import Completeness
 from egg_text.splitting import Splitter, is_blank, is_command
+
+Completeness = Literal["complete", "incomplete", "invalid"]
 
 _EXIT = re.compile(r"\s*(?:%?(exit|quit)(?:\(\))?|\((exit|quit)\))\s*")
 

@@ -1,0 +1,21 @@
+"""Completion and help with no session."""
+
+from compiler.dialects import DEFAULT_DIALECT
+from compiler.source import Source
+from egg_text.assist.completion import complete
+from egg_text.assist.definitions import FileDefinitions
+from egg_text.assist.help import Signature, describe, signature_at
+
+TEXT = "; Twice a.\n(fun (double a b) (* 2 nope))\n(let x)\n%who\n(define dot (fn (n) n))\n(double (do"
+KNOWN = FileDefinitions(Source("f.snek", TEXT), DEFAULT_DIALECT)
+
+
+def test_a_broken_file_offers_its_names():
+    assert complete(TEXT, len(TEXT), KNOWN, {}, "").matches == ["dot", "double"]
+    assert describe("double", KNOWN, {}).startswith("(double a b)\nTwice a.\n\nDefined in f.snek, line 2:")
+
+
+def test_a_signature_knows_its_operand():
+    texts = ["(double", "(double ", "(double 1", "(double 1 ", "(double 1 (zz ", "(double (zz)"]
+    assert [signature_at(text, len(text), KNOWN).operand for text in texts] == [0, 0, 0, 1, 1, 0]
+    assert signature_at("(dot ", 5, KNOWN) == Signature("(dot n)", "", 0)
