@@ -79,7 +79,7 @@ def no_fault(dialects: Sequence[str], seconds: int) -> bool:
     """The compiler takes every liberty that the course allows."""
     alarms = 0
     for dialect in dialects:
-        found = search(dialect, NAIVE["HABITS"], ["--seconds", str(seconds)])
+        found = search(dialect, NAIVE["LIBERTIES"], ["--seconds", str(seconds)])
         print(f"{dialect}, {found.processor_seconds:.0f} s of CPU: {found.text}", end="", flush=True)
         alarms += len(found.findings)
     return not alarms

@@ -7,8 +7,9 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from compiler.dialects import DEFAULT_DIALECT, DIALECTS, Dialect
+from egg_check.diagnose.symptoms import evident_cause
 from egg_check.dialect_fit.inference import Inference, infer_dialect
-from egg_check.judge.verdicts import Examiner, plain_cause
+from egg_check.judge.verdicts import Examiner
 from egg_check.oracle.reference import Reference, accepts
 from egg_check.reports.findings import Finding
 from egg_check.runs.outcomes import CannotRun, judge
@@ -78,7 +79,7 @@ class Comparison:
             and not accepts(text, surely_known)
         ):
             raise Inexpressible(f"it goes beyond {surely_known.name}, and the compiler rejects it")
-        cause = plain_cause(ours, actual, ours)
+        cause = evident_cause(ours, actual)
         return Finding(kind, f"{self.project.name} differs", text, input_, ours=ours, actual=actual, cause=cause)
 
     def close(self) -> None:

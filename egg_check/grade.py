@@ -12,8 +12,9 @@ from itertools import chain
 from pathlib import Path
 
 from compiler.diagnostics import brief, plural
+from egg_check.diagnose.symptoms import evident_cause
 from egg_check.judge.check import Check
-from egg_check.judge.verdicts import Examiner, by_program, plain_cause
+from egg_check.judge.verdicts import Examiner, by_program
 from egg_check.reports.findings import Finding
 from egg_check.reports.grades import Grade, Gradebook
 from egg_check.reports.text import shared_start
@@ -94,7 +95,7 @@ class Grader:
         if not (kind := judge(wanted, actual, ignores_case) if actual.ending in ORDERLY else actual.ending):
             return None
         finding = Finding(kind, case.name, case.text or "", case.input, case.heap_words, actual=actual, expected=wanted)
-        return replace(finding, cause=plain_cause(wanted, actual, wanted))
+        return replace(finding, cause=evident_cause(wanted, actual))
 
 
 def short_names(paths: Sequence[str]) -> list[str]:

@@ -6,10 +6,11 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
-from egg_check.fuzz import packing
-from egg_check.fuzz.oracle import Oracle
-from egg_check.fuzz.trials import ENDLESS, Fault, Trial
+from egg_check.diagnose.faults import Fault
+from egg_check.fuzz import batching
 from egg_check.generate.trees import Forms, substitute
+from egg_check.oracle.answers import Oracle
+from egg_check.oracle.trials import ENDLESS, Trial
 from egg_check.runs.outcomes import Outcome, judge
 from egg_check.student.compiler import StudentCompiler
 
@@ -40,18 +41,18 @@ class Batch(NamedTuple):
 class Results(NamedTuple):
     faults: list[Fault]
     tried: int = 0  # the rest were not reached
-    is_spoilt: bool = False  # the whole did not build, or its sum was wrong, and so nothing is known of its parts
+    failed_whole: bool = False  # the whole did not build, or its sum was wrong, and so nothing is known of its parts
 
 
 class Bench:
     def __init__(self, student: StudentCompiler, oracle: Oracle, ignore_case: bool) -> None:
         self.student, self.oracle, self.ignore_case = student, oracle, ignore_case
-        self.chooser: packing.Chooser | None = None
-        self.loners: set[str] = set()  # the marks of programs that build alone, but not in company
+        self.dispatcher: batching.Dispatcher | None = None
+        self.unbatchable: set[str] = set()  # the features of programs that build alone, but not in a batch
         self.seconds = QUICK_SECONDS
         self.deadline = float("inf")
         self.builds = 0
-        self.sound: set[frozenset[str]] = set()  # the marks of programs that built and came to an end
+        self.sound: set[frozenset[str]] = set()  # the features of programs that built and came to an end
         self._reported: set[tuple[str, int]] = set()  # the sorts of programs that reported their errors
         self._seen: dict[tuple[Hashable, bool], Fault | None] = {}
 
@@ -59,23 +60,23 @@ class Bench:
     def is_late(self) -> bool:
         return time.monotonic() > self.deadline
 
-    def can_share(self, trial: Trial) -> bool:
-        if self.chooser:
-            return not trial.stands_alone and self.loners.isdisjoint(trial.marks)
+    def can_batch(self, trial: Trial) -> bool:
+        if self.dispatcher:
+            return not trial.stands_alone and self.unbatchable.isdisjoint(trial.features)
         added = ["if"] * trial.gives_boolean  # which makes it a number
-        is_sociable = self.loners.isdisjoint([*trial.marks, *added])
-        return is_sociable and packing.can_be_summed(self.oracle.vocabulary, trial)
+        is_harmless = self.unbatchable.isdisjoint([*trial.features, *added])
+        return is_harmless and batching.can_be_summed(self.oracle.vocabulary, trial)
 
     def batch(self, trials: Sequence[Trial], evaluates: bool = False) -> Batch:
-        return Batch(trials, evaluates, is_summed=not self.chooser)
+        return Batch(trials, evaluates, is_summed=not self.dispatcher)
 
     def whole(self, batch: Batch) -> Forms:
         if not batch.is_shared:
             return batch.trials[0].forms
         if batch.is_summed:
-            return packing.summed(batch.trials)
-        assert self.chooser
-        forms = packing.chosen(self.oracle.vocabulary, self.chooser, [trial.forms for trial in batch.trials])
+            return batching.summed(batch.trials)
+        assert self.dispatcher
+        forms = batching.dispatched(self.oracle.vocabulary, self.dispatcher, [trial.forms for trial in batch.trials])
         return substitute(forms, {"input": ("cast", "Num", "input")}) if batch.trials[0].types else forms
 
     def has_seen(self, trial: Trial, evaluates: bool) -> bool:
@@ -92,14 +93,14 @@ class Bench:
         self.builds += 1
         with self.student.build(self.oracle.text(self.whole(batch)), trials[0].types) as built:
             if is_shared and built.failure:
-                return Results([], is_spoilt=True)
+                return Results([], failed_whole=True)
             if is_shared and batch.is_summed:
                 zero = Outcome("value", "0")
                 actual = built.run(self.oracle.idle_input, None, zero if batch.evaluates else None, seconds)
-                is_spoilt = judge(zero, actual)
-                for trial in () if is_spoilt else trials:
+                failed_whole = judge(zero, actual)
+                for trial in () if failed_whole else trials:
                     self._remember(trial, batch.evaluates, None)
-                return Results([], 0 if is_spoilt else len(trials), bool(is_spoilt))
+                return Results([], 0 if failed_whole else len(trials), bool(failed_whole))
             for number, trial in enumerate(trials):
                 input_ = str(number) if is_shared else trial.input
                 actual = built.run(input_, trial.heap_words, trial.wanted if batch.evaluates else None, seconds)
@@ -120,7 +121,7 @@ class Bench:
         """The first that fits, in as few builds as it can."""
         while batch.trials and not self.is_late:
             results = self.run(batch, stops=fits)
-            if results.is_spoilt:
+            if results.failed_whole:
                 first, second = batch.halves()
                 return self.first_fault(first, fits) or self.first_fault(second, fits)
             if found := next(filter(fits, results.faults), None):
@@ -135,4 +136,4 @@ class Bench:
         if trial.tokens <= SMALL_TOKENS:
             self._seen[trial.key, evaluates] = fault
             if not (trial.is_invalid or trial.wanted.alternative or fault):
-                self.sound.add(trial.marks)
+                self.sound.add(trial.features)

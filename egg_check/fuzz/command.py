@@ -7,16 +7,16 @@ from random import Random
 from compiler.diagnostics import plural
 from compiler.dialects import DIALECTS
 from compiler.dialects.built_in import BASE
+from egg_check.diagnose.causes import Cause
+from egg_check.diagnose.faults import Fault
 from egg_check.fuzz.bench import Bench
-from egg_check.fuzz.causes import Cause
-from egg_check.fuzz.oracle import Oracle
-from egg_check.fuzz.search import Listener, Search
+from egg_check.fuzz.search import Fuzzer, Listener
 from egg_check.fuzz.triage import Triage
-from egg_check.fuzz.trials import Fault
 from egg_check.fuzz.write_up import Writer
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.judge.check import Check
 from egg_check.judge.verdicts import Examiner
+from egg_check.oracle.answers import Oracle
 
 
 def fuzz(check: Check, seconds: float, saves: bool = False, is_random: bool = True) -> None:
@@ -37,7 +37,7 @@ def fuzz(check: Check, seconds: float, saves: bool = False, is_random: bool = Tr
             f"trying {'directed' if search.is_directed else 'random'} ones, {search.seconds_left:.0f} s left"
         )
 
-    search = Search(bench, Triage(bench, add), Listener(count, check.note))
+    search = Fuzzer(bench, Triage(bench, add), Listener(count, check.note))
     search.run(seconds, Random(report.seed) if is_random else None, check.is_inferred)
 
 

@@ -23,13 +23,13 @@ from pathlib import Path
 from compiler import primitives as p
 from compiler.dialects import DIALECTS, SPECIAL_FORMS, Form
 from compiler.dialects.built_in import BASE
-from egg_check.fuzz.features import FUNCTION_NAMES, VARIABLE_NAMES
-from egg_check.fuzz.oracle import Oracle
-from egg_check.fuzz.packing import alternate
-from egg_check.fuzz.trials import Trial
+from egg_check.fuzz.batching import alternate
 from egg_check.generate.shrinker import is_program
 from egg_check.generate.trees import Forms, Tree, head, parse, substitute, variants, walk
 from egg_check.generate.vocabulary import written
+from egg_check.oracle.answers import Oracle
+from egg_check.oracle.features import FUNCTION_NAMES, VARIABLE_NAMES
+from egg_check.oracle.trials import Trial
 
 MOST_USES = 100  # of one form, on operands of each type
 PROBE_STEPS = 50_000
@@ -73,8 +73,8 @@ class Directed:
         for forms in dict.fromkeys(programs):
             if is_program(forms, dialect) and (trial := self.oracle.valid(forms, most_steps=PROBE_STEPS)):
                 yield trial
-                if dialect.counts_heap_words and "build" in trial.marks:
-                    yield from filter(None, [self.oracle.cramped(forms, most_steps=PROBE_STEPS)])
+                if dialect.counts_heap_words and "build" in trial.features:
+                    yield from filter(None, [self.oracle.in_small_heap(forms, most_steps=PROBE_STEPS)])
         for forms in self._listed("filling") if dialect.counts_heap_words else ():
             yield from self.oracle.at_the_limit(forms)
 

@@ -7,57 +7,58 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from compiler.dialects import Dialect
-from egg_check.fuzz.causes import STATIC_TYPES, likely_causes
-from egg_check.fuzz.features import feature_of, mark_of_form
-from egg_check.fuzz.trials import ENDLESS, Fault, Trial
+from egg_check.diagnose.causes import STATIC_TYPES, likely_causes
+from egg_check.diagnose.faults import Fault
+from egg_check.oracle.features import feature_of, feature_of_form
+from egg_check.oracle.trials import ENDLESS, Trial
 
-Marks = frozenset[str]
+Features = frozenset[str]
 
 STRIKES = 3  # after so many, programs like these are left out even though some of them are sound
 
 
 class _Pattern(NamedTuple):
-    marks: Marks  # of a program that could be shrunk no further
+    features: Features  # of a program that could be shrunk no further
     flag: str
 
 
 class Known:
-    """`sound` grows with the marks of the programs that built and came to an end."""
+    """`sound` grows with the features of the programs that built and came to an end."""
 
-    def __init__(self, dialect: Dialect, sound: Collection[Marks]) -> None:
+    def __init__(self, dialect: Dialect, sound: Collection[Features]) -> None:
         self._dialect, self._sound = dialect, sound
         self._keys: set[str] = set()
         self._patterns: set[_Pattern] = set()
-        self._costly: dict[str, Marks] = {}  # for each cause that spoils a batch, what its programs have in common
+        self._costly: dict[str, Features] = {}  # for each cause that spoils a batch, what its programs have in common
         self._strikes: Counter[str] = Counter()
         self._avoided: set[_Pattern] = set()
 
-    def learn(self, fault: Fault, incidental: Marks = frozenset()) -> None:
+    def learn(self, fault: Fault, incidental: Features = frozenset()) -> None:
         cause = likely_causes(fault, self._dialect)[0]
         self._keys.add(cause.key)
         if fault.trial.is_fixed:
             return
         if cause.key == STATIC_TYPES:
             self._avoided.add(_Pattern(frozenset(["ill-typed"]), fault.actual.flag))
-        marks = fault.trial.marks - incidental or fault.trial.marks
+        features = fault.trial.features - incidental or fault.trial.features
         if not (cause.is_specific or fault.is_in_build):
-            self.dismiss(fault, marks)
-        if marks and (fault.is_in_build or fault.kind in ENDLESS):
+            self.dismiss(fault, features)
+        if features and (fault.is_in_build or fault.kind in ENDLESS):
             self._strikes[cause.key] += 1
-            common = self._costly[cause.key] = self._costly.get(cause.key, marks) & marks or marks
-            for candidate in (marks, common):
+            common = self._costly[cause.key] = self._costly.get(cause.key, features) & features or features
+            for candidate in (features, common):
                 if self._strikes[cause.key] >= STRIKES or not any(candidate <= sound for sound in list(self._sound)):
                     self._avoided.add(_Pattern(candidate, fault.actual.flag))
 
-    def dismiss(self, fault: Fault, marks: Marks) -> None:
-        """Faults of programs with all these marks are not worth a closer look."""
-        self._patterns.add(_Pattern(marks, fault.actual.flag))
+    def dismiss(self, fault: Fault, features: Features) -> None:
+        """Faults of programs with all these features are not worth a closer look."""
+        self._patterns.add(_Pattern(features, fault.actual.flag))
 
     def avoids(self, trial: Trial, evaluates: bool = False) -> bool:
         """Whether it would show nothing new, at the price of a build."""
         if trial.is_invalid and trial.reason in self._keys:
             return True
-        return any(marks <= trial.marks and (evaluates or not flag) for marks, flag in self._avoided)
+        return any(features <= trial.features and (evaluates or not flag) for features, flag in self._avoided)
 
     def covers(self, fault: Fault) -> bool:
         """Whether it is all but sure to have a known cause, before it is shrunk."""
@@ -67,10 +68,10 @@ class Known:
         if fault.is_in_build or trial.is_invalid:
             return fault.is_in_build and self.avoids(trial)
         word = trial.failing_word  # that an operation gives wrong answers says little about its checks
-        innocent = {mark_of_form(word), feature_of(word, self._dialect), "negative", "boolean"} if word else None
+        innocent = {feature_of_form(word), feature_of(word, self._dialect), "negative", "boolean"} if word else None
         return any(
-            marks <= trial.marks and flag in ("", fault.actual.flag) and not (innocent and marks <= innocent)
-            for marks, flag in self._patterns
+            features <= trial.features and flag in ("", fault.actual.flag) and not (innocent and features <= innocent)
+            for features, flag in self._patterns
         )
 
     def resembles(self, fault: Fault) -> bool:

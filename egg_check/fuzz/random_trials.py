@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from random import Random
 
-from egg_check.fuzz.oracle import Oracle
-from egg_check.fuzz.trials import Trial
 from egg_check.generate.generator import Generator
 from egg_check.generate.grammar import TOPICS
 from egg_check.generate.trees import walk
 from egg_check.generate.vocabulary import Vocabulary
+from egg_check.oracle.answers import Oracle
+from egg_check.oracle.trials import Trial
 
 WITH_INPUT = 0.02  # such a program needs a build of its own
 OF_ONE_MIX = 3
@@ -29,5 +29,5 @@ def random_trials(oracle: Oracle, random: Random, has_time: Callable[[], bool]) 
             input_ = str(generator.input) if "input" in walk(forms) else None
             if trial := oracle.valid(forms, input_):
                 yield trial
-                if dialect.counts_heap_words and "build" in trial.marks:
-                    yield from filter(None, [oracle.cramped(forms, input_)])
+                if dialect.counts_heap_words and "build" in trial.features:
+                    yield from filter(None, [oracle.in_small_heap(forms, input_)])

@@ -10,13 +10,13 @@ from itertools import chain
 from random import Random
 from typing import NamedTuple
 
+from egg_check.fuzz.batching import alternate, can_be_summed, varied
 from egg_check.fuzz.bench import Batch, Bench, Results
+from egg_check.fuzz.calibration import Calibration
 from egg_check.fuzz.directed import Directed
-from egg_check.fuzz.habits import Habits
-from egg_check.fuzz.packing import alternate, can_be_summed, varied
 from egg_check.fuzz.random_trials import random_trials
 from egg_check.fuzz.triage import Triage
-from egg_check.fuzz.trials import Trial
+from egg_check.oracle.trials import Trial
 
 BATCH_TOKENS = 3000  # past this, nasm's time outweighs the linker's
 FRAME_TOKENS = 8  # that each trial adds to its batch
@@ -31,7 +31,7 @@ class Listener(NamedTuple):
     note: Callable[[str], None]
 
 
-class Search:
+class Fuzzer:
     def __init__(self, bench: Bench, triage: Triage, listener: Listener) -> None:
         self.bench, self.oracle, self.triage, self.listener = bench, bench.oracle, triage, listener
         self.is_directed = True
@@ -53,12 +53,12 @@ class Search:
             self.triage.catch_up(lambda: False)
 
     def _run(self, random: Random | None, is_inferred: bool) -> None:
-        habits = Habits(self.bench, self.listener.note)
+        calibration = Calibration(self.bench, self.listener.note)
         self.listener.tried(1)
-        simplest = habits.simplest_fault()
+        simplest = calibration.simplest_fault()
         if is_inferred:
-            habits.look_for_a_later_language()
-        habits.choose_spellings()
+            calibration.look_for_a_later_language()
+        calibration.choose_spellings()
         directed = Directed(self.oracle)
         invalid: Iterator[Batch] = (Batch([trial]) for trial in directed.invalid())
         if simplest:
@@ -67,42 +67,44 @@ class Search:
             self.listener.note("no valid program can be judged until that is mended, so only invalid ones are tried")
             self._try(invalid)
             return
-        if one_word := habits.one_word_fault():
+        if one_word := calibration.one_word_fault():
             self.triage.settle(one_word)
-        for fault in habits.find_a_chooser():
+        for fault in calibration.find_dispatcher():
             self.triage.put_off(fault)  # a smaller program usually shows the cause
-        self.triage.examine(habits.find_loners())
+        self.triage.examine(calibration.find_unbatchable())
         inputs = (Batch(trials, evaluates=True) for trials in directed.with_inputs())
-        if habits.checks_types():
-            invalid = chain(invalid, self._packed(directed.typed()))
+        if calibration.checks_types():
+            invalid = chain(invalid, self._batched(directed.typed()))
         if not self._try(alternate(*self._valid(directed), inputs, *[invalid] * INVALID_TO_A_BATCH)):
             self.listener.note("the time ended before all the directed programs were tried; --seconds gives more")
             return
         self.triage.catch_up(lambda: self.seconds_left > 0)
         if self.seconds_left:
-            habits.note_operand_order()
-        again = self._evaluated(directed.valid()) if self.bench.student.recipe.evaluate and self.bench.chooser else ()
+            calibration.note_operand_order()
+        again = (
+            self._evaluated(directed.valid()) if self.bench.student.recipe.evaluate and self.bench.dispatcher else ()
+        )
         self.is_directed = not random
         trials = random_trials(self.oracle, random, lambda: self.seconds_left > 0) if random else ()
-        self._try(alternate(again, self._packed(trials)), catches_up=True)
+        self._try(alternate(again, self._batched(trials)), catches_up=True)
 
     def _valid(self, directed: Directed) -> list[Iterator[Batch]]:
-        """Without a chooser many need a build each, and there is no time for all."""
-        if self.bench.chooser:
-            return [self._packed(directed.valid())]
+        """Without a dispatcher many need a build each, and there is no time for all."""
+        if self.bench.dispatcher:
+            return [self._batched(directed.valid())]
         trials = list(directed.valid())
-        shared, alone = filter(self.bench.can_share, trials), (t for t in trials if not self.bench.can_share(t))
-        return [self._packed(shared, evaluates=True), *[self._packed(varied(alone), evaluates=True)] * 3]
+        shared, alone = filter(self.bench.can_batch, trials), (t for t in trials if not self.bench.can_batch(t))
+        return [self._batched(shared, evaluates=True), *[self._batched(varied(alone), evaluates=True)] * 3]
 
     def _evaluated(self, trials: Iterable[Trial]) -> Iterator[Batch]:
         """With -e each run compiles anew, so programs are summed where they can be."""
         is_summable = partial(can_be_summed, self.oracle.vocabulary)
         trials = [trial for trial in trials if trial.heap_words is None]
-        sums = self._packed(filter(is_summable, trials), evaluates=True, is_summed=True)
-        return alternate(sums, self._packed(varied(t for t in trials if not is_summable(t)), evaluates=True))
+        sums = self._batched(filter(is_summable, trials), evaluates=True, is_summed=True)
+        return alternate(sums, self._batched(varied(t for t in trials if not is_summable(t)), evaluates=True))
 
-    def _packed(self, trials: Iterable[Trial], evaluates: bool = False, is_summed: bool = False) -> Iterator[Batch]:
-        is_summed = is_summed or not self.bench.chooser
+    def _batched(self, trials: Iterable[Trial], evaluates: bool = False, is_summed: bool = False) -> Iterator[Batch]:
+        is_summed = is_summed or not self.bench.dispatcher
         evaluates = bool(self.bench.student.recipe.evaluate) and (evaluates or is_summed)
         # Booleans go apart, since a compiler that checks types would refuse to choose between them and numbers.
         waiting: dict[bool, list[Trial]] = {False: [], True: []}
@@ -110,7 +112,7 @@ class Search:
         for trial in trials:
             if self.triage.known.avoids(trial, evaluates):
                 continue
-            if not self.bench.can_share(trial):
+            if not self.bench.can_batch(trial):
                 yield Batch([trial], evaluates)
                 continue
             sort = not is_summed and trial.gives_boolean
@@ -131,8 +133,8 @@ class Search:
 
         while self.seconds_left:
             for batch, results in self.bench.student.map(lambda batch: (batch, self.bench.run(batch)), in_turn()):
-                if results.is_spoilt:
-                    self._mend(batch)
+                if results.failed_whole:
+                    self._bisect(batch)
                 else:
                     self._account(batch, results)
                 if catches_up:
@@ -151,40 +153,40 @@ class Search:
         self.listener.tried(results.tried)
         self.triage.examine(results.faults)
 
-    def _mend(self, spoilt: Batch) -> None:
+    def _bisect(self, failed: Batch) -> None:
         """Halves it down to one culprit. The rest is put back, to be tried without the culprit's likes."""
-        if len(self._worthwhile(spoilt).trials) < len(spoilt.trials):
-            self._put_back.append(spoilt)
+        if len(self._worthwhile(failed).trials) < len(failed.trials):
+            self._put_back.append(failed)
             return
-        risky_first = sorted(spoilt.trials, key=lambda trial: [risk not in trial.marks for risk in _RISKS])
-        spoilt = batch = spoilt.of(risky_first)
+        risky_first = sorted(failed.trials, key=lambda trial: [risk not in trial.features for risk in _RISKS])
+        failed = batch = failed.of(risky_first)
         untried: list[Trial] = []
         while batch.trials and not self.bench.is_late:
             part, rest = batch.halves() if batch.is_shared else (batch, batch.of([]))
             results = self.bench.run(part)
-            if not results.is_spoilt:
+            if not results.failed_whole:
                 self._account(part, results)
-            if not (results.is_spoilt or (results.faults and not part.is_shared)):
+            if not (results.failed_whole or (results.faults and not part.is_shared)):
                 batch = rest
                 continue
             untried[:0] = rest.trials
-            spoilt = batch = part
-            if not results.is_spoilt:
+            failed = batch = part
+            if not results.failed_whole:
                 break
         else:
-            self._mend_company(spoilt)
-        self._put_back.append(spoilt.of(untried))
+            self._reduce_batch(failed)
+        self._put_back.append(failed.of(untried))
 
-    def _mend_company(self, spoilt: Batch) -> None:
+    def _reduce_batch(self, failed: Batch) -> None:
         """No one program spoils it, so some do together, or it is too large for this compiler."""
-        while len(spoilt.trials) > 2 and not self.bench.is_late:
-            quarter = max(len(spoilt.trials) // 4, 1)
-            starts = range(0, len(spoilt.trials), quarter)
-            smaller = (spoilt.of([*spoilt.trials[:start], *spoilt.trials[start + quarter :]]) for start in starts)
-            halves = spoilt.halves()
-            if not (found := next((b for b in (*halves, *smaller) if self.bench.run(b).is_spoilt), None)):
+        while len(failed.trials) > 2 and not self.bench.is_late:
+            quarter = max(len(failed.trials) // 4, 1)
+            starts = range(0, len(failed.trials), quarter)
+            smaller = (failed.of([*failed.trials[:start], *failed.trials[start + quarter :]]) for start in starts)
+            halves = failed.halves()
+            if not (found := next((b for b in (*halves, *smaller) if self.bench.run(b).failed_whole), None)):
                 break
-            spoilt = found
-        self.triage.blame_company(spoilt)
-        if len(self._worthwhile(spoilt).trials) == len(spoilt.trials):
-            self._batch_tokens = min(self._batch_tokens, sum(t.tokens + FRAME_TOKENS for t in spoilt.trials)) // 2
+            failed = found
+        self.triage.examine_batch(failed)
+        if len(self._worthwhile(failed).trials) == len(failed.trials):
+            self._batch_tokens = min(self._batch_tokens, sum(t.tokens + FRAME_TOKENS for t in failed.trials)) // 2

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import takewhile
 
+from egg_check.diagnose.faults import Fault
 from egg_check.fuzz.bench import Bench
 from egg_check.fuzz.known import Known
-from egg_check.fuzz.trials import ENDLESS, Fault, Trial
 from egg_check.generate.shrinker import shrink
 from egg_check.generate.trees import Forms
+from egg_check.oracle.trials import ENDLESS, Trial
 
 CANDIDATE_TOKENS = 2000  # to a build
 MOST_BUILDS = 80
@@ -52,7 +53,7 @@ class Shrinking:
         for trial in filter(None, (self.bench.oracle.like(self.smallest.trial, forms) for forms in candidates)):
             if self.bench.has_seen(trial, self._evaluates):
                 found = self._taken(self.bench.recall(trial, self._evaluates))
-            elif self.bench.can_share(trial):
+            elif self.bench.can_batch(trial):
                 some.append(trial)
                 if sum(trial.tokens + 8 for trial in some) > CANDIDATE_TOKENS:
                     found, some = self._among(some), []

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
+from egg_check.diagnose.causes import Cause, likely_causes
+from egg_check.diagnose.faults import Fault
 from egg_check.fuzz.bench import Batch, Bench
-from egg_check.fuzz.causes import Cause, likely_causes
-from egg_check.fuzz.features import marks_of
-from egg_check.fuzz.known import Known, Marks
+from egg_check.fuzz.known import Features, Known
 from egg_check.fuzz.shrinking import Shrinking
-from egg_check.fuzz.trials import ENDLESS, Fault, Trial
 from egg_check.generate.shrinker import weight
+from egg_check.oracle.features import features_of
+from egg_check.oracle.trials import ENDLESS, Trial
 
 MOST_TOKENS = 1000  # a larger program would take too long to shrink, and may just be past a compiler's limits
 
@@ -51,17 +52,19 @@ class Triage:
         """Most faults show just as well in a shared build, so only the end of the shrinking is confirmed at first."""
         smallest = self._shrunk(suspect, is_careful=False)
         if self.known.explains(smallest):
-            added = smallest.trial.marks - suspect.trial.marks  # by shrinking, so they cannot be what spoils a build
+            added = (
+                smallest.trial.features - suspect.trial.features
+            )  # by shrinking, so they cannot be what spoils a build
             self.known.learn(smallest, added if suspect.is_in_build else frozenset())
         elif confirmed := self._confirmed(smallest):
             self._conclude(confirmed)
         elif smallest is not suspect and (confirmed := self._confirmed(suspect)):
             self._conclude(self._shrunk(confirmed, is_careful=True))
         else:
-            self.blame_company(self.bench.batch([smallest.trial], bool(smallest.actual.flag)))
-            self.known.dismiss(smallest, smallest.trial.marks)
+            self.examine_batch(self.bench.batch([smallest.trial], bool(smallest.actual.flag)))
+            self.known.dismiss(smallest, smallest.trial.features)
 
-    def blame_company(self, batch: Batch) -> None:
+    def examine_batch(self, batch: Batch) -> None:
         """Each is right alone, but not in a batch. That is a program too, and may show a fault."""
         zero = self.oracle.valid((0,))
         assert zero
@@ -73,12 +76,12 @@ class Triage:
         for trials, input_ in ways:
             whole = self._as_one(batch.of(trials), input_)
             if whole and not self.bench.is_late and (fault := self.bench.alone(whole, batch.evaluates)):
-                frame = marks_of(self.bench.whole(batch.of([zero, Trial((1,), zero.wanted)])), self.oracle.dialect)
+                frame = features_of(self.bench.whole(batch.of([zero, Trial((1,), zero.wanted)])), self.oracle.dialect)
                 self._conclude(self._shrunk(fault, is_careful=True), frame | {"ifs"})
                 return
 
     def _as_one(self, batch: Batch, input_: str) -> Trial | None:
-        if batch.is_summed and not all(map(self.bench.can_share, batch.trials)):
+        if batch.is_summed and not all(map(self.bench.can_batch, batch.trials)):
             return None
         whole = self.oracle.valid(self.bench.whole(batch), None if batch.is_summed else input_)
         return whole if whole and whole.tokens <= MOST_TOKENS else None
@@ -96,7 +99,7 @@ class Triage:
         alone = fault if fault.is_alone else self.bench.alone(fault.trial, bool(fault.actual.flag))
         return alone if alone and alone.is_in_build == fault.is_in_build else None
 
-    def _conclude(self, fault: Fault, incidental: Marks = frozenset()) -> None:
+    def _conclude(self, fault: Fault, incidental: Features = frozenset()) -> None:
         if fault.kind == "timeout" and not self.known.explains(fault):
             if not (patiently := self.bench.alone(fault.trial, bool(fault.actual.flag), patient=True)):
                 self.bench.seconds *= 2  # this compiler's programs are merely slow

@@ -8,9 +8,9 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from egg_check.fuzz.causes import Cause
-from egg_check.fuzz.oracle import Oracle
-from egg_check.fuzz.trials import Fault
+from egg_check.diagnose.causes import Cause
+from egg_check.diagnose.faults import Fault
+from egg_check.oracle.answers import Oracle
 from egg_check.oracle.reference import Reference
 from egg_check.reports.findings import Finding
 from egg_check.runs.outcomes import judge

@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from typing import NamedTuple
 
 from compiler.dialects import Dialect
+from egg_check.diagnose.symptoms import evident_cause
 from egg_check.oracle.phrases import STATIC_PHRASES, all_run_phrases
 from egg_check.oracle.reference import Reference
 from egg_check.reports.findings import Finding
@@ -59,7 +60,9 @@ class Examiner(NamedTuple):
         kind, odd = self._blame(expected, actual, ours, is_right)
         if not kind:
             return Verdict(case, None, bool(is_right))
-        answers, cause = (ours, actual, expected), plain_cause(wanted, actual, ours) if actual else ""
+        answers, cause = (ours, actual, expected), evident_cause(wanted, actual) if actual else ""
+        if actual and actual.ending == ours.ending == "timeout":
+            cause = "egg does not finish it either, so the program itself may never end"
         finding = Finding(kind, case.name, case.text, case.input, case.heap_words, *answers, odd, cause, place=place)
         return Verdict(case, finding, bool(is_right))
 
@@ -107,32 +110,3 @@ class Examiner(NamedTuple):
         """The courses' harnesses do so from Diamondback on."""
         told = self.suite.ignores_case
         return "fun" in self.dialect.special_forms if told is None else told
-
-
-def plain_cause(wanted: Outcome, actual: Outcome, ours: Outcome) -> str:
-    """What the answers alone give away, if anything."""
-    if actual.ending == ours.ending == "timeout":
-        return "egg does not finish it either, so the program itself may never end"
-    if actual.ending == "signal" and "cannot unwind" in actual.message:
-        return 'a panic in an extern "C" function aborts the process; use eprintln! and std::process::exit(1)'
-    if actual.ending == "signal" and ours.message.startswith("stack overflow"):
-        return "the program runs out of stack in egg too"
-    if actual.ending == "signal" and wanted.phrases and says(actual.message, wanted.phrases):
-        return "the error is reported, but then the program goes on; exit as soon as it is written"
-    if actual.ending == "signal" and wanted.ending == "value" and actual.output == wanted.output != "":
-        return "the output is right, and the crash follows it; the caller's stack or registers may be overwritten"
-    if actual.ending == wanted.ending == "value" and actual.output != wanted.output:
-        if "".join(actual.output.split()) == "".join(wanted.output.split()):
-            return "the outputs differ only in spaces or line ends"
-        is_last = actual.output.endswith(f"\n{wanted.output}")
-        return "the output is right, but more is printed before it" if is_last else ""
-    if not wanted.phrases or actual.ending not in ORDERLY:
-        return ""
-    if actual.ending == "value":
-        is_said = says(actual.message, wanted.phrases) or says(actual.output, wanted.phrases)
-        return "the error is reported, but the exit status is 0" if is_said else ""
-    if says(actual.output, wanted.phrases) and not says(actual.message, wanted.phrases):
-        return "the error goes to standard output, and tests read standard error"
-    if says(actual.message, wanted.phrases) and not says(actual.message, wanted.phrases, ignore_case=False):
-        return "the phrase differs in upper and lower case, which this suite tells apart"
-    return ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from egg_check.runs.outcomes import Outcome
 
@@ -26,6 +27,36 @@ HEADLINES = {
 }
 
 
+class Instruction(NamedTuple):
+    """A line of the student's assembly."""
+
+    line: int
+    text: str
+    remark: str = ""  # what it did wrong
+
+
+class SourceLines(NamedTuple):
+    """Part of the student's compiler or runtime."""
+
+    file: str  # relative to the project
+    first: int
+    last: int
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Location:
+    """Where the evidence puts a fault."""
+
+    instructions: tuple[Instruction, ...] = ()
+    source_lines: tuple[SourceLines, ...] = ()
+    cause: str = ""  # one sentence, which replaces what was guessed from the program
+    repair: str = ""  # an edit of the assembly that was tried, and what it mended
+    is_guess: bool = False  # of the source lines
+    warnings: tuple[str, ...] = ()  # rules that are broken without harm so far
+    note: str = ""  # why there is no more, such as that the program cannot be traced
+
+
 @dataclass(frozen=True)
 class Finding:
     kind: str  # one of HEADLINES
@@ -40,6 +71,7 @@ class Finding:
     cause: str = ""  # one sentence
     entry: str = ""  # to paste into the suite
     place: str = ""  # the file that it concerns
+    location: Location = Location()
 
 
 @dataclass

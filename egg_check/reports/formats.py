@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from compiler.diagnostics import printable
 from egg_check.reports.findings import HEADLINES, Finding, Report
-from egg_check.reports.text import describe
+from egg_check.reports.text import describe, summary
 from egg_check.runs.outcomes import Outcome
 
 FORMAT_VERSION = 1  # rises only when a key goes or changes its meaning
@@ -32,8 +32,12 @@ def as_json(report: Report) -> str:
 
 def as_junit(report: Report) -> str:
     title = f"egg {report.command}"
-    passed = report.passed or ([] if report.findings else [title])  # CI takes a file with no tests for a failure
-    counts = {"tests": str(len(passed) + len(report.findings)), "failures": str(len(report.findings)), "errors": "0"}
+    errors = int(report.is_interrupted)
+    passed = report.passed
+    if not (passed or report.findings or errors):
+        passed = [title]  # a search that found nothing: CI takes a file with no tests for a failure
+    tests = len(passed) + len(report.findings) + errors
+    counts = {"tests": str(tests), "failures": str(len(report.findings)), "errors": str(errors)}
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name=title)
     for finding in report.findings:
@@ -42,6 +46,9 @@ def as_junit(report: Report) -> str:
         failure.text = describe(finding)
     for name in passed:
         ElementTree.SubElement(suite, "testcase", classname=title, name=printable(name))
+    if report.is_interrupted:
+        case = ElementTree.SubElement(suite, "testcase", classname=title, name=title)
+        ElementTree.SubElement(case, "error", type="interrupted", message=summary(report))
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
 
@@ -58,7 +65,12 @@ def _finding(finding: Finding) -> dict[str, object]:
         "reference": _answer(finding.ours),
         "flag": finding.actual.flag or None if finding.actual else None,
         "odd_one_out": finding.odd_one_out or None,
-        "cause": finding.cause or None,
+        "cause": finding.location.cause or finding.cause or None,
+        "instructions": [{"line": each.line, "text": each.text} for each in finding.location.instructions[:5]],
+        "source_lines": [
+            {"file": each.file, "first": each.first, "last": each.last} for each in finding.location.source_lines
+        ],
+        "repair": finding.location.repair or None,
         "entry": finding.entry or None,
         "file": finding.place or None,
     }

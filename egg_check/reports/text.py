@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import takewhile
+from textwrap import dedent
 
 from compiler.diagnostics import brief, plural, printable
-from egg_check.reports.findings import HEADLINES, Finding, Report
+from egg_check.reports.findings import HEADLINES, Finding, Location, Report
 from egg_check.runs.outcomes import Outcome
 
 SHOWN_LINES = 8
@@ -27,12 +28,30 @@ def describe(finding: Finding) -> str:
             label = f"{labels.get(who, who)} {outcome.flag}"
             start = (first, column) if outcome.ending == "value" else (0, 0)
             lines = _row(label, str(outcome) or "(no output)", *start)
-            lines[0] += "   <- the odd one out" * (who == finding.odd_one_out)
+            if who == finding.odd_one_out:
+                lines[0] += "   <- the odd one out"
             rows += lines
-    rows += _row("cause", finding.cause)
+    rows += _row("cause", finding.location.cause or finding.cause)
+    rows += _location_rows(finding.location)
     if finding.entry:
         rows.append(f"  {'test':{_MARGIN - 2}}{printable(finding.entry)}")
     return "\n".join(rows)
+
+
+def _location_rows(location: Location) -> list[str]:
+    where = [f"out.s:{each.line}  {each.text.strip()}    {each.remark}".strip() for each in location.instructions]
+    source = [
+        f"{lines.file}:{number}    {text}"
+        for lines in location.source_lines
+        for number, text in enumerate(dedent(lines.text).split("\n"), lines.first)
+    ]
+    return [
+        *_row("where", "\n".join(where)),
+        *_row("repair", location.repair),
+        *_row("source?" if location.is_guess else "source", "\n".join(source), most=12),
+        *_row("warning", "\n".join(location.warnings)),
+        *_row("note", location.note),
+    ]
 
 
 def summary(report: Report) -> str:
@@ -46,7 +65,7 @@ def summary(report: Report) -> str:
 
 def _row(label: str, text: str, first: int = 0, column: int = 0, most: int = SHOWN_LINES) -> list[str]:
     lines = text.split("\n") if text else []
-    shown = ["..." * bool(column) + brief(line[column:], SHOWN_WIDTH) for line in lines[first : first + most]]
+    shown = [("..." if column else "") + brief(line[column:], SHOWN_WIDTH) for line in lines[first : first + most]]
     if first:
         shown.insert(0, f"({plural(first, 'line')} alike)")
     if len(lines) > first + most:

@@ -9,6 +9,7 @@ Ending = Literal[
     "value", "rejected", "error", "signal", "timeout", "output-limit", "memory-limit", "assembler", "linker"
 ]
 ORDERLY: tuple[Ending, ...] = ("value", "rejected", "error")  # no other ending is ever a pass
+_OF_BUILDS: tuple[Ending, ...] = ("rejected", "assembler", "linker")
 
 _KINDS: dict[tuple[Ending, Ending], str] = {  # by the ending wanted, and the one that came
     ("value", "value"): "wrong-value",
@@ -46,16 +47,22 @@ class Outcome:
     message: str = ""  # standard error; ours is the one line that names the error
     flag: str = ""  # the autumn 2025 flag that ran it, if it was not an executable
     cause: str = ""  # of our run-time error: "input", or its key in a dialect's [errors] if it has one
+    stage: Literal["build", "run"] = "run"  # at which it ended
 
     # The rest is for an outcome that is wanted.
     phrases: tuple[str, ...] = ()  # a message must hold one of these, if there are any
     is_open: bool = False  # the course does not say what happens, so anything goes
     alternative: Outcome | None = None  # another that the course allows
 
+    def __post_init__(self) -> None:
+        if self.ending in _OF_BUILDS:
+            object.__setattr__(self, "stage", "build")
+
     def __str__(self) -> str:
         if self.ending == "value":
             return self.output
-        return f"{_LABELS[self.ending]}: {self.message}" if self.message else _LABELS[self.ending]
+        text = f"{_LABELS[self.ending]}: {self.message}" if self.message else _LABELS[self.ending]
+        return f"{text}\n(while building)" if self.stage == "build" and self.ending not in _OF_BUILDS else text
 
 
 def judge(wanted: Outcome, actual: Outcome, ignore_case: bool = True) -> str | None:

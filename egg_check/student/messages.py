@@ -39,9 +39,9 @@ def build_failure(step: Outcome, otherwise: Ending) -> Outcome:
     """What it means that a step of a build did not succeed."""
     message = _WARNING.sub("", _CARGO.sub("", step.message))
     if step.ending != "error":
-        return replace(step, output="", message=f"{own_words(message)}\n(while building)")
+        return replace(step, output="", message=own_words(message), stage="build")
     if crash := _CRASH.search(message):
-        return Outcome("signal", message=f"{crash[0].rpartition('] ')[2]}\n{own_words(message)}\n(while building)")
+        return Outcome("signal", message=f"{crash[0].rpartition('] ')[2]}\n{own_words(message)}".strip(), stage="build")
     if line := _ASSEMBLER.search(message):
         return Outcome("assembler", message=line[0])
     if line := _LINKER.search(message) or _LINKER_GAVE_UP.search(message):

@@ -9,13 +9,13 @@ from random import Random
 import pytest
 
 from compiler.dialects import DIALECTS, make_dialect
-from egg_check.fuzz import packing
+from egg_check.fuzz import batching
 from egg_check.fuzz.directed import Directed
-from egg_check.fuzz.oracle import Oracle
 from egg_check.fuzz.random_trials import random_trials
 from egg_check.generate.shrinker import is_program, shrink
 from egg_check.generate.trees import parse, text_of, token_count, walk
 from egg_check.generate.vocabulary import Vocabulary
+from egg_check.oracle.answers import Oracle
 from egg_check.oracle.reference import Reference, accepts
 from egg_check.runs.outcomes import Outcome, judge
 
@@ -57,7 +57,7 @@ def reference():
         yield reference
 
 
-@pytest.mark.parametrize("name", LANGUAGES)
+@pytest.feature.parametrize("name", LANGUAGES)
 def test_the_directed_programs_use_every_form_of_the_dialect(name):
     used = {word for trial in directed(name) for word in walk(trial.forms)}
     assert {form.name for form in oracle_of(name).vocabulary.forms} <= used
@@ -68,8 +68,8 @@ def test_the_directed_programs_use_every_form_of_the_dialect(name):
 
 def test_the_directed_programs_cover_what_goes_wrong():
     trials = directed("forest-flame")
-    marks = {mark for trial in trials for mark in trial.marks}
-    assert {"wide", "name", "loops", "depth", "arguments", "recursion", "print", "cycle", "collection"} <= marks
+    features = {feature for trial in trials for feature in trial.features}
+    assert {"wide", "name", "loops", "depth", "arguments", "recursion", "print", "cycle", "collection"} <= features
     reasons = {"not-number", "wrong-type", "overflow", "not-tuple", "nil-access", "bad-index", "out-of-memory"}
     assert reasons <= {trial.reason for trial in trials}
 
@@ -82,17 +82,17 @@ def test_a_dialect_file_decides_spelling_order_and_phrases():
     assert not any("isbool" in text for text in answers)
 
 
-@pytest.mark.parametrize("name", LANGUAGES)
+@pytest.feature.parametrize("name", LANGUAGES)
 def test_our_compiler_agrees_with_the_model_on_a_batch(name, reference):
     oracle = oracle_of(name)
     trials = [*directed(name)[::23], *some_random(name, 1, 15)]
     trials = [trial for trial in trials if not trial.stands_alone and trial.heap_words is None]
     if "input" not in oracle.vocabulary.words:
-        trials = [trial for trial in trials if packing.can_be_summed(oracle.vocabulary, trial)] or trials[:1]
-        whole, answer = (packing.summed(trials), "0") if trials[1:] else (trials[0].forms, trials[0].wanted.output)
+        trials = [trial for trial in trials if batching.can_be_summed(oracle.vocabulary, trial)] or trials[:1]
+        whole, answer = (batching.summed(trials), "0") if trials[1:] else (trials[0].forms, trials[0].wanted.output)
         assert reference.run(text_of(whole), oracle.dialect).output == answer
         return
-    text = text_of(packing.chosen(oracle.vocabulary, packing.by_halves, [trial.forms for trial in trials]))
+    text = text_of(batching.dispatched(oracle.vocabulary, batching.by_halves, [trial.forms for trial in trials]))
     assert len(trials) > 40
     for number, trial in enumerate(trials):
         assert not trial.judge(reference.run(text, oracle.dialect, str(number))), text_of(trial.forms)
@@ -101,10 +101,10 @@ def test_our_compiler_agrees_with_the_model_on_a_batch(name, reference):
 def test_errors_in_a_sum_do_not_cancel():
     oracle = oracle_of("boa")
     one_over, one_under = (replace(oracle.valid((5,)), forms=(number,)) for number in (6, 4))
-    assert oracle.valid(packing.summed([one_over, one_under])).wanted.output != "0"
+    assert oracle.valid(batching.summed([one_over, one_under])).wanted.output != "0"
 
 
-@pytest.mark.parametrize(
+@pytest.feature.parametrize(
     ("name", "text"),
     [
         ("cobra", "(let ((x 1)) (+ x (set! x 2)))"),
@@ -126,7 +126,7 @@ def test_what_the_course_leaves_open_is_not_tried(name, text):
     assert wanted(name, text) is None
 
 
-@pytest.mark.parametrize(
+@pytest.feature.parametrize(
     ("name", "text", "right", "wrong"),
     [
         ("cobra", "(+ 1 true)", "error 1: invalid argument!", "type error"),

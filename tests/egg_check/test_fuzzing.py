@@ -5,7 +5,7 @@ import signal
 import subprocess
 
 from support import BIN, command
-from support.naive import HABITS, naive_project
+from support.naive import LIBERTIES, naive_project
 from support.suites import tree_state, write, write_suite
 
 from egg_check.generate.trees import parse, token_count
@@ -64,7 +64,7 @@ def test_each_fault_is_reported_once_and_becomes_a_test(tmp_path):
 
 
 def test_a_compiler_that_takes_every_liberty_raises_no_alarm(tmp_path):
-    project = naive_project(tmp_path / "p", "forest-flame", *HABITS)
+    project = naive_project(tmp_path / "p", "forest-flame", *LIBERTIES)
     before = tree_state(project)
     status, report, _ = fuzz(project, "--dialect", "forest-flame")
     assert (status, report["findings"]) == (0, [])

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 from support import ROOT, command
-from support.naive import HABITS, naive_project
+from support.naive import LIBERTIES, naive_project
 from support.suites import SCRIPTED, SCRIPTED_BUILD, egg_test, kinds, scripted_project, tree_state, write, write_suite
 
 from compiler.dialects import DIALECTS
@@ -31,7 +31,7 @@ RIGHT = {
 
 
 def test_a_right_compiler_passes_and_its_tree_is_left_alone(tmp_path):
-    project = write_suite(naive_project(tmp_path / "my (own) compiler's $HOME", "cobra", *HABITS), **RIGHT)
+    project = write_suite(naive_project(tmp_path / "my (own) compiler's $HOME", "cobra", *LIBERTIES), **RIGHT)
     temporary = write(tmp_path / "tmp dir", {"kept": ""})
     before = tree_state(project)
     status, _, output, errors = egg_test(project, "--jobs", "2", env={"TMPDIR": str(temporary)})

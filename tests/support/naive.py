@@ -25,12 +25,12 @@ FAULTS = {
     ],
 }
 DIALECT_OF = {fault: dialect for dialect, faults in FAULTS.items() for fault in faults}
-HABITS = ["right-to-left", "early-checks", "plain-names"]  # unlike our compiler, but allowed by the course
+LIBERTIES = ["right-to-left", "early-checks", "plain-names"]  # unlike our compiler, but allowed by the course
 
 
 def naive_project(folder, dialect="forest-flame", *switches):
     """Its `tests/` is empty. The compiler also runs as `src/main.py IN OUT DIALECT SWITCH...`."""
-    assert {*switches} <= {*HABITS, *DIALECT_OF}
+    assert {*switches} <= {*LIBERTIES, *DIALECT_OF}
     shutil.copytree(Path(__file__).parent / "naive_compiler", folder, dirs_exist_ok=True)
     (folder / "tests").mkdir(exist_ok=True)
     settings = {"PYTHON": f'"{sys.executable}"', "DIALECT": dialect, "SWITCHES": " ".join(switches)}

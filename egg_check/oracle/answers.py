@@ -10,14 +10,14 @@ from compiler.dialects.built_in import BASE
 from compiler.front.parser import parse_program
 from compiler.source import Source
 from compiler.typecheck import check_program
-from egg_check.fuzz.features import marks_of
-from egg_check.fuzz.trials import Trial
 from egg_check.generate.trees import Forms, Tree, defined_name, substitute, text_of, walk
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.model.latitude import CautiousInterpreter
 from egg_check.model.values import Fails, NoAnswer
+from egg_check.oracle.features import features_of
 from egg_check.oracle.phrases import run_phrases, static_phrases
 from egg_check.oracle.reference import COURSE_HEAP_WORDS
+from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import Outcome
 
 MOST_STEPS = 5000
@@ -26,7 +26,7 @@ TYPE_ERRORS = ("not-number", "not-tuple", "wrong-type")
 
 @dataclass
 class Oracle:
-    """Its fields say how this compiler may differ from the dialect. `habits.py` sets them."""
+    """Its fields say how this compiler may differ from the dialect. `fuzz/calibration.py` sets them."""
 
     vocabulary: Vocabulary
     is_guess: bool = False  # the dialect only resembles the compiler's language
@@ -46,40 +46,42 @@ class Oracle:
         """For a program that the front end accepts."""
         return self._run(forms, input_, most_steps)[0]
 
-    def cramped(self, forms: Forms, input_: str | None = None, most_steps: int = MOST_STEPS) -> Trial | None:
+    def in_small_heap(self, forms: Forms, input_: str | None = None, most_steps: int = MOST_STEPS) -> Trial | None:
         """In a heap so small that it must be collected. A stale slot may keep garbage alive, so it may also run out."""
         trial, model = self._run(forms, input_, most_steps)
         words = model.most_alive * 5 // 4 + 2
         if not trial or trial.wanted.alternative or model.allocated <= words:
             return None
         wanted = replace(trial.wanted, alternative=self._out_of_memory())
-        return replace(trial, wanted=wanted, heap_words=words, marks=trial.marks | {"collection"})
+        return replace(trial, wanted=wanted, heap_words=words, features=trial.features | {"collection"})
 
     def at_the_limit(self, forms: Forms) -> list[Trial]:
         """In a heap that just holds all that is alive, and in one that does not. Every slot must plainly be in use."""
         trial, model = self._run(forms, None, MOST_STEPS)
         if not trial:
             return []
-        fits = replace(trial, heap_words=model.most_alive, marks=trial.marks | {"full-heap"}, is_fixed=True)
-        short = replace(fits, wanted=self._out_of_memory(), reason="out-of-memory", marks=fits.marks | {"collection"})
+        fits = replace(trial, heap_words=model.most_alive, features=trial.features | {"full-heap"}, is_fixed=True)
+        short = replace(
+            fits, wanted=self._out_of_memory(), reason="out-of-memory", features=fits.features | {"collection"}
+        )
         return [fits, *(replace(short, heap_words=words) for words in (model.most_alive - 1, model.most_alive // 3))]
 
     def typed(self, forms: Forms, rule: str) -> Trial | None:
         """With types checked first, as a test of one rule of the type checker."""
         if errors := check_program(Source("program", text_of(forms)), self.dialect).errors:
             wanted = Outcome("rejected", message=errors[0].message, phrases=("Type error",))
-            marks = marks_of(forms, self.dialect)
-            trial: Trial | None = Trial(forms, wanted, marks=marks, reason=f"types {rule}", is_fixed=True)
+            features = features_of(forms, self.dialect)
+            trial: Trial | None = Trial(forms, wanted, features=features, reason=f"types {rule}", is_fixed=True)
         else:
             trial = self.valid(forms, "1" if "input" in walk(forms) else None)
-        return trial and replace(trial, types=True, mistake=rule, marks=trial.marks | {"typed"})
+        return trial and replace(trial, types=True, mistake=rule, features=trial.features | {"typed"})
 
     def like(self, trial: Trial, forms: Forms) -> Trial | None:
         """Another program, under the conditions of this trial."""
         if trial.types:
             typed = self.typed(forms, trial.mistake)
             return typed if typed and not typed.is_invalid else None
-        make = self.valid if trial.heap_words is None else self.cramped
+        make = self.valid if trial.heap_words is None else self.in_small_heap
         return make(forms, trial.input if "input" in walk(forms) else None, max(2 * trial.steps, MOST_STEPS))
 
     def invalid(self, forms: Forms, reason: str, mistake: str, is_worded: bool = True) -> Trial | None:
@@ -97,12 +99,14 @@ class Oracle:
         wanted = Outcome("rejected", message=message, phrases=phrases)
         if reason == "literal-range" and not self.dialect.constants:  # Adder and Boa let a compiler have wider numbers
             wanted = replace(wanted, alternative=Outcome("value", text_of(forms)))
-        marks, forms = marks_of(forms, self.dialect), self._whole(forms)
-        return Trial(forms, wanted, self.idle_input, marks=marks, reason=reason, mistake=mistake, is_fixed=True)
+        features, forms = features_of(forms, self.dialect), self._whole(forms)
+        return Trial(forms, wanted, self.idle_input, features=features, reason=reason, mistake=mistake, is_fixed=True)
 
     def out_of_range(self, forms: Forms, number: int) -> Trial:
         wanted = Outcome("error", cause="input")
-        return Trial(self._whole(forms), wanted, str(number), marks=frozenset(["input"]), reason="input", is_fixed=True)
+        return Trial(
+            self._whole(forms), wanted, str(number), features=frozenset(["input"]), reason="input", is_fixed=True
+        )
 
     def _run(self, forms: Forms, input_: str | None, most_steps: int) -> tuple[Trial | None, CautiousInterpreter]:
         dialect = self.dialect
@@ -136,7 +140,9 @@ class Oracle:
             self._whole(forms),
             wanted,
             input_,
-            marks=marks_of(self._unwrapped(forms), dialect, [mark for mark, did in happened.items() if did]),
+            features=features_of(
+                self._unwrapped(forms), dialect, [feature for feature, did in happened.items() if did]
+            ),
             reason=reason,
             failing_word=word,
             steps=most_steps - model.steps_left,

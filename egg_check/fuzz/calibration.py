@@ -7,21 +7,22 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain
 
-from egg_check.fuzz import packing
+from egg_check.diagnose.faults import Fault
+from egg_check.fuzz import batching
 from egg_check.fuzz.bench import Batch, Bench
-from egg_check.fuzz.trials import Fault, Trial
 from egg_check.generate.trees import parse, source, substitute
 from egg_check.generate.vocabulary import Lacks
 from egg_check.model.interpreter import Interpreter
+from egg_check.oracle.trials import Trial
 
 SIMPLEST = ("(add1 41)", "(sub1 43)", "42")
 WITH_BOTH_SYNONYMS = "(fun (f x) (let ((y 2) (z y)) (+ x z))) (f 1)"
-WITH_LABELS = {"if": "(if true {} 0)", "loop": "(loop (break {}))", "function": "(fun (f x) x) (f {})"}  # by mark
+WITH_LABELS = {"if": "(if true {} 0)", "loop": "(loop (break {}))", "function": "(fun (f x) x) (f {})"}  # by feature
 # A word that the next language of the course brings, a program that uses it, and that language.
 LATER_LANGUAGES = (("let", "(let ((x 1)) x)", "boa"), ("if", "(if true 1 2)", "cobra"), ("fun", "(fun (f) 1) (f)", ""))
 
 
-class Habits:
+class Calibration:
     def __init__(self, bench: Bench, note: Callable[[str], None]) -> None:
         self.bench, self.oracle, self.vocabulary, self.note = bench, bench.oracle, bench.oracle.vocabulary, note
 
@@ -36,8 +37,8 @@ class Habits:
                 return None
             if len(found) < len(trials) and found[0].kind != "timeout":
                 self.oracle.idle_input = "0"
-                marks = frozenset(["no-input"])
-                return found[0]._replace(trial=Trial(forms, trials[0].wanted, marks=marks, is_fixed=True))
+                features = frozenset(["no-input"])
+                return found[0]._replace(trial=Trial(forms, trials[0].wanted, features=features, is_fixed=True))
             faults.append(found[0])
         worst = next((fault for fault in faults if not fault.is_in_build), None)
         return worst and worst._replace(trial=Trial(worst.trial.forms, worst.trial.wanted, is_fixed=True))
@@ -87,36 +88,38 @@ class Habits:
         self.oracle.takes_one_word = False
         return fault._replace(trial=replace(trial, is_fixed=True))
 
-    def find_a_chooser(self) -> Iterator[Fault]:
+    def find_dispatcher(self) -> Iterator[Fault]:
         """A batch is useless unless the compiler gets the choice right. Gives the faults of the ways that failed."""
-        for chooser in (packing.by_halves, packing.one_by_one) if "input" in self.vocabulary.words else ():
+        for dispatcher in (batching.by_halves, batching.one_by_one) if "input" in self.vocabulary.words else ():
             try:
-                frame = (chooser(self.vocabulary, range(10, 16)),)
+                frame = (dispatcher(self.vocabulary, range(10, 16)),)
             except Lacks:
                 continue
             trials = [trial for number in range(6) if (trial := self.oracle.valid(frame, str(number)))]
             if not (faults := self.bench.run(Batch(trials), patient=True).faults):
-                self.bench.chooser = chooser
+                self.bench.dispatcher = dispatcher
                 return
             yield faults[0]
 
-    def find_loners(self) -> Iterator[Fault]:
+    def find_unbatchable(self) -> Iterator[Fault]:
         """A form whose labels clash with another's would spoil every batch. Gives the faults that this shows."""
         pairs = {}
-        for mark, text in WITH_LABELS.items():
+        for feature, text in WITH_LABELS.items():
             programs = filter(None, (self.vocabulary.try_spell(parse(text.format(number))) for number in (1, 2)))
             if trials := [trial for forms in programs if (trial := self.oracle.valid(forms))]:
-                pairs[mark] = trials
-        if not (pairs and self.bench.run(self.bench.batch([*chain(*pairs.values())])).is_spoilt):
+                pairs[feature] = trials
+        if not (pairs and self.bench.run(self.bench.batch([*chain(*pairs.values())])).failed_whole):
             return
-        for mark, trials in pairs.items():
-            whole = self.oracle.valid(self.bench.whole(self.bench.batch(trials)), "0" if self.bench.chooser else None)
+        for feature, trials in pairs.items():
+            whole = self.oracle.valid(
+                self.bench.whole(self.bench.batch(trials)), "0" if self.bench.dispatcher else None
+            )
             if whole and (fault := self.bench.alone(whole)) and not self.bench.alone(trials[0]):
-                self.bench.loners.add(mark)
+                self.bench.unbatchable.add(feature)
                 yield fault
 
     def checks_types(self) -> bool:
-        if not (self.oracle.dialect.has_types and "cast" in self.vocabulary.words and self.bench.chooser):
+        if not (self.oracle.dialect.has_types and "cast" in self.vocabulary.words and self.bench.dispatcher):
             return False
         if self.bench.student.recipe.checks_types:
             with self.bench.student.build("(add1 (cast Num input))\n", types=True) as built:
@@ -129,9 +132,9 @@ class Habits:
         """No course fixes it, so it is no fault. But the tests of a course are made with one order."""
         texts = [f"(let ((x 2)) ({operator} x (block (set! x 5) 4)))" for operator in "+-*<"]
         programs = list(filter(None, (self.vocabulary.try_spell(parse(text)) for text in texts)))
-        if not (self.bench.chooser and programs):
+        if not (self.bench.dispatcher and programs):
             return
-        whole = packing.chosen(self.vocabulary, self.bench.chooser, programs)
+        whole = batching.dispatched(self.vocabulary, self.bench.dispatcher, programs)
         with self.bench.student.build(self.oracle.text(whole)) as built:
             for number, forms in enumerate(programs):
                 # From right to left, x is read when it is 5.

@@ -1,12 +1,10 @@
-"""A program with the answer that the course demands of it, and what it is for a compiler to give another."""
+"""A program with the answer that the course demands of it."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 from egg_check.generate.trees import Forms, Tree, token_count
 from egg_check.runs.outcomes import Outcome, judge
@@ -21,7 +19,7 @@ class Trial:
     input: str | None = None
     heap_words: int | None = None
     types: bool = False  # whether the compiler is asked to check types
-    marks: frozenset[str] = frozenset()  # its features and its keywords: see features.py
+    features: frozenset[str] = frozenset()  # see features.py
     reason: str = ""  # why it should fail or be rejected, in one word
     mistake: str = ""  # what makes it invalid, or the rule of types that it tests, as part of a sentence
     failing_word: str = ""
@@ -55,7 +53,7 @@ class Trial:
     def stands_alone(self) -> bool:
         """Whether it cannot share a build with others."""
         may_be_refused = self.wanted.alternative and self.wanted.alternative.ending == "rejected"
-        return self.is_invalid or bool(may_be_refused) or "input" in self.marks
+        return self.is_invalid or bool(may_be_refused) or "input" in self.features
 
     def judge(self, actual: Outcome, ignore_case: bool = True) -> str | None:
         """The kind of fault that `actual` shows, if any."""
@@ -64,20 +62,3 @@ class Trial:
             is_refused = actual.ending != "value" or (actual.message and not actual.output)
             return None if is_refused else kind
         return None if self.takes_any_value and kind == "wrong-value" else kind
-
-
-class Fault(NamedTuple):
-    trial: Trial
-    actual: Outcome
-    kind: str
-    is_alone: bool = True  # or else it was seen in a build that it shared
-    has_sound_twin: bool = False  # a program like it reported its error, so the way to do that works
-
-    @property
-    def is_in_build(self) -> bool:
-        return self.actual.ending in ("rejected", "assembler", "linker") or "(while building)" in self.actual.message
-
-    @property
-    def symptom(self) -> tuple[str, str]:
-        """The kind, and the first words of the message, which are the same whatever the program."""
-        return self.kind, " ".join(re.findall(r"(?<![\w`'])[A-Za-z]{3,}\b", self.actual.message)[:3])

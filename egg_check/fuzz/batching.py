@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, zip_longest
 from typing import TypeVar
 
-from egg_check.fuzz.trials import Trial
 from egg_check.generate.trees import Forms, Tree, defined_name, substitute
 from egg_check.generate.vocabulary import Vocabulary
+from egg_check.oracle.trials import Trial
 
-Chooser = Callable[[Vocabulary, Sequence[Tree]], Tree]  # gives an expression that runs the one numbered `input`
+Dispatcher = Callable[[Vocabulary, Sequence[Tree]], Tree]  # gives an expression that runs the one numbered `input`
 Item = TypeVar("Item")
 
 _NUMBERS = {"true": 1, "false": 0}
@@ -31,10 +31,10 @@ def one_by_one(vocabulary: Vocabulary, mains: Sequence[Tree]) -> Tree:
     return "let", ((vocabulary.spell("chosen"), "input"),), tree
 
 
-def chosen(vocabulary: Vocabulary, chooser: Chooser, programs: Sequence[Forms]) -> Forms:
+def dispatched(vocabulary: Vocabulary, dispatcher: Dispatcher, programs: Sequence[Forms]) -> Forms:
     """One program, which does what the program of number `input` does."""
     definitions, mains = _apart(programs)
-    return *definitions, chooser(vocabulary, mains)
+    return *definitions, dispatcher(vocabulary, mains)
 
 
 def can_be_summed(vocabulary: Vocabulary, trial: Trial) -> bool:
@@ -62,7 +62,7 @@ def varied(trials: Iterable[Trial]) -> Iterator[Trial]:
     """One of each sort, then a second of each, and so on: for when there is no time for all."""
     sorts: dict[object, list[Trial]] = {}
     for trial in trials:
-        sorts.setdefault((trial.marks - {"negative"}, trial.reason), []).append(trial)
+        sorts.setdefault((trial.features - {"negative"}, trial.reason), []).append(trial)
     return alternate(*sorts.values())
 
 

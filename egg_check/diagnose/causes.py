@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from compiler.dialects import Dialect
-from egg_check.fuzz.features import FEATURES, feature_of
-from egg_check.fuzz.trials import Fault, Trial
+from egg_check.diagnose.advice import ADVICE
+from egg_check.diagnose.faults import Fault
 from egg_check.generate.trees import head, walk
+from egg_check.oracle.features import feature_of
 from egg_check.oracle.phrases import TUPLE_CAUSES, all_run_phrases
+from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import says
 
 STATIC_TYPES = "static-types"
@@ -63,8 +65,8 @@ def likely_causes(fault: Fault, dialect: Dialect) -> list[Cause]:
 
 def _features(trial: Trial, dialect: Dialect) -> Iterator[tuple[str, str, str]]:
     """The key of each, its name in a sentence, and a hint."""
-    for key, (subject, hint) in FEATURES.items():
-        if key in trial.marks:
+    for key, (subject, hint) in ADVICE.items():
+        if key in trial.features:
             words = {"tuple": dialect.tuple_noun, "word": _word_for(key, trial, dialect)}
             yield key, subject.format(**words), hint.format(**words)
 
@@ -94,12 +96,12 @@ def _of_build(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
     trial, ending = fault.trial, fault.actual.ending
     if ending == "rejected" and trial.types:
         yield Cause(f"strict {trial.mistake}", f"the type checker is too strict with {trial.mistake}", False)
-    elif ending == "rejected" and "wide" not in trial.marks and _is_about_types(fault):
+    elif ending == "rejected" and "wide" not in trial.features and _is_about_types(fault):
         yield Cause(STATIC_TYPES, "the compiler checks types, which is for the running program to do", False)
-    if ending == "rejected" and "overflows" in trial.marks:
+    if ending == "rejected" and "overflows" in trial.features:
         yield Cause("static-overflow", "the compiler meets the overflow, which is for the program to report", False)
     features = list(_features(trial, dialect))
-    for pattern, key, sentence in LABEL_FAULTS if ending == "assembler" and "name" not in trial.marks else ():
+    for pattern, key, sentence in LABEL_FAULTS if ending == "assembler" and "name" not in trial.features else ():
         if re.search(pattern, fault.actual.message):
             subjects = [subject for key, subject, _ in features if key in ("loop", "if", "function")]
             yield Cause(key, sentence.format(next(iter(subjects), "an operation")), False)
@@ -112,8 +114,8 @@ def _of_build(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
 
 
 def _is_about_types(fault: Fault) -> bool:
-    marks, message = fault.trial.marks, fault.actual.message
-    return bool(marks & {"ill-typed", "truthy"} or ("boolean" in marks and re.search(r"(?i)\btypes?\b", message)))
+    features, message = fault.trial.features, fault.actual.message
+    return bool(features & {"ill-typed", "truthy"} or ("boolean" in features and re.search(r"(?i)\btypes?\b", message)))
 
 
 def _of_run(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
@@ -121,14 +123,14 @@ def _of_run(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
     if trial.wanted.ending == "error":
         yield from _of_missed_error(fault, dialect)
     elif actual.ending == "error" and says(actual.message, (dialect.table["errors"]["overflow"],)):
-        if family := next((key for key in ("product", "quotient", "sum", "step") if key in trial.marks), ""):
+        if family := next((key for key in ("product", "quotient", "sum", "step") if key in trial.features), ""):
             advice = "untag one operand, with sar, before multiplying" if family == "product" else "test it with jo"
             result = _result_of(_word_for(family, trial, dialect))
             yield Cause(f"early-overflow {family}", f"{result} fits, but is taken for an overflow; {advice}", False)
     elif actual.ending == "error" and says(actual.message, (dialect.table["errors"]["out-of-memory"],)):
-        if "collection" in trial.marks:
+        if "collection" in trial.features:
             yield Cause("leak", "garbage is not collected when the heap is full, or is kept alive", False)
-    elif actual.ending == "signal" and "print" in trial.marks and not trial.marks & {"collection", "cycle"}:
+    elif actual.ending == "signal" and "print" in trial.features and not trial.features & {"collection", "cycle"}:
         yield Cause("alignment", "at the call of print, rsp is not a multiple of 16, or is above values in use", False)
     for key, subject, hint in _features(trial, dialect):
         yield Cause(key, f"something is wrong with {subject}: {hint}", False)

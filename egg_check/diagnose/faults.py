@@ -1,0 +1,26 @@
+"""A program that a compiler got wrong."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from egg_check.oracle.trials import Trial
+from egg_check.runs.outcomes import Outcome
+
+
+class Fault(NamedTuple):
+    trial: Trial
+    actual: Outcome
+    kind: str
+    is_alone: bool = True  # or else it was seen in a build that it shared
+    has_sound_twin: bool = False  # a program like it reported its error, so the way to do that works
+
+    @property
+    def is_in_build(self) -> bool:
+        return self.actual.stage == "build"
+
+    @property
+    def symptom(self) -> tuple[str, str]:
+        """The kind, and the first words of the message, which are the same whatever the program."""
+        return self.kind, " ".join(re.findall(r"(?<![\w`'])[A-Za-z]{3,}\b", self.actual.message)[:3])
