@@ -13,8 +13,7 @@ from compiler.pipeline import PASSES, Options
 from compiler.source import Source
 from runtime.toolchain import Toolchain
 
-STEPS = {name: name.replace("-", "_") for name in PASSES[1:]} | {"clone": "clone_callees"}
-VARIANTS = {f"`{name}`": Options(skip=frozenset([step])) for name, step in STEPS.items()}
+VARIANTS = {f"`{name}`": Options(skip=frozenset([name])) for name in PASSES[1:]}
 VARIANTS["all (`-O0`)"] = Options(optimise=False)
 
 

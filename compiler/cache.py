@@ -79,12 +79,7 @@ class Compiler:
     def _optimised(self, name: str, analysis: Analysis) -> Code:
         if analysis not in self._codes:
             function = self._bodies.subject(name).function
-            unknown: tuple[list[Type] | None, bool | None] = None, None
-            for instr in function.instructions():
-                instr.types, instr.verdict = analysis.notes.get(instr, unknown)
-            for block in function.blocks:
-                for value in block.definitions():
-                    value.type = analysis.types.get(value)
+            analysis.annotate(function)
             function = function if name == MAIN else copy_function(function)
             self._pipeline.finish(function)
             self._codes[analysis] = self._emit(function)

@@ -1,10 +1,11 @@
-"""The order of the passes. Those for loops are large, so they are imported when the first loop turns up."""
+"""The passes, and the order in which they run."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from importlib import import_module
+from typing import NamedTuple
 
 from compiler.front import syntax
 from compiler.ir.context import Context, Names, Notes
@@ -24,43 +25,65 @@ from compiler.passes.simplify import simplify
 from compiler.passes.specialise import specialise
 from compiler.passes.tail_loops import tail_loops
 from compiler.passes.thread_jumps import thread_jumps
-from compiler.passes.unbox import unbox
 from compiler.passes.unroll_recursion import unroll_recursion
 
-PASSES = (
-    "lower",
-    "tail-loops",
-    "inline",
-    "number-values",
-    "dissolve",
-    "thread-jumps",
-    "peel-loops",
-    "unroll-loops",
-    "clone",
-    "specialise",
-    "dead-code",
-    "hoist",
-    "share-calls",
-    "unroll-recursion",
-    "unbox",
-    "version-loops",
-    "select",
-    "vectorise",
-    "pair-divisions",
-    "reduce-products",
-)
 MOST_ROUNDS = 12  # each can see through one more closure inside another
 DEEPEST_UNROLLED = 3  # loops within loops
 
-Step = Callable[[Function], bool | None]
+Rewrite = Callable[[Function], bool | None]  # gives False if it changed nothing
 Observer = Callable[[str, Function], None]
+
+
+class Pass(NamedTuple):
+    name: str  # as `%ir` takes it
+    rewrite: Rewrite | None  # None if it belongs to the function's `Inliner`
+    clean_up: tuple[Pass, ...] = ()  # these follow, unless it changed nothing
+    multiplies_code: bool = False  # it buys speed with copies of the same code, which make a listing hard to read
+
+
+def _loop_pass(module: str) -> Rewrite:
+    """These modules are large, so each is imported when the first loop turns up."""
+    return lambda function: bool(
+        function.loops and getattr(import_module(f"compiler.passes.{module}"), module)(function)
+    )
+
+
+_SIMPLIFY = Pass("simplify", simplify)
+DEAD_CODE = Pass("dead-code", dead_code)
+NUMBER_VALUES = Pass("number-values", number_values, (_SIMPLIFY, DEAD_CODE))
+_TIDY = _SIMPLIFY, NUMBER_VALUES, _SIMPLIFY, DEAD_CODE
+
+TABLE = (
+    LOWER := Pass("lower", simplify),
+    TAIL_LOOPS := Pass("tail-loops", tail_loops, (_SIMPLIFY,)),
+    INLINE := Pass("inline", None, (TAIL_LOOPS, _SIMPLIFY)),
+    NUMBER_VALUES,
+    DISSOLVE := Pass("dissolve", dissolve, _TIDY),
+    THREAD_JUMPS := Pass("thread-jumps", thread_jumps, _TIDY),
+    PEEL_LOOPS := Pass("peel-loops", peel_loops, _TIDY, multiplies_code=True),
+    UNROLL_LOOPS := Pass("unroll-loops", _loop_pass("unroll_loops"), _TIDY, multiplies_code=True),
+    CLONE := Pass("clone", None),
+    SPECIALISE := Pass("specialise", specialise, (_SIMPLIFY,)),
+    DEAD_CODE,
+    HOIST := Pass("hoist", hoist),
+    SHARE_CALLS := Pass("share-calls", share_calls, (_SIMPLIFY,), multiplies_code=True),
+    UNROLL_RECURSION := Pass("unroll-recursion", unroll_recursion, (_SIMPLIFY,), multiplies_code=True),
+    UNBOX := Pass("unbox", dissolve, (DEAD_CODE, _SIMPLIFY)),  # once more, now that inference has removed checks
+    VERSION_LOOPS := Pass("version-loops", _loop_pass("version_loops"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
+    SELECT := Pass("select", select, (_SIMPLIFY,)),
+    VECTORISE := Pass("vectorise", _loop_pass("vectorise"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
+    PAIR_DIVISIONS := Pass("pair-divisions", pair_divisions),
+    REDUCE_PRODUCTS := Pass("reduce-products", _loop_pass("reduce_products")),
+)
+PASSES = tuple(each.name for each in TABLE)
+MULTIPLYING_PASSES = frozenset(each.name for each in TABLE if each.multiplies_code)
 
 
 @dataclass(frozen=True)
 class Options:
     optimise: bool = True
     verify: bool = False  # after every pass
-    skip: frozenset[str] = frozenset()  # steps to leave out everywhere, by function name, to measure what each gains
+    skip: frozenset[str] = frozenset()  # the names of passes to leave out, such as MULTIPLYING_PASSES
     observer: Observer | None = None  # called after each pass, with its name
     notes: int = Notes.NONE  # for debuggers
 
@@ -71,77 +94,48 @@ class Pipeline:
     def __init__(self, context: Context, options: Options) -> None:
         self.context = context
         self.options = options
-        self._number_values = partial(number_values, dialect=context.dialect)
-        self._tidy = simplify, self._number_values, simplify, dead_code
 
     def translate(self, definition: syntax.Function, names: Names, to_box: tuple[str, ...] = ()) -> Function:
         function = lower(definition, self.context, names, to_box)
-        self._run(function, "lower", simplify)
+        self._run(LOWER, function)
         if self.options.optimise:
-            self._run(function, "tail-loops", tail_loops, simplify)
+            self._run(TAIL_LOOPS, function)
         return function
 
     def prepare(self, function: Function, callees: Callees) -> None:
-        inliner = Inliner(callees)
-        run, shift, tidy = partial(self._run, function), self.context.dialect.shift, self._tidy
+        inliner, run = Inliner(callees), self._run
         for round_ in range(MOST_ROUNDS):
-            is_changed = run("inline", inliner.inline, tail_loops, simplify)
-            if is_changed or not round_:
-                run("number-values", self._number_values, simplify, dead_code)
-            is_changed |= run("dissolve", partial(dissolve, shift=shift), *tidy)
-            is_changed |= run("thread-jumps", thread_jumps, *tidy)
-            if not inliner.sees_closures or not (is_changed or not round_ or run("peel-loops", peel_loops, *tidy)):
+            is_changed = run(INLINE._replace(rewrite=inliner.inline), function) or not round_
+            if is_changed:
+                run(NUMBER_VALUES, function)
+            is_changed |= run(DISSOLVE, function)
+            is_changed |= run(THREAD_JUMPS, function)
+            if not inliner.sees_closures or not (is_changed or run(PEEL_LOOPS, function)):
                 break
-        if function.loops:
-            self._unroll_loops(function)
-        run("clone", inliner.clone_callees)
+        for _ in range(DEEPEST_UNROLLED):
+            if not run(UNROLL_LOOPS, function):
+                break
+        run(CLONE._replace(rewrite=inliner.clone_callees), function)
 
     def finish(self, function: Function) -> None:
-        run, shift = partial(self._run, function), self.context.dialect.shift
-        run("specialise", partial(specialise, shift=shift), simplify)
-        run("dead-code", dead_code)
-        run("hoist", hoist)
-        if not run("share-calls", share_calls, simplify):
-            run("unroll-recursion", unroll_recursion, simplify)
-        run("number-values", self._number_values, simplify)
-        run("unbox", partial(unbox, shift=shift), dead_code, simplify)
-        if function.loops:
-            self._finish_loops(function)
-        else:
-            run("select", select, simplify)
-            run("pair-divisions", pair_divisions)
+        for each in (SPECIALISE, DEAD_CODE, HOIST):
+            self._run(each, function)
+        if not self._run(SHARE_CALLS, function):
+            self._run(UNROLL_RECURSION, function)
+        for each in (NUMBER_VALUES, UNBOX, VERSION_LOOPS, SELECT, VECTORISE, PAIR_DIVISIONS, REDUCE_PRODUCTS):
+            self._run(each, function)
 
-    def _unroll_loops(self, function: Function) -> None:
-        from compiler.passes.unroll_loops import unroll_loops
-
-        unroll = partial(unroll_loops, dialect=self.context.dialect)
-        for _ in range(DEEPEST_UNROLLED):
-            if not self._run(function, "unroll-loops", unroll, *self._tidy):
-                break
-
-    def _finish_loops(self, function: Function) -> None:
-        from compiler.passes.reduce_products import reduce_products
-        from compiler.passes.vectorise import vectorise
-        from compiler.passes.version_loops import version_loops
-
-        run, context = partial(self._run, function), self.context
-        run("version-loops", partial(version_loops, context=context), dead_code, simplify)
-        run("select", select, simplify)
-        run("vectorise", partial(vectorise, context=context), dead_code, simplify)
-        run("pair-divisions", pair_divisions)
-        run("reduce-products", partial(reduce_products, dialect=context.dialect))
-
-    def _run(self, function: Function, name: str, step: Step, *tidying: Step) -> bool:
-        """Runs a pass, and unless it says that it changed nothing, the steps that tidy up after it."""
-        is_changed = self._step(function, step)
-        for later in tidying if is_changed else ():
-            self._step(function, later)
+    def _run(self, pass_: Pass, function: Function) -> bool:
+        is_changed = self._rewrite(pass_, function)
+        for follower in pass_.clean_up if is_changed else ():
+            self._rewrite(follower, function)
         if self.options.observer:
-            self.options.observer(name, function)
+            self.options.observer(pass_.name, function)
         return is_changed
 
-    def _step(self, function: Function, step: Step) -> bool:
-        is_changed = getattr(step, "func", step).__name__ not in self.options.skip and step(function) is not False
+    def _rewrite(self, pass_: Pass, function: Function) -> bool:
+        assert pass_.rewrite
+        is_changed = pass_.name not in self.options.skip and pass_.rewrite(function) is not False
         if self.options.verify:
             verify(function)
         return is_changed

@@ -15,7 +15,7 @@ from compiler.analysis.world import View
 from compiler.front.syntax import MAIN
 from compiler.ir import ops
 from compiler.ir.graph import Scoped
-from compiler.ir.nodes import Block, Const, Function, Instr, Value
+from compiler.ir.nodes import Block, Const, Function, Instr, Purity, Value
 from compiler.ir.ops import Closure, Field, Shape
 from compiler.ir.types import (
     NOTHING,
@@ -75,6 +75,7 @@ class _Inference:
         self.dialect = view.world.dialect
         self.shift = self.dialect.shift
         self.anything = view.world.anything
+        self.analysis = view.analysis
         self.types = view.analysis.types
         self.narrowed: Scoped[Value, Type] = Scoped()
         self.less: Scoped[tuple[Value, Value], bool] = Scoped()  # pairs known to be in ascending order
@@ -96,7 +97,7 @@ class _Inference:
                 self.types |= {param: self.anything for loop in function.loops for param in loop.header.params}
             self.is_settled = True
             self.reached = {function.entry}
-            self.view.analysis.notes.clear()
+            self.analysis.operands.clear()
             for block in function.dominator_order:
                 if block in self.reached:
                     self.block(block)
@@ -114,34 +115,33 @@ class _Inference:
     def block(self, block: Block) -> None:
         self.narrowed.enter(block)
         self.less.enter(block)
-        notes, type_of = self.view.analysis.notes, self.type_of
+        operands, type_of = self.analysis.operands, self.type_of
         branch = block.preds[0].exit if block.preds else block.exit
         is_arm = block.preds and branch.op is ops.BRANCH
-        if is_arm and not self.learn(branch, block.preds[0].targets[0] is block, notes[branch][0]):
+        if is_arm and not self.learn(branch, block.preds[0].targets[0] is block, operands[branch]):
             return
         for instr in block.instrs:
-            types = [type_of(arg) for arg in instr.args]
-            result, verdict = self.instr(instr, types)
-            notes[instr] = types, verdict
-            if not result.kinds:
+            operands[instr] = types = [type_of(arg) for arg in instr.args]
+            if not (result := self.instr(instr, types)).kinds:
                 return  # it always fails, or never returns
             self.types[instr] = result
-        types = [type_of(arg) for arg in block.exit.args]
-        notes[block.exit] = types, self.exit(block, types)
-
-    def exit(self, block: Block, types: list[Type]) -> bool | None:
+        operands[block.exit] = types = [type_of(arg) for arg in block.exit.args]
         op = block.exit.op
         if op is ops.BRANCH:
-            verdict = facts.decide(block.exit.condition, types, self.shift)
-            self.reached.update(block.targets if verdict is None else [block.targets[not verdict]])
-            return verdict
-        if op is ops.JUMP:
+            holds = self.decide(block.exit, types)
+            self.reached.update(block.targets if holds is None else [block.targets[not holds]])
+        elif op is ops.JUMP:
             self.jump(block, block.targets[0], types)
         elif op is not ops.UNREACHABLE:
-            result, verdict = (types[0], None) if op is ops.RETURN else self.judge_call(block.exit, types)
+            result = types[0] if op is ops.RETURN else self.judge_call(block.exit, types)
             self.view.widen(keys.Result(self.function.name), result)
-            return verdict
-        return None
+
+    def decide(self, instr: Instr, types: list[Type]) -> bool | None:
+        holds = facts.decide(instr.condition, types, self.shift)
+        if instr.detail == ops.in_bounds(0) and types[0].low >= 0 and (instr.args[0], instr.args[1]) in self.less.table:
+            holds = True
+        self.analysis.holds[instr] = holds
+        return holds
 
     def jump(self, source: Block, target: Block, types: list[Type]) -> None:
         is_fresh = target not in self.reached and not target.is_header
@@ -167,27 +167,17 @@ class _Inference:
             self.less.add((a, b) if known == ops.LT else (b, a), True)
         return True
 
-    def instr(self, instr: Instr, types: list[Type]) -> tuple[Type, bool | None]:
-        op = instr.op
-        if op is ops.CHECK:
-            verdict = facts.decide(instr.condition, types, self.shift)
-            if (
-                instr.detail == ops.in_bounds(0)
-                and types[0].low >= 0
-                and (instr.args[0], instr.args[1]) in self.less.table
-            ):
-                verdict = True
-            passes = verdict or (verdict is None and self.learn(instr, True, types))
-            return self.anything if passes else NOTHING, verdict
-        if op in ops.ARITHMETIC:
-            return facts.arithmetic(op, types[0], types[1], self.dialect)
-        if op is ops.TEST:
-            verdict = facts.decide(instr.condition, types, self.shift)
-            return TRUTH[verdict], verdict
-        return self.judge_call(instr, types) if op is ops.CALL else (self.result(instr, types), None)
-
-    def result(self, instr: Instr, types: list[Type]) -> Type:
+    def instr(self, instr: Instr, types: list[Type]) -> Type:
         op, view = instr.op, self.view
+        if op is ops.CHECK:
+            holds = self.decide(instr, types)
+            return self.anything if holds or (holds is None and self.learn(instr, True, types)) else NOTHING
+        if op in ops.ARITHMETIC:
+            return facts.arithmetic(op, types[0], types[1], self.dialect)[0]
+        if op is ops.TEST:
+            return TRUTH[self.decide(instr, types)]
+        if op is ops.CALL:
+            return self.judge_call(instr, types)
         if op is ops.LOAD:
             return self.load(instr.kind, *types)
         if op is ops.LENGTH:
@@ -214,11 +204,13 @@ class _Inference:
             view.widen(keys.Global(instr.name), types[0])
         return types[0] if op.has_result else self.anything
 
-    def judge_call(self, instr: Instr, types: list[Type]) -> tuple[Type, bool | None]:
+    def judge_call(self, instr: Instr, types: list[Type]) -> Type:
         self.callee_effects = 0
         result = self.any_call(instr, types)
         self.effects |= self.callee_effects
-        return result, None if self.callee_effects & keys.CHANGES else not self.callee_effects & result.kinds
+        reading = Purity.ALLOCATES if self.callee_effects & result.kinds else Purity.PURE
+        self.analysis.purities[instr] = Purity.IMPURE if self.callee_effects & keys.CHANGES else reading
+        return result
 
     def call(self, name: str, types: list[Type]) -> Type:
         for position, type_ in enumerate(types):

@@ -83,16 +83,4 @@ class Foreign(NamedTuple):
     tag: Literal["foreign"] = "foreign"
 
 
-Key = (
-    Parameter
-    | Result
-    | Effects
-    | Global
-    | Element
-    | Captured
-    | Length
-    | StoredAnywhere
-    | UnknownArgument
-    | UnknownResult
-    | Foreign
-)
+Key = tuple[object, ...]  # any of the above

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from compiler.ir import ops
-from compiler.ir.nodes import Block, Const, Function, Instr, Loop
+from compiler.ir.nodes import Block, Const, Function, Instr, Loop, Purity
 from compiler.ir.ops import Shape
 from compiler.layout import Kinds
 
@@ -29,9 +29,9 @@ def reads_memory(instr: Instr) -> bool:
 
 
 def writes_of(instr: Instr) -> Writes:
-    """The runtime's routines change nothing that a program has seen. A call's verdict says if it is as harmless."""
+    """The runtime's routines change nothing that a program has seen. Nor does a call that only reads."""
     if instr.op is ops.CALL:
-        return None if instr.verdict is None else []
+        return None if instr.purity is Purity.IMPURE else []
     return [instr] if instr.op in ops.READER_OF else []
 
 

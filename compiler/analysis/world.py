@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from compiler.analysis.keys import Element, Key
 from compiler.dialects import Dialect
-from compiler.ir.nodes import Function, Instr, Value
+from compiler.ir.nodes import Function, Instr, Purity, Value
 from compiler.ir.types import NOTHING, Type, join, widen
 
 # After this many visits a function assumes the worst of everything that it reads, which keeps inference linear.
@@ -33,15 +33,29 @@ class Widen(NamedTuple):
     type: Type
 
 
-class Call(NamedTuple):
+class Visit(NamedTuple):
     function: str
 
 
 @dataclass(eq=False, repr=False)
 class Analysis:
-    trace: list[Read | Widen | Call] = field(default_factory=list)
-    notes: dict[Instr, tuple[list[Type], bool | None]] = field(default_factory=dict)  # none for what cannot run
+    trace: list[Read | Widen | Visit] = field(default_factory=list)
     types: dict[Value, Type] = field(default_factory=dict)  # where each value is defined
+    operands: dict[Instr, list[Type]] = field(default_factory=dict)  # none for what cannot run
+    holds: dict[Instr, bool | None] = field(default_factory=dict)
+    purities: dict[Instr, Purity] = field(default_factory=dict)
+
+    def annotate(self, function: Function) -> None:
+        for instr in function.instructions():
+            instr.type, instr.types, instr.holds = (
+                self.types.get(instr),
+                self.operands.get(instr),
+                self.holds.get(instr),
+            )
+            instr.purity = self.purities.get(instr, Purity.IMPURE)
+        for block in function.blocks:
+            for param in block.params:
+                param.type = self.types.get(param)
 
 
 @dataclass(eq=False, repr=False)
@@ -123,7 +137,7 @@ class World:
         for event in analysis.trace:
             if isinstance(event, Widen):
                 self.widen(*event)
-            elif isinstance(event, Call):
+            elif isinstance(event, Visit):
                 self.call(event.function)
             elif self.read(name, event.key) != event.answer:
                 return False
@@ -151,5 +165,5 @@ class View:
         self.world.widen(key, type_)
 
     def call(self, name: str) -> None:
-        self.analysis.trace.append(Call(name))
+        self.analysis.trace.append(Visit(name))
         self.world.call(name)

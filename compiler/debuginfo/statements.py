@@ -90,8 +90,8 @@ def _stops(flow: Flow) -> set[int]:
                 begun = span.position[0]
             last = span
         for successor in flow.successors(position):
-            is_new_turn = successor <= position and flow.lines[successor].startswith(".b")
-            state = (successor, 0, None) if is_new_turn else (successor, begun, last)
+            is_new_iteration = successor <= position and flow.lines[successor].startswith(".b")
+            state = (successor, 0, None) if is_new_iteration else (successor, begun, last)
             if state not in seen:
                 seen.add(state)
                 work.append(state)

@@ -45,7 +45,7 @@ def drop_params(block: Block, unwanted: Container[Value]) -> None:
 
 def copy_instr(instr: Instr, values: Replacements) -> Instr:
     copy = Instr(instr.op, [values.get(arg, arg) for arg in instr.args], instr.detail, instr.span, instr.site)
-    copy.type, copy.types, copy.verdict = instr.type, instr.types, instr.verdict
+    copy.type, copy.types, copy.holds, copy.purity = instr.type, instr.types, instr.holds, instr.purity
     return copy
 
 
@@ -63,7 +63,7 @@ def copy_blocks(blocks: list[Block], values: Replacements) -> dict[Block, Block]
 
 
 def copy_function(function: Function) -> Function:
-    copy = Function(function.name, function.span, copy_blocks(function.blocks, {})[function.entry])
+    copy = Function(function.name, function.span, function.context, copy_blocks(function.blocks, {})[function.entry])
     arrange(copy)
     return copy
 
@@ -126,8 +126,8 @@ def edge_to(target: Block) -> Block:
     return edge
 
 
-def way_in(header: Block) -> Block:
-    """The one block that enters a loop. Where there were several, it is new, and the function must be arranged."""
+def preheader(header: Block) -> Block:
+    """The one block that enters a loop. If there were several, it is new, and the function must be arranged."""
     entries = [pred for pred in header.preds if pred.index < header.index]
     if len(entries) == 1:
         return entries[0]

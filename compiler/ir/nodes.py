@@ -7,10 +7,12 @@ is the only way into each of its targets. So an edge always has a block where mo
 from __future__ import annotations
 
 from collections.abc import Iterator
+from enum import Enum, auto
 
 from compiler import layout
 from compiler.diagnostics import Site
 from compiler.ir import ops
+from compiler.ir.context import Context
 from compiler.ir.ops import Closure, Condition, Detail, Field, Op, Shape
 from compiler.ir.types import Type
 from compiler.layout import Routine
@@ -46,15 +48,18 @@ class Param:
         return twin
 
 
+class Purity(Enum):
+    """What inference found that a call does, besides giving its result or failing."""
+
+    IMPURE = auto()  # it may store or print
+    ALLOCATES = auto()  # it only reads, but its result may be a new object
+    PURE = auto()  # it only reads, and a second call would give the very same result
+
+
 class Instr:
-    """An instruction, and the value that it gives.
+    """An instruction, and the value that it gives."""
 
-    Inference leaves three annotations. `type` is the result's, and `types` are the operands' just here. `verdict` says
-    whether a condition always or never holds, or that arithmetic never overflows. A call has a verdict if it changes
-    and prints nothing: true if a second call would give the very same result, false if it may give a new object.
-    """
-
-    __slots__ = ("args", "detail", "op", "site", "span", "type", "types", "verdict")
+    __slots__ = ("args", "detail", "holds", "op", "purity", "site", "span", "type", "types")
 
     def __init__(
         self, op: Op, args: list[Value], detail: Detail = None, span: Span | None = None, site: Site | None = None
@@ -64,9 +69,11 @@ class Instr:
         self.detail = detail  # `ops` says what each operation keeps here
         self.span = span
         self.site = site
-        self.type: Type | None = None
-        self.types: list[Type] | None = None
-        self.verdict: bool | None = None
+        # Inference fills in the rest.
+        self.type: Type | None = None  # of the result
+        self.types: list[Type] | None = None  # of the operands, just here
+        self.holds: bool | None = None  # if its condition always holds, or never does
+        self.purity = Purity.IMPURE  # of a call
 
     # The detail, as the one type that this instruction's operation gives it.
 
@@ -188,9 +195,10 @@ class Block:
 class Function:
     """The first block takes the function's parameters, and nothing jumps to it."""
 
-    def __init__(self, name: str, span: Span, entry: Block) -> None:
+    def __init__(self, name: str, span: Span, context: Context, entry: Block) -> None:
         self.name = name
         self.span = span
+        self.context = context
         self.blocks = [entry]
         self.dominator_order = [entry]  # a preorder walk of the dominator tree
         self.loops: list[Loop] = []  # inner ones first

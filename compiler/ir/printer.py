@@ -63,7 +63,7 @@ class _Printer:
             case ops.Condition(name, 0, operand):
                 return "{} v{}, v{}".format(name, *divmod(operand, ops.VECTOR_REGISTERS))
             case ops.Lanes(operation, registers, constant):
-                return " ".join([operation, *[f"v{r}" for r in registers], *[f"[{constant}]"] * bool(constant)])
+                return " ".join([operation, *[f"v{r}" for r in registers]]) + (f" [{constant}]" if constant else "")
             case ops.Condition(name, _, operand):
                 return f"{name}[{operand}]" if operand or name == "takes" else name
             case ops.Closure(code=name) | ops.Field(name=name):

@@ -1,4 +1,4 @@
-"""The least and the greatest that a number can be in any turn of a loop, as values computed ahead of it."""
+"""The least and the greatest that a number can be in any iteration of a loop, as values computed ahead of it."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from compiler.ir.nodes import ZERO, Block, Const, Instr, Value, split_offset
 from compiler.ir.ops import Condition
 from compiler.ir.types import Type
 from compiler.loops.guards import LEAST_ROOM, Impossible, Range
+from compiler.loops.induction import Exit, Step
 from compiler.loops.invariants import Invariants
-from compiler.loops.turns import Exit, Step
 
 LOW, HIGH = -1, 1
 DEEPEST = 8  # operations, from a variable to the value made of it
@@ -26,33 +26,33 @@ class _Limit(NamedTuple):
     offset: int
 
 
-class Place(NamedTuple):
+class Path(NamedTuple):
     """What the tests on the way to a block have shown."""
 
     limits: tuple[_Limit, ...] = ()
-    is_counted: bool = False  # the counter has let this turn go on
-    is_special: bool = False  # it runs only in some turns, chosen in a way that `limits` cannot say
+    is_counted: bool = False  # the counter has let this iteration go on
+    is_special: bool = False  # it runs only in some iterations, chosen in a way that `limits` cannot say
 
 
 class Bounds:
     def __init__(self, invariants: Invariants) -> None:
         self.invariants = invariants
         self.guards = invariants.guards
-        self.turns = turns = invariants.turns
+        self.induction = induction = invariants.induction
         self._orders: dict[Block, Condition] = {}  # the tests of inequality that can only mean "not there yet"
         alike: dict[tuple[Value, Value], list[Exit]] = {}
-        for exit_ in turns.exits:
+        for exit_ in induction.exits:
             if exit_.condition == ops.NE:
                 alike.setdefault((exit_.variable, exit_.limit), []).append(exit_)
         for exits in alike.values():
             self.guards.attempt(self._order, exits)
-        self.places = {turns.header: Place()}
-        for block in turns.blocks[1:]:
-            self.places[block] = self._place(block, self.places[block.dominator])
+        self.paths = {induction.header: Path()}
+        for block in induction.blocks[1:]:
+            self.paths[block] = self._path_to(block, self.paths[block.dominator])
 
     def _order(self, exits: list[Exit]) -> None:
         """A variable cannot pass its limit if it moves one way, and each number that it covers is tested in turn."""
-        low, high, *_ = self.turns.steps[exits[0].variable]
+        low, high, *_ = self.induction.steps[exits[0].variable]
         unit = (1 if high > 0 else -1) << self.guards.shift
         is_thorough = [exit_.offset - exits[0].offset for exit_ in exits] == [unit * n for n in range(len(exits))]
         if low < 0 < high or not is_thorough or not 0 < max(high, -low) <= len(exits):
@@ -62,67 +62,67 @@ class Bounds:
             is_first = split_offset(exit_.stay.preds[0].exit.args[0])[0] is exit_.variable
             self._orders[exit_.stay] = ops.LT if (high > 0) == is_first else ops.GT
 
-    def _place(self, block: Block, place: Place) -> Place:
+    def _path_to(self, block: Block, path: Path) -> Path:
         source, counter = block.preds[0], self.invariants.counter
         if source.exit.op is not ops.BRANCH:
-            return place
+            return path
         if counter and counter.stay is block:
-            place = place._replace(is_counted=True)
+            path = path._replace(is_counted=True)
         condition, args = source.exit.condition, source.exit.args
         if condition in ops.NEGATION:
             condition = self._orders.get(block) or (
                 condition if source.targets[0] is block else ops.NEGATION[condition]
             )
         if condition.name not in ("lt", "le", "gt", "ge"):
-            return place._replace(
-                is_special=place.is_special or any(split_offset(a)[0] in self.turns.steps for a in args)
+            return path._replace(
+                is_special=path.is_special or any(split_offset(a)[0] in self.induction.steps for a in args)
             )
         less, more = args if condition in (ops.LT, ops.LE) else args[::-1]
         gap = (condition in (ops.LT, ops.GT)) << self.guards.shift
         (below, below_offset), (above, above_offset) = split_offset(less), split_offset(more)
         limits = _Limit(below, HIGH, more, -gap - below_offset), _Limit(above, LOW, less, gap - above_offset)
-        return place._replace(limits=(*place.limits, *limits))
+        return path._replace(limits=(*path.limits, *limits))
 
-    def exact(self, value: Value, place: Place) -> Range:
+    def exact(self, value: Value, path: Path) -> Range:
         """Bounds that the value is likely to reach."""
-        return self._bound(value, LOW, place, ()), self._bound(value, HIGH, place, ())
+        return self._bound(value, LOW, path, ()), self._bound(value, HIGH, path, ())
 
-    def least(self, value: Value, place: Place) -> Value:
-        return self._bound(value, LOW, place, ())
+    def least(self, value: Value, path: Path) -> Value:
+        return self._bound(value, LOW, path, ())
 
-    def loose(self, value: Value, type_: Type, place: Place) -> Range:
+    def loose(self, value: Value, type_: Type, path: Path) -> Range:
         """Bounds that may be far too wide. At worst they are those of the type."""
         ends: list[Value] = [self.guards.number(type_.low), self.guards.number(type_.high)]
         if max(-type_.low, type_.high) > LEAST_ROOM or not isinstance(value, Instr):
             for position, side in enumerate((LOW, HIGH)):
-                if (bound := self.guards.attempt(self._bound, value, side, place, (), is_loose=True)) is not None:
+                if (bound := self.guards.attempt(self._bound, value, side, path, (), is_loose=True)) is not None:
                     ends[position] = bound
         return ends[0], ends[1]
 
-    def _bound(self, value: Value, side: int, place: Place, path: tuple[Value, ...], is_loose: bool = False) -> Value:
+    def _bound(self, value: Value, side: int, path: Path, chain: tuple[Value, ...], is_loose: bool = False) -> Value:
         if self.invariants.is_fixed(value):
             return self.invariants.outside(value)
-        if len(path) == DEEPEST:
+        if len(chain) == DEEPEST:
             raise Impossible
-        guards, step = self.guards, self.turns.steps.get(value)
+        guards, step = self.guards, self.induction.steps.get(value)
         limits = [
-            limit for limit in place.limits if limit.variable is value and limit.side == side and value not in path
+            limit for limit in path.limits if limit.variable is value and limit.side == side and value not in chain
         ]
-        bounds = [guards.attempt(self._limited, limit, place, path) for limit in limits]
+        bounds = [guards.attempt(self._limited, limit, path, chain) for limit in limits]
         is_limited = any(bound is not None for bound in bounds)
         if step and (not is_limited or abs(step.constant) > 1 or _reach(step, side) == 0):
-            bounds.append(guards.attempt(self._reached, value, step, side, place, is_loose))
+            bounds.append(guards.attempt(self._reached, value, step, side, path, is_loose))
         elif isinstance(value, Instr) and not is_limited:
-            return self._computed(value, side, place, (*path, value), is_loose)
+            return self._computed(value, side, path, (*chain, value), is_loose)
         if not (found := [bound for bound in bounds if bound is not None]):
             raise Impossible
         return reduce(lambda a, b: guards.choose(ops.LE if side == HIGH else ops.GE, [a, b], a, b), found)
 
-    def _limited(self, limit: _Limit, place: Place, path: tuple[Value, ...]) -> Value:
-        other = self._bound(limit.other, limit.side, place, (*path, limit.variable))
+    def _limited(self, limit: _Limit, path: Path, chain: tuple[Value, ...]) -> Value:
+        other = self._bound(limit.other, limit.side, path, (*chain, limit.variable))
         return self.guards.add(other, self.guards.number(limit.offset >> self.guards.shift))
 
-    def _reached(self, variable: Value, step: Step, side: int, place: Place, is_loose: bool) -> Value:
+    def _reached(self, variable: Value, step: Step, side: int, path: Path, is_loose: bool) -> Value:
         """How far the steps of a variable can take it."""
         invariants, guards = self.invariants, self.guards
         first, op = invariants.first(variable), ops.ADD
@@ -137,10 +137,10 @@ class Bounds:
             amount = guards.number(_reach(step, side))
         else:
             raise Impossible
-        turns = guards.add(invariants.trips(), guards.number(-place.is_counted))
-        return guards.arithmetic(op, first, guards.arithmetic(ops.MUL, turns, amount))
+        count = guards.add(invariants.trips(), guards.number(-path.is_counted))
+        return guards.arithmetic(op, first, guards.arithmetic(ops.MUL, count, amount))
 
-    def _computed(self, instr: Instr, side: int, place: Place, path: tuple[Value, ...], is_loose: bool) -> Value:
+    def _computed(self, instr: Instr, side: int, path: Path, chain: tuple[Value, ...], is_loose: bool) -> Value:
         if instr.op not in (ops.ADD, ops.SUB, ops.MUL, ops.DIV):
             raise Impossible
         op, (a, b), sides = instr.op, instr.args, (side, side)
@@ -152,10 +152,10 @@ class Bounds:
             sides = side, (side if a > 0 else -side)
         elif op is ops.MUL and not is_loose:
             for factor in (a, b):
-                self.guards.require_order(ZERO, self._bound(factor, LOW, place, path))
+                self.guards.require_order(ZERO, self._bound(factor, LOW, path, chain))
         elif op is not ops.ADD:
             raise Impossible
-        ends = [self._bound(arg, end, place, path, is_loose) for arg, end in zip((a, b), sides, strict=True)]
+        ends = [self._bound(arg, end, path, chain, is_loose) for arg, end in zip((a, b), sides, strict=True)]
         return self.guards.arithmetic(op, *ends)
 
 

@@ -37,7 +37,7 @@ class Guards:
         self.shift = context.dialect.shift
         self.anything = of_kinds(context.kinds, context.dialect)
         self.span = span
-        self.steps: list[Instr] = []  # a branch among them is a guard, and its verdict is what it requires
+        self.steps: list[Instr] = []  # a branch among them is a guard, and `holds` is what it requires
         self.types: dict[Value, Type] = {}  # after the guards so far
         self._made: dict[tuple[Op, Detail, tuple[Value, ...]], Instr] = {}
         self._gaps: dict[tuple[Value, Value], int] = {}  # the first plus this is at most the second
@@ -60,7 +60,7 @@ class Guards:
         for step in self.steps:
             if step.op is ops.BRANCH:
                 passed, failed = Block(), edge_to(otherwise)
-                block.end(step, *((passed, failed) if step.verdict else (failed, passed)))
+                block.end(step, *((passed, failed) if step.holds else (failed, passed)))
                 block = passed
             else:
                 block.instrs.append(step)
@@ -87,12 +87,12 @@ class Guards:
 
     def require(self, condition: Condition, args: list[Value], holds: bool = True) -> None:
         types = [self.type_of(arg) for arg in args]
-        if (verdict := facts.decide(condition, types, self.shift)) is not None:
-            if verdict != holds:
+        if (known := facts.decide(condition, types, self.shift)) is not None:
+            if known != holds:
                 raise Impossible
-        elif (key := (ops.BRANCH, condition, tuple(args))) not in self._made or self._made[key].verdict != holds:
+        elif (key := (ops.BRANCH, condition, tuple(args))) not in self._made or self._made[key].holds != holds:
             self._made[key] = guard = Instr(ops.BRANCH, args, condition, self.span)
-            guard.types, guard.verdict = types, holds
+            guard.types, guard.holds = types, holds
             self.steps.append(guard)
             for arg, type_ in zip(args, facts.assume(condition, holds, types, self.shift), strict=False):
                 if not type_.kinds:
@@ -138,8 +138,8 @@ class Guards:
         return self.compute(ops.LENGTH, [object_], kind, type_)
 
     def choose(self, condition: Condition, args: list[Value], then: Value, otherwise: Value) -> Value:
-        if (verdict := facts.decide(condition, [self.type_of(arg) for arg in args], self.shift)) is not None:
-            return then if verdict else otherwise
+        if (known := facts.decide(condition, [self.type_of(arg) for arg in args], self.shift)) is not None:
+            return then if known else otherwise
         type_ = join(self.type_of(then), self.type_of(otherwise))
         return self.compute(ops.SELECT, [*args, then, otherwise], condition, type_)
 

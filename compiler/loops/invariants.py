@@ -1,4 +1,4 @@
-"""The work of a loop that gives the same result in every turn, done once among its guards."""
+"""The work of a loop that gives the same result in every iteration, done once among its guards."""
 
 from __future__ import annotations
 
@@ -9,20 +9,20 @@ from compiler.ir.nodes import TRUE, Block, Instr, Value, shape_of
 from compiler.ir.types import Type, join
 from compiler.layout import Kinds
 from compiler.loops.guards import Guards, Impossible
-from compiler.loops.turns import Exit, Turns
+from compiler.loops.induction import Exit, Induction
 
 _MOVABLE = frozenset([*ops.ARITHMETIC, ops.CHECK, ops.LENGTH, ops.LOAD, ops.FIELD, ops.GET_GLOBAL, ops.INPUT])
 
 
 class Invariants:
-    def __init__(self, turns: Turns, entry: Block, guards: Guards) -> None:
-        self.turns = turns
+    def __init__(self, induction: Induction, entry: Block, guards: Guards) -> None:
+        self.induction = induction
         self.guards = guards
-        self.firsts: Replacements = dict(zip(turns.header.params, entry.exit.args, strict=True))
+        self.firsts: Replacements = dict(zip(induction.header.params, entry.exit.args, strict=True))
         self.moved: Replacements = {}
         if entry.exit.types:
             guards.types |= zip(entry.exit.args, entry.exit.types, strict=True)
-        instrs = [instr for block in turns.blocks for instr in block.instrs]
+        instrs = [instr for block in induction.blocks for instr in block.instrs]
         writes: Writes = [instr for instr in instrs if instr.op in ops.READER_OF]
         for instr in instrs:
             is_movable = instr.op in _MOVABLE and all(map(self.is_fixed, instr.args))
@@ -30,13 +30,13 @@ class Invariants:
                 moved = guards.attempt(self._move, instr)
                 if moved is not None:
                     self.moved[instr] = moved
-        self.counter = next((e for e in turns.exits if turns.counts(e) and self.is_fixed(e.limit)), None)
+        self.counter = next((e for e in induction.exits if induction.counts(e) and self.is_fixed(e.limit)), None)
 
     def is_fixed(self, value: Value) -> bool:
-        return value not in self.turns.inside or value in self.moved
+        return value not in self.induction.inside or value in self.moved
 
     def outside(self, value: Value, kinds: int = Kinds.NUMBER) -> Value:
-        """A value that no turn changes, as the guards know it."""
+        """A value that no iteration changes, as the guards know it."""
         if not self.is_fixed(value):
             raise Impossible
         return self.guards.require_kinds(self.moved.get(value, value), kinds)
@@ -45,15 +45,15 @@ class Invariants:
         return self.guards.require_kinds(self.firsts[variable], Kinds.NUMBER)
 
     def ends(self, exit_: Exit) -> tuple[Value, Value]:
-        """What a test compares in the first turn, with the one that should be less first."""
+        """What a test compares in the first iteration, with the one that should be less first."""
         ends = self.guards.add(self.first(exit_.variable), exit_.offset), self.outside(exit_.limit)
-        return ends if self.turns.steps[exit_.variable].high > 0 else ends[::-1]
+        return ends if self.induction.steps[exit_.variable].high > 0 else ends[::-1]
 
     def trips(self) -> Value:
         """How often the counter's test lets the loop go on, unless something else ends it first."""
         if not self.counter:
             raise Impossible
-        guards, step = self.guards, abs(self.turns.steps[self.counter.variable].constant)
+        guards, step = self.guards, abs(self.induction.steps[self.counter.variable].constant)
         low, high = self.ends(self.counter)
         guards.require_order(low, high)
         slack = step if self.counter.condition in (ops.LE, ops.GE) else step - 1
@@ -97,4 +97,4 @@ class Invariants:
             and all(join(was, self.guards.type_of(arg)) == was for was, arg in pairs)
         ):
             return read.type
-        return join(self.guards.anything, Type(Kinds.UNBOUND * (read.op is ops.GET_GLOBAL)))
+        return join(self.guards.anything, Type(Kinds.UNBOUND)) if read.op is ops.GET_GLOBAL else self.guards.anything

@@ -1,4 +1,4 @@
-"""Writes the body of a vector loop: four turns at once, which change nothing until it is sure that none fails.
+"""Writes the body of a vector loop: four iterations at once, which change nothing until it is sure that none fails.
 
 Where one of them might fail, or leave the loop, the vector loop stops short, and the plain loop takes over.
 """

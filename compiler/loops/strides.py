@@ -8,15 +8,15 @@ from compiler.ir import ops
 from compiler.ir.nodes import Const, Instr, Param, Value, split_offset
 from compiler.ir.types import only_word
 from compiler.loops.guards import SMALL, Impossible
+from compiler.loops.induction import FEWEST_ITERATIONS
 from compiler.loops.invariants import Invariants
-from compiler.loops.turns import FEWEST_TURNS
 
 LARGEST_STRIDE = 1 << 20
 
 
 class Strided(NamedTuple):
     first: Value
-    last: Value  # in the last turn that the counter allows
+    last: Value  # in the last iteration that the counter allows
     stride: int
 
 
@@ -31,26 +31,26 @@ class Strides:
         self.invariants = invariants
         self.guards = guards = invariants.guards
         self.trips = invariants.trips()
-        guards.require_order(guards.number(FEWEST_TURNS), self.trips)
+        guards.require_order(guards.number(FEWEST_ITERATIONS), self.trips)
         self.values: dict[Value, Strided] = {}
         self.accesses: list[Access] = []
         self.cursors: dict[tuple[Value, int], tuple[Param, Strided]] = {}
-        for variable, step in invariants.turns.steps.items():
+        for variable, step in invariants.induction.steps.items():
             if step.constant:
                 first = invariants.first(variable)
                 self.values[variable] = Strided(first, self.after(first, step.constant, -1), step.constant)
 
     @property
     def direction(self) -> int:
-        """1 if the lanes of a vector are in the order of their turns, and -1 if they are reversed."""
+        """1 if the lanes of a vector are in the order of their iterations, and -1 if they are reversed."""
         return self.accesses[0].indexes.stride if self.accesses else 1
 
-    def after(self, first: Value, stride: int, extra_turns: int) -> Value:
+    def after(self, first: Value, stride: int, extra_iterations: int) -> Value:
         guards = self.guards
         if abs(stride) > LARGEST_STRIDE:
             raise Impossible
         distance = guards.arithmetic(
-            ops.MUL, guards.add(self.trips, guards.number(extra_turns)), guards.number(abs(stride))
+            ops.MUL, guards.add(self.trips, guards.number(extra_iterations)), guards.number(abs(stride))
         )
         return guards.arithmetic(ops.ADD if stride > 0 else ops.SUB, first, distance)
 
@@ -82,7 +82,7 @@ class Strides:
         self.guards.require_indexes((first, last) if stride >= 0 else (last, first), length, first_index)
 
     def cursor(self, strided: Strided) -> tuple[Param, int]:
-        """A variable of the vector loop, and what to add to it for this number in the first of four turns."""
+        """A variable of the vector loop, and what to add to it for this number in the first of four iterations."""
         base, offset = split_offset(strided.first)
         variable, followed = self.cursors.setdefault((base, strided.stride), (Param(), strided))
         if abs(offset := offset - split_offset(followed.first)[1]) > SMALL >> 4:
@@ -105,12 +105,12 @@ class Strides:
         return [access.tuple_, variable], offset - (ops.LANES - 1) * (self.direction < 0)
 
     def _keep_apart(self, store: Access, other: Access, nearest: int) -> None:
-        """All four loads come before the stores, so none may need what a store of the same four turns writes."""
+        """All four loads come before the stores, so none may need what a store of the same four iterations writes."""
         guards = self.guards
         ours, theirs = (guards.type_of(access.tuple_).shapes for access in (store, other))
         if ours is not None and theirs is not None and ours.isdisjoint(theirs):
             return
-        turns = guards.arithmetic(ops.SUB, *[store.indexes.first, other.indexes.first][:: self.direction])
-        if store.tuple_ is not other.tuple_ and not (isinstance(turns, Const) and turns >> guards.shift < nearest):
-            turns = guards.choose(ops.EQ, [store.tuple_, other.tuple_], turns, guards.number(-1))
-        guards.require(ops.in_bounds(nearest), [turns, guards.number(ops.LANES - nearest)], holds=False)
+        lag = guards.arithmetic(ops.SUB, *[store.indexes.first, other.indexes.first][:: self.direction])
+        if store.tuple_ is not other.tuple_ and not (isinstance(lag, Const) and lag >> guards.shift < nearest):
+            lag = guards.choose(ops.EQ, [store.tuple_, other.tuple_], lag, guards.number(-1))
+        guards.require(ops.in_bounds(nearest), [lag, guards.number(ops.LANES - nearest)], holds=False)

@@ -40,7 +40,7 @@ def lower(function: syntax.Function, context: Context, names: Names, to_box: tup
         lowering.result(lowering.expr(function.body), tail=True)
     else:
         lowering.expr(function.body, tail=True)
-    result = Function(function.name, function.span, lowering.entry)
+    result = Function(function.name, function.span, context, lowering.entry)
     arrange(result)
     return result
 

@@ -1,4 +1,4 @@
-"""Moves ahead of a loop what its first block computes anew in every turn, before anything that can be seen or fail.
+"""Loop-invariant code motion, for what a loop's header computes before anything that can be seen or fail.
 
 That work would be the first thing to run anyway, so it needs no guard, and any loop will do.
 
@@ -12,9 +12,9 @@ from __future__ import annotations
 
 from compiler.analysis.memory import Writes, may_change, reads_memory, writes_in_loops
 from compiler.ir import ops
-from compiler.ir.edit import Replacements, way_in
+from compiler.ir.edit import Replacements, preheader
 from compiler.ir.graph import arrange
-from compiler.ir.nodes import Block, Const, Function, Instr, Param, Value
+from compiler.ir.nodes import Block, Const, Function, Instr, Param, Purity, Value
 
 
 def hoist(function: Function) -> bool:
@@ -23,7 +23,7 @@ def hoist(function: Function) -> bool:
     is_changed = False
     for loop in loops:
         if fixed := _fixed(loop.header, writes[loop]):
-            entry = way_in(loop.header)
+            entry = preheader(loop.header)
             firsts: Replacements = dict(zip(loop.header.params, entry.exit.args, strict=True))
             for instr in fixed:
                 instr.args = [firsts.get(arg, arg) for arg in instr.args]
@@ -39,7 +39,7 @@ def _fixed(header: Block, writes: Writes) -> dict[Instr, None]:
     fixed: dict[Instr, None] = {}
     changing: set[Value] = {*header.params}
     for instr in header.instrs:
-        is_repeatable = instr.verdict if instr.op is ops.CALL else instr.op is ops.CHECK or not instr.op.has_effect
+        is_repeatable = instr.purity is Purity.PURE or instr.op is ops.CHECK or not instr.op.has_effect
         is_stale = instr.op is ops.ALLOCATE or (reads_memory(instr) and may_change(writes, instr))
         if (is_repeatable and not is_stale and changing.isdisjoint(instr.args)) or _passes_later(instr, header):
             fixed[instr] = None
@@ -51,7 +51,7 @@ def _fixed(header: Block, writes: Writes) -> dict[Instr, None]:
 
 
 def _passes_later(instr: Instr, header: Block) -> bool:
-    """Whether this is a check of a variable's kind that can fail only in the first turn."""
+    """Whether this is a check of a variable's kind that can fail only in the first iteration."""
     if instr.op is not ops.CHECK or instr.condition.name != "is":
         return False
     checked, *shown = instr.args

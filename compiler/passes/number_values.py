@@ -1,4 +1,4 @@
-"""Computes each thing once: folds constants, and reuses what an earlier instruction, check or branch has settled.
+"""Value numbering: folds constants, and reuses what an earlier instruction, check or branch has settled.
 
     %1 = add.checked 1, 2         check is number n
     check is number n             %1 = mul.checked n, 3
@@ -15,18 +15,17 @@ from typing import NamedTuple
 
 from compiler.analysis import facts
 from compiler.analysis.memory import Epoch, Memory, part_accessed, reads_memory
-from compiler.dialects import Dialect
 from compiler.ir import ops
 from compiler.ir.edit import Replacements, call_directly
 from compiler.ir.graph import Scoped, arrange
-from compiler.ir.nodes import FALSE, TRUE, ZERO, Block, Const, Function, Instr, Value, shape_of, split_offset
+from compiler.ir.nodes import FALSE, TRUE, ZERO, Block, Const, Function, Instr, Purity, Value, shape_of, split_offset
 from compiler.ir.ops import Closure, Condition, Detail, Op
 from compiler.ir.types import Type, of_kinds, of_shape, of_word, only_word
 from compiler.layout import Kinds
 
 
-def number_values(function: Function, dialect: Dialect) -> None:
-    _Numbering(function, dialect).run()
+def number_values(function: Function) -> None:
+    _Numbering(function).run()
 
 
 class _Question(NamedTuple):
@@ -61,9 +60,9 @@ def _find_callee(call: Instr) -> None:
 
 
 class _Numbering:
-    def __init__(self, function: Function, dialect: Dialect) -> None:
+    def __init__(self, function: Function) -> None:
         self.function = function
-        self.dialect = dialect
+        self.dialect = dialect = function.context.dialect
         self.answers: Scoped[_Question, bool] = Scoped()
         self.known: Scoped[_Computation, tuple[Value, Epoch]] = Scoped()
         self.made: dict[Value, Epoch] = {}  # when each object was allocated
@@ -88,7 +87,7 @@ class _Numbering:
             block.exit.args = [get(arg, arg) for arg in block.exit.args]
             if block.exit.op is ops.TAIL_CALL:
                 _find_callee(block.exit)
-                if block.exit.verdict and (same := self.earlier(block.exit, ops.CALL)) is not None:
+                if block.exit.purity is Purity.PURE and (same := self.earlier(block.exit, ops.CALL)) is not None:
                     block.end(Instr(ops.RETURN, [same], span=block.exit.span))
             if block.exit.op is ops.BRANCH and (answer := self.answer(block.exit, block)) is not None:
                 settled.append((block, block.targets[not answer]))
@@ -113,8 +112,8 @@ class _Numbering:
         self.fuse(instr, block)
         types = [type_ for arg in instr.args[: instr.condition.arity] if (type_ := self.evident_type(arg))]
         is_evident = len(types) == instr.condition.arity
-        if is_evident and (verdict := facts.decide(instr.condition, types, self.dialect.shift)) is not None:
-            return verdict
+        if is_evident and (holds := facts.decide(instr.condition, types, self.dialect.shift)) is not None:
+            return holds
         question, is_plain = _question(instr)
         known = self.answers.table.get(question)
         return None if known is None else known == is_plain
@@ -159,7 +158,7 @@ class _Numbering:
             return folded
         if op is ops.CALL:
             _find_callee(instr)
-        if (op.has_effect and not (op is ops.CALL and instr.verdict)) or op is ops.ALLOCATE:
+        if (op.has_effect and not (op is ops.CALL and instr.purity is Purity.PURE)) or op is ops.ALLOCATE:
             self.note_effect(instr)
             return None
         if instr.args and instr.args[0] in self.made and (part := self.part_of_new_object(instr)) is not None:

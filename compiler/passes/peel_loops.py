@@ -1,4 +1,4 @@
-"""Runs the first turn of a loop ahead of it, if a variable has one value in that turn and another in all the rest.
+"""Runs a loop's first iteration ahead of it, if a variable has one value then and another in all the rest.
 
 The state of an inlined generator is such a variable. Once it is constant, what is left is a plain loop.
 

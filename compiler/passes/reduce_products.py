@@ -1,7 +1,7 @@
-"""Keeps the product of a loop's counter and a fixed number in a variable of its own, which each turn adds to.
+"""Strength reduction: a loop's counter times a fixed number becomes a variable, which each iteration adds to.
 
-Only products that cannot overflow. The variable may, ahead of the loop or after the last turn, but it wraps round and
-stays a number. Runs last, since such a value breaks what the other passes assume of arithmetic.
+Only products that cannot overflow. The variable may, ahead of the loop or after the last iteration, but it wraps
+round and stays a number. Runs last, since such a value breaks what the other passes assume of arithmetic.
 
     b1(k):  ; loop                b1(k, p):  ; loop
       %1 = mul k, n                 ...
@@ -12,54 +12,57 @@ stays a number. Runs last, since such a value breaks what the other passes assum
 
 from __future__ import annotations
 
-from compiler.dialects import Dialect
 from compiler.ir import ops
 from compiler.ir.edit import Replacements, substitute
 from compiler.ir.nodes import Block, Const, Function, Instr, Param, Value
 from compiler.ir.ops import Op
 from compiler.layout import Kinds
-from compiler.loops.turns import Turns, simple_loops
+from compiler.loops.induction import Induction, simple_loops
 
 MOST_VARIABLES = 6  # of a loop; more would not stay in registers
 
 
-def reduce_products(function: Function, dialect: Dialect) -> bool:
+def reduce_products(function: Function) -> bool:
     replacements: Replacements = {}
     for loop in simple_loops(function):
         products = [(b, i) for b in function.body(loop) for i in b.instrs if i.op is ops.MUL and not i.site]
-        turns = Turns(function, loop, dialect) if products else None
+        induction = Induction(function, loop) if products else None
         for block, product in products:
-            if turns and len(turns.header.params) < MOST_VARIABLES and (variable := _reduce(turns, product)):
+            if (
+                induction
+                and len(induction.header.params) < MOST_VARIABLES
+                and (variable := _reduce(induction, product))
+            ):
                 replacements[product] = variable
                 block.instrs.remove(product)
     substitute(function, replacements)
     return bool(replacements)
 
 
-def _reduce(turns: Turns, product: Instr) -> Param | None:
-    header = turns.header
-    counter, factor = product.args if product.args[0] in turns.steps else product.args[::-1]
-    step = turns.steps[counter].constant if counter in turns.steps else 0
-    if abs(step) != 1 or factor in turns.inside or isinstance(factor, Const) or not isinstance(counter, Param):
+def _reduce(induction: Induction, product: Instr) -> Param | None:
+    header = induction.header
+    counter, factor = product.args if product.args[0] in induction.steps else product.args[::-1]
+    step = induction.steps[counter].constant if counter in induction.steps else 0
+    if abs(step) != 1 or factor in induction.inside or isinstance(factor, Const) or not isinstance(counter, Param):
         return None
-    if not all(_is_number(value, turns) for value in (counter, factor)):
+    if not all(_is_number(value, induction) for value in (counter, factor)):
         return None
     position, variable = header.params.index(counter), Param()
     header.params.append(variable)
-    turns.inside.add(variable)
+    induction.inside.add(variable)
     for pred in header.preds:
-        if pred in turns.members:
+        if pred in induction.members:
             _pass(pred, ops.ADD if step > 0 else ops.SUB, variable, factor)
         else:
             _pass(pred, ops.MUL, pred.exit.args[position], factor)
     return variable
 
 
-def _is_number(value: Value, turns: Turns) -> bool:
+def _is_number(value: Value, induction: Induction) -> bool:
     """Ahead of the loop already: no test inside it may be what says so."""
     if not isinstance(value, Const) and value.type and value.type.kinds == Kinds.NUMBER:
         return True
-    tests = [i for b in turns.blocks for i in (*b.instrs, b.exit) if i.op is ops.CHECK or i.op is ops.BRANCH]
+    tests = [i for b in induction.blocks for i in (*b.instrs, b.exit) if i.op is ops.CHECK or i.op is ops.BRANCH]
     return not any(value in test.args and test.condition.name not in ("lt", "le", "gt", "ge") for test in tests)
 
 

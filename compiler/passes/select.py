@@ -1,4 +1,4 @@
-"""Replaces a branch between two cheap values with a conditional move, which cannot be mispredicted.
+"""If-conversion: a branch between two cheap values becomes a conditional move, which cannot be mispredicted.
 
 Both arms are then computed, each under types that hold only when it is chosen. So no pass that reuses values may
 run after this one.
@@ -18,10 +18,11 @@ MOST_MOVES = 2
 LONGEST_ARM = 1
 
 
-def select(function: Function) -> None:
+def select(function: Function) -> bool:
     converted = [_convert(block) for block in function.blocks if block.exit.op is ops.BRANCH]
     if any(converted):
         arrange(function)
+    return any(converted)
 
 
 def _is_cheap(arm: Block) -> bool:

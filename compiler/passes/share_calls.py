@@ -14,7 +14,7 @@ from __future__ import annotations
 from compiler.ir import ops
 from compiler.ir.edit import copy_function, inline_call, size
 from compiler.ir.graph import arrange
-from compiler.ir.nodes import Block, Function, Instr, Value, split_offset
+from compiler.ir.nodes import Block, Function, Instr, Purity, Value, split_offset
 from compiler.ir.ssa import Duplicator
 
 LARGEST_FUNCTION = 40  # instructions
@@ -22,7 +22,7 @@ LARGEST_FUNCTION = 40  # instructions
 
 def share_calls(function: Function) -> bool:
     for block in function.blocks:
-        calls = [instr for instr in block.instrs if instr.callee == function.name and instr.verdict]
+        calls = [instr for instr in block.instrs if _is_shareable(function, instr)]
         if (
             len(calls) > 1
             and size(function.blocks) <= LARGEST_FUNCTION
@@ -35,15 +35,19 @@ def share_calls(function: Function) -> bool:
     return False
 
 
+def _is_shareable(function: Function, instr: Instr) -> bool:
+    return instr.callee == function.name and instr.purity is Purity.PURE
+
+
 def _only_shifts(function: Function, call: Instr) -> bool:
-    """If calls only add constants to the parameters, then the order in which they are made does not matter."""
+    """Whether the call only adds constants to the parameters. Then f(n-1-2) and f(n-2-1) are the same call."""
     params: list[Value] = [*function.entry.params]
     return [split_offset(arg)[0] for arg in call.args] == params
 
 
 def _inline_first(function: Function, block: Block, body: Function) -> Block:
     """Gives the copy of the rest of the block that the callee's own calls lead to."""
-    position = next(i for i, instr in enumerate(block.instrs) if instr.callee == function.name and instr.verdict)
+    position = next(i for i, instr in enumerate(block.instrs) if _is_shareable(function, instr))
     copies, rest = inline_call(block, position, body)
     arrange(function)
     inlined = set(copies.values())

@@ -4,11 +4,13 @@
     %1 = sub.checked n, 1         jump b1
     branch lt %1, 100 ? b1 : b2
 
-Assumes that each instruction that can run carries its `types` and `verdict`.
+Assumes that each instruction that can run carries its annotations.
 """
 
 from __future__ import annotations
 
+from compiler.analysis import facts
+from compiler.dialects import Dialect
 from compiler.ir import ops
 from compiler.ir.edit import call_directly
 from compiler.ir.graph import arrange
@@ -17,25 +19,26 @@ from compiler.ir.types import closures, comparable_with, is_one_family, only_wor
 from compiler.layout import Kinds
 
 
-def specialise(function: Function, shift: int) -> None:
+def specialise(function: Function) -> None:
     is_reshaped = False
     for block in function.blocks:
-        block.instrs = [i for i in block.instrs if i.types is not None and not (i.op is ops.CHECK and i.verdict)]
+        block.instrs = [i for i in block.instrs if i.types is not None and not (i.op is ops.CHECK and i.holds)]
         for instr in (*block.instrs, block.exit):
-            _sharpen(instr, shift)
+            _sharpen(instr, function.context.dialect)
         is_reshaped |= _settle_exit(block)
     if is_reshaped:
         arrange(function)
 
 
-def _sharpen(instr: Instr, shift: int) -> None:
+def _sharpen(instr: Instr, dialect: Dialect) -> None:
     if instr.types is None:
         return
     for position, type_ in enumerate(instr.types):
-        if (word := only_word(type_, shift)) is not None:
+        if (word := only_word(type_, dialect.shift)) is not None:
             instr.args[position] = Const(word)
-    if instr.op in ops.ARITHMETIC and instr.verdict:
-        instr.site = None
+    if instr.op in ops.ARITHMETIC:
+        _, fits = facts.arithmetic(instr.op, instr.types[0], instr.types[1], dialect)
+        instr.site = None if fits else instr.site
     elif instr.is_call and not instr.callee:
         fitting = [c for c in closures(instr.types[-1], instr.kind) or () if c.arity == len(instr.args) - 1]
         if len(fitting) == 1:
@@ -53,8 +56,8 @@ def _sharpen(instr: Instr, shift: int) -> None:
 def _settle_exit(block: Block) -> bool:
     if block.exit.types is None:
         block.end(Instr(ops.UNREACHABLE, []))
-    elif block.exit.op is ops.BRANCH and block.exit.verdict is not None:
-        block.jump(block.targets[not block.exit.verdict])
+    elif block.exit.op is ops.BRANCH and block.exit.holds is not None:
+        block.jump(block.targets[not block.exit.holds])
     else:
         return False
     return True

@@ -57,7 +57,7 @@ def _keep_base_cases(body: Function) -> bool:
         if block not in quick:
             block.instrs = []
             block.end(Instr(ops.TAIL_CALL, [*body.entry.params], body.name, call.span))
-            block.exit.verdict = call.verdict
+            block.exit.purity = call.purity
     arrange(body)
     return size(body.blocks) <= LARGEST_BASE_CASES
 

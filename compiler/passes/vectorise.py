@@ -1,7 +1,7 @@
-"""Puts a loop that runs four turns at a time ahead of a counted loop, which then finishes what is left.
+"""Puts a loop that runs four iterations at a time ahead of a counted loop, which then finishes what is left.
 
-The vector loop reports no failure and takes no exit: it stops short of the turns in which there may be one. Both arms
-of a branch run, in all the lanes. A sum is kept in four parts, which are watched so that no order of adding them
+The vector loop reports no failure and takes no exit: it stops short of the iterations in which there may be one. Both
+arms of a branch run, in all the lanes. A sum is kept in four parts, which are watched so that no order of adding them
 could overflow. Assumes the annotations of inference.
 
     b1(i, sum):  ; loop           b1(j):  ; loop
@@ -14,18 +14,17 @@ could overflow. Assumes the annotations of inference.
 from __future__ import annotations
 
 from compiler.ir import ops
-from compiler.ir.context import Context
-from compiler.ir.edit import edge_to, way_in
+from compiler.ir.edit import edge_to, preheader
 from compiler.ir.graph import arrange
 from compiler.ir.nodes import FALSE, TRUE, ZERO, Bits, Block, Const, Function, Instr, Param, Value
 from compiler.ir.ops import Condition, Lanes
 from compiler.ir.types import BOOLEAN
 from compiler.layout import Kinds
 from compiler.loops.guards import Guards, Impossible
+from compiler.loops.induction import Induction, simple_loops
 from compiler.loops.invariants import Invariants
 from compiler.loops.lanes import FIRST_TEMPORARY, LaneWriter, Mask, Register
 from compiler.loops.strides import Strided, Strides
-from compiler.loops.turns import Turns, simple_loops
 
 PART_BITS = 60  # four parts of a sum, and a first value of up to half the range, cannot overflow
 _KNOWN = frozenset([*ops.ARITHMETIC, ops.LOAD, ops.STORE, ops.LENGTH, ops.CHECK, ops.TEST, ops.SELECT])
@@ -33,18 +32,18 @@ _KNOWN = frozenset([*ops.ARITHMETIC, ops.LOAD, ops.STORE, ops.LENGTH, ops.CHECK,
 _Arrival = tuple[Mask | None, list[Value]]  # the lanes that take a jump, and what it passes
 
 
-def vectorise(function: Function, context: Context) -> bool:
+def vectorise(function: Function) -> bool:
     loops = [
         loop for loop in simple_loops(function) if all(i.op in _KNOWN for b in function.body(loop) for i in b.instrs)
     ]
     is_changed = False
-    for turns in [Turns(function, loop, context.dialect) for loop in loops]:
-        if turns.exits and not turns.is_brief:
-            entry, is_changed = way_in(turns.header), True
-            guards = Guards(context, turns.header.exit.span or function.span)
+    for induction in [Induction(function, loop) for loop in loops]:
+        if induction.exits and not induction.is_brief:
+            entry, is_changed = preheader(induction.header), True
+            guards = Guards(function.context, induction.header.exit.span or function.span)
             guards.require(ops.NE, [guards.compute(ops.HAS_VECTORS, [], None, BOOLEAN), FALSE])
             try:
-                _VectorLoop(Invariants(turns, entry, guards)).install(entry)
+                _VectorLoop(Invariants(induction, entry, guards)).install(entry)
             except Impossible:
                 continue
     if is_changed:
@@ -56,20 +55,20 @@ class _VectorLoop:
     def __init__(self, invariants: Invariants) -> None:
         self.invariants = invariants
         self.guards = invariants.guards
-        self.turns = turns = invariants.turns
+        self.induction = induction = invariants.induction
         self.strides = Strides(invariants)
         self.out = LaneWriter(self.guards.shift, self.guards.span)
         self.registers: dict[Value, Register] = {}
         self.counting: dict[Register, Strided] = {}
         self.stores: list[tuple[Register, list[Value], int, Mask | None]] = []
         # Any other variable must be a sum, a greatest or a least, and nothing else may depend on it.
-        self.totals = [param for param in turns.header.params if param not in self.strides.values]
+        self.totals = [param for param in induction.header.params if param not in self.strides.values]
         self.parts: dict[Value, Value] = {total: total for total in self.totals}  # each value, and its total
         self.extremes: dict[Value, Condition] = {}
         for total in self.totals:
             self.registers[total] = self.out.new_register()
             first = invariants.first(total)
-            if total in turns.steps:
+            if total in induction.steps:
                 half = self.guards.number(self.guards.dialect.largest // 2)
                 self.guards.make_room(ops.ADD, (first, first), (Const(-half), half))
         self.write_body()
@@ -85,11 +84,11 @@ class _VectorLoop:
         return self.registers[value]
 
     def write_body(self) -> None:
-        turns, counter = self.turns, self.invariants.counter
-        arrivals: dict[Block, list[_Arrival]] = {block: [] for block in turns.blocks}
-        for block in turns.blocks:
+        induction, counter = self.induction, self.invariants.counter
+        arrivals: dict[Block, list[_Arrival]] = {block: [] for block in induction.blocks}
+        for block in induction.blocks:
             mask = None
-            if block is not turns.header:
+            if block is not induction.header:
                 mask, values = self.merge(arrivals[block], [True] * len(block.params))
                 for param, value in zip(block.params, values, strict=True):
                     self.alias(param, value)
@@ -103,11 +102,11 @@ class _VectorLoop:
             holds = self.test(block.exit)._replace(outer=mask)
             for target, lanes in zip(block.targets, (holds, holds.opposite), strict=True):
                 if target in arrivals:
-                    arrivals[target].append((lanes if turns.members.issuperset(block.targets) else mask, []))
+                    arrivals[target].append((lanes if induction.members.issuperset(block.targets) else mask, []))
                 else:
                     self.out.stop_in(lanes)
-        params = turns.header.params
-        _, values = self.merge(arrivals[turns.header], [param in self.parts for param in params])
+        params = induction.header.params
+        _, values = self.merge(arrivals[induction.header], [param in self.parts for param in params])
         self.commit({param: value for param, value in zip(params, values, strict=True) if param in self.totals})
 
     def alias(self, name: Value, value: Value) -> None:
@@ -132,7 +131,7 @@ class _VectorLoop:
         if self.parts.get(then) is not self.parts.get(otherwise):
             raise Impossible
         self.registers[result] = self.out.select(mask, self.register(then, True), self.register(otherwise, True))
-        self.turns.inside.add(result)
+        self.induction.inside.add(result)
         if then in self.parts:
             self.parts[result] = self.parts[then]
         return result
@@ -183,9 +182,9 @@ class _VectorLoop:
         result = out.compute(instr.op.name, first, second)
         if a in self.parts:
             self.parts[instr] = total = self.parts[a]
-            if total not in self.turns.steps:
+            if total not in self.induction.steps:
                 raise Impossible
-            if any(i.site and i.op in (ops.ADD, ops.SUB) for block in self.turns.blocks for i in block.instrs):
+            if any(i.site and i.op in (ops.ADD, ops.SUB) for block in self.induction.blocks for i in block.instrs):
                 out.stop_unless_within(result, PART_BITS)
         elif instr.site:
             out.stop_on_overflow(*((result, first, second) if instr.op is ops.ADD else (first, result, second)))
@@ -236,14 +235,14 @@ class _VectorLoop:
         if condition.name not in ("lt", "le", "gt", "ge") or set(compared) != {then, otherwise} or part is other:
             raise Impossible
         wanted = ops.GT if (condition in (ops.GT, ops.GE)) == (compared[0] == then) else ops.LT
-        if self.parts[part] in self.turns.steps or self.extremes.setdefault(self.parts[part], wanted) != wanted:
+        if self.parts[part] in self.induction.steps or self.extremes.setdefault(self.parts[part], wanted) != wanted:
             raise Impossible
         operands = [self.register(part, may_be_part=True), self.register(other)]
         self.registers[select] = self.out.select(self.out.test(wanted, operands), *operands)
         self.parts[select] = self.parts[part]
 
     def commit(self, totals: dict[Param, Value]) -> None:
-        """None of the four turns can fail any more."""
+        """None of the four iterations can fail any more."""
         out = self.out
         for register, args, offset, mask in self.stores:
             if mask:
@@ -262,7 +261,7 @@ class _VectorLoop:
         assert counter
         counters = {
             param: strides.cursor(strides.values[param])
-            for param in self.turns.header.params
+            for param in self.induction.header.params
             if param in strides.values
         }
         first, _, stride = strides.values[counter.variable]
@@ -285,19 +284,19 @@ class _VectorLoop:
         for total in self.totals:
             gathered = out.gather(self.registers[total], self.extremes.get(total))
             finals[total] = (
-                self.plus(gathered, self.invariants.firsts[total]) if total in self.turns.steps else gathered
+                self.plus(gathered, self.invariants.firsts[total]) if total in self.induction.steps else gathered
             )
         out.emit(Lanes("end"))
-        plain, skip = Block([Param(param.name) for param in self.turns.header.params]), Block()
-        out.stop.jump(plain, [finals[param] for param in self.turns.header.params])
+        plain, skip = Block([Param(param.name) for param in self.induction.header.params]), Block()
+        out.stop.jump(plain, [finals[param] for param in self.induction.header.params])
         skip.end(jump, plain)
-        plain.jump(self.turns.header, [*plain.params])
+        plain.jump(self.induction.header, [*plain.params])
         guards.install(entry, skip).jump(out.setup)
 
     def start_registers(self) -> None:
         out, guards, direction = self.out, self.guards, self.strides.direction
         for total in self.totals:
-            first = ZERO if total in self.turns.steps else self.invariants.firsts[total]
+            first = ZERO if total in self.induction.steps else self.invariants.firsts[total]
             out.emit(Lanes("spread", (self.registers[total],)), [first])
         for register, (first, _, stride) in self.counting.items():
             out.emit(Lanes("spread", (register,)), [guards.number(stride * direction)])

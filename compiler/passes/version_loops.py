@@ -1,7 +1,7 @@
-"""Tests once, ahead of an innermost loop, what the loop would check in every turn.
+"""Tests once, ahead of an innermost loop, what the loop would check in every iteration.
 
 If the guards pass, a version without those checks runs. If not, the loop runs as it was, so that whatever fails does
-so in its own turn, after the output that comes before it. Assumes the annotations of inference.
+so in its own iteration, after the output that comes before it. Assumes the annotations of inference.
 
     b1(i):  ; loop                  %1 = length tuple a
       branch lt i, n ? b2 : b3      branch le n, %1 ? b1 : ...the loop as it was...
@@ -16,38 +16,37 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from compiler.ir import ops
-from compiler.ir.context import Context
-from compiler.ir.edit import Replacements, substitute, way_in
+from compiler.ir.edit import Replacements, preheader, substitute
 from compiler.ir.graph import arrange
 from compiler.ir.nodes import ZERO, Block, Const, Function, Instr, Value
 from compiler.ir.ssa import Duplicator
 from compiler.ir.types import Type, clamp, number
 from compiler.layout import MAX_LENGTH, Kinds
-from compiler.loops.bounds import Bounds, Place
+from compiler.loops.bounds import Bounds, Path
 from compiler.loops.guards import Guards, Impossible
+from compiler.loops.induction import Induction, simple_loops
 from compiler.loops.invariants import Invariants
-from compiler.loops.turns import Turns, simple_loops
 
-LEAST_GAIN = 2  # instructions in each turn, for which a second copy of the loop is worth compiling
+LEAST_GAIN = 2  # instructions in each iteration, for which a second copy of the loop is worth compiling
 GUARDS_PER_GAIN = 4
 
 
-def version_loops(function: Function, context: Context) -> bool:
-    loops = [Turns(function, loop, context.dialect) for loop in simple_loops(function)]
+def version_loops(function: Function) -> bool:
+    loops = [Induction(function, loop) for loop in simple_loops(function)]
     duplicator = Duplicator(function)
     moved: Replacements = {}
-    for turns in loops:
-        if turns.is_brief:
+    for induction in loops:
+        if induction.is_brief:
             continue
-        entry = way_in(turns.header)
-        plan = _Plan(Invariants(turns, entry, Guards(context, entry.exit.span or function.span)))
+        entry = preheader(induction.header)
+        plan = _Plan(Invariants(induction, entry, Guards(function.context, entry.exit.span or function.span)))
         gain, guards = plan.gain, plan.guards.count
         if gain and (not guards or (gain >= LEAST_GAIN and guards <= gain * GUARDS_PER_GAIN)):
             jump, fallback = entry.exit, Block()
             if guards:
-                fallback.jump(duplicator.copy(turns.blocks)[turns.header], jump.args[:], jump.span)
+                fallback.jump(duplicator.copy(induction.blocks)[induction.header], jump.args[:], jump.span)
                 fallback.targets[0].is_fallback = True
-            plan.guards.install(entry, fallback).end(jump, turns.header)
+            plan.guards.install(entry, fallback).end(jump, induction.header)
             plan.apply()
             moved |= plan.invariants.moved
     if loops and not duplicator.finish():
@@ -62,22 +61,22 @@ class _Plan:
     def __init__(self, invariants: Invariants) -> None:
         self.invariants = invariants
         self.guards = guards = invariants.guards
-        self.turns = invariants.turns
+        self.induction = invariants.induction
         self.bounds = Bounds(invariants)
         self.passing: set[Instr] = set()  # checks
         self.fitting: dict[Value, Type] = {}  # arithmetic, with the type of its result
         self.positive: set[Instr] = set()  # divisions, whose dividend is not negative
-        work = [(i, self.bounds.places[b]) for b in self.turns.blocks for i in b.instrs if i not in invariants.moved]
+        work = [(i, self.bounds.paths[b]) for b in self.induction.blocks for i in b.instrs if i not in invariants.moved]
         # Checks of indexes go first, since they leave the other guards least to do.
-        for instr, place in sorted(work, key=lambda item: item[0].op is not ops.CHECK):
+        for instr, path in sorted(work, key=lambda item: item[0].op is not ops.CHECK):
             for improve in self.improvements(instr):
-                guards.attempt(improve, instr, place)
+                guards.attempt(improve, instr, path)
 
     @property
     def gain(self) -> int:
         return len(self.invariants.moved) + len(self.passing) + len(self.fitting) + 2 * len(self.positive)
 
-    def improvements(self, instr: Instr) -> list[Callable[[Instr, Place], None]]:
+    def improvements(self, instr: Instr) -> list[Callable[[Instr, Path], None]]:
         if instr.op is ops.CHECK:
             name = instr.condition.name
             return [self.settle_index] if name == "in_bounds" else [self.settle_kind] if name == "is" else []
@@ -86,23 +85,23 @@ class _Plan:
         is_signed = instr.op in (ops.DIV, ops.REM) and isinstance(instr.args[1], Const) and instr.types[0].low < 0
         return [self.settle_sign] if is_signed else [self.settle_overflow] if instr.site else []
 
-    def settle_kind(self, check: Instr, _: Place) -> None:
-        """A variable that every turn leaves a number can only be something else in the first."""
-        if check.args[0] not in self.turns.steps or not check.condition.operand & Kinds.NUMBER:
+    def settle_kind(self, check: Instr, _: Path) -> None:
+        """A variable that every iteration leaves a number can only be something else in the first."""
+        if check.args[0] not in self.induction.steps or not check.condition.operand & Kinds.NUMBER:
             raise Impossible
         self.invariants.first(check.args[0])
         self.passing.add(check)
 
-    def settle_index(self, check: Instr, place: Place) -> None:
-        if place.is_special:
+    def settle_index(self, check: Instr, path: Path) -> None:
+        if path.is_special:
             raise Impossible
         index, length = check.args
         for shortest in self.shortest(length):
-            self.guards.require_indexes(self.bounds.exact(index, place), shortest, check.condition.operand)
+            self.guards.require_indexes(self.bounds.exact(index, path), shortest, check.condition.operand)
         self.passing.add(check)
 
     def shortest(self, length: Value) -> list[Value]:
-        """For a different tuple in each turn, such as a row of a matrix, the least that each place has made."""
+        """For a different tuple in each iteration, such as a row of a matrix, the least that each path has made."""
         if self.invariants.is_fixed(length):
             return [self.invariants.outside(length)]
         is_length = isinstance(length, Instr) and length.op is ops.LENGTH and length.kind == Kinds.TUPLE
@@ -112,19 +111,19 @@ class _Plan:
             raise Impossible
         return [self.guards.compute(ops.SHORTEST, [], shape, number(0, 2 * MAX_LENGTH)) for shape in sized]
 
-    def settle_sign(self, division: Instr, place: Place) -> None:
-        self.guards.require_order(ZERO, self.bounds.least(division.args[0], place))
+    def settle_sign(self, division: Instr, path: Path) -> None:
+        self.guards.require_order(ZERO, self.bounds.least(division.args[0], path))
         self.positive.add(division)
 
-    def settle_overflow(self, instr: Instr, place: Place) -> None:
+    def settle_overflow(self, instr: Instr, path: Path) -> None:
         ranges = []
         for arg, type_ in zip(instr.args, instr.types or (), strict=True):
             _, low, high, _ = self.fitting.get(arg, type_)
-            ranges.append(self.bounds.loose(arg, clamp(type_, low, high), place))
+            ranges.append(self.bounds.loose(arg, clamp(type_, low, high), path))
         self.fitting[instr] = self.guards.make_room(instr.op, *ranges)
 
     def apply(self) -> None:
-        for block in self.turns.blocks:
+        for block in self.induction.blocks:
             block.instrs = [i for i in block.instrs if i not in self.invariants.moved and i not in self.passing]
             for instr in block.instrs:
                 if instr in self.fitting:

@@ -117,7 +117,7 @@ class _Layout:
         out.frame_bytes, out.fresh = self.frame_bytes * self.is_open_at(block), None
         current = block
         self.steps(current)
-        # Repeating a loop's test at its end saves a jump on every turn. So does repeating a short return.
+        # Repeating a loop's test at its end saves a jump on every iteration. So does repeating a short return.
         while current.exit.op is ops.JUMP:
             self.set_frame(self.is_open_at(current.targets[0]))
             target = self.forwards.get(current.targets[0], current.targets[0])

@@ -1,10 +1,9 @@
-"""How the variables of an innermost loop change from turn to turn, and which tests end it."""
+"""How the variables of an innermost loop change from one iteration to the next, and which tests end it."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from compiler.dialects import Dialect
 from compiler.ir import ops
 from compiler.ir.edit import size
 from compiler.ir.nodes import Block, Const, Function, Instr, Loop, Param, Value, split_offset
@@ -12,7 +11,7 @@ from compiler.ir.ops import Condition
 
 LARGEST_LOOP = 200  # instructions
 MOST_LOOPS = 64  # in one function
-FEWEST_TURNS = 8  # below this, nothing that is done ahead of a loop pays
+FEWEST_ITERATIONS = 8  # below this, nothing that is done ahead of a loop pays
 
 
 def simple_loops(function: Function) -> list[Loop]:
@@ -26,21 +25,21 @@ def simple_loops(function: Function) -> list[Loop]:
 
 
 class Step(NamedTuple):
-    """The least and the most that one turn adds to a variable."""
+    """The least and the most that one iteration adds to a variable."""
 
     low: int
     high: int
-    amount: Value | None = None  # if every turn adds this one value
+    amount: Value | None = None  # if every iteration adds this one value
     sign: int = 1  # or subtracts it
 
     @property
     def constant(self) -> int:
-        """0 unless it is the same in every turn."""
+        """0 unless it is the same in every iteration."""
         return self.low if self.low == self.high else 0
 
 
 class Exit(NamedTuple):
-    """A test in every turn. The loop goes on to `stay` while `variable + offset` and `limit` meet the condition."""
+    """A test in every iteration. It goes on to `stay` while `variable + offset` and `limit` meet the condition."""
 
     variable: Param
     offset: Const
@@ -49,9 +48,9 @@ class Exit(NamedTuple):
     stay: Block
 
 
-class Turns:
-    def __init__(self, function: Function, loop: Loop, dialect: Dialect) -> None:
-        self.dialect = dialect
+class Induction:
+    def __init__(self, function: Function, loop: Loop) -> None:
+        self.dialect = function.context.dialect
         self.header = header = loop.header
         self.blocks = function.body(loop)
         self.members = set(self.blocks)
@@ -64,13 +63,13 @@ class Turns:
         for position, param in enumerate(header.params):
             if step := self._either(_passed(self.latches, position), {param: Step(0, 0)}):
                 self.steps[param] = step
-        self.exits = [exit_ for block in self._in_every_turn() if (exit_ := self._exit(block))]
+        self.exits = [exit_ for block in self._in_every_iteration() if (exit_ := self._exit(block))]
 
     @property
     def is_brief(self) -> bool:
         """Whether inference found that a counter has only a few values."""
         types = [exit_.variable.type for exit_ in self.exits if self.counts(exit_)]
-        return any(type_ and type_.high - type_.low <= FEWEST_TURNS for type_ in types)
+        return any(type_ and type_.high - type_.low <= FEWEST_ITERATIONS for type_ in types)
 
     def counts(self, exit_: Exit) -> bool:
         """Whether the variable moves toward the limit by equal steps, and cannot step over it."""
@@ -113,7 +112,7 @@ class Turns:
             return None
         return steps[0] if len(set(steps)) == 1 else Step(min(s.low for s in steps), max(s.high for s in steps))
 
-    def _in_every_turn(self) -> list[Block]:
+    def _in_every_iteration(self) -> list[Block]:
         ends = set(self.latches)
         while len(ends) > 1:
             ends.remove(deepest := max(ends, key=lambda block: block.depth))
