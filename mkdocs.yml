@@ -19,6 +19,7 @@ nav:
       - Inside the machine: machine.md
       - Debugging: debugging.md
   - Check a compiler:
+      - Projects and egg.toml: projects.md
       - Running a suite: checker.md
       - Finding faults: fuzz.md
       - In the classroom: classroom.md

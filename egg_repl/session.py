@@ -25,6 +25,7 @@ from egg_text.assist import completion, readiness
 from egg_text.assist.cursor import names_at
 from egg_text.assist.help import describe, help_request, signature_at
 from egg_text.decoding import read_source
+from egg_text.project.config import dialect_for, project_dialect
 from egg_text.settings import declared_dialect, find_dialect, parse_input
 from egg_text.splitting import function_shape, is_command
 from runtime.host import host
@@ -33,7 +34,8 @@ from runtime.host import host
 class Session:
     """Keeps functions and globals from cell to cell. Threads may share one: cells run one at a time.
 
-    With `dialect=None` it starts in `egg`, and follows a first line `; dialect: NAME`.
+    With `dialect=None` it starts in `egg`, and follows a first line `; dialect: NAME`. Given a `project`, which is any
+    path, it starts in the dialect of the nearest `egg.toml` at or above that.
     """
 
     def __init__(
@@ -43,10 +45,12 @@ class Session:
         input: int | bool | str = False,
         heap_limit: int = DEFAULT_HEAP_BYTES,
         optimise: bool = True,
+        project: str | os.PathLike[str] | None = None,
     ) -> None:
         input_text = str(input).lower() if isinstance(input, bool) else str(input)
         try:
-            first = DEFAULT_DIALECT if dialect is None else find_dialect(os.fspath(dialect))
+            stated = project_dialect(project) if dialect is None and project is not None else None
+            first = (stated or DEFAULT_DIALECT) if dialect is None else find_dialect(os.fspath(dialect))
             parse_input(input_text, first)
         except CompileError as error:
             raise ValueError("; ".join(filter(None, [str(error), error.diagnostic.hint]))) from error
@@ -176,6 +180,9 @@ class Session:
 
     def _run_file(self, path: str, out: ResultBuilder) -> None:
         source = read_source(path)
+        is_undecided = self._follows_headers and self._engine.dialect is DEFAULT_DIALECT
+        if is_undecided and (dialect := dialect_for(source, self._shell.folder)) and dialect != DEFAULT_DIALECT:
+            self._engine.switch(dialect, out)
         with self._shell.reading(path):
             self._run_forms([source], out)
 

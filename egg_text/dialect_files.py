@@ -62,4 +62,8 @@ def _read(path: str, span: Span | None) -> DialectFile:
         source = read_source(path)
     except CompileError as error:
         raise CompileError(f"Invalid dialect: {error}", span) from None
-    return DialectFile.parse(source)
+    file = DialectFile.parse(source)
+    if "extends" not in file.table and "dialect" in file.table:  # an egg.toml stands for its project's dialect
+        inner = file.table["dialect"]
+        file.table = inner if isinstance(inner, dict) else {"extends": inner}
+    return file

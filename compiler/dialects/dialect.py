@@ -65,6 +65,8 @@ class Dialect:
         self.is_built_in = is_built_in
         self.summary: str = table.get("summary", "")
         self.twin: str = table.get("twin-from-1", "")  # a dialect that reads the same text, but counts from 1
+        # What `egg dialect fit` only guessed: names of forms, and settings such as first-index or print.cycle.
+        self.unsettled: frozenset[str] = frozenset(table.get("unsettled", ()))
         self._read_values(table)
         self._read_words(table)
         self._read_texts(table["print"], table["errors"])

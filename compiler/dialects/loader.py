@@ -57,6 +57,7 @@ KEYS = {
     "twin-from-1": _TEXT,
     "remove": _WORDS,
     "unreserved": _WORDS,
+    "unsettled": _WORDS,
     **dict.fromkeys(["synonyms", "forms", *_SECTIONS], _TABLE),
 }
 
@@ -101,7 +102,7 @@ class DialectFile:
         source, start, end = self.text
         section, _, last = key.partition(".") if key.partition(".")[0] in _SECTIONS else ("", "", key)
         if section:
-            start = max(source.text.find(f"[{section}]", start, end), start)
+            start = max(source.text.find(f"{section}]", start, end), start)
         pattern = rf"""(?m)(?:^|[{{,])[ \t\[]*["']?({re.escape(last or section)})["']?[ \t]*[=\]]"""
         found = re.compile(pattern).search(source.text, start, end)
         return Span(source, *found.span(1)) if found else None
@@ -170,6 +171,8 @@ class DialectFile:
             old.pop("nil-as-input", None)
             old["print"] = {key: text for key, text in old["print"].items() if key != "nil"}
         old["unreserved"] = [name for name in old.get("unreserved", []) if name not in removed]
+        stated = gone | own.keys() | {f"{section}.{key}" for section in _SECTIONS for key in own.get(section, {})}
+        old["unsettled"] = [point for point in old.get("unsettled", []) if point not in stated]
         lists = {key: [*dict.fromkeys(old.get(key, []) + own.get(key, []))] for key in KEYS if KEYS[key] is _WORDS}
         sections = {key: old[key] | own.get(key, {}) for key in KEYS if KEYS[key] is _TABLE}
         return old | own | sections | lists
@@ -190,6 +193,12 @@ class DialectFile:
                 self.reject(
                     "unreserved", f"names {brief(word)}, which is no form", _choices(word, dict(claims), "forms")
                 )
+        keys = [f"{section}.{key}" for section, rules in _SECTIONS.items() for key in rules]
+        points = [*dict(claims), "first-index", "number-bits", *keys]
+        for point in own.get("unsettled", ()):
+            if point not in points:
+                problem = f"names {brief(point)}, which is neither a form nor a setting"
+                self.reject("unsettled", problem, _choices(point, points, "choices"))
         for name, spelt in dialect.forms.items():
             if spelt.grouped_from is not None and name not in dialect.keywords:
                 self.reject("unreserved", f"names {brief(name)}, whose operands stand in parentheses")
@@ -216,7 +225,7 @@ def _misplaced(key: str, rules: Collection[str]) -> str:
     return f"it belongs under [{homes[0]}]" if homes and rules else ""
 
 
-def parse_toml(name: str, text: Span, prefix: str = "") -> Table:
+def parse_toml(name: str, text: Span, prefix: str = "", noun: str = "dialect file") -> Table:
     try:
         return tomllib.loads(prefix + text.text)
     except (ValueError, RecursionError) as error:
@@ -229,7 +238,7 @@ def parse_toml(name: str, text: Span, prefix: str = "") -> Table:
     if not (character := text.text[offset : offset + 1]).isascii():
         reason = f"found U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
     raise CompileError(
-        f"Invalid dialect file {brief(name, 300)}: it is not TOML ({reason[:1].lower()}{reason[1:]})",
+        f"Invalid {noun} {brief(name, 300)}: it is not TOML ({reason[:1].lower()}{reason[1:]})",
         Span(text.source, text.start + offset, min(text.start + offset + 1, text.end)),
         'each key stands once, and text goes in straight quotes, as in "(at t i)" = "get"',
     )

@@ -24,13 +24,14 @@ def as_table(dialect: Dialect) -> Table:
     return {key: table[key] for key in KEYS if table.get(key) not in (None, [], {})}
 
 
-def to_toml(table: Table) -> str:
-    """As a file."""
+def to_toml(table: Table, prefix: str = "") -> str:
+    """As a file. `prefix` names the table that holds this one."""
     lines = [_pair(key, value) for key, value in table.items() if not isinstance(value, dict)]
+    text = "".join(f"{line}\n" for line in lines)
     for name, section in table.items():
         if isinstance(section, dict):
-            lines += ["", f"[{name}]", *[_pair(key, value) for key, value in section.items()]]
-    return "\n".join([*lines, ""])
+            text += f"\n[{prefix}{name}]\n{to_toml(section, f'{prefix}{name}.')}"
+    return text
 
 
 def to_inline_toml(value: object) -> str:

@@ -39,10 +39,10 @@ class Fit(NamedTuple):
     unsatisfied: list[str]
     unsettled: list[str]
 
-    def account(self) -> str:
+    def account(self, file: str = "FILE") -> str:
         lines = [f"this dialect satisfies {self.tests - len(self.unsatisfied)} of {plural(self.tests, 'test')}"]
         if self.unsatisfied:
-            why = "`egg test --reference --dialect FILE` shows why"
+            why = f"`egg test --reference --dialect {file}` shows why"
             lines.append(f"not satisfied: {brief(', '.join(self.unsatisfied), 400)}; {why}")
         return "\n".join([*lines, *(f"not settled: {remark}" for remark in self.unsettled)])
 

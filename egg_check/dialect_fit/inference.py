@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from compiler.diagnostics import CompileError, plural
 from compiler.dialects import DIALECTS, Dialect, make_dialect
@@ -13,8 +15,13 @@ from compiler.source import Source
 from egg_check.oracle.reference import Reference, accepts
 from egg_check.runs.outcomes import CannotRun, judge
 from egg_check.suites.cases import Case, Suite
-from egg_check.suites.reading import source_strings
+from egg_check.suites.reading import source_strings, why_no_programs
+from egg_text.project.config import find_config
+from egg_text.project.dialects import dialect_files
 from egg_text.settings import declared_dialect
+
+if TYPE_CHECKING:
+    from egg_check.dialect_fit.fitting import Fit
 
 # The smallest language that explains a suite is the likeliest. The designs are single students' solutions.
 COURSE_LANGUAGES = (
@@ -32,17 +39,39 @@ class Inference(NamedTuple):
     dialect: Dialect
     reason: str
     misfits: int = 0  # tests of programs that should build, but that the dialect rejects
+    is_stated: bool = False  # by the project, and so no guess of ours
+    fit: Fit | None = None  # if the dialect was worked out from the tests
 
 
-def infer_dialect(suite: Suite, reference: Reference, show: Callable[[str], None] = lambda status: None) -> Inference:
+def infer_dialect(
+    suite: Suite,
+    reference: Reference,
+    show: Callable[[str], None] = lambda status: None,
+    project: Path | None = None,
+    anew: bool = False,
+) -> Inference:
+    """`project` is the compiler's, if the suite is another's. With `anew`, no egg.toml counts."""
     cases = [case for case in suite.cases if case.text is not None]
-    if declared := _declared(cases):
-        return Inference(declared, "as the programs' first lines say")
+    homes = [project, suite.folder] if project and project != suite.project else [suite.folder]
+    declared = [dialect for case in cases if (dialect := declared_by(case))]
+    if not (anew or 0 < len(declared) == len(cases)):
+        for config in filter(None, map(find_config, homes)):
+            if config.dialect:
+                return Inference(config.dialect, f"as {config.path} says", is_stated=True)
+    if declared:
+        return Inference(Counter(declared).most_common(1)[0][0], "as the programs' first lines say", is_stated=True)
+    if files := dialect_files(project or suite.project) or dialect_files(suite.project):
+        best = max(files, key=lambda dialect: sum(_reads(case, dialect) for case in cases))
+        return Inference(best, "the dialect file at the top of the project", _misfits(cases, best), is_stated=True)
+    return _guess(suite, cases, reference, show)
+
+
+def _guess(suite: Suite, cases: list[Case], reference: Reference, show: Callable[[str], None]) -> Inference:
     strings = source_strings(suite.project)
     named, spoken = _named(suite), _spoken(strings)
     if not cases:
         if not (name := named or spoken):
-            raise CannotRun(f"{suite.folder} has no tests to tell the language by; name it with --dialect")
+            raise CannotRun(f"{why_no_programs(suite)}\nso nothing tells the language; name it with --dialect")
         return Inference(DIALECTS[name], "going by the project's name" if named else "going by the compiler's source")
     show("inferring the dialect")
     names = dict.fromkeys([*filter(None, [named or spoken]), *COURSE_LANGUAGES, *DESIGNS])
@@ -51,17 +80,19 @@ def infer_dialect(suite: Suite, reference: Reference, show: Callable[[str], None
     dialect = trial.best_of(best) if best[0].has_tuples else best[0]
     reason = f"inferred from {plural(len(cases), 'test')}"
     is_settled = dialect.name == named and named not in _EGG_EATERS
-    if not is_settled and (fitted := _fitted(suite, dialect, trial, show)):
-        dialect, reason = fitted, f"{reason} (`egg dialect fit` prints it)"
-    misfits = sum(bool(_should_build(case) and case.expected and not _reads(case, dialect)) for case in cases)
-    return Inference(dialect, reason, misfits)
+    if not is_settled and (fit := _fit(suite, dialect, trial, show)):
+        dialect = make_dialect(fit.table, FITTED)
+        return Inference(dialect, f"{reason} (`egg init` writes it down)", _misfits(cases, dialect), fit=fit)
+    return Inference(dialect, reason, _misfits(cases, dialect))
 
 
-def _declared(cases: list[Case]) -> Dialect | None:
-    for case in cases:
-        with suppress(CompileError):
-            if dialect := declared_dialect(Source(str(case.path), case.text or "")):
-                return dialect
+def _misfits(cases: list[Case], dialect: Dialect) -> int:
+    return sum(bool(_should_build(case) and case.expected and not _reads(case, dialect)) for case in cases)
+
+
+def declared_by(case: Case) -> Dialect | None:
+    with suppress(CompileError):
+        return declared_dialect(Source(str(case.path), case.text or ""))
     return None
 
 
@@ -155,12 +186,12 @@ class _Trial:
         return dialects[0] if len(dialects) == 1 or not self.misses(dialects[0]) else min(dialects, key=self.misses)
 
 
-def _fitted(suite: Suite, built_in: Dialect, trial: _Trial, show: Callable[[str], None]) -> Dialect | None:
+def _fit(suite: Suite, built_in: Dialect, trial: _Trial, show: Callable[[str], None]) -> Fit | None:
     """A student's own design. One odd test is likelier a slip, so it takes several that only a new dialect explains."""
-    if trial.misses(built_in) < max(2, len(trial.cases) / 4):
+    if (misses := trial.misses(built_in)) < max(2, len(trial.cases) / 4):
         return None
     from egg_check.dialect_fit.fitting import fit_folder
 
-    fitted = make_dialect(fit_folder(suite.folder, show).table, FITTED)
-    misses = trial.misses(built_in)
-    return fitted if fitted.has_tuples and trial.misses(fitted) <= min(misses - 2, misses / 2) else None
+    fit = fit_folder(suite.folder, show)
+    fitted = make_dialect(fit.table, FITTED)
+    return fit if fitted.has_tuples and trial.misses(fitted) <= min(misses - 2, misses / 2) else None

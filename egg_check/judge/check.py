@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 from functools import cached_property
 
 from compiler.diagnostics import plural
+from compiler.dialects.built_in import BASE
 from egg_check.dialect_fit.inference import infer_dialect
 from egg_check.oracle.reference import Reference
 from egg_check.reports.findings import Finding, Report
@@ -15,7 +16,7 @@ from egg_check.reports.text import describe
 from egg_check.runs.outcomes import CannotRun
 from egg_check.runs.settings import Request, Settings
 from egg_check.student.compiler import StudentCompiler
-from egg_check.suites.reading import read_suite
+from egg_check.suites.reading import read_suite, why_no_programs
 from egg_text.settings import find_dialect
 from egg_text.streams import write_out
 
@@ -26,17 +27,19 @@ class Check:
     def __init__(self, command: str, request: Request, progress: Progress, cleanup: ExitStack) -> None:
         self.settings, self.progress, self._cleanup = request.settings, progress, cleanup
         self.suite = read_suite(request.suite or request.folder)
-        if command != "fuzz" and not self.suite.cases:
-            problem = f"{self.suite.folder} has no tests: neither the course's macros in a .rs file, nor .snek files"
-            raise CannotRun("\n".join([problem, *self.suite.notes]))
+        if command != "fuzz" and (problem := why_no_programs(self.suite)):
+            if command == "grade" or not self.suite.cases:
+                raise CannotRun("\n".join([problem, *self.suite.notes]))
+            self.suite.notes.append(problem)
+            request = request._replace(dialect=request.dialect or BASE)  # each test is a finding, in any dialect
         self.project = read_suite(request.folder).project if request.suite else self.suite.project
         self.programs: int | None = None  # how many will be built, if that is known before the first
         self.reference = cleanup.enter_context(
             closing(Reference(max(self.settings.run_seconds, Settings().run_seconds)))
         )
-        inferred = None if request.dialect else infer_dialect(self.suite, self.reference, progress.show)
+        inferred = None if request.dialect else infer_dialect(self.suite, self.reference, progress.show, self.project)
         self.dialect = inferred.dialect if inferred else find_dialect(request.dialect or "")
-        self.is_inferred = bool(inferred)
+        self.is_inferred = bool(inferred and not inferred.is_stated)
         seed = random.randrange(1_000_000) if request.seed is None else request.seed
         self.report = Report(command, self.dialect.name, seed)
         if inferred:

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
 from egg_check.runs.outcomes import Outcome
-
-Shape = Literal["plain", "boa", "2023", "2025"]
+from egg_text.project.entries import Shape
 
 
 @dataclass(frozen=True)

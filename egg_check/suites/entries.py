@@ -1,18 +1,10 @@
-"""The entries of the courses' test macros, in each year's shape.
-
-Boa     name: "expected",
-2023    { name: n, file: "f.snek", input: "5", heap_size: 20, expected: "..." },
-2025    name: { file: "f", input: "5", expected: "...", typecheck: true },
-"""
+"""What the entries of the courses' test macros expect, and how to write one."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
 from egg_check.runs.outcomes import Ending, Outcome
-from egg_check.suites.cases import Shape
-from egg_check.suites.rust import Token, quote, split_at_commas
+from egg_text.project.entries import Shape
+from egg_text.project.rust import quote
 
 MACROS: dict[str, Ending] = {
     "success_tests": "value",
@@ -20,42 +12,6 @@ MACROS: dict[str, Ending] = {
     "static_error_tests": "rejected",
     "failure_tests": "rejected",
 }
-
-
-class Entry(NamedTuple):
-    shape: Shape
-    fields: dict[str, str]  # empty if the entry is in no known shape
-    offset: int
-
-
-def read_entries(arguments: list[Token]) -> Iterator[Entry]:
-    shared: dict[str, str] = {}
-    for part in split_at_commas(arguments):
-        while len(part) > 2 and part[0].text == "#" and part[1].kind == "group":  # an attribute
-            part = part[2:]
-        offset = part[0].offset
-        match part:
-            case [Token("word", "subdir"), Token("sign", ":"), Token("string", folder)]:
-                shared = {"subdir": folder}
-            case [Token("word", name), Token("sign", ":"), Token("string", expected)]:
-                yield Entry("boa", shared | {"name": name, "file": name, "expected": expected}, offset)
-            case [Token("word", name), Token("sign", ":"), Token("group", _, _, list(items))]:
-                yield Entry("2025", shared | {"name": name, "file": name} | _fields(items), offset)
-            case _ if all(token.kind == "group" for token in part):
-                yield from (Entry("2023", shared | _fields(group.items or []), group.offset) for group in part)
-            case _:
-                yield Entry("plain", {}, offset)
-
-
-def _fields(tokens: list[Token]) -> dict[str, str]:
-    fields = {}
-    for part in split_at_commas(tokens):
-        match part:
-            case [Token("word", key), Token("sign", ":"), Token("word", "concat"), _, Token(items=list(pieces))]:
-                fields[key] = "".join(piece.text for piece in pieces if piece.kind != "sign")
-            case [Token("word", key), Token("sign", ":"), *value] if all(token.kind != "group" for token in value):
-                fields[key] = "".join(token.text for token in value)
-    return fields
 
 
 def expectation(macro: str, shape: Shape, expected: str) -> Outcome:
@@ -86,6 +42,6 @@ def write_entry(
         fields.append(f"input: {quote(input_ or 'false')}")
     if heap_words is not None:
         fields.append(f"heap_size: {heap_words}")
-    body = ", ".join([*fields, f"expected: {expected}", *["typecheck: true"] * types])
+    body = ", ".join([*fields, f"expected: {expected}", *(["typecheck: true"] if types else [])])
     entry = f"{name}: {{ {body} }}" if shape == "2025" else f"{{ name: {name}, {body} }}"
     return f"{macro}! {{ {entry}, }}"

@@ -17,6 +17,7 @@ from egg_check.runs.outcomes import CannotRun
 from egg_check.runs.settings import Request, Settings
 from egg_repl.failures import failure_of
 from egg_text.files import write_file
+from egg_text.project.config import find_config
 from egg_text.streams import OutputError, write_out
 from runtime.host import host
 
@@ -37,11 +38,11 @@ def positive(text: str) -> float:
 
 def add_build_arguments(parser: argparse.ArgumentParser) -> None:
     add, default = parser.add_argument, Settings()
-    add("--dialect", metavar="D", help="a name from `egg dialect list`, or a TOML file (default: inferred)")
+    add("--dialect", metavar="D", help="a name from `egg dialect list`, or a TOML file (default: the project's)")
     add("--build", metavar="CMD", help="builds {source} into {exe}, or rejects it (default: the project's Makefile)")
-    seconds = "the limit on each {} (default: %(default)s)"
-    add("--timeout", type=positive, default=default.run_seconds, metavar="S", help=seconds.format("run"))
-    add("--build-timeout", type=positive, default=default.build_seconds, metavar="S", help=seconds.format("build"))
+    seconds = "the limit on each {} (default: {})"
+    add("--timeout", type=positive, metavar="S", help=seconds.format("run", default.run_seconds))
+    add("--build-timeout", type=positive, metavar="S", help=seconds.format("build", default.build_seconds))
     jobs = "builds at once (default: one for each processor, if that is safe)"
     add("--jobs", type=int, choices=range(1, 65), metavar="N", help=jobs)
 
@@ -57,6 +58,14 @@ def add_check_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def request_of(folder: str, options: argparse.Namespace, seed: int | None = None, suite: str | None = None) -> Request:
+    """Where a flag is not given, the project's egg.toml speaks, and else the default."""
+    config, default = find_config(folder), Settings()
+    stored = {"timeout": default.run_seconds, "build-timeout": default.build_seconds} | (config.check if config else {})
+    for key, value in stored.items():
+        if key != "suite" and getattr(options, name := key.replace("-", "_")) is None:
+            setattr(options, name, value)
+    if config and config.folder == os.path.abspath(folder):
+        suite = suite or config.suite
     settings = Settings(options.build, options.timeout, options.build_timeout, options.jobs)
     return Request(folder, options.dialect, seed, settings, suite)
 

@@ -25,7 +25,7 @@ def size_in_bytes(text: str) -> int:
 
 def add_dialect_option(parser: argparse.ArgumentParser) -> None:
     """`find_dialect` reads its value."""
-    choices = "a name from `egg dialect list`, or a TOML file (default: the program's own, or egg)"
+    choices = "a name from `egg dialect list`, or a TOML file (default: the program's own, egg.toml's, or egg)"
     parser.add_argument("--dialect", metavar="D", help=choices)
 
 

@@ -13,7 +13,8 @@ from compiler.source import Source
 from egg_repl.cli.common import add_compiler_options
 from egg_text.cells_only import refuse_cells
 from egg_text.decoding import read_source
-from egg_text.settings import declared_dialect, find_dialect, parse_input
+from egg_text.project.config import dialect_for
+from egg_text.settings import find_dialect, parse_input
 from runtime.host import host
 
 
@@ -45,7 +46,7 @@ def _word_count(text: str) -> int:
 
 def read_program(options: argparse.Namespace) -> tuple[Source, Dialect]:
     source = read_source(options.file)
-    chosen = declared_dialect(source) if options.dialect is None else find_dialect(options.dialect)
+    chosen = dialect_for(source) if options.dialect is None else find_dialect(options.dialect)
     refuse_cells(source, dialect := chosen or DEFAULT_DIALECT)
     return source, dialect
 

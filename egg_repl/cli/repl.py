@@ -53,7 +53,8 @@ def _start(options: argparse.Namespace) -> int:
 
     try:
         optimise = options.level != "0"
-        session = Session(options.dialect, input=options.input, heap_limit=options.heap_limit, optimise=optimise)
+        settings = {"input": options.input, "heap_limit": options.heap_limit, "optimise": optimise}
+        session = Session(options.dialect, project=options.file or ".", **settings)
     except ValueError as error:
         raise (error.__cause__ or CompileError(str(error))) from None
     listener = PlainListener()

@@ -16,7 +16,9 @@ from egg_text.decoding import MOST_BYTES, decode, encode_like, read_bytes
 from egg_text.files import write_file
 from egg_text.formatting import format_source
 from egg_text.layout import WIDTH
-from egg_text.settings import declared_dialect, find_dialect
+from egg_text.project.config import dialect_for
+from egg_text.project.listing import StaticErrors
+from egg_text.settings import find_dialect
 from egg_text.shapes import check_shapes
 from egg_text.streams import write_bytes, write_error, write_out
 
@@ -34,11 +36,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(options: argparse.Namespace) -> int:
-    """A file that cannot be laid out is left alone, and the others are still done."""
+    """A file that cannot be laid out is left alone, and the others are still done.
+
+    One that a suite lists as a static error is malformed on purpose, so it is passed over.
+    """
     dialect = None if options.dialect is None else find_dialect(options.dialect)
-    status = 0
+    status, static_errors = 0, StaticErrors()
     for path in (file for given in options.paths for file in _files(given)):
         try:
+            is_asked_for = path in options.paths and not options.check
+            if path != STANDARD_INPUT and not is_asked_for and path in static_errors:
+                continue
             status = max(status, _handle(path, dialect, options.check))
         except CompileError as error:
             write_error(error.diagnostic.render())
@@ -76,7 +84,7 @@ def _handle(path: str, dialect: Dialect | None, only_checks: bool) -> int:
 
 def _formatted(name: str, data: bytes, dialect: Dialect | None) -> bytes:
     source = decode(name, data)
-    dialect = dialect or declared_dialect(source)
+    dialect = dialect or dialect_for(source)
     text = format_source(source, WIDTH, dialect or DEFAULT_DIALECT)
     check_shapes(source, dialect)
     if text == source.text:

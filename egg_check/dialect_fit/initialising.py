@@ -1,0 +1,85 @@
+"""`egg init`: works out a project's dialect once, and writes it down with the checker's settings."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from contextlib import closing, suppress
+from pathlib import Path
+
+from compiler.diagnostics import CompileError, plural
+from compiler.dialects import Dialect, Table
+from compiler.dialects.writer import as_table, to_toml
+from egg_check.dialect_fit.inference import Inference, infer_dialect
+from egg_check.oracle.reference import Reference
+from egg_check.runs.outcomes import CannotRun
+from egg_check.student.recipes import check_command
+from egg_check.suites.reading import read_suite
+from egg_text.files import write_file
+from egg_text.project.config import FILE_NAME, FORMAT, config_in
+from egg_text.project.listing import TEST_FOLDERS
+from egg_text.settings import find_dialect
+
+_HEADING = "# Every egg command reads this for the files below it. Flags and a `; dialect:` line win over it.\n"
+_SETTINGS_TO_TRY = '\n# [check]\n# build = "./mycc {source} {exe}"\n# timeout = 10\n'
+
+
+def initialise(
+    folder: str, dialect: str | None, settings: Table, replaces: bool, show: Callable[[str], None]
+) -> tuple[str, str]:
+    """Gives the file's path, and an account of its dialect. `settings` has the keys of [check]."""
+    if not os.path.isdir(folder):
+        raise CannotRun(f"there is no folder {folder}")
+    given = Path(os.path.abspath(folder))
+    project = read_suite(given).project if given.name in TEST_FOLDERS else given
+    if os.path.lexists(path := project / FILE_NAME) and not replaces:
+        raise CannotRun(f"{path} is there already; edit it, or replace it with --force")
+    settings = _old_settings(project) | _as_stored(settings, project)
+    if "build" in settings:
+        check_command(settings["build"])
+    if dialect:
+        chosen = find_dialect(dialect)
+        value, account = _as_value(chosen, project, Path(os.path.abspath(dialect))), f"the dialect is {chosen.name}"
+    else:
+        with closing(Reference()) as reference:
+            found = infer_dialect(read_suite(project / settings.get("suite", "")), reference, show, project, anew=True)
+        value = found.fit.table if found.fit else _as_value(found.dialect, project, project / found.dialect.name)
+        account = _account(found)
+    text = to_toml({"format": FORMAT, "dialect": value} | ({"check": settings} if settings else {}))
+    try:
+        write_file(str(path), (_HEADING + text + ("" if settings else _SETTINGS_TO_TRY)).encode(), overwrite=True)
+    except OSError as error:
+        raise CannotRun(f"cannot write {path}: {error.strerror}") from None
+    return str(path), account
+
+
+def _old_settings(project: Path) -> Table:
+    with suppress(CompileError):
+        if config := config_in(project):
+            return config.check
+    return {}
+
+
+def _as_stored(settings: Table, project: Path) -> Table:
+    stored = {
+        key: int(value) if isinstance(value, float) and not value % 1 else value for key, value in settings.items()
+    }
+    if "suite" in settings:
+        stored["suite"] = os.path.relpath(settings["suite"], project)
+        read_suite(settings["suite"])  # it must be there
+    return stored
+
+
+def _as_value(dialect: Dialect, project: Path, file: Path) -> str | Table:
+    """A file outside the project is copied in, so that the project works wherever it is handed in."""
+    if dialect.is_built_in:
+        return dialect.name
+    is_kept = file.is_file() and file.is_relative_to(project) and file != project / FILE_NAME
+    return str(file.relative_to(project)) if is_kept else as_table(dialect)
+
+
+def _account(found: Inference) -> str:
+    if found.fit:
+        return f"the dialect is your own, fitted to your tests\n{found.fit.account(FILE_NAME)}"
+    account = f"the dialect is {found.dialect.name}, {found.reason}"
+    return f"{account}\nit rejects the program of {plural(found.misfits, 'test')}" if found.misfits else account

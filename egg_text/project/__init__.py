@@ -1,0 +1,1 @@
+"""A student's project, as files: its `egg.toml`, and the tests that its Rust macros list."""

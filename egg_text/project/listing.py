@@ -1,0 +1,129 @@
+"""What the Rust macros of a project list: each test's entry, and the program that it names."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from compiler.diagnostics import CompileError
+from compiler.source import Source, Span
+from egg_text.decoding import read_source
+from egg_text.project.config import FILE_NAME, config_in
+from egg_text.project.entries import Entry, read_entries
+from egg_text.project.rust import macro_calls, read_tokens
+
+TEST_FOLDERS = ("tests", "test")
+PROJECT_FILES = ("Makefile", "makefile", "GNUmakefile", "Cargo.toml")
+STATIC_ERROR_MACROS = ("static_error_tests", "failure_tests")
+MOST_FOLDERS = 2000  # to search, in case we were pointed at a home folder
+
+
+class Listed(NamedTuple):
+    macro: str
+    entry: Entry
+    file: Path  # that holds the entry
+    place: str  # as file:line
+
+
+class Listing:
+    """The macros in one folder of tests."""
+
+    def __init__(self, project: Path, folder: Path) -> None:
+        self.project, self.folder = project, folder
+        texts = {file: (text_in(file) or "").replace("\r\n", "\n") for file in files_in(folder, ".rs")}  # as rustc
+        self._sources = {file: Source(file.name, text) for file, text in texts.items()}
+        harness = "".join(text for text in texts.values() if "macro_rules" in text)
+        self.ignores_case = "lowercase()" in harness if ".contains(" in harness else None  # in error messages
+        named = re.findall(r'(?:Path::new|PathBuf::from|join)\(\s*"([\w./-]+)"\s*\)\s*\.join\(\s*&?file', harness)
+        self._homes = [*(project / name for name in named), folder]
+        self._programs: list[Path] | None = None
+
+    def __iter__(self) -> Iterator[Listed]:
+        for file, source in self._sources.items():
+            for macro, arguments in macro_calls(read_tokens(source.text)):
+                for entry in read_entries(arguments) if macro.endswith("_tests") else ():
+                    line, _ = Span(source, entry.offset, entry.offset).position
+                    yield Listed(macro, entry, file, f"{os.path.relpath(file, self.project)}:{line}")
+
+    def program(self, listed: Listed) -> Path:
+        """Students move their programs and edit the harness to match, so the last resort is the whole project."""
+        fields, beside = listed.entry.fields, listed.file.parent
+        file = fields["file"] if listed.entry.shape == "2023" else fields["file"].removesuffix(".snek") + ".snek"
+        name = Path(fields.get("subdir", ""), file)
+        for home in (*self._homes, beside, self.project, self.folder.parent / "input"):
+            for path in (home / name, home / f"{name}.snek"):
+                if os.path.isfile(path):
+                    return path
+        if self._programs is None:
+            self._programs = files_in(self.project, ".snek")
+        ending = f"/{name}".lower()  # on a Mac, a test finds its program in any case
+        matches = [path for path in self._programs if str(path).lower().endswith(ending)]
+        return min(matches, key=lambda path: not path.is_relative_to(beside), default=self.folder / name)
+
+
+class StaticErrors:
+    """`path in StaticErrors()` tells whether a suite lists the file as one that must be rejected.
+
+    It reads each suite once, so make another when the files may have changed.
+    """
+
+    def __init__(self) -> None:
+        self._by_folder: dict[Path, set[str]] = {}
+
+    def __contains__(self, path: str | os.PathLike[str]) -> bool:
+        for folder in Path(os.path.abspath(path)).parents:
+            if folder not in self._by_folder:
+                self._by_folder[folder] = set(_static_errors(folder))
+            if os.path.realpath(path) in self._by_folder[folder]:
+                return True
+            if _is_project(folder):
+                break
+        return False
+
+
+def is_static_error(path: str | os.PathLike[str]) -> bool:
+    return path in StaticErrors()
+
+
+def _static_errors(folder: Path) -> Iterator[str]:
+    """Those of the suite that the folder is, or that it has as a project."""
+    homes = [folder] if folder.name in TEST_FOLDERS or any(folder.glob("*.rs")) else []
+    if _is_project(folder):
+        config = config_in(folder)
+        named = [Path(config.suite)] if config and config.suite else []
+        homes += [*(folder / name for name in TEST_FOLDERS), *(it if it.is_dir() else it.parent for it in named)]
+    for home in homes:
+        for listed in (listing := Listing(project_of(home), home)):
+            if listed.macro in STATIC_ERROR_MACROS and "\0" not in listed.entry.fields.get("file", "\0"):
+                yield os.path.realpath(listing.program(listed))
+
+
+def _is_project(folder: Path) -> bool:
+    return any(os.path.isfile(folder / name) for name in (*PROJECT_FILES, FILE_NAME))
+
+
+def project_of(folder: Path) -> Path:
+    """The folder of the compiler, given that folder or one of tests."""
+    for candidate in (folder, *folder.parents[:2]):
+        is_near = candidate in (folder, folder.parent) or folder.parent.name in TEST_FOLDERS
+        if is_near and any((candidate / name).is_file() for name in PROJECT_FILES):
+            return candidate
+    return folder.parent if folder.name in TEST_FOLDERS else folder
+
+
+def files_in(root: Path, suffix: str) -> list[Path]:
+    found: list[Path] = []
+    for _, (folder, inner, names) in zip(range(MOST_FOLDERS), os.walk(root), strict=False):
+        inner[:] = sorted(name for name in inner if name != "target" and not name.startswith("."))
+        found += (Path(folder, name) for name in sorted(names) if name.endswith(suffix) and not name.startswith("."))
+    return found
+
+
+def text_in(path: Path) -> str | None:
+    try:
+        return read_source(path).text if os.path.isfile(path) else None
+    except CompileError:
+        return None
