@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from compiler.error_codes import ErrorCode
 from compiler.source import Span
 from compiler.typos import nearest
 
@@ -24,11 +25,28 @@ class Excerpt(NamedTuple):
         return f"{self.text}{' ' * self.indent}{'^' * self.width}"
 
 
+class Edit(NamedTuple):
+    """`text` takes the place of `span`, which is empty for an insertion."""
+
+    span: Span
+    text: str
+
+
+class Fix(NamedTuple):
+    """A repair that a hint names, for an editor to carry out. Its edits are in the order of the text."""
+
+    title: str
+    edits: tuple[Edit, ...]
+
+
 class Diagnostic(NamedTuple):
     message: str
     span: Span | None = None
     hint: str = ""  # each line of it is one piece of advice
     notes: tuple[tuple[str, Span], ...] = ()  # other places that bear on it
+    code: ErrorCode = ErrorCode.NOTE
+    fixes: tuple[Fix, ...] = ()  # to choose from, the likeliest first
+    found: tuple[str, ...] = ()  # the values that a failed run shows, as they print
 
     def render(self, severity: str = "error") -> str:
         lines = [f"{severity}: {self.message}"]
@@ -47,10 +65,17 @@ class CompileError(Exception):
     """The program is rejected before it runs."""
 
     def __init__(
-        self, message: str, span: Span | None = None, hint: str = "", notes: tuple[tuple[str, Span], ...] = ()
+        self,
+        message: str,
+        span: Span | None = None,
+        hint: str = "",
+        notes: tuple[tuple[str, Span], ...] = (),
+        code: ErrorCode = ErrorCode.USAGE,
+        fixes: tuple[Fix, ...] = (),
+        found: tuple[str, ...] = (),
     ) -> None:
         super().__init__(message)
-        self.diagnostic = Diagnostic(message, span, hint, notes)
+        self.diagnostic = Diagnostic(message, span, hint, notes, code, fixes, found)
 
 
 class Site(NamedTuple):
@@ -59,9 +84,11 @@ class Site(NamedTuple):
     span: Span
     message: str = "{0}"  # by default the runtime supplies it all: stack overflow, out of memory
     hint_if_equal: str = ""  # shown when the two values are the same
+    code: ErrorCode = ErrorCode.FAILED
 
     def diagnostic(self, first: str, second: str) -> Diagnostic:
-        return Diagnostic(self.message.format(first, second), self.span, self.hint_if_equal if first == second else "")
+        hint = self.hint_if_equal if first == second else ""
+        return Diagnostic(self.message.format(first, second), self.span, hint, code=self.code, found=(first, second))
 
 
 def excerpt(span: Span) -> Excerpt:

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 from compiler import primitives
 from compiler.cache import Compiler
+from compiler.call_graph import check_program, reachable
 from compiler.dialects import Dialect, Form
 from compiler.front import syntax
-from compiler.front.check import check_program, reachable
-from compiler.front.parser import parse_program
 from compiler.ir.context import Context
 from compiler.job import Job
 from compiler.layout import Kinds
+from compiler.parse import parse_program
 from compiler.pipeline import Options
 from compiler.program import Program
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from compiler.source import Source
 
 
@@ -51,7 +51,7 @@ def context_for(job: Job, reached: list[syntax.Function], old: Context) -> Conte
 def compile_program(source: Source, dialect: Dialect, options: Options, heap_words: int | None = None) -> Program:
     """Where `heap_words` is counted as a course does, the code is plain, and keeps alive all that is in scope."""
     keeps_variables = heap_words is not None and dialect.counts_heap_words
-    with room_to_compile():
+    with deep_recursion():
         unit = parse_program(source.whole(), dialect)
         assert unit.main
         check_program(unit.main, unit.functions, dialect)

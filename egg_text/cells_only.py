@@ -6,6 +6,7 @@ import re
 
 from compiler.diagnostics import CompileError, brief
 from compiler.dialects import Dialect
+from compiler.error_codes import ErrorCode
 from compiler.front import tokens
 from compiler.source import Source, Span
 
@@ -34,4 +35,4 @@ def refuse_cells(source: Source, dialect: Dialect) -> None:
             continue
         hint = f"run this file with egg-repl {brief(shlex.quote(source.name), 300)}"
         message = f"Invalid use of {brief(found.text)}: it belongs in the REPL, not in a program"
-        raise CompileError(message, found, hint if command else f"{hint}, or use let")
+        raise CompileError(message, found, hint if command else f"{hint}, or use let", code=ErrorCode.CELLS_ONLY)

@@ -8,6 +8,7 @@ import os
 from collections.abc import Iterator
 
 from compiler.diagnostics import CompileError, brief
+from compiler.error_codes import ErrorCode
 from compiler.front.reader import MAX_SOURCE_BYTES, TOO_LARGE
 from compiler.source import Source
 from egg_text.files import path_bytes
@@ -72,7 +73,7 @@ def decode(name: str, data: bytes) -> Source:
     _, skipped = _decoder(data)
     is_wide = skipped == len(codecs.BOM_UTF16_LE)
     if len(data) - skipped > MAX_SOURCE_BYTES * (1 + is_wide):
-        raise CompileError(f"{TOO_LARGE}: {brief(name, 300)}")
+        raise CompileError(f"{TOO_LARGE}: {brief(name, 300)}", code=ErrorCode.TOO_LARGE)
     return Source(name, _text(data))
 
 

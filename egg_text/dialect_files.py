@@ -7,6 +7,7 @@ import os
 from compiler.diagnostics import CompileError, brief, suggestion
 from compiler.dialects import DIALECTS, Dialect, make_dialect
 from compiler.dialects.loader import DialectFile, parse_toml
+from compiler.error_codes import ErrorCode
 from compiler.source import Span
 from egg_text.decoding import read_source
 from egg_text.files import path_bytes
@@ -54,14 +55,14 @@ def _check_is_file(name: str, path: str, span: Span | None, subject: str) -> Non
         hint = f"there is no file {brief(path, 300)}; `egg dialect show diamondback` prints one to start from"
     else:
         hint = suggestion(name, DIALECTS) or f"the dialects are {', '.join(DIALECTS)}, or a file of your own"
-    raise CompileError(f"{subject}: {brief(name, 300)}", span, hint)
+    raise CompileError(f"{subject}: {brief(name, 300)}", span, hint, code=ErrorCode.BAD_DIALECT)
 
 
 def _read(path: str, span: Span | None) -> DialectFile:
     try:
         source = read_source(path)
     except CompileError as error:
-        raise CompileError(f"Invalid dialect: {error}", span) from None
+        raise CompileError(f"Invalid dialect: {error}", span, code=ErrorCode.BAD_DIALECT) from None
     file = DialectFile.parse(source)
     if "extends" not in file.table and "dialect" in file.table:  # an egg.toml stands for its project's dialect
         inner = file.table["dialect"]

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from compiler import layout
 from compiler.diagnostics import CompileError, brief, printable
 from compiler.dialects import DIALECTS, Dialect
+from compiler.error_codes import ErrorCode
 from compiler.front import tokens
 from compiler.source import LINE_ENDS, Source, Span
 
@@ -65,7 +66,9 @@ def parse_input(text: str, dialect: Dialect, span: Span | None = None) -> int:
         return layout.NIL_WORD
     if not tokens.NUMBER.fullmatch(text):
         words = "true, false or the word for nil" if dialect.nil_input else "true or false"
-        raise CompileError(f"Invalid input: expected a number, {words}, found {brief(text)}", span)
+        raise CompileError(
+            f"Invalid input: expected a number, {words}, found {brief(text)}", span, code=ErrorCode.BAD_INPUT
+        )
     if not dialect.smallest <= (number := tokens.parse_number(text)) <= dialect.largest:
-        raise CompileError(f"Invalid input: overflow in the number {brief(text)}", span)
+        raise CompileError(f"Invalid input: overflow in the number {brief(text)}", span, code=ErrorCode.BAD_INPUT)
     return number << dialect.shift

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import count
 
 from compiler.diagnostics import CompileError, Diagnostic
 from compiler.dialects import DEFAULT_DIALECT, DIALECTS, Dialect
-from compiler.front.mistakes import Mistake
+from compiler.front.mistakes import MALFORMED, WRONG_WORDS, Mistake
 from compiler.front.names import Names, Promised
 from compiler.front.units import UnitParser
 from compiler.hints import advise
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from compiler.source import Source, Span
 from egg_text.command_syntax import HELP_CALL
 from egg_text.splitting import FILE_SPLITTER, function_shape
@@ -27,7 +26,7 @@ def check_shapes(source: Source, dialect: Dialect | None) -> None:
     dialects = [dialect] if dialect else [DEFAULT_DIALECT, *(d for d in DIALECTS.values() if "fun" in d.special_forms)]
     items = list(FILE_SPLITTER.items(source))
     functions = {shape for item in items if (shape := function_shape(item, dialects[0]))}
-    with room_to_compile():
+    with deep_recursion():
         for item in items:
             if item.text.startswith("%dialect"):  # only a session can tell what the rest is written in
                 return
@@ -40,8 +39,8 @@ def _malformed(form: Span, dialects: Sequence[Dialect], functions: Promised) -> 
     """What is wrong in the first dialect, if something is in each."""
     found: list[tuple[Mistake, UnitParser]] = []
     for dialect in dialects:
-        parsed = UnitParser(form, Names(dialect, (), {}, functions), count(1), is_cell=True)
-        mistakes = [mistake for mistake in parsed.mistakes.of_shape if mistake.topic in ("shape", "word")]
+        parsed = UnitParser(form, Names(dialect, promised=functions), is_cell=True)
+        mistakes = [mistake for mistake in parsed.mistakes.of_shape if mistake.code in (*MALFORMED, *WRONG_WORDS)]
         if not mistakes:
             return None
         found.append((mistakes[0], parsed))

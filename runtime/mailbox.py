@@ -21,6 +21,9 @@ DESCRIBED_SLOTS = 32  # of one frame
 DESCRIBED_COLLECTIONS = 3
 
 
+HEAP_EXHAUSTED, STACK_EXHAUSTED = 1, 2
+
+
 class Task(IntFlag):
     """What a cell does with its result."""
 
@@ -50,6 +53,7 @@ FIELDS = (
     # From the cell.
     "status",
     "site",
+    "exhausted",  # if a failure is for want of heap or stack, which of them
     "printed",  # bytes ever put in `output`, a ring
     "text_size",
     "journal_offset",

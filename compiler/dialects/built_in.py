@@ -52,21 +52,28 @@ def make_dialect(table: Table, name: str = "mine", text: Span | None = None) -> 
     return file.dialect(DIALECTS[file.extends])
 
 
-def switch_hint(current: Dialect, feature: str, has_it: Callable[[Dialect], bool]) -> str:
-    """A hint that names the other dialects with some feature, and how to get there. Empty if there are none."""
+def dialects_with(current: Dialect, has_it: Callable[[Dialect], bool]) -> list[str]:
+    """The other dialects with some feature, as a hint names them."""
     names = [name for name, other in DIALECTS.items() if other is not current and has_it(other)]
     if len(names) > MOST_NAMED:
         nearest = min(names, key=lambda name: len(DIALECTS[name].keywords ^ current.keywords))
         names = [*list(dict.fromkeys([nearest, *names]))[: MOST_NAMED - 1], "other"]
-    return _hint(current, feature, names)
+    return names
 
 
 def edge_hint(current: Dialect) -> str:
     """For an index equal to the length: the program may be written for a dialect that reads alike but counts from 1."""
-    return _hint(current, "indexes that start at 1", [current.twin] * (current.twin in DIALECTS))
+    return switch_hint(current, "indexes that start at 1", [current.twin]) if current.twin in DIALECTS else ""
 
 
-def _hint(current: Dialect, feature: str, names: list[str]) -> str:
+def foreign_form_hint(name: str, current: Dialect) -> str:
+    return switch_hint(
+        current, name, dialects_with(current, lambda other: name in other.forms or name in other.special_forms)
+    )
+
+
+def switch_hint(current: Dialect, feature: str, names: list[str]) -> str:
+    """Says that these dialects have a feature, and how to get to the first. Empty if there are none."""
     if not names:
         return ""
     *others, last = names

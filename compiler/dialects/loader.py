@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, NoReturn
 from compiler.diagnostics import CompileError, brief, suggestion
 from compiler.dialects.dialect import EMPTY_LIST, WRONG_COUNT, Dialect, Phrases, Table, switched_on
 from compiler.dialects.forms import ASSIGN, OPERATIONS, SPECIAL_FORMS, name_of, spell, usage_that_fits
+from compiler.error_codes import ErrorCode
 from compiler.source import Source, Span
 
 NEVER_FREE = ("define", "_")  # the words of cells
@@ -94,7 +95,7 @@ class DialectFile:
 
     def reject(self, key: str, problem: str, hint: str = "") -> NoReturn:
         message = f"Invalid dialect file {brief(self.name, 300)}: {brief(key)} {problem}"
-        raise CompileError(message, self.place(key), hint)
+        raise CompileError(message, self.place(key), hint, code=ErrorCode.BAD_DIALECT)
 
     def place(self, key: str) -> Span | None:
         if self.text is None:
@@ -208,7 +209,7 @@ class DialectFile:
         owners = dict.fromkeys([*fixed, *NEVER_FREE], "")
         for word, key in claims + [(dialect.nil, "nil")] * dialect.has_nil:
             if word in owners:
-                hint = "choose another name" + (f', or free this one with remove = ["{word}"]' * (word in fixed))
+                hint = "choose another name" + (f', or free this one with remove = ["{word}"]' if word in fixed else "")
                 self.reject(key, f"uses {brief(word)}, which has a meaning already", hint)
             owners[word] = key
 
@@ -241,4 +242,5 @@ def parse_toml(name: str, text: Span, prefix: str = "", noun: str = "dialect fil
         f"Invalid {noun} {brief(name, 300)}: it is not TOML ({reason[:1].lower()}{reason[1:]})",
         Span(text.source, text.start + offset, min(text.start + offset + 1, text.end)),
         'each key stands once, and text goes in straight quotes, as in "(at t i)" = "get"',
+        code=ErrorCode.BAD_DIALECT,
     )

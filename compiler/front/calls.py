@@ -6,6 +6,7 @@ from collections.abc import Container, Iterator, Mapping
 
 from compiler.diagnostics import brief, plural
 from compiler.dialects import Dialect, Form
+from compiler.error_codes import ErrorCode
 from compiler.front.mistakes import Mistake
 from compiler.front.syntax import Apply, Function, Variable
 from compiler.source import Span
@@ -35,7 +36,7 @@ def fixed_calls(function: Function, globals_: Container[str], dialect: Dialect) 
 def wrong_operand_count(form: Form, count: int, span: Span, dialect: Dialect) -> Mistake:
     phrase = dialect.wrong_count and f"{dialect.wrong_count}: "
     found = plural(count, "operand")
-    return Mistake("count", f"Invalid {form.name}: {phrase}expected {form.usage}, found {found}", span)
+    return Mistake(ErrorCode.OPERAND_COUNT, f"Invalid {form.name}: {phrase}expected {form.usage}, found {found}", span)
 
 
 def call_mistake(call: Apply, functions: Functions, dialect: Dialect) -> Mistake | None:
@@ -45,8 +46,14 @@ def call_mistake(call: Apply, functions: Functions, dialect: Dialect) -> Mistake
         if count == len(function.params) or counts_when_run:
             return None
         takes = plural(len(function.params), "argument")
-        return Mistake("count", f"Invalid call: {brief(signature(function))} takes {takes}, found {count}", call.span)
+        return Mistake(
+            ErrorCode.ARGUMENT_COUNT,
+            f"Invalid call: {brief(signature(function))} takes {takes}, found {count}",
+            call.span,
+        )
     if form := dialect.forms.get(call.name):
         return None if form.takes(count) else wrong_operand_count(form, count, call.span, dialect)
-    problem = "Unbound variable identifier" if counts_when_run else "Invalid call: unknown function"
-    return Mistake("head", f"{problem} {brief(call.name)}", call.name_span, subject=call.span)
+    code, problem = ErrorCode.UNKNOWN_FUNCTION, "Invalid call: unknown function"
+    if counts_when_run:
+        code, problem = ErrorCode.UNBOUND_FUNCTION, "Unbound variable identifier"
+    return Mistake(code, f"{problem} {brief(call.name)}", call.name_span, subject=call.span)

@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from compiler import layout, primitives
 from compiler.diagnostics import brief
 from compiler.dialects import DEFINE, EMPTY_LIST, Dialect
+from compiler.error_codes import ErrorCode
 from compiler.front import syntax, tokens, types
 from compiler.front.calls import wrong_operand_count
 from compiler.front.mistakes import Mistake
@@ -45,7 +46,9 @@ class ExpressionParser:
     def malformed(self, form: List, part: SExpr | None = None) -> Mistake:
         word = head(form) or ""
         usage = self.dialect.special_forms.get(word, DEFINE)[0]
-        return Mistake("shape", f"Invalid {word}: expected {usage}", (part or form).span, subject=form.span)
+        return Mistake(
+            ErrorCode.MALFORMED_FORM, f"Invalid {word}: expected {usage}", (part or form).span, subject=form.span
+        )
 
     def passed_over(self, mistake: Mistake) -> Expr:
         """Notes a mistake, and gives a stand-in for its expression so that the rest can be read."""
@@ -94,7 +97,7 @@ class ExpressionParser:
                 return self.closure(form, self.names.name(name), params, body, name)
             case "fun", _ if not self.copies:
                 message = f"Invalid use of the keyword {word}: functions are defined at the top level"
-                raise Mistake("shape", message, form.span)
+                raise Mistake(ErrorCode.NESTED_FUNCTION, message, form.span)
             case "generator", [body]:
                 return self.closure(form, "generator", None, body)
             case "yield", [value]:
@@ -121,22 +124,26 @@ class ExpressionParser:
         if tokens.NUMBER.fullmatch(text):
             number, limit = tokens.parse_number(text), min(1 << (dialect.literal_bits - 1), -dialect.smallest)
             if not -limit <= number < limit:
-                raise Mistake("other", f"Invalid number: {brief(text)} is outside {-limit} to {limit - 1}", span)
+                raise Mistake(
+                    ErrorCode.NUMBER_RANGE, f"Invalid number: {brief(text)} is outside {-limit} to {limit - 1}", span
+                )
             return syntax.Constant(span, number << dialect.shift)
         if text in dialect.constants:
             return syntax.Constant(span, _BOOLEANS.get(text, layout.NIL_WORD))
         if text == "input" and text in dialect.keywords:
             if self.names.in_fun:
                 hint = "a function cannot use input; give it a parameter, and pass input in the call"
-                raise Mistake("other", "Unbound variable identifier input", span, hint)
+                raise Mistake(ErrorCode.INPUT_IN_FUNCTION, "Unbound variable identifier input", span, hint)
             return syntax.Input(span)
         if text not in dialect.keywords and not tokens.is_name(text):
-            raise Mistake("word", f"Invalid syntax: {brief(text)} is neither a whole number nor a name", span)
+            raise Mistake(
+                ErrorCode.BAD_NAME, f"Invalid syntax: {brief(text)} is neither a whole number nor a name", span
+            )
         return self.names.value(form)
 
     def string(self, form: Text) -> Expr:
         if not self.dialect.has_strings:
-            raise Mistake("string", "Invalid syntax: found a string", form.span)
+            raise Mistake(ErrorCode.NO_STRINGS, "Invalid syntax: found a string", form.span)
         self.names.uses.kinds |= Kinds.STRING
         return syntax.String(form.span, form.value)
 
@@ -160,7 +167,7 @@ class ExpressionParser:
                     param = self.new_variable(form)
             if params.setdefault(param.name, param) is not param:
                 message = f"Invalid function: Duplicate parameter {brief(param.name)}"
-                self.mistakes.add(Mistake("other", message, param.span or form.span))
+                self.mistakes.add(Mistake(ErrorCode.DUPLICATE_PARAMETER, message, param.span or form.span))
         return [self.names.scope.bind(param) for param in params.values()]
 
     def let(self, form: List, bindings: list[SExpr], body: SExpr) -> Expr:
@@ -178,7 +185,12 @@ class ExpressionParser:
                 if variable.name in bound:
                     hint = f"to bind {brief(variable.name)} again, start another let inside this one"
                     self.mistakes.add(
-                        Mistake("other", f"Duplicate binding of {brief(variable.name)} in one let", name.span, hint)
+                        Mistake(
+                            ErrorCode.DUPLICATE_BINDING,
+                            f"Duplicate binding of {brief(variable.name)} in one let",
+                            name.span,
+                            hint,
+                        )
                     )
                 bound[variable.name] = variable, self.expr(value)
                 self.names.scope.bind(variable)
@@ -195,7 +207,9 @@ class ExpressionParser:
         """<expr> := (break <expr>)"""
         if not self.names.scope.in_loop:
             hint = "break leaves a loop in the text of its own function; a function returns the value of its body"
-            self.mistakes.add(Mistake("other", "Invalid break: it is outside every loop", form.span, hint))
+            self.mistakes.add(
+                Mistake(ErrorCode.MISPLACED_BREAK, "Invalid break: it is outside every loop", form.span, hint)
+            )
         return syntax.Break(form.span, self.expr(value))
 
     def closure(
@@ -218,7 +232,9 @@ class ExpressionParser:
         """<expr> := (yield <expr>)"""
         if not self.names.scope.frame.is_generator:
             hint = "write it in the body of a (generator ...), with no fn in between"
-            self.mistakes.add(Mistake("other", "Invalid yield: it is outside every generator", form.span, hint))
+            self.mistakes.add(
+                Mistake(ErrorCode.MISPLACED_YIELD, "Invalid yield: it is outside every generator", form.span, hint)
+            )
         return syntax.Yield(form.span, self.expr(value))
 
     def for_(self, form: List, name: SExpr, source: SExpr, body: SExpr) -> Expr:
@@ -242,7 +258,7 @@ class ExpressionParser:
         wanted = annotation.type
         if not wanted.targets <= {types.any_type(self.dialect)}:
             hint = "a running program cannot tell what type of variable a pointer points at"
-            raise Mistake("other", "Invalid cast: it takes no pointer type but Any*", type_.span, hint)
+            raise Mistake(ErrorCode.BAD_CAST_TYPE, "Invalid cast: it takes no pointer type but Any*", type_.span, hint)
         shown = types.show(wanted, self.dialect)
         return syntax.Cast(form.span, self.expr(value), wanted.possible_kinds, shown, annotation)
 
@@ -253,7 +269,9 @@ class ExpressionParser:
             known = self.dialect.forms.get(word)
             if not known or known.primitive not in _NEVER_FUNCTIONS or self.names.may_hide(word):
                 return self.call_of(form, self.expr(form.items[0]))
-        raise Mistake("head", "Invalid expression: a list must start with a function or an operator", form.span)
+        raise Mistake(
+            ErrorCode.BAD_HEAD, "Invalid expression: a list must start with a function or an operator", form.span
+        )
 
     def call_of(self, form: List, function: Expr) -> Expr:
         self.names.uses.runs |= Kinds.FUNCTION
@@ -266,7 +284,7 @@ class ExpressionParser:
         node = syntax.Apply(form.span, name, first.span, [])
         if name not in self.dialect.keywords and tokens.is_name(name):
             if name == "define" and not self.names.is_function(name) and name not in self.names.scope.visible:
-                raise Mistake("head", "Invalid use of define", first.span, subject=form.span)
+                raise Mistake(ErrorCode.BAD_HEAD, "Invalid use of define", first.span, subject=form.span)
             can_be_variable = self.dialect.function_values and not (known and name in _NEVER_VARIABLES)
             if can_be_variable and (variable := self.names.scope.use(name)):
                 node.local = syntax.Local(first.span, variable)
@@ -276,14 +294,19 @@ class ExpressionParser:
         elif known:
             if known.grouped_from is not None:
                 if len(operands) != known.grouped_from + 1 or not isinstance(group := operands[-1], List):
-                    raise Mistake("other", f"Invalid {name}: expected {known.usage}", form.span)
+                    raise Mistake(ErrorCode.OPERAND_SHAPE, f"Invalid {name}: expected {known.usage}", form.span)
                 operands = [*operands[:-1], *group.items]
             if not known.takes(len(operands)):
                 self.mistakes.add(wrong_operand_count(known, len(operands), form.span, self.dialect))
             elif known.primitive is primitives.ADDRESS_OF:
                 return self.address_of(form, operands[0])
         else:
-            raise Mistake("head", f"Invalid expression: {_describe(name, self.dialect)}", first.span, subject=form.span)
+            raise Mistake(
+                ErrorCode.BAD_HEAD,
+                f"Invalid expression: {_describe(name, self.dialect)}",
+                first.span,
+                subject=form.span,
+            )
         node.args = [self.expr(operand) for operand in operands]
         return node
 

@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal
 
-from compiler.diagnostics import CompileError, Diagnostic
+from compiler.diagnostics import CompileError
+from compiler.error_codes import ErrorCode
 from compiler.source import Span
 
 MOST_REPORTED = 100
 
-Topic = Literal[
-    "unclosed",  # a ( without its )
-    "unopened",  # a ) without its (
-    "unended",  # a string without its closing quote
-    "shape",  # a special form whose parts are wrong
-    "count",  # a call or an operator with too many or too few operands
-    "head",  # a list that starts with no function
-    "word",  # an atom that cannot stand where it does
-    "string",
-    "type",  # an annotation that names no type
-    "unbound",
-    "extra",  # a second expression in a program
-    "other",
-]
+UNBALANCED = (ErrorCode.UNCLOSED_PAREN, ErrorCode.UNOPENED_PAREN)
+MALFORMED = (ErrorCode.MALFORMED_FORM, ErrorCode.NESTED_FUNCTION)
+WRONG_COUNTS = (ErrorCode.OPERAND_COUNT, ErrorCode.ARGUMENT_COUNT)
+WRONG_HEADS = (ErrorCode.BAD_HEAD, ErrorCode.UNKNOWN_FUNCTION, ErrorCode.UNBOUND_FUNCTION)
+WRONG_WORDS = (ErrorCode.BAD_NAME, ErrorCode.KEYWORD_AS_NAME)
+_OF_NAMES = (
+    ErrorCode.UNBOUND_VARIABLE,
+    ErrorCode.UNBOUND_FUNCTION,
+    ErrorCode.INPUT_IN_FUNCTION,
+    ErrorCode.DUPLICATE_BINDING,
+)
 
 
 class Mistake(CompileError):
@@ -31,22 +28,16 @@ class Mistake(CompileError):
 
     def __init__(
         self,
-        topic: Topic,
+        code: ErrorCode,
         message: str,
         span: Span,
         hint: str = "",
         subject: Span | None = None,
         visible: Sequence[str] = (),
     ) -> None:
-        super().__init__(message, span, hint)
-        self.topic, self.span, self.subject, self.visible = topic, span, subject or span, visible
-
-    @property
-    def is_about_shape(self) -> bool:
-        return self.diagnostic.message.startswith("Invalid")
-
-    def advised(self, hint: str) -> Diagnostic:
-        return self.diagnostic._replace(hint=hint or self.diagnostic.hint)
+        super().__init__(message, span, hint, code=code)
+        self.code, self.span, self.subject, self.visible = code, span, subject or span, visible
+        self.is_about_shape = code not in _OF_NAMES
 
 
 class Mistakes:

@@ -8,6 +8,7 @@ from itertools import islice
 
 from compiler.diagnostics import brief
 from compiler.dialects import Dialect
+from compiler.error_codes import ErrorCode
 from compiler.front import syntax, tokens
 from compiler.front.calls import Functions
 from compiler.front.mistakes import MOST_REPORTED, Mistake, Mistakes
@@ -21,9 +22,15 @@ MOST_VISIBLE = 1000  # the innermost variables, among which a misspelt one is so
 
 
 class Names:
-    def __init__(self, dialect: Dialect, globals_: Collection[str], functions: Functions, promised: Promised) -> None:
+    def __init__(
+        self,
+        dialect: Dialect,
+        globals_: Collection[str] = (),
+        functions: Functions | None = None,
+        promised: Promised = (),
+    ) -> None:
         self.dialect = dialect
-        self.old_globals, self.old_functions, self.promised = globals_, functions, promised
+        self.old_globals, self.old_functions, self.promised = globals_, functions or {}, promised
         self.new_functions: set[str] = set()
         self.new_globals: set[str] = set()  # functions can see them all
         self.defined_above: set[str] = set()  # the rest of a cell sees only these
@@ -69,9 +76,11 @@ class Names:
 
     def name(self, form: SExpr) -> str:
         if isinstance(form, Atom) and form.text in self.dialect.keywords:
-            raise Mistake("word", f"Invalid name: {form.text} is a keyword", form.span)
+            raise Mistake(ErrorCode.KEYWORD_AS_NAME, f"Invalid name: {form.text} is a keyword", form.span)
         if not isinstance(form, Atom) or not tokens.is_name(form.text):
-            raise Mistake("word", f"Invalid syntax: expected a name, found {brief(form.span.text)}", form.span)
+            raise Mistake(
+                ErrorCode.BAD_NAME, f"Invalid syntax: expected a name, found {brief(form.span.text)}", form.span
+            )
         return form.text
 
     def value(self, form: SExpr) -> syntax.Expr:
@@ -103,5 +112,5 @@ class Names:
         if name not in self.excused and len(self.mistakes.of_names) <= MOST_REPORTED:
             visible = list(islice(reversed(self.scope.visible), MOST_VISIBLE))
             message = f"Unbound variable identifier {brief(name)}"
-            self.mistakes.add(Mistake("unbound", message, form.span, visible=visible))
+            self.mistakes.add(Mistake(ErrorCode.UNBOUND_VARIABLE, message, form.span, visible=visible))
         return syntax.Global(form.span, name)

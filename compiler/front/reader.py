@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import sexpdata
 
-from compiler.diagnostics import CompileError, brief
+from compiler.diagnostics import brief
+from compiler.error_codes import ErrorCode
 from compiler.front import tokens
 from compiler.front.mistakes import Mistake
 from compiler.source import Span
@@ -56,7 +57,7 @@ def read(span: Span) -> list[SExpr]:
 def check_size(span: Span) -> None:
     size = span.end - span.start
     if size > MAX_SOURCE_BYTES or (size > MAX_SOURCE_BYTES // 4 and _utf8_size(span.text) > MAX_SOURCE_BYTES):
-        raise CompileError(TOO_LARGE, Span(span.source, span.start, span.start + 1))
+        raise Mistake(ErrorCode.TOO_LARGE, TOO_LARGE, Span(span.source, span.start, span.start + 1))
 
 
 def _utf8_size(text: str) -> int:
@@ -91,12 +92,14 @@ class _Reader(sexpdata.Parser):  # type: ignore[misc]
             if text[start] == "(":
                 if len(enclosing) == MAX_NESTING:
                     message = f"Invalid program: nesting is deeper than the limit of {MAX_NESTING:,} levels"
-                    raise CompileError(message, self.span(start, end))
+                    raise Mistake(ErrorCode.TOO_LARGE, message, self.span(start, end))
                 enclosing.append((start, items))
                 items = []
             elif text[start] == ")":
                 if not enclosing:
-                    raise Mistake("unopened", "Invalid syntax: this ) closes nothing", self.span(start, end))
+                    raise Mistake(
+                        ErrorCode.UNOPENED_PAREN, "Invalid syntax: this ) closes nothing", self.span(start, end)
+                    )
                 opened, outer = enclosing.pop()
                 outer.append(List(self.span(opened, end), items))
                 items = outer
@@ -108,7 +111,9 @@ class _Reader(sexpdata.Parser):  # type: ignore[misc]
                 items.append(Atom(self.span(start, end), token))
         if enclosing:
             opened = enclosing[-1][0]
-            raise Mistake("unclosed", "Invalid syntax: this ( is never closed", self.span(opened, opened + 1))
+            raise Mistake(
+                ErrorCode.UNCLOSED_PAREN, "Invalid syntax: this ( is never closed", self.span(opened, opened + 1)
+            )
         return items
 
     def atom(self, token: str) -> str:
@@ -117,7 +122,7 @@ class _Reader(sexpdata.Parser):  # type: ignore[misc]
     def parse_str(self, start: int) -> tuple[int, str]:
         literal = _STRING.match(self.string, start)
         if not literal:
-            raise Mistake("unended", "Invalid string: it is never closed", self.span(start, start + 1))
+            raise Mistake(ErrorCode.UNCLOSED_STRING, "Invalid string: it is never closed", self.span(start, start + 1))
 
         def resolve(escape: re.Match[str]) -> str:
             text = escape[0]
@@ -126,10 +131,14 @@ class _Reader(sexpdata.Parser):  # type: ignore[misc]
             span = self.span(start + 1 + escape.start(), start + 1 + escape.end())
             if not escape[1]:
                 hint = 'the escapes are \\n \\r \\t \\" \\\\ and \\u{hex}'
-                raise Mistake("other", f"Invalid string: {brief(text)} is not an escape or a character", span, hint)
+                raise Mistake(
+                    ErrorCode.BAD_ESCAPE, f"Invalid string: {brief(text)} is not an escape or a character", span, hint
+                )
             code = int(text[3:-1], 16)
             if code > 0x10FFFF or 0xD800 <= code <= 0xDFFF:
-                raise Mistake("other", f"Invalid string: {brief(text)} is not a Unicode scalar value", span)
+                raise Mistake(
+                    ErrorCode.BAD_ESCAPE, f"Invalid string: {brief(text)} is not a Unicode scalar value", span
+                )
             return chr(code)
 
         return literal.end(), _ESCAPE_OR_MISTAKE.sub(resolve, literal[1])

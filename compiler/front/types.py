@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from compiler.diagnostics import brief
 from compiler.dialects import Dialect
+from compiler.error_codes import ErrorCode
 from compiler.front.mistakes import Mistake
 from compiler.layout import Kinds, kind_of
 from compiler.primitives import BUILD_OR_NIL
@@ -112,7 +113,9 @@ def parse_type(span: Span, dialect: Dialect) -> Annotation:
         written = _MEMBER.fullmatch(text)
         if not written or written[1] not in names or written[2].strip(suffixes):
             known = [*names, *[f"T{suffix}" for suffix in suffixes], *["A|B"] * has_unions(dialect)]
-            raise Mistake("type", f"Invalid type {brief(span.text)}", span, f"the types are {', '.join(known)}")
+            raise Mistake(
+                ErrorCode.BAD_TYPE, f"Invalid type {brief(span.text)}", span, f"the types are {', '.join(known)}"
+            )
         member = names[written[1]]
         for suffix in written[2]:
             member = member.pointer() if suffix == "*" else member | NIL

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections import ChainMap
 from collections.abc import Iterator
+from itertools import count
 from typing import TypeGuard
 
 from compiler.diagnostics import brief
+from compiler.error_codes import ErrorCode
 from compiler.front import syntax, types
 from compiler.front.calls import call_mistake, fixed_calls
 from compiler.front.expressions import ExpressionParser, block_of
 from compiler.front.mistakes import Mistake
 from compiler.front.names import Names
 from compiler.front.reader import Atom, List, SExpr, head, read
+from compiler.recursion import deep_recursion
 from compiler.source import Span
 
 # A definition in another language's words is one mistake: the uses of its name are not blamed as well.
@@ -22,8 +25,8 @@ OTHER_WORDS_FOR_FUN = ("def", "define", "defn", "defun", "fun", "func", "functio
 class UnitParser(ExpressionParser):
     """Parses one text. The unit means something only if `mistakes` stays empty."""
 
-    def __init__(self, span: Span, names: Names, serials: Iterator[int], is_cell: bool) -> None:
-        super().__init__(names, serials)
+    def __init__(self, span: Span, names: Names, is_cell: bool = False, serials: Iterator[int] | None = None) -> None:
+        super().__init__(names, serials or count(1))
         self.span, self.is_cell = span, is_cell
         self.forms: list[SExpr] = []
         self.unit = syntax.Unit({}, None, [], [], False)
@@ -34,7 +37,8 @@ class UnitParser(ExpressionParser):
         except Mistake as mistake:
             self.mistakes.add(mistake)
         else:
-            self.cell() if is_cell else self.program()
+            with deep_recursion():
+                self.cell() if is_cell else self.program()
             self.check_calls()
 
     def program(self) -> None:
@@ -51,13 +55,17 @@ class UnitParser(ExpressionParser):
         if not rest:
             end = forms[-1].span.end if forms else self.span.start
             place = Span(self.span.source, end - bool(forms), end)
-            self.mistakes.add(Mistake("extra", "Invalid program: it must end with an expression", place))
+            self.mistakes.add(
+                Mistake(ErrorCode.NO_EXPRESSION, "Invalid program: it must end with an expression", place)
+            )
             return
         self.unit.main = syntax.Function(rest[0].span, syntax.MAIN, [], self.unit.steps[0], uses)
         first = next((form for form in rest if not self.is_foreign_definition(form)), forms[-1])
         if first is not forms[-1]:
             extra = next(form for form in forms if form.span.start > first.span.start)
-            self.mistakes.add(Mistake("extra", "Invalid program: found more after its expression", extra.span))
+            self.mistakes.add(
+                Mistake(ErrorCode.EXTRA_EXPRESSION, "Invalid program: found more after its expression", extra.span)
+            )
 
     def cell(self) -> None:
         """<cell> := (<defn> | (define <name> <expr>) | <expr>)*"""
@@ -105,7 +113,7 @@ class UnitParser(ExpressionParser):
             if (first := self.unit.functions.setdefault(function.name, function)) is not function:
                 message = f"Invalid function: {brief(function.name)} is defined twice"
                 hint = f"the first is on line {first.span.position[0]}"
-                self.mistakes.add(Mistake("other", message, form.items[1].span, hint))
+                self.mistakes.add(Mistake(ErrorCode.DUPLICATE_FUNCTION, message, form.items[1].span, hint))
 
     def function(self, form: List) -> syntax.Function:
         """<defn> := (fun (<name> <parameter>*) [-> <type>] <expr>)"""

@@ -8,15 +8,25 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
-from compiler.diagnostics import Diagnostic, brief, plural
+from compiler.diagnostics import Diagnostic, Edit, Fix, brief, plural
+from compiler.error_codes import ErrorCode
 from compiler.front import tokens
-from compiler.front.mistakes import MOST_REPORTED, Mistake
+from compiler.front.mistakes import (
+    MALFORMED,
+    MOST_REPORTED,
+    UNBALANCED,
+    WRONG_COUNTS,
+    WRONG_HEADS,
+    WRONG_WORDS,
+    Mistake,
+)
 from compiler.front.reader import Atom, List, SExpr, head
 from compiler.front.units import UnitParser
 from compiler.hints import counts, heads, other_dialects, parentheses, shapes, statements, type_names, words
-from compiler.hints.characters import Foreign, foreign_characters
+from compiler.hints.characters import Foreign, foreign_characters, is_closer
+from compiler.hints.fixes import Fixes
 from compiler.hints.grouping import as_one
-from compiler.hints.mending import Edit, Mended
+from compiler.hints.mending import Mended
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable, code
 from compiler.source import Span
@@ -35,16 +45,19 @@ def explain(parsed: UnitParser) -> Iterator[Diagnostic]:
         yield Diagnostic(f"there are more mistakes than these {MOST_REPORTED}")
 
 
-def advise(mistake: Mistake, parsed: UnitParser) -> Diagnostic:
-    return _advise(mistake, Scene(parsed))
+def advise(mistake: Mistake, parsed: UnitParser, may_be_meant: bool = False) -> Diagnostic:
+    return _advise(mistake, Scene(parsed, may_be_meant))
 
 
 def _explained(scene: Scene, mendings: int) -> Iterator[Diagnostic]:
-    if only := _command(scene) or statements.foreign_statement(scene):
+    first = scene.parsed.mistakes.all()[0]
+    if first.code in (ErrorCode.TOO_LARGE, ErrorCode.BAD_ESCAPE):
+        yield first.diagnostic
+    elif only := _command(scene) or statements.foreign_statement(scene):
         yield only
     elif foreign := list(islice(foreign_characters(scene), MOST_EDITS)):
         yield from _with_characters(foreign, scene, mendings if len(foreign) < MOST_EDITS else 0)
-    elif (first := scene.parsed.mistakes.all()[0]).topic in ("unclosed", "unopened"):
+    elif first.code in UNBALANCED:
         diagnostic, edit = parentheses.unbalanced(first, scene)
         yield diagnostic
         if edit:
@@ -58,11 +71,18 @@ def _with_characters(foreign: list[Foreign], scene: Scene, mendings: int) -> Ite
     row = scene.parsed.span.source.row
     lost: set[int] = set()
     given: set[tuple[int, str]] = set()
-    for diagnostic, edit, is_understood in foreign:
+    # A bracket or a quote comes with a partner, so one fix replaces them all.
+    edits = tuple(edit for found in foreign for fix in found.diagnostic.fixes for edit in fix.edits)
+    for found in foreign:
+        diagnostic, edit, is_understood = found
         line = row(edit.span.start)
-        is_closer = bool(given) and diagnostic.hint.startswith("write ) ")
-        if line not in lost and (line, diagnostic.hint) not in given and not is_closer:
-            yield diagnostic
+        if line not in lost and (line, diagnostic.hint) not in given and not (given and is_closer(found)):
+            is_one_of_many = diagnostic.fixes and len(edits) > 1
+            yield (
+                diagnostic._replace(fixes=(Fix("Replace all that is not Snek", edits),))
+                if is_one_of_many
+                else diagnostic
+            )
         given.add((line, diagnostic.hint))
         if not is_understood:
             lost.add(line)
@@ -83,22 +103,23 @@ def _command(scene: Scene) -> Diagnostic | None:
     """A file for the REPL, given as a program, is one mistake."""
     for form in () if scene.parsed.is_cell else scene.parsed.forms:
         if isinstance(form, Atom) and form.text[0] == "%" and tokens.is_name(form.text.lstrip("%")):
-            return Diagnostic(f"Invalid program: {code(form)} is a command", form.span, heads.USE_THE_REPL)
+            return Diagnostic(
+                f"Invalid program: {code(form)} is a command", form.span, heads.USE_THE_REPL, code=ErrorCode.CELLS_ONLY
+            )
     return None
 
 
 def _advised(scene: Scene) -> Iterator[Diagnostic]:
     """One slip often breaks several rules. Those that a single repair puts right are reported once."""
-    given: set[tuple[str, int]] = set()
+    given: set[tuple[str, int, tuple[Fix, ...]]] = set()
     for mistake in _causes(scene):
         if any(advice and _follows(mistake, form) for form, advice in scene.repaired.items()):
             continue
         diagnostic = _advise(mistake, scene)
-        hint = diagnostic.hint
-        repair = hint, mistake.span.position[0]
+        repair = diagnostic.hint, mistake.span.position[0], diagnostic.fixes
         if repair not in given:
             yield diagnostic
-        if "write" in hint or "written" in hint:
+        if diagnostic.hint != mistake.diagnostic.hint:
             given.add(repair)
 
 
@@ -110,7 +131,7 @@ def _follows(mistake: Mistake, misplaced: Span) -> bool:
 def _causes(scene: Scene) -> list[Mistake]:
     """The mistakes in the order to report them, without those that only follow from an unknown special form."""
     found = scene.parsed.mistakes.all()
-    unknown = [other for other in found + scene.parsed.unmet[:MOST_REPORTED] if other.topic == "head"]
+    unknown = [other for other in found + scene.parsed.unmet[:MOST_REPORTED] if other.code in WRONG_HEADS]
     foreign = [
         other for other in unknown if other.subject != other.span and heads.has_own_syntax(other.span.text, scene)
     ]
@@ -127,37 +148,44 @@ def _causes(scene: Scene) -> list[Mistake]:
 
 
 def _advise(mistake: Mistake, scene: Scene) -> Diagnostic:
-    if mistake.topic == "unended":
+    if mistake.code is ErrorCode.UNCLOSED_STRING:
         return mistake.diagnostic._replace(span=parentheses.first_unended_string(mistake, scene))
     form, *around = scene.path(mistake.subject)
+    scene.fixes = Fixes(scene.dialect, form.span)
     try:
         advice = _advice(mistake, form, around, scene)
     except Unspellable:
-        advice = ""
+        advice, scene.fixes.found = "", []
     lines = [advice, _switch(mistake, form, scene)]
-    return mistake.advised("\n".join(brief(line, HINT_WIDTH) for text in lines for line in text.split("\n") if line))
+    hint = "\n".join(brief(line, HINT_WIDTH) for text in lines for line in text.split("\n") if line)
+    return mistake.diagnostic._replace(hint=hint or mistake.diagnostic.hint, fixes=tuple(scene.fixes.found))
 
 
 def _advice(mistake: Mistake, form: SExpr, around: list[SExpr], scene: Scene) -> str:
-    match mistake.topic, form:
-        case "shape" | "count", _ if around and (advice := parentheses.misplaced([form, *around][-2].span, scene)):
-            return advice
-        case "extra", _:
-            return _extra(form, around, scene)
-        case "word" | "unbound", _ if around:
-            return words.advise(form, around, mistake.visible, scene)
-        case "type", _ if head(around[0]) == "cast" and isinstance(around[0], List):
-            return shapes.advise(around[0], False, scene) or type_names.advise(form, scene)
-        case "type", _:
-            return type_names.advise(form, scene)
-        case "string", _:
-            return other_dialects.lacking("strings", lambda other: other.has_strings, scene)
-        case "head", List():
-            return heads.advise(_shortened(form), around, scene)
-        case "count", List(items=items) if len(items) <= MOST_PARTS:
-            return counts.advise(form, scene)
-        case "shape", List(items=items) if len(items) <= MOST_PARTS:
-            return shapes.advise(form, len(around) == 1, scene)
+    kind = mistake.code
+    if (
+        kind in (*MALFORMED, *WRONG_COUNTS)
+        and around
+        and (advice := parentheses.misplaced([form, *around][-2].span, scene))
+    ):
+        return advice
+    if kind in (ErrorCode.NO_EXPRESSION, ErrorCode.EXTRA_EXPRESSION):
+        return _extra(form, around, scene)
+    if kind in (*WRONG_WORDS, ErrorCode.UNBOUND_VARIABLE) and around:
+        return words.advise(form, around, mistake.visible, scene)
+    if kind is ErrorCode.BAD_TYPE:
+        is_cast = head(around[0]) == "cast"
+        return (
+            is_cast and isinstance(around[0], List) and shapes.advise(around[0], False, scene)
+        ) or type_names.advise(form, scene)
+    if kind is ErrorCode.NO_STRINGS:
+        return other_dialects.lacking("strings", lambda other: other.has_strings, scene)
+    if isinstance(form, List) and kind in WRONG_HEADS:
+        return heads.advise(_shortened(form), around, scene)
+    if isinstance(form, List) and len(form.items) <= MOST_PARTS and kind in WRONG_COUNTS:
+        return counts.advise(form, scene)
+    if isinstance(form, List) and len(form.items) <= MOST_PARTS and kind in MALFORMED:
+        return shapes.advise(form, len(around) == 1, scene)
     return ""
 
 
@@ -172,10 +200,10 @@ def _switch(mistake: Mistake, form: SExpr, scene: Scene) -> str:
     word = head(form) or ""
     if not isinstance(form, List) or word in scene.parsed.functions:
         return ""
-    if mistake.topic == "count":
+    if mistake.code in WRONG_COUNTS:
         feature = f"{word} with {plural(len(form.items) - 1, 'operand')}"
         return other_dialects.switch(feature, lambda other: word in other.forms, scene)
-    if mistake.topic == "shape" and word == "fun" and not scene.dialect.has_types:
+    if mistake.code in MALFORMED and word == "fun" and not scene.dialect.has_types:
         return other_dialects.switch("type annotations", lambda other: other.has_types, scene)
     return ""
 
@@ -183,6 +211,7 @@ def _switch(mistake: Mistake, form: SExpr, scene: Scene) -> str:
 def _extra(form: SExpr, around: list[SExpr], scene: Scene) -> str:
     parsed = scene.parsed
     rest = [item for item in parsed.forms if not parsed.is_fun(item)]
+    scene.fixes.target = None
     if not rest:
         calls = [
             f"({' '.join([name, *(p.name for p in function.params)])})"

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from compiler.diagnostics import Diagnostic, brief
+from compiler.diagnostics import Diagnostic, Edit, brief
+from compiler.error_codes import ErrorCode
 from compiler.front import tokens
-from compiler.hints import habits
-from compiler.hints.mending import Edit
+from compiler.hints import other_languages
+from compiler.hints.fixes import replacement
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable
 from compiler.source import LINE_ENDS, Span
@@ -20,6 +21,7 @@ _FOREIGN = re.compile(r"[^\w\-?!*/<>=+.%&:|]|[^\D0-9]")
 _BLOCK_COMMENT = r"/\*[\s\S]{0,2000}?\*/|#\|[\s\S]{0,2000}?\|#"
 _LINE_COMMENT = rf"(//|/\*|--+(?!\S)|#(?!([tf]|true|false)\b|[(\\]))[^{LINE_ENDS}]*"
 _COMMENT = re.compile(f"{_BLOCK_COMMENT}|{_LINE_COMMENT}")
+_LINE_COMMENT_SIGN = re.compile(r"//|--+|#(?!\||lang)")
 _BRACKETS = {"[": "(", "]": ")", "{": "(", "}": ")"}
 _LOOK_ALIKES = dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-") | dict.fromkeys("\u201c\u201d\u201e", '"')
 _LOOK_ALIKES |= {"\u00d7": "*", "\u2217": "*", "\u2264": "<=", "\u2265": ">=", **_BRACKETS}
@@ -51,17 +53,22 @@ def foreign_characters(scene: Scene) -> Iterator[Foreign]:
         yield found
 
 
+def is_closer(found: Foreign) -> bool:
+    return found.diagnostic.span is not None and _plain(found.diagnostic.span.text) == ")"
+
+
 def _follows_parenthesis(span: Span) -> bool:
     return span.source.text[span.start - 1 : span.start] == "("
 
 
 def _comment(word: Span, comment: Span) -> Foreign:
     hint = "a file names its language with a first line `; dialect: NAME`, or not at all"
+    message = f"Invalid syntax: {brief(word.text)} does not start a comment"
     diagnostic = Diagnostic(
-        f"Invalid syntax: {brief(word.text)} does not start a comment",
-        word,
-        hint if word.text == "#lang" else "comments start with ;",
+        message, word, hint if word.text == "#lang" else "comments start with ;", code=ErrorCode.FOREIGN_SYNTAX
     )
+    if sign := _LINE_COMMENT_SIGN.match(comment.text):
+        diagnostic = diagnostic._replace(fixes=(replacement(word._replace(end=word.start + sign.end()), ";"),))
     kept = re.sub(f"[^{LINE_ENDS}]", " ", comment.text)
     return Foreign(diagnostic, Edit(comment, kept), kept.count("\n") > 0 or _is_balanced(comment.text))
 
@@ -74,20 +81,25 @@ def _is_balanced(text: str) -> bool:
 def _character(place: Span, word: Span, scene: Scene) -> Foreign:
     character = place.text
     name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
-    diagnostic = Diagnostic(f"Invalid character {name} in {brief(word.text)}", place)
+    diagnostic = Diagnostic(f"Invalid character {name} in {brief(word.text)}", place, code=ErrorCode.FOREIGN_CHARACTER)
     with suppress(Unspellable):
         literal = word._replace(end=word.start + 3) if word.source.text.startswith("'()", word.start) else word
-        if constant := habits.CONSTANTS.get(literal.text):
+        if constant := other_languages.CONSTANTS.get(literal.text):
             meant = scene.spell.constant(constant)
-            return Foreign(diagnostic._replace(hint=f"write {meant}"), Edit(literal, meant), True)
+            return Foreign(
+                diagnostic._replace(hint=f"write {meant}", fixes=(replacement(literal, meant),)),
+                Edit(literal, meant),
+                True,
+            )
     hint, plain = _notation(character, word, scene), _plain(character)
     is_understood = not hint and all(_plain(other) for other in _FOREIGN.findall(word.text))
     if not hint and character == ",":
         hint = "only spaces separate operands: leave the comma out"
     elif not hint and plain:
-        hint = f"write {plain} instead" + ": Snek has only round brackets" * (character in _BRACKETS)
-    mended = _FOREIGN.sub(lambda other: _plain(other[0]) or "_" * (other[0] not in _QUOTES), word.text)
-    return Foreign(diagnostic._replace(hint=hint), Edit(word, mended), is_understood)
+        hint = f"write {plain} instead" + (": Snek has only round brackets" if character in _BRACKETS else "")
+    mended = _FOREIGN.sub(lambda other: _plain(other[0]) or ("" if other[0] in _QUOTES else "_"), word.text)
+    fixes = (replacement(word, mended.rstrip()),) if is_understood else ()
+    return Foreign(diagnostic._replace(hint=hint, fixes=fixes), Edit(word, mended), is_understood)
 
 
 def _plain(character: str) -> str:
@@ -109,4 +121,4 @@ def _notation(character: str, word: Span, scene: Scene) -> str:
         return f"a number has no commas: write {word.text.replace(',', '')}"
     if character in _QUOTES and scene.dialect.has_strings:
         return 'a string is written in double quotes, as "text"'
-    return "if this file is UTF-16, save it as UTF-8 or with a byte-order mark" * (character == "\0")
+    return "if this file is UTF-16, save it as UTF-8 or with a byte-order mark" if character == "\0" else ""

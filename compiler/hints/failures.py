@@ -2,31 +2,30 @@
 
 from __future__ import annotations
 
-import re
 from contextlib import suppress
 
 from compiler import primitives as p
 from compiler.diagnostics import Diagnostic
 from compiler.dialects import Dialect, Form
+from compiler.error_codes import ErrorCode
 from compiler.front import tokens
 from compiler.front.reader import List, head, read
-from compiler.hints import habits
+from compiler.hints import other_languages
 from compiler.hints.scene import path
 from compiler.hints.spelling import Speller, Unspellable, codes, parenthesised
 from compiler.source import Span
 
-_GOT = re.compile(r" got (.*)")
+_WRONG_OPERAND = (ErrorCode.NOT_NUMBER, ErrorCode.NOT_TUPLE, ErrorCode.INVALID_ARGUMENT)
 
 
 def advise(failure: Diagnostic, around: Span, dialect: Dialect) -> str:
     """`around` is a form that holds the place of the failure."""
-    got = _GOT.search(failure.message)
-    if not got or not failure.span:
+    if not failure.found or not failure.span:
         return ""
-    value, spell = got[1], Speller(dialect)
+    value, spell = failure.found[0], Speller(dialect)
     blamed, outer, *_ = path(List(around, read(around)), failure.span)
     with suppress(Unspellable):
-        if isinstance(blamed, List) and "two values of one type" in failure.message:
+        if isinstance(blamed, List) and failure.code is ErrorCode.WRONG_OPERAND:
             return _equality(codes(blamed.items[1:]), spell)
         if not isinstance(outer, List):
             return ""
@@ -34,7 +33,7 @@ def advise(failure: Diagnostic, around: Span, dialect: Dialect) -> str:
         if blamed is outer.items[0]:
             is_tuple = dialect.has_strings and value.startswith("(tuple") and len(operands) == 1
             return f"to read an element, write {spell.form('index', [word, *operands])}" if is_tuple else ""
-        if (form := dialect.forms.get(head(outer) or "")) and f"{form.name} needs" in failure.message:
+        if (form := dialect.forms.get(head(outer) or "")) and failure.code in _WRONG_OPERAND:
             return _operand(form, operands, outer.items.index(blamed) - 1, value, spell)
     return ""
 
@@ -50,7 +49,7 @@ def _operand(form: Form, operands: list[str], place: int, value: str, spell: Spe
     primitive = form.primitive
     if primitive is p.EQUAL_TUPLES:
         return f"{form.name} is only for tuples; for other values, write {spell.form('=', operands)}"
-    if value.startswith('"') and (meant := habits.for_strings(primitive, operands, place, spell)):
+    if value.startswith('"') and (meant := other_languages.for_strings(primitive, operands, place, spell)):
         return f"for strings, write {meant}"
     if primitive is p.GET and place == (form.order or [0])[0]:
         is_number = [bool(tokens.NUMBER.fullmatch(text)) for text in operands]

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from compiler.front.reader import Atom, List, SExpr
-from compiler.hints import habits
+from compiler.hints import other_languages
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import code, parenthesised
 
@@ -49,7 +49,7 @@ def _infix(queue: deque[SExpr], scene: Scene, lowest: int) -> str:
         elif word in scene.dialect.forms and word != "==":
             left = parenthesised(word, *operands)
         else:
-            left = habits.respelt(word, operands, scene.spell) or scene.spell.form(word, operands)
+            left = other_languages.respelt(word, operands, scene.spell) or scene.spell.form(word, operands)
     return left
 
 

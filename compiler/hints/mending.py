@@ -4,22 +4,14 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from compiler.diagnostics import Diagnostic
+from compiler.diagnostics import Diagnostic, Edit, Fix
 from compiler.source import Source, Span
-
-
-class Edit(NamedTuple):
-    """`text` stands in for `span`. It has as many line ends, so that advice names the right lines."""
-
-    span: Span
-    text: str
 
 
 class Mended:
     def __init__(self, original: Span, edits: Sequence[Edit]) -> None:
-        """The edits are in the order of the text, and do not overlap."""
+        """The edits are in the order of the text, do not overlap, and keep the line ends where they are."""
         self.original, source = original, original.source
         pieces, position, length = [], 0, 0
         self._starts: list[tuple[int, int]] = []  # of each piece, in the copy and in the original
@@ -34,11 +26,16 @@ class Mended:
     def restored(self, found: Diagnostic) -> Diagnostic:
         """A diagnostic of the copy, pointing at what the user wrote."""
         notes = tuple((message, self._place(span)) for message, span in found.notes)
-        return found._replace(span=found.span and self._place(found.span), notes=notes)
+        fixes = [
+            Fix(title, tuple(Edit(self._place(span), text) for span, text in edits)) for title, edits in found.fixes
+        ]
+        return found._replace(span=found.span and self._place(found.span), notes=notes, fixes=tuple(fixes))
 
     def _place(self, span: Span) -> Span:
         start = self._offset(span.start)
-        return Span(self.original.source, start, max(start, self._offset(span.end - 1) + 1))
+        return Span(
+            self.original.source, start, max(start, self._offset(span.end - 1) + 1) if span.end > span.start else start
+        )
 
     def _offset(self, offset: int) -> int:
         index = max(bisect_right(self._starts, offset, key=lambda starts: starts[0]) - 1, 0)

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 
-from compiler.dialects import DIALECTS, Dialect, switch_hint
+from compiler.dialects import DIALECTS, Dialect, dialects_with, switch_hint
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable
 
 
 def switch(feature: str, has_it: Callable[[Dialect], bool], scene: Scene) -> str:
-    return switch_hint(scene.dialect, feature, lambda other: has_it(other) and scene.fits(other))
+    names = dialects_with(scene.dialect, lambda other: has_it(other) and scene.fits(other))
+    if names:
+        scene.fixes.switch_to(names[0], scene.parsed.span.source)
+    return switch_hint(scene.dialect, feature, names)
 
 
 def lacking(feature: str, has_it: Callable[[Dialect], bool], scene: Scene) -> str:

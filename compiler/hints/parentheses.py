@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from compiler.diagnostics import Diagnostic, brief
+from compiler.diagnostics import Diagnostic, Edit, Fix, brief
+from compiler.error_codes import ErrorCode
 from compiler.front import tokens
-from compiler.front.mistakes import Mistake
+from compiler.front.mistakes import MALFORMED, WRONG_COUNTS, Mistake
 from compiler.front.reader import read
-from compiler.hints.mending import Edit
 from compiler.hints.scene import Scene
 from compiler.source import Source, Span
 
@@ -40,7 +40,7 @@ class Score(NamedTuple):
 def unbalanced(mistake: Mistake, scene: Scene) -> tuple[Diagnostic, Edit | None]:
     """The report, and the repair if it is a likely one."""
     whole, mistake = _narrowed(scene.parsed.span, mistake)
-    is_missing = mistake.topic == "unclosed"
+    is_missing = mistake.code is ErrorCode.UNCLOSED_PAREN
     text = whole if is_missing else whole._replace(end=mistake.span.end)
     repairs = [repair for repair in _repairs(text) if (repair.change > 0) == is_missing]
     last = repairs.pop()
@@ -52,7 +52,8 @@ def unbalanced(mistake: Mistake, scene: Scene) -> tuple[Diagnostic, Edit | None]
             score, best = other
     edit = Edit(best.token, " " if best.change < 0 else best.token.text + ")" * best.change)
     is_likely = _affordable(whole) > 1 and (best.shown_by or not score.of_form)
-    return _report(best, best is last, mistake), edit if is_likely else None
+    report = _report(best, best is last, mistake)._replace(code=mistake.code, fixes=(_fix(best),))
+    return report, edit if is_likely else None
 
 
 def first_unended_string(mistake: Mistake, scene: Scene) -> Span:
@@ -96,7 +97,7 @@ def _narrowed(whole: Span, mistake: Mistake) -> tuple[Span, Mistake]:
         try:
             read(stretch := Span(whole.source, start, end))
         except Mistake as found:
-            if found.topic == mistake.topic:
+            if found.code is mistake.code:
                 return stretch, found
     return whole, mistake
 
@@ -112,6 +113,14 @@ def _advice(repair: Repair) -> str:
     if tokens.BLANK.fullmatch(source.text, repair.token.end, source.line(source.row(repair.token.start)).end):
         return f"add {closers} at the end of line {line}"
     return f"add {closers} after the {brief(repair.token.text, 20)} at line {line}, column {column}"
+
+
+def _fix(repair: Repair) -> Fix:
+    token, line = repair.token, repair.token.position[0]
+    if repair.change < 0:
+        return Fix(f"Take away a ) on line {line}", (Edit(token, ""),))
+    closers = ")" * repair.change
+    return Fix(f"Add {brief(closers, MOST_AT_ONCE)} on line {line}", (Edit(token._replace(start=token.end), closers),))
 
 
 def _repairs(text: Span) -> Iterator[Repair]:
@@ -166,7 +175,7 @@ def _score(repair: Repair, text: Span, scene: Scene) -> Score:
     before = text.source.text[text.start : repair.token.end + min(repair.change, 0)] + ")" * repair.change
     balanced, changes = _balanced(f"{before} {text.source.text[repair.token.end : text.end]}")
     mistakes = scene.mistakes_in(Source("", balanced).whole(), scene.dialect)
-    of_form = sum(mistake.topic in ("shape", "count") for mistake in mistakes)
+    of_form = sum(mistake.code in (*MALFORMED, *WRONG_COUNTS) for mistake in mistakes)
     return Score(of_form, len(mistakes) - of_form + changes)
 
 

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from functools import cached_property
-from itertools import count, islice
+from itertools import islice
 
 from compiler import primitives as p
 from compiler.dialects import DIALECTS, Dialect
 from compiler.front import tokens
-from compiler.front.mistakes import Mistake
+from compiler.front.mistakes import WRONG_COUNTS, Mistake
 from compiler.front.names import Names
 from compiler.front.reader import Atom, List, SExpr, head
 from compiler.front.units import UnitParser
+from compiler.hints.fixes import Fixes
 from compiler.hints.spelling import Speller
 from compiler.source import Span
 
@@ -30,7 +31,10 @@ def path(whole: List, span: Span) -> list[SExpr]:
 
 
 class Scene:
-    def __init__(self, parsed: UnitParser) -> None:
+    def __init__(self, parsed: UnitParser, may_be_meant: bool = False) -> None:
+        """`may_be_meant` says that an unknown function may still be defined, by a later cell."""
+        self.may_be_meant = may_be_meant
+        self.fixes = Fixes(parsed.dialect, None)  # of the mistake at hand
         self.parsed, self.names, self.dialect = parsed, parsed.names, parsed.dialect
         self.spell = Speller(parsed.dialect)
         self.repaired: dict[Span, str] = {}  # advice on the parentheses of each top-level form that has been tried
@@ -86,11 +90,11 @@ class Scene:
     def parse(self, span: Span, dialect: Dialect) -> UnitParser:
         """Another text, or this one in another dialect, with the same session behind it."""
         names = Names(dialect, self.names.old_globals, self.names.old_functions, self.names.promised)
-        return UnitParser(span, names, count(1), self.parsed.is_cell)
+        return UnitParser(span, names, self.parsed.is_cell)
 
     def mistakes_in(self, span: Span, dialect: Dialect) -> list[Mistake]:
         other = self.parse(span, dialect)
-        unmet = [found for found in other.unmet if found.topic == "count" or _is_some_form(found.span.text)]
+        unmet = [found for found in other.unmet if found.code in WRONG_COUNTS or _is_some_form(found.span.text)]
         return other.mistakes.all() + unmet
 
     def fits(self, dialect: Dialect) -> bool:

@@ -20,6 +20,7 @@ ANNOTATED_BINDING = "an annotated binding is written (x : Num 1), with a space o
 
 def advise(form: List, is_top_level: bool, scene: Scene) -> str:
     word, parts = code(form.items[0]), form.items[1:]
+    scene.fixes.target = form.span
     match scene.dialect.synonyms.get(word, word), parts:
         case "let", _:
             return _let(word, parts, scene)
@@ -30,11 +31,12 @@ def advise(form: List, is_top_level: bool, scene: Scene) -> str:
         case "define", [Atom(), Atom(text=":"), *_]:
             return "a global takes no annotation: it has the type of the value that it holds"
         case "set!", [Atom(), Atom() as index, _] if scene.is_value(index.text):
-            return f"set! changes a variable; for an element, write {scene.spell.form('update!', codes(parts))}"
+            advice = scene.fixes.write(scene.spell.form("update!", codes(parts)))
+            return f"set! changes a variable; for an element, {advice}"
         case "cast", [value, type_] if _is_type(type_, scene) and not _is_type(value, scene):
-            return f"the type comes first: {_write(word, code(type_), code(value))}"
+            return f"the type comes first: {_write(scene, word, code(type_), code(value))}"
         case "define" | "set!", [Atom() as name, *value] if value := _without(value, "=", ":="):
-            return _write(word, code(name), as_one(value, scene))
+            return _write(scene, word, code(name), as_one(value, scene))
         case "fn", [Atom() as name, List(items=params), _, *_] if is_top_level and _are_names([name, *params]):
             return definition(parts, is_top_level, scene)
         case "fn", [_, _, *_]:
@@ -95,23 +97,25 @@ def annotation_advice(scene: Scene) -> str:
     return f"{scene.dialect.name} has no type annotations"
 
 
-def assignment(target: List, value: Forms, scene: Scene) -> str:
+def assignment(form: List, target: List, scene: Scene) -> str:
     """For a `set!` of what is not a variable."""
     known = scene.dialect.forms.get(head(target) or "")
     if not known or not known.takes(len(target.items) - 1) or known.primitive not in (p.GET, p.DEREFERENCE):
         return ""
+    value = form.items[2:]
     operands = [code(target.items[1 + place]) for place in known.order or range(known.fewest)]
     writer = p.SET_GIVING_TUPLE if known.primitive == p.GET else p.STORE
-    return f"set! changes a variable; here, write {scene.spell.primitive(writer, [*operands, as_one(value, scene)])}"
+    meant = scene.spell.primitive(writer, [*operands, as_one(value, scene)])
+    return f"set! changes a variable; here, {scene.fixes.write(meant, form.span)}"
 
 
-def _write(*parts: str) -> str:
-    return f"write {parenthesised(*parts)}"
+def _write(scene: Scene, *parts: str) -> str:
+    return scene.fixes.write(parenthesised(*parts))
 
 
 def _with_body(start: list[str], body: Forms, scene: Scene) -> str:
     reason = "a body is one expression, and block makes one of several: " if len(regrouped(body, scene)) > 1 else ""
-    return reason + _write(*start, as_one(body, scene))
+    return reason + _write(scene, *start, as_one(body, scene))
 
 
 def _are_names(forms: Forms) -> bool:
@@ -128,7 +132,7 @@ def function(parts: Forms, scene: Scene) -> str:
     params = parts[0].items if isinstance(parts[0], List) else parts[:1]
     header = parenthesised(*[_parameter(param, scene) for param in params])
     if len(parts) > 3 and code(parts[1]) == "->" and _is_type(parts[2], scene):
-        return f"only a fun declares its result: {_write('fn', header, as_one(parts[3:], scene))}"
+        return f"only a fun declares its result: {_write(scene, 'fn', header, as_one(parts[3:], scene))}"
     return _with_body(["fn", header], _without(parts[1:], "->", "=>"), scene) if parts[1:] else ""
 
 
@@ -155,9 +159,9 @@ def _parameter(form: SExpr, scene: Scene) -> str:
 def _if(parts: Forms, scene: Scene) -> str:
     meant = regrouped([part for part in parts if code(part) not in ("then", "else")], scene)
     if len(meant) == 2:
-        return f"if needs a value for both outcomes: {_write('if', *meant, scene.spell.constant('false'))}"
+        return f"if needs a value for both outcomes: {_write(scene, 'if', *meant, scene.spell.constant('false'))}"
     if len(meant) == 3:
-        return _write("if", *meant)
+        return _write(scene, "if", *meant)
     return "each branch is one expression; group several with (block ...)" if len(meant) > 3 else ""
 
 
@@ -209,7 +213,7 @@ def _let(word: str, parts: Forms, scene: Scene) -> str:
         if scene.parsed.is_cell and len(rows) == 1
         else ""
     )
-    return f"the names exist only in the let's body, which is missing: {_write(*start, 'body')}{lasting}"
+    return f"the names exist only in the let's body, which is missing: {_write(scene, *start, 'body')}{lasting}"
 
 
 def _one_binding(word: str, parts: Forms, scene: Scene) -> str:
@@ -223,5 +227,5 @@ def _one_binding(word: str, parts: Forms, scene: Scene) -> str:
     binding, *others = _binding(row, scene)
     if word == "for":
         return "" if others else _with_body([word, binding], body, scene)
-    branches = regrouped(body, scene) + ["nil"] * (len(body) == 1)
-    return _write(word, binding, *branches) if len(branches) == 2 and not others else ""
+    branches = regrouped(body, scene) + (["nil"] if len(body) == 1 else [])
+    return _write(scene, word, binding, *branches) if len(branches) == 2 and not others else ""

@@ -6,6 +6,7 @@ import re
 from contextlib import suppress
 
 from compiler.diagnostics import Diagnostic, brief
+from compiler.error_codes import ErrorCode
 from compiler.front import tokens
 from compiler.front.reader import Atom
 from compiler.hints.scene import Scene
@@ -38,7 +39,12 @@ def foreign_statement(scene: Scene) -> Diagnostic | None:
         line = Span(source, start, line.end)
         with suppress(Unspellable):
             if advice := _advice(line.text, scene):
-                return Diagnostic("Invalid syntax: this looks like Python or C, not Snek", line, brief(advice, 300))
+                return Diagnostic(
+                    "Invalid syntax: this looks like Python or C, not Snek",
+                    line,
+                    brief(advice, 300),
+                    code=ErrorCode.FOREIGN_SYNTAX,
+                )
     return None
 
 

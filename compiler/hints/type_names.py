@@ -8,6 +8,7 @@ from compiler.front import types
 from compiler.front.mistakes import Mistake
 from compiler.front.reader import List, SExpr
 from compiler.hints import other_dialects
+from compiler.hints.fixes import replacement
 from compiler.hints.scene import Scene
 from compiler.source import Source
 from compiler.typos import nearest
@@ -30,7 +31,9 @@ def advise(form: SExpr, scene: Scene) -> str:
     """Empty where the list of types is the best advice."""
     text, names = form.span.text, types.named_types(scene.dialect)
     if isinstance(form, List):
-        return "a type is one word, with no parentheses or spaces; that of every function is Fun" * ("Fun" in names)
+        return (
+            "a type is one word, with no parentheses or spaces; that of every function is Fun" if "Fun" in names else ""
+        )
     if len(text) > 80:
         return ""
     meant = re.sub(r"\w+", lambda word: _MEANT.get(word[0].lower()) or nearest(word[0], names) or word[0], text)
@@ -39,4 +42,5 @@ def advise(form: SExpr, scene: Scene) -> str:
         types.parse_type(Source("", meant).whole(), scene.dialect)
     except Mistake:
         return other_dialects.switch(f"the type {text}", lambda other: other.has_types, scene)
+    scene.fixes.found.append(replacement(form.span, meant))
     return f"write {meant}"

@@ -6,11 +6,10 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from compiler.diagnostics import suggestion
 from compiler.front import tokens
 from compiler.front.mistakes import Mistake
 from compiler.front.reader import List, SExpr, head, read
-from compiler.hints import habits, other_dialects, shapes, squeezed
+from compiler.hints import other_dialects, other_languages, shapes, squeezed
 from compiler.hints.grouping import is_infix, regrouped
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable, code, parenthesised
@@ -19,13 +18,14 @@ from compiler.source import Span
 _FRACTION = re.compile(r"[+-]?([0-9]*\.[0-9]+|[0-9]+\.|[0-9]+/[0-9]+|[0-9.]+e[+-]?[0-9]+)")
 
 
-def infix(items: Sequence[SExpr], scene: Scene) -> str:
-    meant = f"the operator comes first: write {regrouped(items, scene)[0]}"
+def infix(items: Sequence[SExpr], whole: Span, scene: Scene) -> str:
+    meant = f"the operator comes first: {scene.fixes.write(regrouped(items, scene)[0], whole)}"
     if code(items[1]) != "=" or not tokens.is_name(name := code(items[0])):
         return meant
     value = regrouped(items[2:], scene)[0]
     if scene.is_variable(name):
         return f"{meant} to compare, or {scene.spell.form('set!', [name, value])} to assign"
+    scene.fixes.found.clear()
     return scene.how_to_bind(name, value)
 
 
@@ -69,16 +69,22 @@ def in_a_row(atom: SExpr, around: list[SExpr], scene: Scene) -> str:
     row = _line(atom, outer.items, scene) if is_top_level else outer.items
     if len(row) > 12 or atom not in row:
         return ""
+    whole = Span(atom.span.source, row[0].span.start, row[-1].span.end) if is_top_level else outer.span
     if is_infix(row, scene) and not scene.names.is_head(code(row[0])):
-        return infix(row, scene)
+        return infix(row, whole, scene)
     if is_top_level and code(row[0]) in scene.dialect.special_forms and len(row) > 1:
         return f"a form is written in parentheses: {scene.dialect.special_forms[code(row[0])][0]}"
     if is_top_level:
         meant = regrouped(row, scene)
-        return f"a call goes in parentheses, function first: write {meant[0]}" if len(meant) == 1 < len(row) else ""
+        return (
+            f"a call goes in parentheses, function first: {scene.fixes.write(meant[0], whole)}"
+            if len(meant) == 1 < len(row)
+            else ""
+        )
     word, meant = code(row[0]), regrouped(row[1:], scene)
     if len(meant) < len(row) - 1 and (word == "block" or scene.takes(word, len(meant))):
-        return f"each call has parentheses of its own, with its function first: write {parenthesised(word, *meant)}"
+        advice = scene.fixes.write(parenthesised(word, *meant), whole)
+        return f"each call has parentheses of its own, with its function first: {advice}"
     return ""
 
 
@@ -88,14 +94,12 @@ def advise(atom: SExpr, around: list[SExpr], visible: Sequence[str], scene: Scen
     if isinstance(atom, List) and any(code(item) == ":" for item in atom.items[:2]):
         return shapes.ANNOTATED_BINDING
     if isinstance(atom, List):
-        return shapes.assignment(atom, outer.items[2:], scene) if head(outer) == "set!" and len(around) > 1 else ""
+        return shapes.assignment(outer, atom, scene) if head(outer) == "set!" and len(around) > 1 else ""
     if _is_being_bound(atom, around, scene):
-        return (
-            shapes.annotation_advice(scene)
-            if word == "->" or ":" in word
-            else "choose another name" * (word in dialect.keywords)
-        )
-    if word in habits.CONSTANTS:
+        if word == "->" or ":" in word:
+            return shapes.annotation_advice(scene)
+        return "choose another name" if word in dialect.keywords else ""
+    if word in other_languages.CONSTANTS:
         return _constant(word, scene)
     if word == "input":
         return other_dialects.lacking(word, lambda other: word in other.keywords, scene)
@@ -103,16 +107,16 @@ def advise(atom: SExpr, around: list[SExpr], visible: Sequence[str], scene: Scen
     if head(outer) == "set!" and len(around) > 1 and outer.items[1] is atom and tokens.is_name(word):
         if scene.names.is_function(word):
             return f"{code(atom)} is a function, and set! changes only variables"
-        advice = out_of_sight(word, around, scene) or suggestion(word, known)
+        advice = out_of_sight(word, around, scene) or scene.fixes.misspelt(atom.span, known)
         return advice or f"set! changes a variable that exists; {scene.how_to_bind(word, code(outer.items[-1]))}"
     return (
         in_a_row(atom, around, scene)
         or out_of_sight(word, around, scene)
         or _function(word, scene)
-        or _number(word)
+        or _number(word, scene)
         or squeezed.expression(word, known.__contains__, scene)
-        or suggestion(word, [*known, *dialect.constants, *dialect.keywords & {"input"}])
-        or suggestion(word, scene.function_names if dialect.function_values else [])
+        or scene.fixes.misspelt(atom.span, [*known, *dialect.constants, *dialect.keywords & {"input"}])
+        or scene.fixes.misspelt(atom.span, scene.function_names if dialect.function_values else [])
     )
 
 
@@ -127,11 +131,11 @@ def _is_being_bound(atom: SExpr, around: list[SExpr], scene: Scene) -> bool:
 
 
 def _constant(word: str, scene: Scene) -> str:
+    meant, here = other_languages.CONSTANTS[word], ""
+    with suppress(Unspellable):
+        here = scene.fixes.write(scene.spell.constant(meant))
     elsewhere = other_dialects.switch(word, lambda other: word in other.constants, scene)
-    try:
-        return f"write {scene.spell.constant(habits.CONSTANTS[word])}\n{elsewhere}"
-    except Unspellable:
-        return elsewhere or f"{scene.dialect.name} has no {habits.CONSTANTS[word]}"
+    return f"{here}\n{elsewhere}".strip() or f"{scene.dialect.name} has no {meant}"
 
 
 def _function(word: str, scene: Scene) -> str:
@@ -151,10 +155,10 @@ def _function(word: str, scene: Scene) -> str:
     return f"{word} is not a value; use it as {form.usage}, or pass it as {as_value}"
 
 
-def _number(word: str) -> str:
+def _number(word: str, scene: Scene) -> str:
     if len(word) > 40:
         return ""
     try:
-        return f"write {int(word, 0)}"
+        return scene.fixes.write(str(int(word, 0)))
     except ValueError:
         return "Snek has only whole numbers" if _FRACTION.fullmatch(word) else ""

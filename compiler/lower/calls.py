@@ -12,6 +12,7 @@ from functools import partial
 from compiler import layout, primitives
 from compiler.diagnostics import Site, brief, plural
 from compiler.dialects import Form, as_template
+from compiler.error_codes import ErrorCode
 from compiler.front import syntax
 from compiler.front.syntax import Expr
 from compiler.ir import ops
@@ -102,13 +103,21 @@ class Calls(Variables, ABC):
             return self.call(node.name, args, tail)
         if form or arity is not None:
             takes = "does not take" if arity is None else f"takes {plural(arity, 'argument')}, not"
-            return self.fail(node.span, f"arity mismatch: {name} {takes} {given}")
-        return self.fail(node.name_span, f"Invalid call: unknown function {name}")
+            return self.fail(ErrorCode.ARITY_MISMATCH, node.span, f"arity mismatch: {name} {takes} {given}")
+        return self.fail(ErrorCode.UNKNOWN_FUNCTION, node.name_span, f"Invalid call: unknown function {name}")
 
     def call_value(self, head: Value, head_span: Span, args: list[Value], tail: bool) -> Value:
-        site = Site(head_span, f"callee is not a function: got {{0}}{_parentheses_hint(head_span, args)}")
+        site = Site(
+            head_span,
+            f"callee is not a function: got {{0}}{_parentheses_hint(head_span, args)}",
+            code=ErrorCode.NOT_FUNCTION,
+        )
         self.emit(ops.CHECK, [head], ops.is_kind(Kinds.FUNCTION), site)
-        site = Site(self.span, f"arity mismatch: this call gives {plural(len(args), 'argument')}, but {{1}}")
+        site = Site(
+            self.span,
+            f"arity mismatch: this call gives {plural(len(args), 'argument')}, but {{1}}",
+            code=ErrorCode.ARITY_MISMATCH,
+        )
         self.emit(ops.CHECK, [head], ops.takes(len(args)), site)
         if head is self.itself and len(args) == self.record.closure.arity:
             return self.call(self.record.closure.code, [*args, head], tail)
@@ -119,11 +128,11 @@ class Calls(Variables, ABC):
 
     def function_value(self, node: syntax.FunctionValue) -> Value:
         if (arity := self.names(node.name).arity) is None:
-            return self.fail(node.span, f"Unbound variable identifier {brief(node.name)}")
+            return self.fail(ErrorCode.UNBOUND_VARIABLE, node.span, f"Unbound variable identifier {brief(node.name)}")
         return self.emit(ops.FUNCTION, [], ops.Closure(Kinds.FUNCTION, 0, node.name, arity, False))
 
-    def fail(self, span: Span, message: str) -> Value:
-        self.emit(ops.CHECK, [FALSE, TRUE], ops.EQ, Site(span, message))
+    def fail(self, code: ErrorCode, span: Span, message: str) -> Value:
+        self.emit(ops.CHECK, [FALSE, TRUE], ops.EQ, Site(span, message, code=code))
         return self.leave(ops.UNREACHABLE, [])
 
     def logic(self, node: syntax.Apply, is_and: bool, tail: bool) -> Value:

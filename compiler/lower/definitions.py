@@ -7,6 +7,7 @@ from functools import partial
 
 from compiler.diagnostics import Site
 from compiler.dialects import OPERATIONS, Body, Form, as_template
+from compiler.error_codes import ErrorCode
 from compiler.front import syntax
 from compiler.ir import ops
 from compiler.ir.nodes import FALSE, NIL, TRUE, Value
@@ -41,7 +42,11 @@ def lower_form(builder: Variables, form: Form, node: syntax.Apply, args: list[Va
                 return builder.choose(condition, [value, FALSE], partial(lower, (word, *others)), lambda: value)
             case ("fail",):
                 phrase = builder.context.dialect.phrases.wrong_operand
-                site = Site(node.span, f"{phrase}: {as_template(form.name)} does not take such operands")
+                site = Site(
+                    node.span,
+                    f"{phrase}: {as_template(form.name)} does not take such operands",
+                    code=ErrorCode.WRONG_OPERAND,
+                )
                 builder.emit(ops.CHECK, [FALSE, TRUE], ops.EQ, site)
                 return builder.leave(ops.UNREACHABLE, [])
         operands = [value for part in body[1:] for value in (values[part] if part in values else [lower(part)])]

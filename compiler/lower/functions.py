@@ -13,6 +13,7 @@ from functools import partial
 from typing import NamedTuple
 
 from compiler.diagnostics import Site, brief
+from compiler.error_codes import ErrorCode
 from compiler.front import syntax
 from compiler.front.syntax import Expr, Variable
 from compiler.ir import ops
@@ -109,7 +110,7 @@ class _Lowering(Calls):
                 return self.yield_(node)
             case syntax.Cast():
                 value = self.expr(node.value)
-                site = Site(node.span, f"bad cast: {{0}} is not of type {brief(node.wanted)}")
+                site = Site(node.span, f"bad cast: {{0}} is not of type {brief(node.wanted)}", code=ErrorCode.BAD_CAST)
                 self.emit(ops.CHECK, [value], ops.is_kind(node.kinds), site)
                 return value
             case syntax.Runtime():
@@ -184,7 +185,11 @@ class _Lowering(Calls):
     def for_(self, node: syntax.For, tail: bool) -> Value:
         source, position = self.record.cursors.get(node) or cursor(node)
         value = self.expr(node.source)
-        site = Site(node.source.span, "invalid argument: for needs a generator, a tuple or a string, got {0}")
+        site = Site(
+            node.source.span,
+            "invalid argument: for needs a generator, a tuple or a string, got {0}",
+            code=ErrorCode.INVALID_ARGUMENT,
+        )
         self.emit(ops.CHECK, [value], ops.is_kind(generators.ITERABLE), site)
         own = {position: ZERO} if fixed_source(node) else {position: ZERO, source: value}
         for variable, first in own.items():

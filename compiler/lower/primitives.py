@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from compiler.diagnostics import Site
 from compiler.dialects import Form, as_template, edge_hint
+from compiler.error_codes import ErrorCode
 from compiler.front import syntax
 from compiler.ir import ops
 from compiler.ir.nodes import FALSE, NIL, TRUE, ZERO, Const, Value
@@ -71,12 +72,18 @@ class _Operation:
             case "negate", [n]:
                 return self.checked(ops.SUB, [ZERO, n], "{1}")
             case "quotient" | "remainder", [_, divisor]:
-                self.check(ops.NE, [divisor, ZERO], f"division by zero: the divisor of {self.name} is 0", 1)
+                self.check(
+                    ErrorCode.DIVISION_BY_ZERO,
+                    ops.NE,
+                    [divisor, ZERO],
+                    f"division by zero: the divisor of {self.name} is 0",
+                    1,
+                )
                 return self.checked(ops.DIV, args, "{0} {1}") if name == "quotient" else self.emit(ops.REM, args)
             case "same", [a, b]:
                 phrase = self.dialect.phrases.wrong_operand
                 message = f"{phrase}: {self.name} needs two values of one type, got {{0}} and {{1}}"
-                self.check(ops.COMPARABLE, [a, b], message)
+                self.check(ErrorCode.WRONG_OPERAND, ops.COMPARABLE, [a, b], message)
                 return self.equality(a, b, Kinds.STRING)
             case "same_any", _:
                 return self.emit(ops.TEST, args, ops.EQ)
@@ -123,7 +130,13 @@ class _Operation:
                 return self.call(name, [separator, self.build(parts)])
             case "string_get", [string, index]:
                 bounds = [index, self.emit(ops.LENGTH, [string], Kinds.STRING)]
-                self.check(ops.in_bounds(0), bounds, "string index out of bounds: {0}, and the length is {1}", 1)
+                self.check(
+                    ErrorCode.FAILED,
+                    ops.in_bounds(0),
+                    bounds,
+                    "string index out of bounds: {0}, and the length is {1}",
+                    1,
+                )
             case "string_repeat", [_, count]:
                 self.check_size(count, 0, 1, "invalid argument - ")
             case "string_replace" | "string_split", [_, needle, *_]:
@@ -142,7 +155,7 @@ class _Operation:
     def checked(self, op: Op, args: list[Value], operands: str) -> Value:
         bits = 64 - self.dialect.shift
         message = f"{self.dialect.phrases.overflow}: ({self.name} {operands}) does not fit in {bits} bits"
-        return self.emit(op, args, site=Site(self.node.span, message))
+        return self.emit(op, args, site=Site(self.node.span, message, code=ErrorCode.OVERFLOW))
 
     def equality(self, a: Value, b: Value, by_content: int) -> Value:
         """Compares words, unless both values have a kind whose content decides."""
@@ -159,24 +172,32 @@ class _Operation:
 
     def length(self, tuple_: Value) -> Value:
         message = f"{self.dialect.phrases.nil_access}: {self.name} got {{0}}"
-        self.check(ops.NE, [tuple_, NIL], message, 0)
+        self.check(ErrorCode.NIL_ACCESS, ops.NE, [tuple_, NIL], message, 0)
         return self.emit(ops.LENGTH, [tuple_], Kinds.TUPLE)
 
     def position(self, tuple_: Value, index: Value) -> Value:
         """Checks an index, and gives it as counted from 0."""
         first = self.dialect.first_index
         message = f"{self.dialect.phrases.bad_index}, and the length is {{1}}"
-        self.check(ops.in_bounds(first), [index, self.length(tuple_)], message, 1, edge_hint(self.dialect))
+        self.check(
+            ErrorCode.BAD_INDEX, ops.in_bounds(first), [index, self.length(tuple_)], message, 1, edge_hint(self.dialect)
+        )
         return self.emit(ops.SUB, [index, self.number(first)]) if first else index
 
     def check(
-        self, condition: Condition, args: list[Value], message: str, operand: int | None = None, hint: str = ""
+        self,
+        code: ErrorCode,
+        condition: Condition,
+        args: list[Value],
+        message: str,
+        operand: int | None = None,
+        hint: str = "",
     ) -> None:
         """Fails with the caret under one of the primitive's operands, or else under the whole form."""
         span = self.node.span
         if operand is not None:
             span = self.node.args[self.form.order[operand] if self.form.order else operand].span
-        self.emit(ops.CHECK, args, condition, Site(span, message, hint))
+        self.emit(ops.CHECK, args, condition, Site(span, message, hint, code))
 
     def check_types(self, args: list[Value]) -> None:
         order, accepts = self.form.order, self.form.primitive.accepts
@@ -184,22 +205,39 @@ class _Operation:
             operand = order.index(position) if order else position
             kinds = accepts[operand] if operand < len(accepts) else Kinds.ANY
             if kinds != Kinds.ANY and not (isinstance(arg, Const) and kind_of(arg, self.dialect.shift) & kinds):
-                self.check(ops.is_kind(kinds), [arg], self.wrong_type(kinds), operand)
+                code, message = self.wrong_type(kinds)
+                self.check(code, ops.is_kind(kinds), [arg], message, operand)
 
-    def wrong_type(self, wanted: int) -> str:
+    def wrong_type(self, wanted: int) -> tuple[ErrorCode, str]:
         if wanted & Kinds.NUMBER:
-            phrase, noun = self.dialect.phrases.not_number, "a number"
+            code, phrase, noun = ErrorCode.NOT_NUMBER, self.dialect.phrases.not_number, "a number"
         elif wanted & Kinds.TUPLE:
-            phrase, noun = self.dialect.phrases.not_tuple, f"a {as_template(self.dialect.tuple_noun)}"
+            code, phrase, noun = (
+                ErrorCode.NOT_TUPLE,
+                self.dialect.phrases.not_tuple,
+                f"a {as_template(self.dialect.tuple_noun)}",
+            )
         else:
             noun = f"a {KIND_NAMES[wanted & ~Kinds.NIL]}"
-            phrase = f"invalid argument - not {noun}"
-        return f"{phrase}: {self.name} needs {noun}, got {{0}}"
+            code, phrase = ErrorCode.INVALID_ARGUMENT, f"invalid argument - not {noun}"
+        return code, f"{phrase}: {self.name} needs {noun}, got {{0}}"
 
     def check_size(self, size: Value, least: int, operand: int, prefix: str) -> None:
-        self.check(ops.GE, [size, self.number(least)], f"{prefix}size must be at least {least}, got {{0}}", operand)
+        self.check(
+            ErrorCode.BAD_SIZE,
+            ops.GE,
+            [size, self.number(least)],
+            f"{prefix}size must be at least {least}, got {{0}}",
+            operand,
+        )
 
     def check_not_empty(self, string: Value, operand: int) -> Value:
         length = self.emit(ops.LENGTH, [string], Kinds.STRING)
-        self.check(ops.NE, [length, ZERO], f'invalid argument: {self.name} cannot use the empty string ""', operand)
+        self.check(
+            ErrorCode.INVALID_ARGUMENT,
+            ops.NE,
+            [length, ZERO],
+            f'invalid argument: {self.name} cannot use the empty string ""',
+            operand,
+        )
         return NIL

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from compiler import layout
 from compiler.diagnostics import Site, brief
+from compiler.error_codes import ErrorCode
 from compiler.front import syntax
 from compiler.front.syntax import Expr, Variable
 from compiler.ir import ops
@@ -104,7 +105,11 @@ class Variables(Builder):
         return value
 
     def check_bound(self, node: syntax.Global, value: Value) -> None:
-        site = Site(node.span, f"Unbound variable identifier {brief(node.name)}: its define has not run yet")
+        site = Site(
+            node.span,
+            f"Unbound variable identifier {brief(node.name)}: its define has not run yet",
+            code=ErrorCode.UNBOUND_VARIABLE,
+        )
         self.emit(ops.CHECK, [value, Const(layout.UNBOUND_WORD)], ops.NE, site)
 
     def is_boxed(self, node: syntax.Local | syntax.Global) -> bool:

@@ -11,25 +11,23 @@ from compiler.front import syntax
 from compiler.front.names import Names
 from compiler.front.syntax import Expr, Function, Variable
 from compiler.front.units import UnitParser
-from compiler.hints import explain
 from compiler.observe.entry import EVALUATION
 from compiler.observe.points import observe
+from compiler.parse import accepted
 from compiler.source import Span
 
 
 def evaluation(span: Span, addresses: Mapping[str, int], names: Names, serials: Iterator[int]) -> Function:
     """The function EVALUATION: expressions, whose variables start with the values at these addresses."""
-    parsed = _EvaluationParser(span, addresses, names, serials)
-    if parsed.mistakes:
-        raise CompileError(*next(explain(parsed)))
-    assert parsed.unit.main
-    return replace(parsed.unit.main, name=EVALUATION)
+    unit = accepted(_EvaluationParser(span, addresses, names, serials))
+    assert unit.main
+    return replace(unit.main, name=EVALUATION)
 
 
 class _EvaluationParser(UnitParser):
     def __init__(self, span: Span, addresses: Mapping[str, int], names: Names, serials: Iterator[int]) -> None:
         self.addresses = addresses
-        super().__init__(span, names, serials, is_cell=True)
+        super().__init__(span, names, is_cell=True, serials=serials)
 
     def cell(self) -> None:
         span, uses = self.span, self.names.begin(in_fun=False)

@@ -11,10 +11,10 @@ from compiler.dialects import Dialect
 from compiler.front import types
 from compiler.front.calls import Functions
 from compiler.front.mistakes import MOST_REPORTED
-from compiler.front.parser import parse_program
 from compiler.front.syntax import Unit
 from compiler.front.types import Type
-from compiler.room import room_to_compile
+from compiler.parse import parse_program
+from compiler.recursion import deep_recursion
 from compiler.source import Source
 from compiler.typecheck.checker import Checker
 from compiler.typecheck.errors import explain
@@ -28,8 +28,7 @@ class Verdict(NamedTuple):
 
 def check_program(source: Source, dialect: Dialect, input_: int | None = None) -> Verdict:
     """`input_` is the word of the value supplied, if one is. A program that does not parse is a `CompileError`."""
-    with room_to_compile():
-        unit = parse_program(source.whole(), dialect)
+    unit = parse_program(source.whole(), dialect)
     return check_unit(unit, dialect, input_, unit.functions, {})
 
 
@@ -45,7 +44,7 @@ def check_unit(
     """Checks a program or a cell. Of the `functions` that it does not define, only the annotations are read."""
     setting = Setting(dialect, None if input_ is None else types.of_word(input_, dialect), functions, globals_)
     checker = Checker(setting)
-    with room_to_compile():
+    with deep_recursion():
         found = [checker.expr(step).type for step in unit.steps]
         for function in unit.functions.values():
             checker.function(function)

@@ -7,7 +7,7 @@ from compiler.diagnostics import brief
 from compiler.front import syntax, types
 from compiler.front.reader import read
 from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, Type
-from compiler.hints import habits
+from compiler.hints import other_languages
 from compiler.hints.spelling import OPERAND_WIDTH, Speller, Unspellable, code
 from compiler.typecheck.findings import Changes, Found, Mismatch, Setting
 
@@ -129,7 +129,7 @@ class Adviser:
             return f"every value but false counts as true; to test for nil, write (if-let (value {self.code}) ... ...)"
         if form and isinstance(by, syntax.Apply):
             operands, place = [quoted(arg) for arg in by.args], by.args.index(self.node)
-            if found is STR and (meant := habits.for_strings(form.primitive, operands, place, self.spell)):
+            if found is STR and (meant := other_languages.for_strings(form.primitive, operands, place, self.spell)):
                 return f"for strings, write {meant}"
             if form.primitive is p.EQUAL_TUPLES:
                 return f"{label(by)} is only for tuples; for other values, write {self.spell.form('=', operands)}"

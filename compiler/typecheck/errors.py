@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from compiler import primitives as p
 from compiler.diagnostics import Diagnostic, brief
 from compiler.dialects import Form
+from compiler.error_codes import ErrorCode
 from compiler.front import syntax, types
 from compiler.front.types import NOTHING, SOME_POINTER, Type
 from compiler.source import Span
@@ -52,7 +53,7 @@ class _Reporter:
         shown = "a pointer of unknown type" if found.type is SOME_POINTER else self.show(found.type)
         message = f"Type error: {self.demand(need)}, found {shown}"
         hint = Adviser(mismatch, self.changes, self.setting).advice()
-        return Diagnostic(message, node.span, hint, tuple(dict.fromkeys(notes)))
+        return Diagnostic(message, node.span, hint, tuple(dict.fromkeys(notes)), ErrorCode.TYPE_ERROR)
 
     def demand(self, need: Need) -> str:
         wanted, by, origin = self.show(need.type), need.by, need.origin

@@ -7,15 +7,12 @@ from collections import defaultdict
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import count
 
 from compiler.diagnostics import CompileError
 from compiler.dialects import EMPTY_LIST, WRONG_COUNT, Dialect, Table, make_dialect
 from compiler.dialects.forms import name_of
-from compiler.front.names import Names
-from compiler.front.units import UnitParser
-from compiler.room import room_to_compile
-from compiler.source import Source
+from compiler.error_codes import ErrorCode
+from compiler.parse import first_mistake
 from egg_check.dialect_fit.following import Followed, follow
 from egg_check.dialect_fit.guesses import FIRST_INDEX, NIL, NUMBER_BITS, PRINTED_NIL, SHARED, Questions, about
 from egg_check.dialect_fit.printing import MARKS, Style, likeness
@@ -173,15 +170,10 @@ class Trials:
 
 
 def _rejection(text: str, dialect: Dialect) -> Outcome | None:
-    """The parser alone, since finding hints would take far longer."""
-    with room_to_compile():
-        parsed = UnitParser(Source("program", text).whole(), Names(dialect, (), {}, ()), count(1), is_cell=False)
-    if not parsed.mistakes:
+    if not (mistake := first_mistake(text, dialect)):
         return None
-    mistake = parsed.mistakes.all()[0]
-    message = mistake.diagnostic.message
-    is_count = mistake.topic == "count" and not message.startswith("Invalid call")
-    return Outcome("rejected", message=message, cause=WRONG_COUNT if is_count else "")
+    is_count = mistake.code is ErrorCode.OPERAND_COUNT
+    return Outcome("rejected", message=mistake.message, cause=WRONG_COUNT if is_count else "")
 
 
 def _weight(case: Case) -> float:

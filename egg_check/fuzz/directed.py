@@ -23,9 +23,9 @@ from pathlib import Path
 from compiler import primitives as p
 from compiler.dialects import DIALECTS, SPECIAL_FORMS, Form
 from compiler.dialects.built_in import BASE
+from compiler.parse import first_mistake
 from egg_check.fuzz.batching import alternate
-from egg_check.generate.shrinker import is_program
-from egg_check.generate.trees import Forms, Tree, head, parse, substitute, variants, walk
+from egg_check.generate.trees import Forms, Tree, head, parse, substitute, text_of, variants, walk
 from egg_check.generate.vocabulary import written
 from egg_check.oracle.answers import Oracle
 from egg_check.oracle.features import FUNCTION_NAMES, VARIABLE_NAMES
@@ -71,7 +71,9 @@ class Directed:
             self._wide_operands(),
         )
         for forms in dict.fromkeys(programs):
-            if is_program(forms, dialect) and (trial := self.oracle.valid(forms, most_steps=PROBE_STEPS)):
+            if not first_mistake(text_of(forms), dialect) and (
+                trial := self.oracle.valid(forms, most_steps=PROBE_STEPS)
+            ):
                 yield trial
                 if dialect.counts_heap_words and "build" in trial.features:
                     yield from filter(None, [self.oracle.in_small_heap(forms, most_steps=PROBE_STEPS)])

@@ -8,10 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import pairwise
 
-from compiler.diagnostics import CompileError
 from compiler.dialects import Dialect
-from compiler.front.parser import parse_program
-from compiler.source import Source
+from compiler.parse import first_mistake
 from egg_check.generate.trees import Forms, Tree, defined_name, head, substitute, text_of, token_count, walk
 
 Values = Mapping[Tree, Tree]  # for some expressions, a literal that they gave when the program ran
@@ -28,20 +26,12 @@ def shrink(forms: Forms, dialect: Dialect, search: Search, values: Callable[[For
         for candidate in candidates:
             if candidate not in tried:
                 tried.add(candidate)
-                if is_program(candidate, dialect):
+                if not first_mistake(text_of(candidate), dialect):
                     yield candidate
 
     while smaller := search(untried(_smaller(forms, values(forms)))):
         forms = smaller
     return search(untried([_renamed(forms, dialect)])) or forms
-
-
-def is_program(forms: Forms, dialect: Dialect) -> bool:
-    try:
-        parse_program(Source("program", text_of(forms)).whole(), dialect)
-    except CompileError:
-        return False
-    return True
 
 
 def weight(forms: Forms) -> tuple[int, int, int]:

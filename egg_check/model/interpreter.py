@@ -11,7 +11,7 @@ from typing import Any
 from compiler import primitives as p
 from compiler.dialects import Dialect, Form
 from compiler.dialects.forms import ASSIGN
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from egg_check.generate.trees import Forms, Tree, head
 from egg_check.model.operations import Operations
 from egg_check.model.values import Box, Break, Fails, Function, NoAnswer, Scope, Value
@@ -54,7 +54,7 @@ class Interpreter(Operations):
 
     def run_program(self, forms: Forms) -> str:
         """Gives all that it prints, or raises `Fails`."""
-        with room_to_compile():
+        with deep_recursion():
             for form in forms[:-1]:
                 self.define(form)
             self.print(self.eval(forms[-1], {}))

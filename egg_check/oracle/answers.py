@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from compiler.diagnostics import CompileError
 from compiler.dialects import DIALECTS, Dialect
 from compiler.dialects.built_in import BASE
-from compiler.front.parser import parse_program
+from compiler.parse import parse_program
 from compiler.source import Source
 from compiler.typecheck import check_program
 from egg_check.generate.trees import Forms, Tree, defined_name, substitute, text_of, walk

@@ -6,18 +6,14 @@ import re
 import threading
 from dataclasses import replace
 from functools import lru_cache
-from itertools import count
 
 from compiler.diagnostics import CompileError
 from compiler.dialects import WRONG_COUNT, Dialect
 from compiler.driver import compile_program
-from compiler.front.names import Names
-from compiler.front.parser import parse_program
 from compiler.front.reader import Atom, List, SExpr, read
 from compiler.front.tokens import NUMBER
-from compiler.front.units import UnitParser
+from compiler.parse import first_mistake, parse_program
 from compiler.pipeline import Options
-from compiler.room import room_to_compile
 from compiler.source import Source
 from compiler.typecheck import check_program
 from egg_check.oracle.phrases import STATIC_PHRASES, all_run_phrases, run_phrases, static_phrases
@@ -139,8 +135,7 @@ def program_arguments(input_: str | None, heap_words: int | None) -> list[str]:
 
 def rejection(text: str, dialect: Dialect) -> CompileError | None:
     try:
-        with room_to_compile():
-            parse_program(Source(_NAME, text).whole(), dialect)
+        parse_program(Source(_NAME, text).whole(), dialect)
     except CompileError as error:
         return error
     return None
@@ -148,14 +143,7 @@ def rejection(text: str, dialect: Dialect) -> CompileError | None:
 
 @lru_cache(maxsize=1 << 14)
 def accepts(text: str, dialect: Dialect) -> bool:
-    """Far quicker than `rejection`, which also works out what was meant."""
-    try:
-        with room_to_compile():
-            return not UnitParser(
-                Source(_NAME, text).whole(), Names(dialect, (), {}, ()), count(1), is_cell=False
-            ).mistakes
-    except CompileError:
-        return False
+    return first_mistake(text, dialect) is None
 
 
 def _type_error(text: str, dialect: Dialect, input_: str | None) -> Outcome | None:

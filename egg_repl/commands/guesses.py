@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from compiler.diagnostics import Diagnostic, brief
+from compiler.error_codes import ErrorCode
 from compiler.source import Span
 from compiler.typos import nearest
 from egg_repl.commands.registry import COMMANDS, Shell
@@ -37,7 +38,7 @@ def command_meant(name: str) -> str | None:
 
 def with_hint(diagnostic: Diagnostic, cell: Span, shell: Shell) -> Diagnostic:
     """For a rejected cell that is a command without its sign, or that names a value which is not kept."""
-    word = diagnostic.span.text if diagnostic.span and diagnostic.message.startswith("Unbound") else ""
+    word = diagnostic.span.text if diagnostic.span and diagnostic.code is ErrorCode.UNBOUND_VARIABLE else ""
     if numbered := _NUMBERED.fullmatch(word):
         return diagnostic._replace(hint=_why_not_kept(int(numbered[1] or 0), shell))
     workspace, typed = shell.engine.workspace, None if shell.files else _WITHOUT_SIGN.fullmatch(cell.text)

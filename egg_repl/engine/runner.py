@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from compiler.diagnostics import Diagnostic
 from compiler.dialects import Dialect
+from compiler.error_codes import ErrorCode
 from compiler.layout import UNBOUND_WORD
 from compiler.program import Program
 from egg_repl.engine.workspace import Workspace
@@ -18,9 +19,11 @@ from egg_text.settings import parse_input
 from runtime.cell import run_cell
 from runtime.host import DOCTOR, HostError
 from runtime.image import Image
-from runtime.mailbox import Mailbox, Status, Task
+from runtime.mailbox import HEAP_EXHAUSTED, STACK_EXHAUSTED, Mailbox, Status, Task
 from runtime.memory_file import MemoryFile
 from runtime.toolchain import Toolchain, signal_name
+
+_EXHAUSTED = {HEAP_EXHAUSTED: ErrorCode.OUT_OF_MEMORY, STACK_EXHAUSTED: ErrorCode.STACK_OVERFLOW}
 
 
 class Run(NamedTuple):
@@ -40,7 +43,8 @@ class Run(NamedTuple):
         if self.mailbox["status"] != Status.FAILED:
             return None
         site, found = self.program.site(self.mailbox["site"]), self.mailbox.found()
-        return site.diagnostic(*found) if site else Diagnostic(found[0])
+        failure = site.diagnostic(*found) if site else Diagnostic(found[0], code=ErrorCode.FAILED)
+        return failure._replace(code=_EXHAUSTED.get(self.mailbox["exhausted"], failure.code))
 
     def check(self) -> None:
         """Raises whatever kept it from finishing."""

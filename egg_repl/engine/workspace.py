@@ -12,19 +12,19 @@ from itertools import count
 from typing import NamedTuple
 
 from compiler.cache import Compiler
+from compiler.call_graph import broken_callers, check_definitions, reachable
 from compiler.diagnostics import Diagnostic, brief
 from compiler.dialects import Dialect
 from compiler.driver import context_for, kinds_run_by
 from compiler.front import syntax
-from compiler.front.check import broken_callers, check_definitions, reachable
 from compiler.front.names import Promised
-from compiler.front.parser import parse_cell
 from compiler.ir.context import Context
 from compiler.job import Job
 from compiler.layout import OLD_BASE, TAG_MASK, WORD, Kinds, kind_of
+from compiler.parse import parse_cell
 from compiler.pipeline import Options
 from compiler.program import Program
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from compiler.source import Span
 from compiler.x86.emit import Code
 from egg_repl.engine.stored_code import Search, StoredCode
@@ -85,8 +85,7 @@ class Workspace:
         return self.compile_unit(self.parse(span, promised), options, promised)
 
     def parse(self, span: Span, promised: Promised = ()) -> syntax.Unit:
-        with room_to_compile():
-            return parse_cell(span, self.dialect, self.globals, self.functions, promised, self._serials)
+        return parse_cell(span, self.dialect, self.globals, self.functions, promised, self._serials)
 
     def compile_unit(self, unit: syntax.Unit, options: Options | None = None, promised: Promised = ()) -> Cell:
         functions = ChainMap(unit.functions, self.functions) if unit.functions else self.functions
@@ -118,7 +117,7 @@ class Workspace:
     def _compile(
         self, root: syntax.Function, new: dict[str, syntax.Function], defined: list[str], options: Options | None
     ) -> tuple[Program, Compiler, Job]:
-        with room_to_compile():
+        with deep_recursion():
             job, context, _ = self.plan(root, new, defined)
             compiler = self.compiler
             if options or context is not compiler.context:

@@ -8,7 +8,7 @@ from compiler.diagnostics import brief
 from compiler.front import syntax
 from compiler.ir import ops
 from compiler.lower.records import Record
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from compiler.source import Span
 
 LONGEST_NAME = 40
@@ -27,7 +27,7 @@ def describe(name: str, definition: syntax.Function | None, state: int) -> Closu
     """`state` matters only for a generator."""
     if definition is None:
         return Closure(title_of(name, None), "(forgotten)", "", ["code"], frozenset())
-    with room_to_compile():
+    with deep_recursion():
         record = Record(definition)
     fields = ["code", *["state"] * definition.is_generator, *[brief(f.name, 20) for f in record.fields.values()]]
     waits = {

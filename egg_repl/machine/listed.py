@@ -12,7 +12,7 @@ from compiler.front import syntax
 from compiler.ir.nodes import Function
 from compiler.ir.printer import print_function
 from compiler.pipeline import PASSES, Options
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from compiler.source import Span
 from compiler.x86.emit import Code
 from egg_repl.engine.workspace import Workspace, original_of
@@ -111,7 +111,7 @@ class Selection:
             yield self._made_from(member, self._for_any_arguments(member, options))
             cell = None if self.unit else self.workspace.last_run.get(member.name)
             if cell and cell.job and cell.program and any(map(_is_clone, self._made_from(member, cell.program.codes))):
-                with room_to_compile():
+                with deep_recursion():
                     codes = Compiler(cell.compiler.context, options).compile(cell.job).codes
                 yield [*filter(_is_clone, self._made_from(member, codes))]
 

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from itertools import count
 from typing import Protocol
 
 from compiler.dialects import Dialect
 from compiler.front import syntax
 from compiler.front.names import Names
 from compiler.front.units import UnitParser
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from compiler.source import Source
 from egg_text.splitting import FILE_SPLITTER
 
@@ -36,10 +35,10 @@ class FileDefinitions:
         self.dialect = dialect
         self.functions: dict[str, syntax.Function] = {}
         self.globals: dict[str, syntax.Expr] = {}
-        with room_to_compile():
+        with deep_recursion():
             for item in FILE_SPLITTER.items(source):
                 if item.text.startswith("("):
-                    unit = UnitParser(item, Names(dialect, self.globals, {}, ()), count(1), is_cell=True).unit
+                    unit = UnitParser(item, Names(dialect, self.globals), is_cell=True).unit
                     self.functions |= unit.functions
                     self.globals |= {step.name: step.value for step in unit.steps if isinstance(step, syntax.Define)}
 

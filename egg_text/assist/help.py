@@ -7,9 +7,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from compiler.diagnostics import printable
-from compiler.dialects import DEFINE, Dialect
+from compiler.dialects import DEFINE, Dialect, foreign_form_hint
 from compiler.front import syntax
-from compiler.front.check import foreign_form_hint
 from compiler.front.types import has_unions, named_types
 from egg_text.assist.cursor import open_lists
 from egg_text.assist.definitions import Definitions

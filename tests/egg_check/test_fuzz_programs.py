@@ -9,10 +9,11 @@ from random import Random
 import pytest
 
 from compiler.dialects import DIALECTS, make_dialect
+from compiler.parse import first_mistake
 from egg_check.fuzz import batching
 from egg_check.fuzz.directed import Directed
 from egg_check.fuzz.random_trials import random_trials
-from egg_check.generate.shrinker import is_program, shrink
+from egg_check.generate.shrinker import shrink
 from egg_check.generate.trees import parse, text_of, token_count, walk
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.oracle.answers import Oracle
@@ -122,7 +123,7 @@ def test_errors_in_a_sum_do_not_cancel():
     ],
 )
 def test_what_the_course_leaves_open_is_not_tried(name, text):
-    assert is_program(parse(text), LANGUAGES[name])
+    assert not first_mistake(text, LANGUAGES[name])
     assert wanted(name, text) is None
 
 

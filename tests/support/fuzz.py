@@ -13,7 +13,7 @@ import sys
 def check(data):
     from compiler.diagnostics import CompileError
     from compiler.dialects import DIALECTS
-    from compiler.front.parser import find_mistakes, parse_cell, parse_program
+    from compiler.parse import find_mistakes, parse_cell, parse_program
     from compiler.source import Source
     from egg_repl.commands import SPLITTER
     from egg_text.assist.cursor import names_at

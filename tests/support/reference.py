@@ -6,7 +6,7 @@ from greenlet import getcurrent, greenlet
 
 from compiler import primitives as p
 from compiler.dialects import DEFAULT_DIALECT
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from egg_check.generate.trees import head
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.values import Box, Break, Fails, Function, Items, NoAnswer, family, identical
@@ -176,7 +176,7 @@ class Reference:
         for form in forms:
             if head(form) == "fun":
                 interpreter.define(form)
-        with room_to_compile():
+        with deep_recursion():
             for number, form in enumerate(forms, 1):
                 if head(form) == "define":
                     interpreter.globals[form[1]] = Box(interpreter.eval(form[2], {}))

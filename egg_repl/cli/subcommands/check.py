@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from compiler.front.parser import find_mistakes
-from compiler.room import room_to_compile
+from compiler.parse import find_mistakes
 from egg_repl.cli.common import EXIT_STATUS
 from egg_repl.cli.programs import add_input_arguments, add_program_arguments, given_input, read_program
 from egg_text.settings import parse_input
@@ -24,8 +23,7 @@ def main(options: argparse.Namespace) -> int:
     given = given_input(options)
     source, dialect = read_program(options)
     input_ = None if given is None else parse_input(given, dialect)
-    with room_to_compile():
-        mistakes = find_mistakes(source.whole(), dialect)
+    mistakes = find_mistakes(source.whole(), dialect)
     if options.types and not mistakes:
         from compiler.typecheck import check_program
 

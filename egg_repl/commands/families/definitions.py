@@ -36,7 +36,7 @@ def help_(call: Call) -> None:
 
 def _in_snek(word: str, call: Call) -> str:
     """For another language's word."""
-    from compiler.hints.habits import respelt
+    from compiler.hints.other_languages import respelt
     from compiler.hints.spelling import Speller
 
     form = respelt(word, [], Speller(call.engine.dialect)) or ""

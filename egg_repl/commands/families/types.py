@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import ChainMap
 
+from compiler.call_graph import check_definitions, reachable
 from compiler.diagnostics import CompileError, brief
 from compiler.front import syntax
 from compiler.front.calls import signature
-from compiler.front.check import check_definitions, reachable
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from egg_repl.commands.registry import Call, command
 from egg_repl.machine.held_types import HeldTypes
 from egg_text.settings import parse_input
@@ -29,7 +29,7 @@ def type_(call: Call) -> None:
         unit = workspace.parse(call.operand)
     functions, held = ChainMap(unit.functions, workspace.functions), HeldTypes(workspace)
     input_ = parse_input(engine.given_input, dialect) if engine.given_input else None
-    with engine.interrupts.allowed(), room_to_compile():
+    with engine.interrupts.allowed(), deep_recursion():
         names = {*unit.defined, *held}
         notes = check_definitions(unit.functions, functions, dialect, (), names)
         roots = [*filter(None, [unit.main]), *unit.functions.values()]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 
 from compiler.diagnostics import CompileError
+from compiler.error_codes import ErrorCode
 from compiler.front.syntax import Unit
 from compiler.layout import FALSE_WORD, MAX_HEAP_BYTES, TRUE_WORD
 from compiler.observe.points import Detail
@@ -26,7 +27,6 @@ LONGEST_SOURCE = 40_000  # characters; a longer one would not compile in time
 RUNAWAY_DEPTH = 1_000_000  # a recursion that overflowed the stack is first followed this far
 SPARE_HEAP = 4  # times the limit: a replay keeps the arguments alive
 
-_OVERFLOW = "stack overflow"
 _FALLS_SHORT = f"{TITLE}, as far as a replay followed them"
 
 
@@ -37,17 +37,16 @@ class Incident:
         self.failure = run.failure()  # None if it was interrupted
         self.stack = read_stack(run)
         self.seconds = seconds
-        message = self.failure.message if self.failure else ""
-        no_memory = scene.dialect.phrases.out_of_memory
-        self._limit = next((phrase for phrase in (_OVERFLOW, no_memory) if message.startswith(phrase)), None)
-        self.is_out_of_memory = self._limit == no_memory
+        code = self.failure.code if self.failure else None
+        self._limit = code if code in (ErrorCode.STACK_OVERFLOW, ErrorCode.OUT_OF_MEMORY) else None
+        self.is_out_of_memory = code is ErrorCode.OUT_OF_MEMORY
         if not self.is_out_of_memory:
             scene.heap_limit = min(SPARE_HEAP * scene.heap_limit, MAX_HEAP_BYTES)
 
     def explain(self, listener: Listener, where: str, giving_input: str) -> Backtrace:
         """All that can be found in about a second. The texts say how to ask for the rest, and how to give an input."""
         found, hints = None if self._is_in_a_call() else Backtrace(), []
-        if self.failure and (self.seconds < LONGEST_RUN or self._limit == _OVERFLOW):
+        if self.failure and (self.seconds < LONGEST_RUN or self._limit is ErrorCode.STACK_OVERFLOW):
             try:
                 with suppress(RunError, CompileError, HostError, OSError, MemoryError):
                     if found is None and self._is_small():
@@ -79,7 +78,7 @@ class Incident:
 
     @property
     def deepest(self) -> int:
-        return RUNAWAY_DEPTH if self._limit == _OVERFLOW else DEEPEST
+        return RUNAWAY_DEPTH if self._limit is ErrorCode.STACK_OVERFLOW else DEEPEST
 
     @property
     def running_time(self) -> float:
@@ -99,9 +98,11 @@ class Incident:
     def _is_reproduced(self, report: Report) -> bool:
         if not self.failure:
             return report.reason == Reason.LATE
-        if not (report.failure and report.failure.message.startswith(self._limit or "")):
+        if not report.failure or self._limit not in (None, report.failure.code):
             return False
-        if self._limit == _OVERFLOW:  # it may have given up in a deep recursion that would have come back
+        if (
+            self._limit is ErrorCode.STACK_OVERFLOW
+        ):  # it may have given up in a deep recursion that would have come back
             return self.failure.span in [
                 None,
                 *[call.call.origin.span for call in report.open_calls() if call.call.origin],
@@ -114,7 +115,7 @@ class Incident:
             return False
         functions = [*unit.functions.values(), *self.scene.main.uses.inner]
         return (
-            self._limit == _OVERFLOW
+            self._limit is ErrorCode.STACK_OVERFLOW
             or place.source is not self.scene.main.span.source
             or not any(step.span.start <= place.start < step.span.end for step in unit.steps)
             or any(function.span.start <= place.start < function.span.end for function in functions)

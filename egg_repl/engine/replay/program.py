@@ -6,9 +6,8 @@ import shlex
 from collections.abc import Sequence
 
 from compiler.diagnostics import printable
-from compiler.front.parser import parse_program
+from compiler.parse import parse_program
 from compiler.pipeline import Options
-from compiler.room import room_to_compile
 from egg_repl.engine.replay.incident import Incident
 from egg_repl.engine.replay.stack import read_stack
 from egg_repl.engine.runner import Run, Runner
@@ -31,8 +30,7 @@ def explain_program(run: Run, input_: str | None, heap_limit: int, seconds: floa
     if failure.span is None:
         return ""
     source = failure.span.source
-    with room_to_compile():
-        unit = parse_program(source.whole(), dialect)
+    unit = parse_program(source.whole(), dialect)
     session = Runner(Workspace(dialect, Options(), Image()), input_, heap_limit, Toolchain())
     incident = Incident(session, unit, run, seconds)
     if incident.is_out_of_memory and run.program.heap_words is not None:  # a cell has no such limit to meet

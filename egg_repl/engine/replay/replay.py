@@ -13,7 +13,7 @@ from compiler.observe.points import Detail
 from compiler.observe.rewrite import Observer
 from compiler.pipeline import Options
 from compiler.program import Program
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from egg_repl.engine.replay.report import Report
 from egg_repl.engine.replay.scene import Scene
 from egg_repl.results import Listener
@@ -42,7 +42,7 @@ class Replay:
     def build(self, evaluation: syntax.Function | None = None) -> Build:
         """With an evaluation, the program turns to that where it stops. Its steps are numbered alike either way."""
         scene = self.scene
-        with scene.interrupts.allowed(), room_to_compile():
+        with scene.interrupts.allowed(), deep_recursion():
             job, context, _ = scene.plan
             if evaluation:
                 new = scene.unit.functions | {EVALUATION: evaluation}

@@ -15,7 +15,7 @@ from compiler.front.names import Names
 from compiler.layout import GLOBALS_BASE, TAG_MASK, UNBOUND_WORD, WORD, Kinds, kind_of
 from compiler.observe.evaluation import evaluation
 from compiler.observe.points import Detail
-from compiler.room import room_to_compile
+from compiler.recursion import deep_recursion
 from compiler.source import Span
 from egg_repl.engine.replay.backtrace import runs
 from egg_repl.engine.replay.replay import DEEPEST, VALUE_BYTES, Build, Muted, Replay
@@ -144,7 +144,7 @@ class Stepper:
         """What it prints is heard, and what it changes is forgotten."""
         scene, stop, places = self.scene, self.stop, self._places(frame)
         if self._evaluated[0] != (span, places):
-            with room_to_compile():
+            with deep_recursion():
                 names = Names(scene.dialect, scene.global_names, scene.functions, ())
                 function = evaluation(span, places, names, self._serials)
             self._evaluated = (span, places), self.replay.build(function)

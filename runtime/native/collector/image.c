@@ -11,7 +11,7 @@ static u8 is_changed[2 * MAX_HEAP_BYTES / IMAGE_CHUNK];
 void map_image(void) {
     mapped_bytes = ROUND_UP(mailbox->image_bytes, IMAGE_CHUNK);
     if (system_call(SYS_MMAP, OLD_BASE, mapped_bytes, PROT_READ, MAP_PRIVATE | MAP_FIXED, mailbox->image_fd, 0) < 0)
-        fail("out of memory: the session's data cannot be mapped (see ulimit -v)");
+        fail_for_memory("the session's data cannot be mapped (see ulimit -v)");
     heap.old.mapped = mapped_bytes;
     heap.old_top = (u64 *)(OLD_BASE + mailbox->image_bytes);
     reserve_old(mapped_bytes);
@@ -27,7 +27,7 @@ bool note_image_write(u64 address) {
     if (address - OLD_BASE >= mapped_bytes) return false;
     /* Linux limits the number of separate mappings. At that limit, all of the image counts as changed. */
     if (!unprotect((address - OLD_BASE) / IMAGE_CHUNK, 1) && !unprotect(0, mapped_bytes / IMAGE_CHUNK))
-        fail("out of memory: the system cannot copy the session's data");
+        fail_for_memory("the system cannot copy the session's data");
     return true;
 }
 
@@ -35,7 +35,7 @@ static void write_image(u64 offset, u64 address, u64 size) {
     for (u64 done = 0; done < size;) {
         i64 count = system_call(SYS_PWRITE, mailbox->image_fd, address + done, size - done, offset + done, 0, 0);
         if (count > 0) done += count;
-        else if (count != -EINTR) fail("out of memory: the session's data cannot be saved (see ulimit -f)");
+        else if (count != -EINTR) fail_for_memory("the session's data cannot be saved (see ulimit -f)");
     }
 }
 

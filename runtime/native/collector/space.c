@@ -9,11 +9,11 @@ void out_of_memory(void) {
     u8 message[128];
     struct sink sink = bounded_sink(message, sizeof message - 1);
     bool in_mib = heap.limit && heap.limit % MIB == 0;
-    put_text(&sink, "out of memory: live data would pass the heap limit of ");
+    put_text(&sink, "live data would pass the heap limit of ");
     put_number(&sink, in_mib ? heap.limit / MIB : heap.limit);
     put_text(&sink, in_mib ? " MiB" : " bytes");
     *sink.at = 0;
-    fail((char *)message);
+    fail_for_memory((char *)message);
 }
 
 void reserve_old(u64 bytes) {

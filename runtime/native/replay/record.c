@@ -30,7 +30,10 @@ void start_calls(void) {
 }
 
 void push_call(void) {
-    if (call_depth > request->deepest) fail("stack overflow: a replay cannot follow the calls any deeper");
+    if (call_depth > request->deepest) {
+        mailbox->exhausted = STACK_EXHAUSTED;
+        fail("stack overflow: a replay cannot follow the calls any deeper");
+    }
     call_depth++;
     add_call(0, false);
 }

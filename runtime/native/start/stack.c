@@ -10,7 +10,7 @@ static void map_stack(void) {
     u64 limits[2] = {~0UL, ~0UL};
     system_call(SYS_GETRLIMIT, RLIMIT_AS, (u64)limits, 0, 0, 0, 0);
     while (stack_bytes > limits[0] / 4 || !map_memory(STACK_TOP - stack_bytes, stack_bytes))
-        if ((stack_bytes = stack_bytes / MIB / 2 * MIB) == 0) fail("out of memory: there is no room for a stack (see ulimit -v)");
+        if ((stack_bytes = stack_bytes / MIB / 2 * MIB) == 0) fail_for_memory("there is no room for a stack (see ulimit -v)");
     if (stack_bytes > 2 * MIB) prefer_huge_pages(STACK_TOP - stack_bytes, stack_bytes - 2 * MIB);
 }
 
@@ -25,6 +25,7 @@ static NORETURN void overflow_stack(u64 stack_pointer) {
     put_number(&sink, stack_bytes / MIB);
     put_text(&sink, " MiB of stack");
     *sink.at = 0;
+    mailbox->exhausted = STACK_EXHAUSTED;
     fail_at(frame ? frame->site : 0, (char *)message);
 }
 

@@ -65,7 +65,7 @@ void give_up(u32 site, bool are_equal) {
     last_words = NULL;
     if (speak) speak();
     const char *problem = drain_ring();
-    if (problem) fail_at(0, problem);
+    if (problem) mailbox->exhausted = 0, fail_at(0, problem);
     mailbox->site = site;
     mailbox->status = STATUS_FAILED;
     if (!egg_program.is_cell) report(site, are_equal);
@@ -73,12 +73,10 @@ void give_up(u32 site, bool are_equal) {
     quit(1);
 }
 
-/* A message that opens with "out of memory" gets the dialect's phrase for that. */
 void fail_at(u32 site, const char *message) {
     struct sink sink = bounded_sink(mailbox->first, sizeof mailbox->first - 1);
-    const char *reason = after_prefix(message, "out of memory");
-    if (reason) put_text(&sink, text_at(egg_program.out_of_memory));
-    put_text(&sink, reason ? reason : message);
+    if (mailbox->exhausted == HEAP_EXHAUSTED) put_text(&sink, text_at(egg_program.out_of_memory)), put_text(&sink, ": ");
+    put_text(&sink, message);
     *sink.at = 0;
     give_up(site, false);
 }
@@ -88,4 +86,10 @@ void fail(const char *message) {
     const struct frame *frame = (const struct frame *)egg_frames_start, *end = (const struct frame *)egg_frames_end;
     while (egg_stack && frame < end && frame->return_address != *egg_stack) frame = next_frame(frame);
     fail_at(egg_stack && frame < end ? frame->site : 0, message);
+}
+
+/* The message begins with the dialect's phrase for this. */
+void fail_for_memory(const char *reason) {
+    mailbox->exhausted = HEAP_EXHAUSTED;
+    fail(reason);
 }

@@ -13,10 +13,10 @@ void grow_region(struct region *region, u64 bytes) {
     u64 size = ROUND_UP(MAX(bytes, region->mapped + region->mapped / 8), HUGE_PAGE);
     if (huge_part(size) - huge_part(region->mapped) > region_budget) size = ROUND_UP(bytes, HUGE_PAGE);
     u64 cost = huge_part(size) - huge_part(region->mapped);
-    if (cost > region_budget) fail("out of memory: the container's memory limit leaves no more");
+    if (cost > region_budget) fail_for_memory("the container's memory limit leaves no more");
     region_budget -= cost;
     if (!map_memory(region->base + region->mapped, size - region->mapped))
-        fail("out of memory: the system has no more to give (see ulimit -v)");
+        fail_for_memory("the system has no more to give (see ulimit -v)");
     u64 first_huge = MAX(region->mapped, HUGE_PAGE);
     if (size > first_huge) prefer_huge_pages(region->base + first_huge, size - first_huge);
     region->mapped = size;

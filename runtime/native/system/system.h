@@ -129,6 +129,7 @@ const char *drain_ring(void);
 NORETURN void give_up(u32 site, bool are_equal);
 NORETURN void fail_at(u32 site, const char *message);
 NORETURN void fail(const char *message);
+NORETURN void fail_for_memory(const char *reason);
 
 extern struct sink output;
 void start_output(void);

@@ -132,7 +132,7 @@ def for_strings(primitive: p.Primitive, operands: Sequence[str], place: int, spe
     return spell(_FOR_STRINGS[primitive], {name: [text] for name, text in zip("ab", operands, strict=False)})
 
 
-def is_habit(word: str) -> bool:
+def is_foreign_word(word: str) -> bool:
     return word in _BY_WORD
 
 

@@ -10,12 +10,12 @@ from support.fuzz import check
 
 from compiler.dialects import DIALECTS
 from compiler.front import tokens
-from compiler.front.parser import find_mistakes
+from compiler.parse import find_mistakes
 from compiler.source import Source
 from egg_repl import Session
 
 VARIABLES = "(let ((x 1) (y 2) (t 3))\n{})"
-PROGRAMS = sorted((Path(__file__).parents[1] / "programs").glob("*.snek"))
+PROGRAMS = sorted((Path(__file__).parents[2] / "programs").glob("*.snek"))
 
 # For each dialect, an expression and what its only hint says to write in its place.
 REWRITES = {

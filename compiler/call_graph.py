@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Container, Iterable
-from itertools import count
 
 from compiler.diagnostics import CompileError, Diagnostic, brief
-from compiler.dialects import Dialect, switch_hint
+from compiler.dialects import Dialect
+from compiler.error_codes import ErrorCode
 from compiler.front.calls import Functions, call_mistake, fixed_calls, may_call_variable, signature
-from compiler.front.mistakes import Mistake
+from compiler.front.mistakes import WRONG_COUNTS, WRONG_HEADS, Mistake
 from compiler.front.names import Names, Promised
 from compiler.front.syntax import Function
 from compiler.front.units import UnitParser
 
-__all__ = ["broken_callers", "check_definitions", "foreign_form_hint", "may_call_variable", "reachable", "signature"]
-
 # Unlike an error, a note does not end the work, so the search for advice must be bounded.
 MOST_ADVISED = 5
-
-
-def foreign_form_hint(name: str, dialect: Dialect) -> str:
-    return switch_hint(dialect, name, lambda other: name in other.forms or name in other.special_forms)
 
 
 def check_program(main: Function, functions: Functions, dialect: Dialect) -> None:
@@ -36,15 +30,18 @@ def check_definitions(
         for call in fixed_calls(function, globals_, dialect):
             mistake = call_mistake(call, functions, dialect)
             is_promised = (call.name, len(call.args)) in promised
-            if mistake and mistake.topic == "count" and not is_promised:
+            if mistake and mistake.code in WRONG_COUNTS and not is_promised:
                 raise CompileError(*_advised(mistake, function, functions, globals_, dialect))
-            if mistake and mistake.topic == "head" and call.name not in notes:
+            if mistake and mistake.code in WRONG_HEADS and call.name not in notes:
                 use = "resuming this generator" if function.is_generator else "calling this function"
                 use = use if function.is_inner else f"calling {brief(function.name)}"
                 message = f"{brief(call.name)} is not defined yet; define it before {use}"
                 wants_advice = len(notes) < MOST_ADVISED and not is_promised
-                hint = _advised(mistake, function, functions, globals_, dialect).hint if wants_advice else ""
-                hint = f"or {hint}" if hint.startswith("write ") else hint  # the name may well be meant
+                hint = (
+                    _advised(mistake, function, functions, globals_, dialect, may_be_meant=True).hint
+                    if wants_advice
+                    else ""
+                )
                 notes[call.name] = Diagnostic(message, call.name_span, hint)
     return list(notes.values())
 
@@ -96,15 +93,20 @@ def _check_uses(function: Function, functions: Functions, globals_: Collection[s
     uses = function.uses
     vanished = [(use.name, use.span) for use in uses.globals if use.name not in globals_]
     for name, span in vanished or [(use.name, use.span) for use in uses.values if use.name not in functions]:
-        raise CompileError(f"Unbound variable identifier {brief(name)}", span)
+        raise CompileError(f"Unbound variable identifier {brief(name)}", span, code=ErrorCode.UNBOUND_VARIABLE)
     for call in uses.calls:
         if not may_call_variable(call, globals_, dialect) and (mistake := call_mistake(call, functions, dialect)):
             raise CompileError(*_advised(mistake, function, functions, globals_, dialect))
 
 
 def _advised(
-    mistake: Mistake, function: Function, functions: Functions, globals_: Collection[str], dialect: Dialect
+    mistake: Mistake,
+    function: Function,
+    functions: Functions,
+    globals_: Collection[str],
+    dialect: Dialect,
+    may_be_meant: bool = False,
 ) -> Diagnostic:
     from compiler.hints import advise  # only errors and notes need it
 
-    return advise(mistake, UnitParser(function.span, Names(dialect, globals_, functions, ()), count(1), is_cell=True))
+    return advise(mistake, UnitParser(function.span, Names(dialect, globals_, functions), is_cell=True), may_be_meant)

@@ -1,4 +1,4 @@
-"""What a deep program needs of Python while it is compiled."""
+"""Lets Python recurse as deep as a program may nest."""
 
 from __future__ import annotations
 
@@ -11,36 +11,36 @@ from contextlib import contextmanager
 RECURSION_LIMIT = 10_000_000  # a thousand frames for each level of nesting that the reader allows
 
 
-class _Room:
+class _DeepRecursion:
     """The settings belong to the whole process, so the first thread in sets them and the last out restores them."""
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
-        self.occupants: list[object] = []
+        self.users: list[object] = []  # not a count, which a Ctrl-C between two steps would leave wrong
         self.limit, self.was_collecting = 0, False
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
-        """Lets the parser and lowering recurse to the nesting limit, and spares them Python's cycle collector.
+        """Raises the recursion limit, and turns Python's cycle collector off.
 
         Python calls use no C stack, so a high limit is safe. The collector would walk the growing IR again and again.
         """
-        ticket = object()
+        user = object()
         try:
             with self.lock:
-                if not self.occupants:
+                if not self.users:
                     self.limit, self.was_collecting = sys.getrecursionlimit(), gc.isenabled()
-                self.occupants.append(ticket)
+                self.users.append(user)
                 sys.setrecursionlimit(max(self.limit, RECURSION_LIMIT))
                 gc.disable()
             yield
         finally:
             with self.lock:
-                if self.occupants == [ticket]:
+                if self.users == [user]:
                     sys.setrecursionlimit(self.limit)
                     if self.was_collecting:
                         gc.enable()
-                self.occupants = [other for other in self.occupants if other is not ticket]
+                self.users = [other for other in self.users if other is not user]
 
 
-room_to_compile = _Room()
+deep_recursion = _DeepRecursion()

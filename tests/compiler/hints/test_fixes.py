@@ -1,0 +1,86 @@
+"""Every mistake has a code, and a hint that names a repair carries it as edits."""
+
+import pytest
+
+from compiler.dialects import DIALECTS
+from compiler.error_codes import ErrorCode
+from compiler.parse import find_mistakes, first_mistake
+from compiler.source import Source
+from egg_text.settings import declared_dialect
+
+
+def mistakes(text, dialect="egg"):
+    source = Source("p", text)
+    return find_mistakes(source.whole(), declared_dialect(source) or DIALECTS[dialect])
+
+
+def applied(text, fix):
+    for span, new in reversed(fix.edits):
+        text = text[: span.start] + new + text[span.end :]
+    return text
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "fixed"),
+    [
+        ("(fun (f a)\n  (+ a 1)\n(f 1)", "unclosed-paren", "(fun (f a)\n  (+ a 1))\n(f 1)"),
+        ("(+ 1 2))", "unopened-paren", "(+ 1 2)"),
+        ("(let ((total 1)) totla)", "unbound-variable", "(let ((total 1)) total)"),
+        ("(pritn 1)", "unknown-function", "(print 1)"),
+        ("(\u2212 3 1)", "foreign-character", "(- 3 1)"),
+        ("(let ([a 1]) a)", "foreign-character", "(let ((a 1)) a)"),
+        ("(tuple 1, 2)", "foreign-character", "(tuple 1 2)"),
+        ("// why\n1", "foreign-syntax", "; why\n1"),
+        ("(make-vec 1 2)", "unknown-function", "(make-tuple 1 2)"),
+        ("; dialect: adder\n(+ 1 2)", "bad-head", "; dialect: boa\n(+ 1 2)"),
+        ("(print (+ 1 2 3))", "operand-count", "(print (+ (+ 1 2) 3))"),
+        ("(print (1 + 2))", "bad-head", "(print (+ 1 2))"),
+        ("(let (a 1) a)", "malformed-form", "(let ((a 1)) a)"),
+        ("(let ((x 1)) (print x-1))", "unbound-variable", "(let ((x 1)) (print (- x 1)))"),
+        ("(fun (f (x : int)) x) 1", "bad-type", "(fun (f (x : Num)) x) 1"),
+        ("(print null)", "unbound-variable", "(print nil)"),
+    ],
+)
+def test_the_first_fix_puts_it_right(text, code, fixed):
+    found = mistakes(text)[0]
+    assert (found.code, applied(text, found.fixes[0])) == (code, fixed)
+    assert not mistakes(fixed)
+
+
+def test_a_fix_for_a_hidden_mistake_edits_the_text_as_written():
+    text = "(block #t (pritn 1))"
+    assert applied(text, mistakes(text)[1].fixes[0]) == "(block #t (print 1))"
+
+
+@pytest.mark.parametrize("text", ["(let ((a 1)))", "(while)", "(+ 1 ; one\n 2 3)", f"(+ 1 2 (tuple {'1 ' * 50}))"])
+def test_code_with_a_gap_or_a_lost_comment_is_no_fix(text):
+    [found] = mistakes(text)
+    assert found.hint
+    assert not found.fixes
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("(let ((a 1) (a 2)) a)", "duplicate-binding"),
+        ("(let ((if 1)) 2)", "keyword-as-name"),
+        ("(fun (f) input) 1", "input-in-function"),
+        ("(fun (f) 1) (f 2)", "argument-count"),
+        ("(break 1)", "misplaced-break"),
+        ("1 2", "extra-expression"),
+        ("(" * 10_001, "too-large"),
+        ("1", None),
+    ],
+)
+def test_the_first_mistake_is_found_without_advice(text, code):
+    found = first_mistake(text, DIALECTS["egg"])
+    assert (found and found.code) == code
+
+
+def test_the_errors_that_a_dialect_words_are_codes():
+    assert set(DIALECTS["egg"].table["errors"]) <= set(ErrorCode)
+
+
+def test_a_dialect_line_is_added_where_there_is_none():
+    text = "(make-vec 1 2)"
+    assert applied(text, mistakes(text)[0].fixes[-1]) == f"; dialect: forest-flame\n{text}"
