@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 import os
-from contextlib import suppress
+import re
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+_SOURCE_NAME = re.compile(r"(?is)[^.].*\.snek\Z")
 
 
 def path_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -14,15 +19,43 @@ def path_bytes(path: str | os.PathLike[str]) -> bytes:
         return os.fspath(path).encode(errors="replace")
 
 
+def source_files(path: str) -> Iterator[str]:
+    """The path itself, or a folder's `.snek` files, without hidden ones and links, which might lead anywhere."""
+    if path == "-" or not os.path.isdir(path):
+        yield path
+        return
+    unreadable: list[OSError] = []
+    for folder, folders, files in os.walk(path, onerror=unreadable.append):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        found = (os.path.join(folder, name) for name in sorted(files) if _SOURCE_NAME.match(name))
+        yield from (file for file in found if not os.path.islink(file))
+    yield from (error.filename for error in unreadable)  # to be reported like any other
+
+
 def write_file(name: str, content: bytes, overwrite: bool, mode: int = 0o666) -> None:
     path = os.fsdecode(path_bytes(name))
     if not (os.path.isdir(path) or (overwrite and os.path.lexists(path))):
-        _create(path, content, mode)
+        with _signals_deferred():
+            _create(path, content, mode)
     elif os.path.isfile(path):
-        _replace(os.path.realpath(path), content, mode)
+        with _signals_deferred():
+            _replace(os.path.realpath(path), content, mode)
     else:  # a device or a pipe is written to, never replaced; a folder gives its own error
         with open(path, "wb") as file:
             file.write(content)
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """A signal that ends the process waits, or it would leave a draft or half a file behind."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTERM, signal.SIGHUP, signal.SIGINT, signal.SIGQUIT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _replace(target: str, content: bytes, mode: int) -> None:

@@ -10,7 +10,7 @@ from compiler.front import tokens
 from compiler.front.reader import check_size, read
 from compiler.source import LINE_ENDS, Source, Span
 from egg_text.layout import WIDTH, Piece, arrange
-from egg_text.splitting import FILE_SPLITTER, is_command
+from egg_text.splitting import FILE_SPLITTER
 
 _LINE_END = re.compile(f"[{LINE_ENDS}]")
 _ANNOTATION_SIGNS = (":", "->")
@@ -35,7 +35,7 @@ def format_source(source: Source, width: int, dialect: Dialect) -> str:
 def _tokens(source: Source) -> Iterator[tuple[str | None, str, str]]:
     """Each token's kind and text, and the white space before it. A whole command is one token."""
     text, start = source.text, 0
-    for command in [*filter(is_command, FILE_SPLITTER.items(source)), Span(source, len(text), len(text))]:
+    for command in [*FILE_SPLITTER.commands(source), Span(source, len(text), len(text))]:
         read(Span(source, start, command.start))
         for token in tokens.TOKEN.finditer(text, start, command.start):
             yield token.lastgroup, token[0], text[start : token.start()]

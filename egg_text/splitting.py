@@ -14,6 +14,7 @@ from egg_text.command_syntax import COMMAND, HELP_CALL, PATH_COMMANDS, command_a
 
 _ATOM = re.compile(tokens.ATOM)
 _STRUCTURE = re.compile(rf'\(+|\)+|"|{tokens.COMMENT}')
+_CLOSERS = re.compile(r"\)(?:\s*\))*+")
 _STRING_REST = re.compile(tokens.STRING_BODY)
 _LINE_REST = re.compile(f"[^{LINE_ENDS}]*")
 _LINE_ENDS_HERE = re.compile(f" *(?:[;{LINE_ENDS}]|\\Z)")
@@ -122,7 +123,9 @@ class Splitter:
                 goes_on = self.is_block(command[0]) and text[position:end].strip()
                 if not (balance.is_open or goes_on) or end == len(text):
                     return end
-        if text[start] in '()"':
+        if text[start] == ")":  # a run of them is one mistake
+            return _skip(_CLOSERS, text, start, len(text))
+        if text[start] in '("':
             return balance.advance(text, start, len(text))
         if (request := HELP_CALL.match(text, start)) and _LINE_ENDS_HERE.match(text, request.end()):
             return request.end()
@@ -135,17 +138,19 @@ class Splitter:
             end = self._item_end(text, start, balance or Balance())
             yield Span(source, start, end)
 
+    def commands(self, source: Source) -> Iterator[Span]:
+        return filter(is_command, self.items(source) if "%" in source.text or "!" in source.text else ())
+
     def cells(self, source: Source) -> Iterator[Span]:
         """Each command, and each run of forms between commands. `%%command` takes all the rest as its operand."""
         start = 0
-        for item in self.items(source) if "%" in source.text or "!" in source.text else ():
-            if is_command(item):
-                if not is_blank(source.text[start : item.start]):
-                    yield Span(source, start, item.start)
-                start = len(source.text) if self.is_block(item.text) else item.end
-                yield Span(source, item.start, start)
-                if start == len(source.text):
-                    return
+        for item in self.commands(source):
+            if not is_blank(source.text[start : item.start]):
+                yield Span(source, start, item.start)
+            start = len(source.text) if self.is_block(item.text) else item.end
+            yield Span(source, item.start, start)
+            if start == len(source.text):
+                return
         yield Span(source, start, len(source.text))
 
     def is_unfinished(self, text: str) -> bool:

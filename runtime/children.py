@@ -37,14 +37,27 @@ class Interrupts:
     @contextmanager
     def held(self) -> Iterator[None]:
         """An interrupt that comes after the last `allowed` stretch is dropped: the work was already done."""
-        is_ours = threading.current_thread() is threading.main_thread()
-        is_ours = is_ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        is_main = threading.current_thread() is threading.main_thread()  # only there do signal handlers run
+        is_ours = is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        report = sys.unraisablehook
+
+        def keep_interrupt(dropped: sys.UnraisableHookArgs) -> None:
+            """Python drops what a finaliser such as `__del__` raises, so that interrupt waits for the next check."""
+            if dropped.exc_type is KeyboardInterrupt:
+                self._is_pending = self._is_allowed = True
+            else:
+                report(dropped)
+
         self._is_pending, self._is_allowed, self._thread = False, False, threading.get_ident()
+        if is_main:
+            sys.unraisablehook = keep_interrupt
         if is_ours:
             signal.signal(signal.SIGINT, lambda number, frame: self.request())
         try:
             yield
         finally:
+            if is_main:
+                sys.unraisablehook = report
             if is_ours:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -54,6 +67,7 @@ class Interrupts:
         try:
             self.check()
             yield
+            self.check()
         finally:
             self._is_allowed = False
 

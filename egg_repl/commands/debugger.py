@@ -15,9 +15,10 @@ from egg_repl.commands.registry import Call
 from egg_repl.engine.replay.backtrace import backtrace, frames_of
 from egg_repl.engine.replay.stepper import Line, Motion, Stepper, Stop, Value
 from egg_repl.failures import RunError, failure_of
+from egg_text.splitting import Balance
 from egg_text.values import lay_out_value
 
-PROMPT = "debug> "
+PROMPT, CONTINUATION = "debug> ", "  ...> "
 LISTED_LINES = 5  # on each side of the current one
 SHOWN_VARIABLES = 8  # at a stop: the latest bound
 MOTIONS: dict[str, Motion] = {"step": "step", "next": "next", "return": "return", "continue": "continue"}
@@ -78,10 +79,16 @@ class Debugger:
                 self.say(failure_of(error).text)
 
     def read(self) -> str | None:
-        """Ctrl-C at a terminal drops only the line. In a notebook, an interrupt is the way out of a prompt."""
+        """Lines are joined until their parentheses close, or one is empty.
+
+        Ctrl-C at a terminal drops only the line. In a notebook, an interrupt is the way out of a prompt.
+        """
         while True:
             try:
-                return self.call.ask(PROMPT)
+                text = self.call.ask(PROMPT)
+                while text and _is_open(text) and (more := self.call.ask(CONTINUATION)) and more.strip():
+                    text += f"\n{more}"
+                return text
             except KeyboardInterrupt:
                 if not (self.call.console and self.call.console.has_terminal):
                     raise
@@ -185,7 +192,10 @@ class Debugger:
         if operand:
             place, *test = _CONDITION.split(operand, maxsplit=1)
             lines = [self.find(place)]
-            self.breakpoints[lines[0]] = Source("<test>", test[0]).whole() if any(test) else None
+            condition = Source("<test>", test[0]).whole() if any(test) else None
+            if condition:
+                self.stepper.check_test(condition, lines[0])
+            self.breakpoints[lines[0]] = condition
         tests = {line: f", if {brief(test.text)}" for line, test in self.breakpoints.items() if test}
         told = [f"breakpoint at {printable(name)}:{row}{tests.get((name, row), '')}" for name, row in lines]
         self.say("\n".join(told) or "no breakpoints")
@@ -268,6 +278,12 @@ class Debugger:
         names = [", ".join([*word.short[:1] * (len(word.name) > 1), word.usage]) for word in words]
         width = max(map(len, names))
         self.say("\n".join(f"{name:{width}}  {word.help}" for name, word in zip(names, words, strict=True)))
+
+
+def _is_open(text: str) -> bool:
+    balance = Balance()
+    balance.read(text, 0, len(text))
+    return balance.is_open
 
 
 def _assignments(variables: dict[str, Value]) -> list[str]:

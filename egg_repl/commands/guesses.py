@@ -37,10 +37,15 @@ def command_meant(name: str) -> str | None:
 
 
 def with_hint(diagnostic: Diagnostic, cell: Span, shell: Shell) -> Diagnostic:
-    """For a rejected cell that is a command without its sign, or that names a value which is not kept."""
+    """For a rejected cell that is a command without its sign, names a value that is not kept, or is in the compared
+    compiler's dialect."""
     word = diagnostic.span.text if diagnostic.span and diagnostic.code is ErrorCode.UNBOUND_VARIABLE else ""
     if numbered := _NUMBERED.fullmatch(word):
         return diagnostic._replace(hint=_why_not_kept(int(numbered[1] or 0), shell))
+    ours, theirs = shell.engine.dialect, shell.watcher.dialect if shell.watcher else shell.engine.dialect
+    if diagnostic.span and diagnostic.span.text in {*theirs.keywords, *theirs.forms} - {*ours.keywords, *ours.forms}:
+        hint = f"the compared compiler has it, in {theirs.name}; %dialect {theirs.name} starts afresh in that"
+        return diagnostic._replace(hint=hint)
     workspace, typed = shell.engine.workspace, None if shell.files else _WITHOUT_SIGN.fullmatch(cell.text)
     if not typed or typed[1] in workspace.functions or typed[1] in workspace.globals:
         return diagnostic

@@ -9,14 +9,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from compiler.diagnostics import CompileError
+from compiler.diagnostics import CompileError, brief
+from compiler.dialects import Dialect
 from compiler.program import Program
 from compiler.source import Span
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.history import History
 from egg_repl.engine.result_builder import ResultBuilder
 from egg_repl.results import Console, Display, Failure
-from egg_text.assist.help import Command
+from egg_text.assist.help import Command, code_named
 from egg_text.files import path_bytes
 
 _TRAILING_COMMENT = re.compile(r"(^|\s);.*")
@@ -24,6 +25,10 @@ _TRAILING_COMMENT = re.compile(r"(^|\s);.*")
 
 class Watcher(Protocol):
     """Follows each cell of code."""
+
+    @property
+    def dialect(self) -> Dialect:
+        """The one in which it reads them."""
 
     def before(self, cell: Span) -> None: ...
 
@@ -46,6 +51,7 @@ class Shell:
     last_edit: str = ""
     files: list[str] = field(default_factory=list)  # those that are being run, the innermost last
     watcher: Watcher | None = None
+    adopted: Dialect | None = None  # the dialect that %compare has put the session in
 
     @contextmanager
     def reading(self, path: str) -> Iterator[None]:
@@ -109,6 +115,14 @@ class Call(NamedTuple):
 
     def misuse(self) -> CompileError:
         return misuse(self.name, self.place)
+
+    def refuse_bare_function(self) -> None:
+        """A function's name alone is a value, so running it would show nothing of the function."""
+        workspace = self.engine.workspace
+        if (function := code_named(self.text, workspace)) and not function.is_generator:
+            example = brief(f"({' '.join([self.text, *[param.name for param in function.params]])})")
+            message = f"Invalid command: {self.name} needs code to run"
+            raise CompileError(message, self.place, f"call it, as in {example}")
 
     def show(self, text: str) -> None:
         self.out.display(Display(text))

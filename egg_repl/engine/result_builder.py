@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
+from compiler.diagnostics import CompileError
 from compiler.dialects import Dialect
+from compiler.source import Source, Span
 from egg_repl.failures import failure_of
 from egg_repl.results import Console, Display, Failure, Listener, Result
 from egg_text.prose import NARROWEST, wrap
 
 T = TypeVar("T")
+MOST_REJECTIONS = 10  # shown in a row for one line of a file, since each quotes the line
 
 
 class ListenerError(BaseException):
@@ -29,6 +33,7 @@ class ResultBuilder(Listener):
         self._dialect = dialect
         self.result = Result()
         self.printed: list[str] = []
+        self._rejections = Counter[tuple[Source, int]]()  # by line
         self._collects = listener is None
         self._listener = listener or Listener()
 
@@ -44,11 +49,20 @@ class ResultBuilder(Listener):
         try:
             work()
         except (Exception, KeyboardInterrupt) as error:
-            failure = failure_of(error)
+            failure, place = failure_of(error), error.diagnostic.span if isinstance(error, CompileError) else None
         else:
             return None
-        self.error(failure)
+        count = self._count_rejection(place) if place else 0
+        if count <= MOST_REJECTIONS:
+            self.error(failure)
+        elif count == MOST_REJECTIONS + 1:
+            self.note("note: this line has more errors, which are not shown")
         return failure
+
+    def _count_rejection(self, place: Span) -> int:
+        line = place.source, place.position[0]
+        self._rejections = Counter({line: self._rejections[line] + 1})
+        return self._rejections[line]
 
     def _tell(self, method: Callable[..., T], *args: object) -> T:
         try:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import os
 
+from compiler.diagnostics import CompileError, Diagnostic, printable
+from compiler.front import tokens
 from compiler.parse import find_mistakes
 from egg_repl.cli.common import EXIT_STATUS
-from egg_repl.cli.programs import add_input_arguments, add_program_arguments, given_input, read_program
+from egg_repl.cli.programs import add_program_arguments, given_input, read_program
+from egg_text.files import source_files
 from egg_text.settings import parse_input
 from egg_text.streams import write_error, write_out
 
@@ -15,21 +19,43 @@ SUMMARY = "report every mistake for which a program would be rejected"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_program_arguments(parser)
-    add_input_arguments(parser, "with --types, input has the type of this value")
+    more = "more files or folders; with --types, a last INPUT gives input the type of that value"
+    parser.add_argument("more", nargs="*", metavar="FILE... INPUT", help=more)
+    parser.add_argument("--input", metavar="V", help="the same as INPUT")
     parser.add_argument("--types", action="store_true", help="check the types too, and print the program's")
 
 
 def main(options: argparse.Namespace) -> int:
-    given = given_input(options)
+    options.value = options.more.pop() if options.more and _is_input(options.more[-1]) else None
+    given, status = given_input(options), 0
+    is_alone = not options.more and not os.path.isdir(options.file)
+    for file in [file for path in (options.file, *options.more) for file in source_files(path)]:
+        options.file = file
+        try:
+            type_, mistakes = _check(options, given)
+        except CompileError as error:
+            type_, mistakes = "", [error.diagnostic]
+        if mistakes:
+            write_error(("\n" if status else "") + "\n\n".join(mistake.render() for mistake in mistakes))
+            status = EXIT_STATUS["rejected"]
+        elif type_:
+            write_out(f"{type_}\n" if is_alone else f"{printable(file)}: {type_}\n")
+    return status
+
+
+def _is_input(word: str) -> bool:
+    """A word that can be no file is taken for an input, so that `tru` is reported as a bad one."""
+    is_value = word in ("true", "false") or tokens.NUMBER.fullmatch(word)
+    return bool(is_value) or not (os.path.exists(word) or word.lower().endswith(".snek") or os.sep in word)
+
+
+def _check(options: argparse.Namespace, given: str | None) -> tuple[str, list[Diagnostic]]:
     source, dialect = read_program(options)
     input_ = None if given is None else parse_input(given, dialect)
     mistakes = find_mistakes(source.whole(), dialect)
-    if options.types and not mistakes:
-        from compiler.typecheck import check_program
+    if mistakes or not options.types:
+        return "", mistakes
+    from compiler.typecheck import check_program
 
-        type_, mistakes = check_program(source, dialect, input_)
-        if not mistakes:
-            write_out(f"{type_}\n")
-    if mistakes:
-        write_error("\n\n".join(mistake.render() for mistake in mistakes))
-    return EXIT_STATUS["rejected"] if mistakes else 0
+    type_, mistakes = check_program(source, dialect, input_)
+    return str(type_), mistakes

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import argparse
 import os
-import re
 import sys
-from collections.abc import Iterator
 
 from compiler.diagnostics import CompileError, brief, printable
 from compiler.dialects import DEFAULT_DIALECT, Dialect
 from compiler.front.reader import MAX_SOURCE_BYTES
 from egg_repl.cli.common import EXIT_STATUS, add_dialect_option
 from egg_text.decoding import MOST_BYTES, decode, encode_like, read_bytes
-from egg_text.files import write_file
+from egg_text.files import source_files, write_file
 from egg_text.formatting import format_source
 from egg_text.layout import WIDTH
 from egg_text.project.config import dialect_for
@@ -21,8 +19,6 @@ from egg_text.project.listing import StaticErrors
 from egg_text.settings import find_dialect
 from egg_text.shapes import check_shapes
 from egg_text.streams import write_bytes, write_error, write_out
-
-_SOURCE_NAME = re.compile(r"(?is)[^.].*\.snek\Z")
 
 SUMMARY = "lay out files as the editors indent them"
 STANDARD_INPUT = "-"
@@ -42,7 +38,7 @@ def main(options: argparse.Namespace) -> int:
     """
     dialect = None if options.dialect is None else find_dialect(options.dialect)
     status, static_errors = 0, StaticErrors()
-    for path in (file for given in options.paths for file in _files(given)):
+    for path in (file for given in options.paths for file in source_files(given)):
         try:
             is_asked_for = path in options.paths and not options.check
             if path != STANDARD_INPUT and not is_asked_for and path in static_errors:
@@ -52,19 +48,6 @@ def main(options: argparse.Namespace) -> int:
             write_error(error.diagnostic.render())
             status = EXIT_STATUS["rejected"]
     return status
-
-
-def _files(path: str) -> Iterator[str]:
-    """In a folder it passes over what is hidden, and follows no links, which might lead anywhere."""
-    if path == STANDARD_INPUT or not os.path.isdir(path):
-        yield path
-        return
-    unreadable: list[OSError] = []
-    for folder, folders, files in os.walk(path, onerror=unreadable.append):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        found = (os.path.join(folder, name) for name in sorted(files) if _SOURCE_NAME.match(name))
-        yield from (file for file in found if not os.path.islink(file))
-    yield from (error.filename for error in unreadable)  # to be reported like any other
 
 
 def _handle(path: str, dialect: Dialect | None, only_checks: bool) -> int:

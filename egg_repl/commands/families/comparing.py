@@ -7,6 +7,9 @@ import re
 from typing import TYPE_CHECKING
 
 from compiler.diagnostics import CompileError, brief, plural, printable
+from compiler.dialects import DEFAULT_DIALECT, Dialect
+from compiler.error_codes import ErrorCode
+from compiler.front.syntax import LAST_VALUE
 from compiler.layout import FALSE_WORD, NIL_WORD, TRUE_WORD, Kinds, kind_of
 from compiler.source import Span
 from egg_repl.commands.registry import Call, Watcher, command
@@ -51,7 +54,7 @@ class _Comparer(Watcher):
         from egg_check.runs.outcomes import CannotRun
         from egg_check.runs.settings import Settings
 
-        self._engine = call.engine
+        self._engine, self._shell = call.engine, call.shell
         self._waiting: Listener | None = call.out  # who is shown a clock, which the note after a build then replaces
         self._program: str | None = None  # the cell that is running, as a program
         self._compared = self._differing = 0
@@ -61,9 +64,21 @@ class _Comparer(Watcher):
             first, *rest = map(printable, str(error).split("\n"))
             raise CompileError(first.removesuffix(":"), call.place, "\n".join(map(str.strip, rest))) from None
         self._waiting, inferred = None, self._comparison.inferred
-        dialect = self._comparison.dialect(self._engine.dialect)
-        reason = inferred.reason if inferred and dialect is not self._engine.dialect else "as in this session"
-        call.out.note(f"note: comparing with {self._name} in {dialect.name}, {reason}; %dialect chooses another")
+        dialect, workspace = self.dialect, self._engine.workspace
+        reason = inferred.reason if inferred and dialect is inferred.dialect else "as in this session"
+        advice = "%dialect chooses another"
+        if dialect != workspace.dialect and (workspace.functions or workspace.globals.keys() - {LAST_VALUE}):
+            advice = f"the session keeps its definitions, and so stays in {workspace.dialect.name}"
+        elif dialect != workspace.dialect:
+            self._engine.switch(dialect, call.out)
+            self._shell.adopted, advice = dialect, f"the session is now in {dialect.name} too"
+        call.out.note(f"note: comparing with {self._name} in {dialect.name}, {reason}; {advice}")
+
+    @property
+    def dialect(self) -> Dialect:
+        """The dialect of an earlier comparison is not the person's choice."""
+        is_adopted = self._engine.dialect is self._shell.adopted
+        return self._comparison.dialect(DEFAULT_DIALECT if is_adopted else self._engine.dialect)
 
     def __str__(self) -> str:
         return f"{self._name}: {plural(self._compared, 'cell')} compared, {plural(self._differing, 'difference')}"
@@ -99,14 +114,14 @@ class _Comparer(Watcher):
         from egg_check.reports.text import describe
 
         engine, comparison = self._engine, self._comparison
-        dialect = comparison.dialect(engine.dialect)
+        dialect = self.dialect
         error = rejection(program, dialect)
         if failure and failure.kind == "rejected":
             if not error or error.diagnostic.message != failure.message:
                 return  # the mistake is one that only a cell, or only this session's dialect, can make
         elif error:
-            name = error.diagnostic.message.removeprefix("Unbound variable identifier ")
-            if name in engine.workspace.globals:
+            name = error.diagnostic.span.text if error.diagnostic.span else ""
+            if error.diagnostic.code is ErrorCode.UNBOUND_VARIABLE and name in engine.workspace.globals:
                 raise Inexpressible(f"a program has no globals, and this needs {name}")
             ours, theirs = ({*each.keywords, *each.forms} for each in (engine.dialect, dialect))
             for word in re.findall(r"\(([^\s()]+)", program):
@@ -120,7 +135,7 @@ class _Comparer(Watcher):
             finally:
                 self._waiting = None
             out.note(f"note: {self._name} had changed, and is built again")
-        finding = comparison.compare(program, engine.dialect, None if engine.input == "false" else engine.input)
+        finding = comparison.compare(program, dialect, None if engine.input == "false" else engine.input)
         self._compared += 1
         if finding:
             self._differing += 1

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from compiler.diagnostics import CompileError, brief, suggestion
 from compiler.front import tokens
-from compiler.front.calls import signature
 from compiler.source import Span
 from egg_repl.commands.options import take_option
 from egg_repl.commands.registry import Call, command
@@ -62,9 +61,7 @@ def trace(call: Call) -> None:
 
 
 def _scene(call: Call) -> Scene:
-    if (name := call.text) in call.engine.workspace.functions and name not in call.engine.workspace.globals:
-        example = signature(call.engine.workspace.functions[name])
-        raise CompileError(f"Invalid command: {call.name} needs code to run", None, f"call it, as in {brief(example)}")
+    call.refuse_bare_function()
     return call.engine.scene(call.operand)
 
 

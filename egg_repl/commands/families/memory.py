@@ -44,6 +44,7 @@ def stack(call: Call) -> None:
         rest, later_flag = take_option(call._replace(operand=code), "-O")
         if is_blank(rest.operand.text):
             raise call.misuse()
+        rest.refuse_bare_function()
         found = take_stack(call.engine, rest.place, bool(flag or later_flag), call.out)
         failures.append(found.failure)
         return show_stack(found)
@@ -62,7 +63,11 @@ def gc(call: Call) -> None:
     from egg_repl.machine.collections import watch_collections
     from egg_repl.views.collection import show_collections
 
-    _draw(call, lambda code: show_collections(watch_collections(call.engine, code, call.out)))
+    def picture_of(code: Span) -> Display:
+        call._replace(operand=code).refuse_bare_function()
+        return show_collections(watch_collections(call.engine, code, call.out))
+
+    _draw(call, picture_of)
 
 
 def _draw(call: Call, picture_of: Callable[[Span], Display]) -> None:

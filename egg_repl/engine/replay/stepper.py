@@ -153,6 +153,13 @@ class Stepper:
         report.check()
         return self._value(build, stop, report.words[report.value_address])
 
+    def check_test(self, span: Span, line: Line) -> None:
+        """Rejects a breakpoint's test that means nothing where the line starts."""
+        scene, point = self.scene, self.replay.observer.points[self._marks([line])[0]]
+        places = {bound.variable.name: 0 for bound in point.visible()}
+        with deep_recursion():
+            evaluation(span, places, Names(scene.dialect, scene.global_names, scene.functions, ()), self._serials)
+
     def _rank(self, motion: Motion, level: int) -> int:
         level = level or (self.stop.frames[0].level if self.stop.frames else 1)
         return {"step": NEVER, "next": 2 * level, "return": 2 * level - 1, "continue": 0}[motion]

@@ -12,7 +12,9 @@ from egg_repl.machine.snapshot import HeapObject, Snapshot, quoted
 def table(snapshot: Snapshot) -> str:
     lines = [_line("address", "word", "tag", "meaning")]
     for name, word in snapshot.roots:
-        place, label = ("(the value)", "") if len(snapshot.roots) == 1 else ("(a value)", f"{name} ")
+        is_alone, is_literal = len(snapshot.roots) == 1, name == snapshot.legend.immediate(word)
+        place, label = "(the value)" if is_alone else "(a value)", "" if is_alone or is_literal else f"{name} = "
+        label = label if snapshot.legend.immediate(word) else label.removesuffix("= ")
         lines.append(_line(place, hex_word(word), *_value(word, label, snapshot)))
     for found in sorted(snapshot.objects.values(), key=lambda found: found.address):
         lines.append("")

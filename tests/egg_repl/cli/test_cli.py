@@ -127,3 +127,19 @@ def test_the_cross_tools_and_qemu(tmp_path):
     status, output, errors = command("egg-repl", stdin=cells, env=env)
     assert (status, output, "stack overflow" in errors) == (1, "0\n(tuple 2)\n", True)
     assert command("egg", "run", ROOT / "tests/programs/loops.snek", 100, env=env) == (0, "25\n", "")
+
+
+def test_check_takes_several_files_and_then_an_input(tmp_path):
+    for name, text in {"a": "input", "b": "(+ x 1)", "c": "(= 1 2)"}.items():
+        (tmp_path / f"{name}.snek").write_text(text)
+    status, output, errors = command("egg", "check", "--types", ".", "gone.snek", "5", cwd=tmp_path)
+    assert (status, output) == (2, "./a.snek: Num\n./c.snek: Bool\n")
+    assert ("b.snek:1:4" in errors, "gone.snek" in errors) == (True, True)
+    assert command("egg", "check", "--types", "a.snek", "true", cwd=tmp_path) == (0, "Bool\n", "")
+    assert "Invalid input" in command("egg", "check", "a.snek", "tru", cwd=tmp_path)[2]
+
+
+@pytest.mark.parametrize(("junk", "errors"), [(")", 1), (") x ", 10)])
+def test_a_line_of_junk_gives_few_errors(junk, errors):
+    status, output, told = command("egg-repl", stdin=junk * 500 + "\n42")
+    assert (status, output, told.count("error:")) == (1, "42\n", errors)

@@ -133,3 +133,10 @@ def test_it_needs_nothing_of_linux(path):
     script = "import sys; sys.modules['fcntl'] = None; from egg_repl.cli.egg import main; main(sys.argv[1:])"
     subprocess.run([sys.executable, "-c", script, "fmt", path], check=True)
     assert path.read_text("utf-8") == TIDY
+
+
+def test_a_signal_leaves_no_draft(tmp_path):
+    (tmp_path / "a.snek").write_text("( +  1 2)")
+    script = "import os; os.fsync = lambda fd: os.kill(os.getpid(), 15); from egg_repl.cli.egg import main; main()"
+    assert subprocess.run([sys.executable, "-c", script, "fmt", tmp_path]).returncode == -15
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.snek": "(+ 1 2)\n"}

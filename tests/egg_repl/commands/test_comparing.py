@@ -31,6 +31,7 @@ def shown(session, text):
 
 def test_differences_are_shown_and_agreement_is_silent(session, project):
     before = tree_state(project)
+    session.run("(fun (unused) 0)")
     assert "comparing with my diamondback in diamondback" in shown(session, f"%compare {project}")
     assert shown(session, "(fun (unused) 0) (fun (le a b) (<= a b)) ; at most\n(fun (same x) (le x x))") == ""
     assert shown(session, "(print (le 1 2))") == ""
@@ -55,13 +56,26 @@ def test_differences_are_shown_and_agreement_is_silent(session, project):
 
 
 def test_what_the_compiler_cannot_express_is_passed_over(session, project):
-    typed(session, f'%compare "{project}"')
+    typed(session, f'(define stay 1)\n%compare "{project}"')
     assert shown(session, "(define t (tuple 1))") == "note: not compared: diamondback has no tuple"
     assert shown(session, '"a"').startswith("note: not compared: diamondback cannot express it")
     assert shown(session, "(isnum t)") == "note: not compared: a program has no globals, and this needs t"
     assert shown(session, "(define k 1) (fun (f) k)").endswith("needs k")
     assert shown(session, "(tuple)") == shown(session, "(+ 1") == shown(session, "%nonsense") == ""
     assert shown(session, "(* 2305843009213693951 2)") == ""  # which overflows only in this session's 62 bits
+
+
+def test_a_fresh_session_takes_each_compilers_dialect(session, project, tmp_path):
+    assert "the session is now in diamondback too" in shown(session, f"%compare {project}")
+    assert (session.dialect, "differs" in shown(session, "(<= 1 1)")) == ("diamondback", True)
+    typed(session, f"%compare {naive_project(tmp_path / 'my cobra', 'cobra')}")
+    assert session.dialect == "cobra"
+
+
+def test_a_session_with_definitions_is_sent_to_the_compilers_dialect(session, tmp_path):
+    project = naive_project(tmp_path / "forest-flame", "diamondback")
+    assert "stays in egg" in shown(session, f"(define x 1)\n%compare {project}")
+    assert "%dialect forest-flame starts afresh" in typed(session, "(vec 1 2)").error.text
 
 
 def test_a_sessions_own_dialect_is_used_as_far_as_the_compiler_goes(tmp_path):

@@ -173,7 +173,7 @@ def test_a_dialect_without_functions():
         ("back -1", "expected back [N|WORD]"),
         ("step 2", "expected step"),
         ("p", "expected p EXPR"),
-        ("(+ 1", "never closed"),
+        ("(+ 1))", "closes nothing"),
         ("%who", "not for this prompt"),
         ("contine", "did you mean continue?"),
         ("help back", "Steps backwards"),
@@ -192,3 +192,18 @@ def test_without_a_person_it_shows_the_stop(session):
     session.run(FUNCTIONS + "(head nil)")
     result = session.run("%debug")
     assert (stops([result.displays[0].text]), "only at the prompt" in result.notes[0]) == (["2 (head nil)"], True)
+
+
+def test_lines_are_joined_and_a_test_is_checked_when_it_is_set(session):
+    session.run(FUNCTIONS)
+    answers = talk(session, "(sum l)", "(+ 100", "11)", "b sum, (= l", "", "b sum, (= k 1)", "b sum, (= l", "nil)", "c")
+    assert answers[2] == "111"
+    assert ("never closed" in answers[4], "Unbound variable identifier k" in answers[5]) == (True, True)
+    assert "in (sum nil)" in answers[-1]
+
+
+@pytest.mark.parametrize("name", ["%stack", "%stack -O", "%gc", "%trace", "%debug", "%profile"])
+def test_a_bare_name_is_told_to_be_called(session, name):
+    session.run("(fun (f n) n) (define g (fn (a b) a))")
+    assert session.run(f"{name} f").error.text.endswith("call it, as in (f n)")
+    assert session.run(f"{name} g").error.text.endswith("call it, as in (g a b)")

@@ -331,3 +331,14 @@ def test_two_thousand_cells_leak_nothing():
         finally:
             tracemalloc.stop()
         assert value_of(session, "(index t 0)") == "396"
+
+
+def test_ctrl_c_inside_a_finaliser_is_not_lost(session, monkeypatch, recwarn):
+    class Garbage:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    parse = session._engine.workspace.parse
+    monkeypatch.setattr(session._engine.workspace, "parse", lambda *args: bool(Garbage()) and parse(*args))
+    assert session.run("(fun (f) 1)").error.kind == "interrupted"
+    assert (session._engine.workspace.functions, list(recwarn)) == ({}, [])

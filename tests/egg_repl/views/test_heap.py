@@ -192,3 +192,8 @@ def test_a_generator_says_where_it_waits(session):
 def test_captured_copies_in_a_63_bit_dialect(session):
     session.run("%dialect fer-de-lance")
     assert re.search(r"0x0+a  number   x: 5", heap(session, "(let (x 5) (fn (y) (+ x y)))")[0])
+
+
+def test_a_literal_is_labelled_once(session):
+    lines = session.run("%heap 5 true (+ 1 2)").displays[0].text.split("\n")
+    assert [line.split(maxsplit=4)[4] for line in lines[1:]] == ["5", "true", "(+ 1 2) = 3"]
