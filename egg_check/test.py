@@ -27,7 +27,8 @@ def run_suite(check: Check, has_compiler: bool, only: str = "") -> None:
             check.add(verdict.finding)
         else:
             report.passed.append(verdict.case.name)
-            report.unconfirmed += [verdict.case.name] * (not verdict.is_confirmed)
+            if not verdict.is_confirmed:
+                report.unconfirmed.append(verdict.case.name)
         check.progress.show(f"{report.programs} of {len(cases)} tests, {plural(len(report.findings), 'finding')}")
     if unconfirmed := report.unconfirmed:
         check.note(

@@ -19,7 +19,7 @@ STATIC_TYPES = "static-types"
 RESULTS = {"+": "the sum", "-": "the difference", "*": "the product", "/": "the quotient"}
 MISSING_CHECKS = {  # by the reason why the program should fail
     "not-number": "{word} does not check that {operand} is a number",
-    "wrong-type": "{word} does not check that its operands have one type",
+    "wrong-operand": "{word} does not check that its operands have one type",
     "not-tuple": "{word} does not check that it is given a {tuple}",
     "nil-access": "{word} does not check for nil",
     "bad-index": "{word} does not check that the index is at least {first} and below the end",
@@ -28,7 +28,7 @@ MISSING_CHECKS = {  # by the reason why the program should fail
     "bad-size": "{word} does not check the size",
     "bad-cast": "cast does not check the value's type",
     "not-function": "a call does not check that it is given a function",
-    "arity": "a call does not check the number of arguments",
+    "arity-mismatch": "a call does not check the number of arguments",
     "out-of-memory": "an allocation does not check for room after collecting; a {tuple} takes its length and two words",
 }
 BUILD_FAULTS = {
@@ -138,7 +138,7 @@ def _of_run(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
 
 def _of_missed_error(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
     trial, actual = fault.trial, fault.actual
-    reason, word, phrases = trial.reason, trial.failing_word, trial.wanted.phrases
+    reason, word, phrases = trial.reason, trial.wanted.word, trial.wanted.phrases
     known = all_run_phrases(dialect)
     crash = Cause("error-exit", "reporting an error crashes; rsp must be a multiple of 16 at the call, which must exit")
     if actual.ending == "value" and says(actual.message, known):
@@ -148,7 +148,12 @@ def _of_missed_error(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
     family = "" if reason in TUPLE_CAUSES else feature_of(word, dialect)
     if reason == "not-number":  # such checks are written once for several operators
         family = {"product": "sum", "quotient": "sum", "set": "get"}.get(family, family)
-    is_arithmetic = reason in ("not-number", "wrong-type", "overflow") and family not in ("get", "set", "build", "form")
+    is_arithmetic = reason in ("not-number", "wrong-operand", "overflow") and family not in (
+        "get",
+        "set",
+        "build",
+        "form",
+    )
     if actual.ending == "signal" and ((is_arithmetic and not fault.has_sound_twin) or says(actual.message, known)):
         yield crash
     if fault.kind == "wrong-message":
@@ -169,7 +174,7 @@ def _of_missed_error(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
 
 def _wrong_operand(trial: Trial) -> str:
     main = trial.forms[-1]
-    if isinstance(main, tuple) and head(main) == trial.failing_word and len(main) == 3:
+    if isinstance(main, tuple) and head(main) == trial.wanted.word and len(main) == 3:
         others = [place for place, part in zip(("first", "second"), main[1:], strict=True) if type(part) is not int]
         return f"its {others[0]} operand" if len(others) == 1 else "each operand"
     return "its operand"

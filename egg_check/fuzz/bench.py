@@ -10,8 +10,8 @@ from egg_check.diagnose.faults import Fault
 from egg_check.fuzz import batching
 from egg_check.generate.trees import Forms, substitute
 from egg_check.oracle.answers import Oracle
-from egg_check.oracle.trials import ENDLESS, Trial
-from egg_check.runs.outcomes import Outcome, judge
+from egg_check.oracle.trials import Trial
+from egg_check.runs.outcomes import ENDLESS, Outcome, judge
 from egg_check.student.compiler import StudentCompiler
 
 QUICK_SECONDS = 0.5  # no trial needs a hundredth of this, once it has started

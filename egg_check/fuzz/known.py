@@ -10,7 +10,8 @@ from compiler.dialects import Dialect
 from egg_check.diagnose.causes import STATIC_TYPES, likely_causes
 from egg_check.diagnose.faults import Fault
 from egg_check.oracle.features import feature_of, feature_of_form
-from egg_check.oracle.trials import ENDLESS, Trial
+from egg_check.oracle.trials import Trial
+from egg_check.runs.outcomes import ENDLESS
 
 Features = frozenset[str]
 
@@ -67,7 +68,7 @@ class Known:
         trial = fault.trial
         if fault.is_in_build or trial.is_invalid:
             return fault.is_in_build and self.avoids(trial)
-        word = trial.failing_word  # that an operation gives wrong answers says little about its checks
+        word = trial.wanted.word  # that an operation gives wrong answers says little about its checks
         innocent = {feature_of_form(word), feature_of(word, self._dialect), "negative", "boolean"} if word else None
         return any(
             features <= trial.features and flag in ("", fault.actual.flag) and not (innocent and features <= innocent)

@@ -10,7 +10,8 @@ from egg_check.fuzz.bench import Bench
 from egg_check.fuzz.known import Known
 from egg_check.generate.shrinker import shrink
 from egg_check.generate.trees import Forms
-from egg_check.oracle.trials import ENDLESS, Trial
+from egg_check.oracle.trials import Trial
+from egg_check.runs.outcomes import ENDLESS
 
 CANDIDATE_TOKENS = 2000  # to a build
 MOST_BUILDS = 80

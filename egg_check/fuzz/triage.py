@@ -11,7 +11,8 @@ from egg_check.fuzz.known import Features, Known
 from egg_check.fuzz.shrinking import Shrinking
 from egg_check.generate.shrinker import weight
 from egg_check.oracle.features import features_of
-from egg_check.oracle.trials import ENDLESS, Trial
+from egg_check.oracle.trials import Trial
+from egg_check.runs.outcomes import ENDLESS
 
 MOST_TOKENS = 1000  # a larger program would take too long to shrink, and may just be past a compiler's limits
 

@@ -14,7 +14,7 @@ from egg_check.reports.findings import Finding, Report
 from egg_check.reports.progress import Progress
 from egg_check.reports.text import describe
 from egg_check.runs.outcomes import CannotRun
-from egg_check.runs.settings import Request, Settings
+from egg_check.runs.settings import Request
 from egg_check.student.compiler import StudentCompiler
 from egg_check.suites.reading import read_suite, why_no_programs
 from egg_text.settings import find_dialect
@@ -34,9 +34,7 @@ class Check:
             request = request._replace(dialect=request.dialect or BASE)  # each test is a finding, in any dialect
         self.project = read_suite(request.folder).project if request.suite else self.suite.project
         self.programs: int | None = None  # how many will be built, if that is known before the first
-        self.reference = cleanup.enter_context(
-            closing(Reference(max(self.settings.run_seconds, Settings().run_seconds)))
-        )
+        self.reference = cleanup.enter_context(closing(Reference(self.settings.run_seconds)))
         inferred = None if request.dialect else infer_dialect(self.suite, self.reference, progress.show, self.project)
         self.dialect = inferred.dialect if inferred else find_dialect(request.dialect or "")
         self.is_inferred = bool(inferred and not inferred.is_stated)

@@ -14,7 +14,7 @@ from compiler.dialects.forms import ASSIGN
 from compiler.recursion import deep_recursion
 from egg_check.generate.trees import Forms, Tree, head
 from egg_check.model.operations import Operations
-from egg_check.model.values import Box, Break, Fails, Function, NoAnswer, Scope, Value
+from egg_check.model.values import Box, Break, Fails, Function, Scope, TooLong, Value
 
 MOST_CALLS = 1000  # that are unfinished at once, tail calls included
 
@@ -125,11 +125,11 @@ class Interpreter(Operations):
 
     def call(self, function: Value, values: Sequence[Value]) -> Value:
         if not isinstance(function, Function):
-            raise Fails("not_function", "callee is not a function" if self.copies else "not a function")
+            raise Fails("not-function", "callee is not a function" if self.copies else "not a function")
         if len(values) != len(function.params):
-            raise Fails("arity", "arity mismatch")
+            raise Fails("arity-mismatch", "arity mismatch")
         if self.calls == MOST_CALLS:
-            raise NoAnswer("its calls go too deep")
+            raise TooLong("its calls go too deep")
         self.calls += 1
         try:
             params = dict(zip(function.params, map(Box, values), strict=True))
@@ -168,4 +168,4 @@ class Interpreter(Operations):
         for part in type_.split("|"):
             if (value is None and part.endswith("?")) or self.types[part.removesuffix("?")](value):
                 return value
-        raise Fails("bad_cast", "bad cast")
+        raise Fails("bad-cast", "bad cast")

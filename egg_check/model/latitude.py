@@ -1,6 +1,6 @@
 """What the courses leave open. This interpreter has an answer only if every correct compiler must give the same.
 
-They fix neither the order of operands, nor when types are checked, nor the size of a heap that is not collected.
+They fix neither the order of operands, nor when types are checked, nor what `=` and `print` do with every value.
 """
 
 from __future__ import annotations
@@ -13,10 +13,8 @@ from compiler import primitives as p
 from compiler.dialects import Dialect, Form
 from egg_check.generate.trees import Forms, Tree, walk
 from egg_check.model.interpreter import Interpreter
-from egg_check.model.values import Box, Break, Fails, Function, Items, NoAnswer, Scope, Value, family
+from egg_check.model.values import Box, Break, Fails, Function, Items, NoAnswer, Scope, SeveralErrors, Value, family
 
-SURE_WORDS = 500  # of heap that any compiler has
-COLLECTED_WORDS = 2000  # that may be alive at once where the course fixes the heap, which holds five times as many
 HEADER_WORDS = 2
 EQUALITIES = (p.SAME, p.SAME_ANY, p.EQUAL_TUPLES, p.EQUAL_ANY)
 
@@ -39,6 +37,13 @@ class Effects:
         self.reads |= fewer
         self.writes, fewer = sorted((self.writes, other.writes), key=len, reverse=True)
         self.writes |= fewer
+
+
+class BackwardsInterpreter(Interpreter):
+    """Evaluates operands from right to left, as many students' compilers do."""
+
+    def operands(self, forms: Forms, scope: Scope, of: Form | None = None) -> list[Value]:
+        return super().operands(forms[::-1], scope, of)[::-1]
 
 
 class CautiousInterpreter(Interpreter):
@@ -91,7 +96,9 @@ class CautiousInterpreter(Interpreter):
             return values
         may_fail_first = of.body is not None or self.type_errors(of, values) or None in values if of else self.copies
         if len(exits) > 1 or may_fail_first or (others_write and isinstance(exits[0], Break)):
-            raise NoAnswer("an operand leaves early, and so might another")
+            if all(isinstance(exit_, Fails) for exit_ in exits):
+                raise SeveralErrors
+            raise NoAnswer("one operand breaks, and another may come first")
         raise exits[0]
 
     def has_type(self, value: Value, type_: type) -> bool:
@@ -102,11 +109,11 @@ class CautiousInterpreter(Interpreter):
         if len(errors) > 1 or (
             errors and len(written) > 1 and None in written and Items in self.table[form.primitive][0]
         ):
-            raise NoAnswer("two checks fail")
+            raise SeveralErrors
         if form.primitive in EQUALITIES:
             is_mixed = len(families) > 1 and not errors
             if Function in families or (is_mixed and self._leaves_mixed_equality_open(form, families)):
-                raise NoAnswer("the course does not compare these")
+                raise NoAnswer("it compares values of different types, or functions")
         if self._is_guess and form.name == "=" and len(families) > 1:
             raise NoAnswer("a student's own = may take any types")
         if Items in families and form.primitive in (p.PRINT, p.EQUAL_TUPLES, p.EQUAL_ANY):
@@ -119,7 +126,7 @@ class CautiousInterpreter(Interpreter):
     def fit(self, number: int) -> int:
         limit = 1 << (self.dialect.literal_bits - 1)
         if not self.dialect.constants and not -limit <= number < limit:
-            raise NoAnswer("Adder and Boa have no run-time errors")
+            raise NoAnswer("a result does not fit in a literal")  # Adder and Boa have no run-time errors
         return super().fit(number)
 
     def read(self, box: Box) -> Value:
@@ -155,10 +162,10 @@ class CautiousInterpreter(Interpreter):
 
     def show(self, value: Value, path: tuple[int, ...] = ()) -> str:
         if isinstance(value, Function):
-            raise NoAnswer("the course does not say how a function prints")
+            raise NoAnswer("it prints a function")
         if id(value) in path:
             if self.dialect.is_built_in and self.dialect.open_equality:
-                raise NoAnswer("the courses of 2024 and later say nothing of cycles")
+                raise NoAnswer("it prints a cycle")  # of which the courses of 2024 and later say nothing
             self.printed_cycle = True
         elif path and id(value) in self.shown:
             self.printed_twice = True
@@ -171,8 +178,6 @@ class CautiousInterpreter(Interpreter):
         if self.dialect.counts_heap_words:
             weakref.finalize(items, self._free, words).atexit = False
         self.most_alive = max(self.most_alive, self._alive)
-        if self._alive > (COLLECTED_WORDS if self.dialect.counts_heap_words else SURE_WORDS):
-            raise NoAnswer("it may run out of memory")
         return items
 
     def _free(self, words: int) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from compiler import primitives as p
 from compiler.dialects import OPERATIONS, Body, Dialect, Form
-from egg_check.model.values import Fails, Function, Items, NoAnswer, Value, equal, family, identical
+from egg_check.model.values import Fails, Function, Items, TooLong, Value, equal, family, identical
 
 Operation = tuple[tuple[type, ...], Callable[..., Value]]  # the types of its first operands, and what it does
 _CONSTANTS: dict[Body, Value] = {"true": True, "false": False, "nil": None}
@@ -57,10 +57,10 @@ class Operations:
     def step(self, count: int = 1) -> None:
         self.steps_left -= count
         if self.steps_left < 0:
-            raise NoAnswer("it runs for too long")
+            raise TooLong("it runs for too long")
 
     def failure(self, reason: str, index: int = 0) -> Fails:
-        return Fails(reason, getattr(self.dialect.phrases, reason).format(index))
+        return Fails(reason, self.dialect.table["errors"][reason].replace("{index}", str(index)))
 
     def type_errors(self, form: Form, written: Sequence[Value]) -> list[Fails]:
         """One for each operand of a wrong type, in the order of the text."""
@@ -72,9 +72,7 @@ class Operations:
         return family(value) is type_
 
     def wrong_type(self, wanted: type | None = None) -> Fails:
-        if wanted in (int, Items):
-            return self.failure("not_number" if wanted is int else "not_tuple")
-        return Fails("wrong_type", self.dialect.phrases.wrong_operand.format())
+        return self.failure("not-number" if wanted is int else "not-tuple" if wanted is Items else "wrong-operand")
 
     def operate(self, form: Form, written: Sequence[Value]) -> Value:
         try:
@@ -120,19 +118,19 @@ class Operations:
 
     def make(self, count: int, fill: Value) -> Items:
         if count < self.dialect.smallest_size:
-            raise Fails("bad_size", "size must be")
+            raise Fails("bad-size", "size must be")
         self.step(count)
         return self.allocate([fill] * count)
 
     def not_nil(self, items: Items | None) -> Items:
         if items is None:
-            raise self.failure("nil_access")
+            raise self.failure("nil-access")
         return items
 
     def position(self, items: Items, index: int) -> int:
         position = index - self.dialect.first_index
         if position not in range(len(self.not_nil(items))):
-            raise self.failure("bad_index", index)
+            raise self.failure("bad-index", index)
         return position
 
     def get(self, items: Items, index: int) -> Value:
@@ -173,5 +171,5 @@ class Operations:
 
 def _quotient(a: int, b: int) -> int:
     if b == 0:
-        raise Fails("division_by_zero", "division by zero")
+        raise Fails("division-by-zero", "division by zero")
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)

@@ -32,7 +32,7 @@ class Function:
 
 
 class Fails(Exception):
-    """`reason` is a field of `Phrases`, or names another failure. A true message contains `phrase`."""
+    """`reason` is a key of a dialect's [errors], or names another failure. A true message contains `phrase`."""
 
     def __init__(self, reason: str, phrase: str) -> None:
         self.reason, self.phrase = reason, phrase
@@ -44,7 +44,15 @@ class Break(Exception):
 
 
 class NoAnswer(Exception):
-    """The program runs for too long to be followed, or does something that is left open."""
+    """The program runs for too long to be followed, or does something that is left open. The argument says which."""
+
+
+class TooLong(NoAnswer):
+    """It may well have an answer, but the interpreter gave up."""
+
+
+class SeveralErrors(NoAnswer):
+    """It must fail, but the course does not say with which of its errors."""
 
 
 def family(value: Value) -> type:

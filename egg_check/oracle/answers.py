@@ -1,27 +1,30 @@
-"""Makes trials of programs. One for which the course demands no single answer is never tried."""
+"""The oracle: what the course demands of a program, as the model has it. `egg test` and `egg fuzz` both ask here."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from compiler.diagnostics import CompileError
-from compiler.dialects import DIALECTS, Dialect
-from compiler.dialects.built_in import BASE
-from compiler.parse import parse_program
+from compiler.diagnostics import Diagnostic
+from compiler.dialects import Dialect
+from compiler.front.tokens import parse_number
+from compiler.parse import first_mistake
 from compiler.source import Source
 from compiler.typecheck import check_program
 from egg_check.generate.trees import Forms, Tree, defined_name, substitute, text_of, walk
 from egg_check.generate.vocabulary import Vocabulary
+from egg_check.model.interpreter import Interpreter
 from egg_check.model.latitude import CautiousInterpreter
-from egg_check.model.values import Fails, NoAnswer
+from egg_check.model.values import Fails, NoAnswer, Value
 from egg_check.oracle.features import features_of
-from egg_check.oracle.phrases import run_phrases, static_phrases
-from egg_check.oracle.reference import COURSE_HEAP_WORDS
+from egg_check.oracle.phrases import TYPE_ERROR, run_phrases, static_phrases
 from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import Outcome
 
 MOST_STEPS = 5000
-TYPE_ERRORS = ("not-number", "not-tuple", "wrong-type")
+COURSE_HEAP_WORDS = 10_000  # in the languages with a collector, unless a test says otherwise
+COLLECTED_WORDS = COURSE_HEAP_WORDS // 5  # that a trial may keep alive there
+SURE_WORDS = 500  # of heap that any compiler has
+TYPE_ERRORS = ("not-number", "not-tuple", "wrong-operand")
 
 
 @dataclass
@@ -42,8 +45,22 @@ class Oracle:
     def text(self, forms: Forms) -> str:
         return text_of(substitute(forms, self.spellings) if self.spellings else forms) + "\n"
 
+    def model(self, input_: str | None, most_steps: int) -> CautiousInterpreter:
+        return CautiousInterpreter(self.dialect, input_value(input_, self.dialect), most_steps, self.is_guess)
+
+    def demand(self, forms: Forms, model: Interpreter) -> Outcome:
+        """For a program that the front end accepts. Raises NoAnswer unless every correct compiler does the same."""
+        self._require_order(forms)
+        try:
+            return Outcome("value", model.run_program(forms).strip())
+        except Fails as failure:
+            if failure.reason == "overflow" and not self.knows_range:
+                raise NoAnswer("the range of the numbers is not known") from None
+            phrases = run_phrases(failure.reason, self.dialect, failure.word)
+            return Outcome("error", message=failure.phrase, cause=failure.reason, word=failure.word, phrases=phrases)
+
     def valid(self, forms: Forms, input_: str | None = None, most_steps: int = MOST_STEPS) -> Trial | None:
-        """For a program that the front end accepts."""
+        """None if the course demands no single answer, or a correct compiler might run out of memory."""
         return self._run(forms, input_, most_steps)[0]
 
     def in_small_heap(self, forms: Forms, input_: str | None = None, most_steps: int = MOST_STEPS) -> Trial | None:
@@ -69,7 +86,7 @@ class Oracle:
     def typed(self, forms: Forms, rule: str) -> Trial | None:
         """With types checked first, as a test of one rule of the type checker."""
         if errors := check_program(Source("program", text_of(forms)), self.dialect).errors:
-            wanted = Outcome("rejected", message=errors[0].message, phrases=("Type error",))
+            wanted = replace(rejected(errors[0]), phrases=(TYPE_ERROR,))
             features = features_of(forms, self.dialect)
             trial: Trial | None = Trial(forms, wanted, features=features, reason=f"types {rule}", is_fixed=True)
         else:
@@ -86,17 +103,11 @@ class Oracle:
 
     def invalid(self, forms: Forms, reason: str, mistake: str, is_worded: bool = True) -> Trial | None:
         """For a program with one mistake. None if the dialect allows it."""
-        try:
-            parse_program(Source("program", text_of(forms)).whole(), self.dialect)
-        except CompileError as error:
-            message = error.diagnostic.message
-        else:
+        if not (found := first_mistake(text_of(forms), self.dialect)):
             return None
-        phrases = static_phrases(message, self.dialect) if is_worded else ()
-        if phrases == ("Invalid",):  # a form of the wrong shape may also be read as a call, or its head as a name
-            may_call = self.is_guess or "fun" in self.dialect.special_forms
-            phrases = () if may_call else ("Invalid", "keyword")
-        wanted = Outcome("rejected", message=message, phrases=phrases)
+        wanted = rejected(found)
+        if is_worded:
+            wanted = replace(wanted, phrases=static_phrases(wanted, self.dialect, self.is_guess))
         if reason == "literal-range" and not self.dialect.constants:  # Adder and Boa let a compiler have wider numbers
             wanted = replace(wanted, alternative=Outcome("value", text_of(forms)))
         features, forms = features_of(forms, self.dialect), self._whole(forms)
@@ -111,20 +122,14 @@ class Oracle:
     def _run(self, forms: Forms, input_: str | None, most_steps: int) -> tuple[Trial | None, CautiousInterpreter]:
         dialect = self.dialect
         input_ = self.idle_input if input_ is None else input_
-        value = {"true": True, "false": False, None: False, dialect.nil: None}.get(input_, input_)
-        model = CautiousInterpreter(dialect, int(value) if isinstance(value, str) else value, most_steps, self.is_guess)
-        reason = word = ""
+        model = self.model(input_, most_steps)
         try:
-            self._require_order(forms)
-            wanted = Outcome("value", model.run_program(forms).strip())
+            wanted = self.demand(forms, model)
         except NoAnswer:
             return None, model
-        except Fails as failure:
-            reason, word = failure.reason.replace("_", "-"), failure.word
-            if reason == "overflow" and not self.knows_range:
-                return None, model
-            wanted = Outcome("error", message=failure.phrase, cause=reason.replace("wrong-type", "wrong-operand"))
-            wanted = replace(wanted, phrases=self._run_phrases(wanted, word))
+        if model.most_alive > (COLLECTED_WORDS if dialect.counts_heap_words else SURE_WORDS):
+            return None, model
+        reason = wanted.cause
         if self._has_doubtful_names(forms):
             wanted = replace(wanted, alternative=Outcome("rejected"))
         happened = {
@@ -144,7 +149,6 @@ class Oracle:
                 self._unwrapped(forms), dialect, [feature for feature, did in happened.items() if did]
             ),
             reason=reason,
-            failing_word=word,
             steps=most_steps - model.steps_left,
             literals=model.literals,
             takes_any_value=model.printed_cycle and not (dialect.is_built_in or "cycle" in dialect.table["print"]),
@@ -166,14 +170,6 @@ class Oracle:
     def _out_of_memory(self) -> Outcome:
         return Outcome("error", cause="out-of-memory", phrases=(self.dialect.table["errors"]["out-of-memory"],))
 
-    def _run_phrases(self, ours: Outcome, word: str) -> tuple[str, ...]:
-        """The courses that fix the forms of vectors ask for no more than "a runtime error" from those."""
-        if ours.cause == "not-function":  # the starter code says more than the assignment does
-            return ("not a function",)
-        is_unworded = word and word not in DIALECTS[BASE].forms and ours.cause != "bad-cast"
-        is_course = self.dialect.counts_heap_words or self.dialect.open_equality
-        return () if is_unworded and is_course else run_phrases(ours, self.dialect)
-
     def _require_order(self, forms: Forms) -> None:
         """Where a definition is an expression, the course does not say that it sees those after it."""
         if self.dialect.function_values == "copied":
@@ -185,3 +181,15 @@ class Oracle:
         """The courses allow `-` and `_` in a name, but also let a compiler assume that there are none."""
         words = {part for part in walk(forms) if isinstance(part, str)} - self.dialect.keywords - {*self.dialect.forms}
         return any(word[0].isalpha() and not word.isalnum() for word in words)
+
+
+def rejected(mistake: Diagnostic) -> Outcome:
+    return Outcome(
+        "rejected", message=mistake.message, cause=mistake.code, word=mistake.span.text if mistake.span else ""
+    )
+
+
+def input_value(text: str | None, dialect: Dialect) -> Value:
+    """For an input that the dialect takes."""
+    words = {"true": True, "false": False, dialect.nil: None, "": False}
+    return words[text or ""] if (text or "") in words else parse_number(text or "")

@@ -2,46 +2,61 @@
 
 from __future__ import annotations
 
-import re
-
 from compiler.dialects import DIALECTS, WRONG_COUNT, Dialect
 from compiler.dialects.built_in import BASE
+from compiler.error_codes import ErrorCode
 from egg_check.runs.outcomes import Outcome
 
 INVALID_ARGUMENT = "invalid argument"
+TYPE_ERROR = "Type error"
 TUPLE_CAUSES = ("not-tuple", "nil-access", "bad-index")
-STATIC_PHRASES = ("Duplicate", "Unbound variable", "keyword", "break", "Type error", "Invalid")
-_RUN_PHRASES = (INVALID_ARGUMENT, "overflow", "bad cast", "callee is not a function", "arity mismatch", "out of memory")
+STATIC_PHRASES = ("Duplicate", "Unbound variable", "keyword", "break", TYPE_ERROR, "Invalid")
+_FIXED_PHRASES = {"bad-cast": "bad cast", "not-function": "not a function", "arity-mismatch": "arity mismatch"}
+_RUN_PHRASES = (INVALID_ARGUMENT, "overflow", "out of memory", *_FIXED_PHRASES.values())
 
-_STATIC_RULES = (  # the first that our message matches; a group is the phrase
-    r"^(Duplicate binding)",
-    r"^(Unbound variable identifier (?!input$)\S{1,80}$)",
-    r"^Unbound variable|^Invalid (?:call|function|use of the keyword)",  # the courses give no words for these
-    r"^(Type error)",
-    r"^Invalid (break): it is outside",
-    r"^Invalid name: .* (keyword)",
-    r"^(Invalid)",
+_UNWORDED = (  # the courses give no words for these mistakes
+    ErrorCode.INPUT_IN_FUNCTION,
+    ErrorCode.UNKNOWN_FUNCTION,
+    ErrorCode.ARGUMENT_COUNT,
+    ErrorCode.TOO_LARGE,
 )
+LONGEST_NAME = 80
 
 
-def static_phrases(message: str, dialect: Dialect) -> tuple[str, ...]:
-    """What another compiler must say of the mistake that ours rejects with this message. Empty if anything will do."""
-    match = next((match for rule in _STATIC_RULES if (match := re.search(rule, message))), None)
-    if not (match and match.lastindex) or "let" not in dialect.special_forms:  # Adder specifies no phrase
+def static_phrases(ours: Outcome, dialect: Dialect, may_call: bool = False) -> tuple[str, ...]:
+    """What another compiler must say of the mistake for which ours rejects a program. Empty if anything will do."""
+    if ours.cause in _UNWORDED or "let" not in dialect.special_forms:  # Adder specifies no phrase
         return ()
-    return () if match[1] == "keyword" and not dialect.constants else (match[1],)  # nor Boa one for keywords
+    match ours.cause:
+        case ErrorCode.DUPLICATE_BINDING:
+            return ("Duplicate binding",)
+        case ErrorCode.UNBOUND_VARIABLE | ErrorCode.UNBOUND_FUNCTION:
+            is_plain = len(ours.word) <= LONGEST_NAME and ours.word != "input"
+            return (f"Unbound variable identifier {ours.word}",) if is_plain else ()
+        case ErrorCode.TYPE_ERROR:
+            return (TYPE_ERROR,)
+        case ErrorCode.MISPLACED_BREAK:
+            return ("break",)
+        case ErrorCode.KEYWORD_AS_NAME:
+            return ("keyword",) if dialect.constants else ()  # Boa has no phrase for it
+    # A form of the wrong shape may also be read as a call, or its head as a name.
+    return () if may_call or "fun" in dialect.special_forms else ("Invalid", "keyword")
 
 
-def run_phrases(ours: Outcome, dialect: Dialect) -> tuple[str, ...]:
-    """The same for a run-time error."""
+def run_phrases(cause: str, dialect: Dialect, word: str = "") -> tuple[str, ...]:
+    """The same for a run-time error, in the form that starts with `word`."""
     errors = dialect.table["errors"]
-    if ours.cause not in errors:
-        phrases = tuple(phrase for phrase in _RUN_PHRASES if ours.message.startswith(phrase))
-        return (*phrases, *_cores(errors["not-number"])) if INVALID_ARGUMENT in phrases else phrases
-    is_unset = not dialect.is_built_in and errors[ours.cause] == DIALECTS[BASE].table["errors"][ours.cause]
-    if is_unset and ours.cause in TUPLE_CAUSES:  # Egg Eater leaves these to the student
+    if cause in _FIXED_PHRASES:
+        return (_FIXED_PHRASES[cause],)
+    if cause not in errors:
         return ()
-    causes = [ours.cause, *["not-number"] * (ours.cause == "wrong-operand")]
+    fixes_vectors = dialect.counts_heap_words or dialect.open_equality
+    if fixes_vectors and word and word not in DIALECTS[BASE].forms:  # those courses ask only for "a runtime error"
+        return ()
+    is_unset = not dialect.is_built_in and errors[cause] == DIALECTS[BASE].table["errors"][cause]
+    if is_unset and cause in TUPLE_CAUSES:  # Egg Eater leaves these to the student
+        return ()
+    causes = [cause, "not-number"] if cause == "wrong-operand" else [cause]
     return tuple(dict.fromkeys(core for cause in causes for core in _cores(errors[cause])))
 
 

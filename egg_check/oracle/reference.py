@@ -4,31 +4,51 @@ from __future__ import annotations
 
 import re
 import threading
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
-from compiler.diagnostics import CompileError
-from compiler.dialects import WRONG_COUNT, Dialect
+from compiler.diagnostics import CompileError, Site
+from compiler.dialects import DIALECTS, Dialect
+from compiler.dialects.built_in import BASE
 from compiler.driver import compile_program
-from compiler.front.reader import Atom, List, SExpr, read
-from compiler.front.tokens import NUMBER
+from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake, parse_program
 from compiler.pipeline import Options
 from compiler.source import Source
 from compiler.typecheck import check_program
-from egg_check.oracle.phrases import STATIC_PHRASES, all_run_phrases, run_phrases, static_phrases
-from egg_check.runs.outcomes import ORDERLY, Outcome
+from egg_check.generate.trees import parse
+from egg_check.generate.vocabulary import Vocabulary
+from egg_check.model.latitude import BackwardsInterpreter
+from egg_check.model.values import NoAnswer, SeveralErrors, TooLong
+from egg_check.oracle.answers import COURSE_HEAP_WORDS, Oracle, input_value, rejected
+from egg_check.oracle.phrases import STATIC_PHRASES, TYPE_ERROR, all_run_phrases, run_phrases, static_phrases
+from egg_check.runs.outcomes import ORDERLY, Outcome, judge
 from egg_check.runs.processes import Runner, Tick
 from egg_text.settings import parse_input
 from runtime.host import host
 from runtime.memory_file import MemoryFile
 from runtime.toolchain import Toolchain
 
-COURSE_HEAP_WORDS = 10_000  # in the languages with a collector, unless a test says otherwise
-TYPE_ERROR = "Type error"
+MODEL_STEPS = 30_000  # a tenth of a second
+MODEL_CHARACTERS = 100_000
 _NAME = "program"
-_UNMARKED = {"Invalid input": "input", "overflow": "overflow", "out of memory": "out-of-memory"}
-_ERROR_LINE = re.compile(rf"^(?:{_NAME}:\d+:\d+: )?error: (?:@(?P<cause>[a-z-]+)@(?P<index>[^@]*)@)?(?P<rest>.*)", re.M)
+_ERROR_LINE = re.compile(rf"^(?:{_NAME}:(?P<line>\d+):(?P<column>\d+): )?error: (?P<message>.*)", re.M)
+
+
+class _Executable(NamedTuple):
+    content: bytes
+    sites: list[Site]
+
+    def cause(self, error: re.Match[str], dialect: Dialect) -> str:
+        """The code of the site that wrote this line. What the runtime itself reports has none, but for a full heap."""
+        position = int(error["line"] or 0), int(error["column"] or 0)
+        for site in self.sites:
+            start = site.message.partition("{")[0]
+            if site.code != ErrorCode.FAILED and site.span.position == position and error["message"].startswith(start):
+                return site.code
+        return ErrorCode.OUT_OF_MEMORY if error["message"].startswith(dialect.table["errors"]["out-of-memory"]) else ""
 
 
 class Reference:
@@ -49,24 +69,15 @@ class Reference:
         heap_words: int | None = None,
         *,
         types: bool = False,
-        has_one_error: bool = False,
     ) -> Outcome:
-        """What another compiler should do, for `judge`.
-
-        Which of two errors comes first is not specified, so a failing program that may hold a second one accepts any
-        of the course's phrases. `has_one_error` promises that it does not. With `types`, those are checked first.
-        """
+        """What another compiler should do, for `judge`. With `types`, those are checked first."""
         if types and (error := _type_error(text, dialect, None)):
             return error
-        outcome = self._specified(text, dialect, input_, heap_words, has_one_error)
+        outcome = self._specified(text, dialect, input_, heap_words)
         if types and outcome.ending == "rejected":  # a type checker may be the first to meet any mistake
             return replace(outcome, phrases=outcome.phrases and (*outcome.phrases, TYPE_ERROR))
         if types and (error := _type_error(text, dialect, input_ or "false")):  # only -te knows the input's type
             return replace(outcome, alternative=error)
-        if dialect.open_equality and re.search(r"\(\s*=\s", text):
-            other = self._specified(text, _with_other_equality(dialect), input_, heap_words, has_one_error)
-            if (other.ending, other.output, other.cause) != (outcome.ending, outcome.output, outcome.cause):
-                return replace(outcome, alternative=other)
         return outcome
 
     def run(
@@ -79,36 +90,38 @@ class Reference:
     ) -> Outcome:
         """Just what our compiler does."""
         with self._lock:
-            built = self._build(text, _with_marked_errors(dialect))
+            built = self._build(text, dialect)
         if isinstance(built, Outcome):
             return built
-        with MemoryFile("snek-program", built) as executable:
+        try:
+            parse_input(input_ or "false", dialect)
+        except CompileError as error:
+            return Outcome("error", message=str(error), cause="input")
+        with MemoryFile("snek-program", built.content) as executable:
             command = [*host().launcher(), executable.path, *program_arguments(input_, heap_words)]
-            outcome = self._runner.run(command, seconds or self._seconds, fds=[executable.fd])
-        line = _ERROR_LINE.search(outcome.message) if outcome.ending == "error" else None
-        if not line:
+            outcome = self._runner.run(command, min(seconds or self._seconds, self._seconds), fds=[executable.fd])
+        if not (line := _ERROR_LINE.search(outcome.message) if outcome.ending == "error" else None):
             return outcome
-        cause, index, rest = line.group("cause", "index", "rest")
-        if not cause:
-            cause = next((cause for start, cause in _UNMARKED.items() if rest.startswith(start)), "")
-            return replace(outcome, message=rest, cause=cause)
-        return replace(outcome, message=dialect.table["errors"][cause].replace("{index}", index) + rest, cause=cause)
+        return replace(outcome, message=line["message"], cause=built.cause(line, dialect))
 
-    def _specified(
-        self, text: str, dialect: Dialect, input_: str | None, heap_words: int | None, has_one_error: bool
-    ) -> Outcome:
-        outcome = self.run(text, dialect, input_, heap_words)
-        if outcome.ending == "rejected":
-            phrases = static_phrases(outcome.message, dialect)
-            if phrases and not (has_one_error or _is_mended_at_one_place(text, dialect)):
+    def _specified(self, text: str, dialect: Dialect, input_: str | None, heap_words: int | None) -> Outcome:
+        ours = self.run(text, dialect, input_, heap_words)
+        if ours.ending == "rejected":
+            phrases = static_phrases(ours, dialect)
+            if phrases and not _is_mended_at_one_place(text, dialect):  # another mistake may be met first
                 phrases = () if "fun" in dialect.special_forms else (*phrases, *STATIC_PHRASES)
-            return replace(outcome, phrases=phrases)
-        if _is_open(outcome, dialect):
-            return replace(outcome, is_open=True)
-        phrases = run_phrases(outcome, dialect) if outcome.ending == "error" else ()
-        if phrases and not has_one_error and _has_rival_operands(text, dialect):
-            phrases = () if dialect.has_tuples else (*phrases, *all_run_phrases(dialect))
-        return replace(outcome, phrases=phrases)
+            return replace(ours, phrases=phrases)
+        if ours.ending not in ORDERLY:
+            return replace(ours, left_open="egg does not finish it")
+        if ours.cause == "input":
+            return ours if dialect.constants else replace(ours, left_open="the language has no input")
+        if ours.cause == "out-of-memory":  # the model has no heap to fill
+            if not dialect.counts_heap_words:
+                return replace(ours, left_open="egg runs out of memory")
+            return replace(ours, phrases=run_phrases(ours.cause, dialect))
+        if ours.ending == "error" and not ours.cause:
+            return replace(ours, left_open="egg's own runtime stops it")  # as when the stack is full
+        return _with_latitude(ours, text, dialect, input_)
 
     def stop(self) -> None:
         """Ends the runs that other threads are waiting for."""
@@ -117,14 +130,14 @@ class Reference:
     def close(self) -> None:
         self._toolchain.close()
 
-    def _build_anew(self, text: str, dialect: Dialect) -> bytes | Outcome:
+    def _build_anew(self, text: str, dialect: Dialect) -> _Executable | Outcome:
         try:
             heap_words = COURSE_HEAP_WORDS if dialect.counts_heap_words else None  # a run's argument overrides it
             program = compile_program(Source(_NAME, text), dialect, Options(optimise=False), heap_words)
         except CompileError as error:
-            return Outcome("rejected", message=error.diagnostic.message)
+            return rejected(error.diagnostic)
         with self._toolchain.build(program.assembly()) as executable:
-            return executable.read()
+            return _Executable(executable.read(), [site for code in program.codes for site in code.sites.values()])
 
 
 def program_arguments(input_: str | None, heap_words: int | None) -> list[str]:
@@ -152,29 +165,28 @@ def _type_error(text: str, dialect: Dialect, input_: str | None) -> Outcome | No
         errors = check_program(Source(_NAME, text), dialect, parse_input(input_, dialect) if input_ else None).errors
     except CompileError:
         return None
-    return Outcome("rejected", message=errors[0].message, phrases=(TYPE_ERROR,)) if errors else None
+    return replace(rejected(errors[0]), phrases=(TYPE_ERROR,)) if errors else None
 
 
-@lru_cache(maxsize=256)
-def _with_marked_errors(dialect: Dialect) -> Dialect:
-    """Several causes may share one phrase, so programs are built to name the cause instead."""
-    marks = {cause: f"@{cause}@{'{index}' * (cause == 'bad-index')}@" for cause in dialect.table["errors"]}
-    marks[WRONG_COUNT] = dialect.wrong_count  # no run fails so
-    return Dialect(dialect.name, dialect.table | {"errors": marks}, is_built_in=False)
-
-
-def _with_other_equality(dialect: Dialect) -> Dialect:
-    swap = {"same": "same-any", "same-any": "same"}
-    forms = {usage: swap.get(operation, operation) for usage, operation in dialect.table["forms"].items()}
-    return Dialect(dialect.name, dialect.table | {"forms": forms}, is_built_in=False)
-
-
-def _is_open(ours: Outcome, dialect: Dialect) -> bool:
-    if ours.ending not in ORDERLY or ours.message.startswith("stack overflow"):
-        return True
-    if not dialect.constants:  # Adder and Boa say nothing of results past their literals' range
-        return ours.ending == "error" or not -(limit := 1 << dialect.literal_bits - 1) <= int(ours.output) < limit
-    return ours.cause == "out-of-memory" and not dialect.counts_heap_words
+def _with_latitude(ours: Outcome, text: str, dialect: Dialect, input_: str | None) -> Outcome:
+    """Our compiler's outcome, with what the model knows of the others that the course allows."""
+    any_phrase = () if dialect.has_tuples else all_run_phrases(dialect)
+    unchecked = replace(ours, phrases=any_phrase) if ours.ending == "error" else ours
+    if len(text) > MODEL_CHARACTERS or (dialect.has_strings and not accepts(text, DIALECTS[BASE])):
+        return unchecked  # the model knows only the courses' forms
+    oracle, forms, steps = Oracle(Vocabulary(dialect)), parse(text), MODEL_STEPS + len(text)
+    try:
+        demanded = oracle.demand(forms, oracle.model(input_, steps))
+    except (TooLong, SeveralErrors):
+        return unchecked
+    except NoAnswer as reason:
+        backwards = None
+        with suppress(NoAnswer):
+            backwards = oracle.demand(forms, BackwardsInterpreter(dialect, input_value(input_, dialect), steps))
+        return replace(unchecked, left_open=str(reason), alternative=backwards)
+    if judge(replace(demanded, phrases=()), ours):
+        return replace(ours, left_open="egg's compiler and its model disagree")
+    return replace(ours, cause=demanded.cause, word=demanded.word, phrases=demanded.phrases)
 
 
 def _is_mended_at_one_place(text: str, dialect: Dialect) -> bool:
@@ -185,17 +197,3 @@ def _is_mended_at_one_place(text: str, dialect: Dialect) -> bool:
     before, after = span.source.text[: span.start], span.source.text[span.end :]
     repairs = [f"(loop {span.text})"] if "(" in span.text else ["0", "mended"]
     return any(accepts(before + repair + after, dialect) for repair in repairs)
-
-
-def _has_rival_operands(text: str, dialect: Dialect) -> bool:
-    """Whether some operand could fail while another waits to be checked, or to be evaluated."""
-    forms: list[SExpr] = read(Source(_NAME, text).whole())
-    for form in forms:
-        if isinstance(form, List) and form.items:
-            forms += form.items
-            head, *operands = form.items
-            unsafe = [item for item in operands if not (isinstance(item, Atom) and NUMBER.fullmatch(item.text))]
-            is_operation = isinstance(head, Atom) and head.text not in dialect.special_forms
-            if is_operation and len(unsafe) > 1 and any(isinstance(item, List) for item in unsafe):
-                return True
-    return False

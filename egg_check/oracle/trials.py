@@ -9,8 +9,6 @@ from functools import cached_property
 from egg_check.generate.trees import Forms, Tree, token_count
 from egg_check.runs.outcomes import Outcome, judge
 
-ENDLESS = ("timeout", "output-limit", "memory-limit")
-
 
 @dataclass(frozen=True)
 class Trial:
@@ -22,7 +20,6 @@ class Trial:
     features: frozenset[str] = frozenset()  # see features.py
     reason: str = ""  # why it should fail or be rejected, in one word
     mistake: str = ""  # what makes it invalid, or the rule of types that it tests, as part of a sentence
-    failing_word: str = ""
     steps: int = 0
     literals: Mapping[Tree, Tree] = field(default_factory=dict)  # values that its expressions had
     is_fixed: bool = False  # the answer is for this very program and input, so it is not to be shrunk

@@ -24,7 +24,29 @@ HEADLINES = {
     "wrong-expectation": "the expectation is wrong",
     "shared-mistake": "the test and the compiler agree, but the language does not",
     "missing-program": "the test's program cannot be read",
+    "unusable-input": "the test's input is too long to pass to a program, or holds a NUL",
+    "left-open": "the test expects what the course leaves open",
 }
+SUITE_FAULTS = ("wrong-expectation", "missing-program", "unusable-input", "left-open")  # none is the compiler's
+
+
+class Frequency(NamedTuple):
+    failures: int = 1
+    runs: int = 1
+
+    @property
+    def is_steady(self) -> bool:
+        return self.failures == self.runs
+
+    @property
+    def cause(self) -> str:
+        """A Snek program is deterministic, so nothing in its text can be to blame for an unsteady fault."""
+        if self.is_steady:
+            return ""
+        return (
+            f"the fault is intermittent: it shows in {self.failures} of {self.runs} runs of one executable; "
+            "look for a register or a slot that is read before it is written, or an address used as a value"
+        )
 
 
 class Instruction(NamedTuple):
@@ -72,6 +94,8 @@ class Finding:
     entry: str = ""  # to paste into the suite
     place: str = ""  # the file that it concerns
     location: Location = Location()
+    frequency: Frequency = field(default_factory=Frequency)
+    types: bool = False  # whether the compiler was asked to check types
 
 
 @dataclass
@@ -84,4 +108,5 @@ class Report:
     passed: list[str] = field(default_factory=list)  # the names of tests
     unconfirmed: list[str] = field(default_factory=list)  # those of them for which our compiler cannot vouch
     notes: list[str] = field(default_factory=list)
+    untried: list[str] = field(default_factory=list)  # what a search left out, each as part of a sentence
     is_interrupted: bool = False

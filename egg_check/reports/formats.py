@@ -25,6 +25,7 @@ def as_json(report: Report) -> str:
         "findings": [_finding(finding) for finding in report.findings],
         "passed": report.passed,
         "unconfirmed": report.unconfirmed,
+        "untried": report.untried,
         "notes": report.notes,
     }
     return json.dumps(document, indent=2) + "\n"
@@ -70,6 +71,8 @@ def _finding(finding: Finding) -> dict[str, object]:
         "source_lines": [
             {"file": each.file, "first": each.first, "last": each.last} for each in finding.location.source_lines
         ],
+        "runs": finding.frequency.runs,
+        "failures": finding.frequency.failures,
         "repair": finding.location.repair or None,
         "entry": finding.entry or None,
         "file": finding.place or None,

@@ -60,6 +60,8 @@ def summary(report: Report) -> str:
     text = f"{plural(report.programs, 'test' if report.command == 'test' else 'program')}, {found}"
     if report.command == "fuzz":
         text += f" (--seed {report.seed})"
+    if report.untried:
+        text += f"; not tried: {', '.join(report.untried)}"
     return f"interrupted after {text}" if report.is_interrupted else text
 
 

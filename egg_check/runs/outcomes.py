@@ -9,6 +9,7 @@ Ending = Literal[
     "value", "rejected", "error", "signal", "timeout", "output-limit", "memory-limit", "assembler", "linker"
 ]
 ORDERLY: tuple[Ending, ...] = ("value", "rejected", "error")  # no other ending is ever a pass
+ENDLESS: tuple[Ending, ...] = ("timeout", "output-limit", "memory-limit")
 _OF_BUILDS: tuple[Ending, ...] = ("rejected", "assembler", "linker")
 
 _KINDS: dict[tuple[Ending, Ending], str] = {  # by the ending wanted, and the one that came
@@ -46,17 +47,22 @@ class Outcome:
     output: str = ""  # standard output, trimmed
     message: str = ""  # standard error; ours is the one line that names the error
     flag: str = ""  # the autumn 2025 flag that ran it, if it was not an executable
-    cause: str = ""  # of our run-time error: "input", or its key in a dialect's [errors] if it has one
+    cause: str = ""  # of our run-time error: "input", its key in a dialect's [errors], or another ErrorCode
+    word: str = ""  # that of the form which fails, where the model knows it
     stage: Literal["build", "run"] = "run"  # at which it ended
 
     # The rest is for an outcome that is wanted.
     phrases: tuple[str, ...] = ()  # a message must hold one of these, if there are any
-    is_open: bool = False  # the course does not say what happens, so anything goes
+    left_open: str = ""  # why nobody can say what must happen, as part of a sentence; anything goes then
     alternative: Outcome | None = None  # another that the course allows
 
     def __post_init__(self) -> None:
         if self.ending in _OF_BUILDS:
             object.__setattr__(self, "stage", "build")
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.left_open)
 
     def __str__(self) -> str:
         if self.ending == "value":

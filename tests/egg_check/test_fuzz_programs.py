@@ -58,7 +58,7 @@ def reference():
         yield reference
 
 
-@pytest.feature.parametrize("name", LANGUAGES)
+@pytest.mark.parametrize("name", LANGUAGES)
 def test_the_directed_programs_use_every_form_of_the_dialect(name):
     used = {word for trial in directed(name) for word in walk(trial.forms)}
     assert {form.name for form in oracle_of(name).vocabulary.forms} <= used
@@ -71,7 +71,7 @@ def test_the_directed_programs_cover_what_goes_wrong():
     trials = directed("forest-flame")
     features = {feature for trial in trials for feature in trial.features}
     assert {"wide", "name", "loops", "depth", "arguments", "recursion", "print", "cycle", "collection"} <= features
-    reasons = {"not-number", "wrong-type", "overflow", "not-tuple", "nil-access", "bad-index", "out-of-memory"}
+    reasons = {"not-number", "wrong-operand", "overflow", "not-tuple", "nil-access", "bad-index", "out-of-memory"}
     assert reasons <= {trial.reason for trial in trials}
 
 
@@ -83,7 +83,7 @@ def test_a_dialect_file_decides_spelling_order_and_phrases():
     assert not any("isbool" in text for text in answers)
 
 
-@pytest.feature.parametrize("name", LANGUAGES)
+@pytest.mark.parametrize("name", LANGUAGES)
 def test_our_compiler_agrees_with_the_model_on_a_batch(name, reference):
     oracle = oracle_of(name)
     trials = [*directed(name)[::23], *some_random(name, 1, 15)]
@@ -105,7 +105,7 @@ def test_errors_in_a_sum_do_not_cancel():
     assert oracle.valid(batching.summed([one_over, one_under])).wanted.output != "0"
 
 
-@pytest.feature.parametrize(
+@pytest.mark.parametrize(
     ("name", "text"),
     [
         ("cobra", "(let ((x 1)) (+ x (set! x 2)))"),
@@ -127,7 +127,7 @@ def test_what_the_course_leaves_open_is_not_tried(name, text):
     assert wanted(name, text) is None
 
 
-@pytest.feature.parametrize(
+@pytest.mark.parametrize(
     ("name", "text", "right", "wrong"),
     [
         ("cobra", "(+ 1 true)", "error 1: invalid argument!", "type error"),

@@ -13,7 +13,7 @@ from compiler.dialects import DIALECTS
 from egg_check.judge.verdicts import Examiner
 from egg_check.oracle.reference import Reference
 from egg_check.reports.findings import HEADLINES, Finding, Report
-from egg_check.reports.formats import as_json
+from egg_check.reports.formats import as_json, as_junit
 from egg_check.reports.text import describe
 from egg_check.runs.outcomes import Outcome
 from egg_check.runs.settings import Settings
@@ -148,6 +148,45 @@ def test_a_time_out_is_no_pass_even_where_we_have_no_answer(tmp_path):
     with closing(Reference(0.2)) as ours, closing(StudentCompiler(tmp_path, Settings(SCRIPTED_BUILD, 0.2))) as student:
         (verdict,) = Examiner(suite, DIALECTS["cobra"], ours).examine(suite.cases, student)
     assert (verdict.finding.kind, "never end" in verdict.finding.cause) == ("timeout", True)
+
+
+def test_the_order_of_operands_is_left_open(tmp_path):
+    program = "(let ((x 2)) (+ x (block (set! x 5) 4)))"
+    project = naive_project(tmp_path / "p", "cobra", "right-to-left")
+    assert egg_test(project, "--suite", write(tmp_path / "plain", {"order.snek": program}))[0] == 0
+    write_suite(project, ours=("ok", program, "6"), theirs=("ok", program, "9"))
+    _, findings, _, errors = egg_test(project)
+    assert (kinds(findings), findings["ours"]["odd_one_out"]) == ({"ours": "left-open"}, None)
+    assert "the order of the operands matters" in findings["ours"]["cause"]
+    assert "cannot confirm 1 test" in errors
+
+
+def test_a_test_that_cannot_end_or_start_is_not_clean(tmp_path):
+    project = write_suite(
+        tmp_path / "p",
+        endless=("ok", "(loop 0)", "1"),
+        long_input=("fails", "input", "", "9" * 200_000),
+        wide_input=("fails", "input", "", "9" * 5000),
+        slow=("ok", "(let ((i 0)) (loop (if (< i 100000) (set! i (add1 i)) (break i))))", "100000"),
+    )
+    status, findings, output, _ = egg_test(project, "--reference", "--timeout", "1")
+    assert kinds(findings) == {"endless": "timeout", "long_input": "unusable-input"}
+    assert (status, "no answer in 1 s" in output) == (1, True)
+
+
+def test_a_fault_that_comes_and_goes_says_how_often(tmp_path):
+    count = tmp_path / "count"
+    every_third = f"echo >> {count}; test $(($(wc -l < {count}) % 3)) = 1 && kill -SEGV $$; echo true"
+    project = scripted_project(tmp_path / "p", flaky=("ok", f"true\n; run: {every_third}", "true"))
+    finding = egg_test(project, "--build", SCRIPTED_BUILD)[1]["flaky"]
+    assert finding["failures"] == (finding["runs"] + 2) // 3
+    assert f"shows in {finding['failures']} of {finding['runs']} runs" in finding["cause"]
+
+
+def test_an_interrupted_run_is_an_error_in_junit():
+    suite = ElementTree.fromstring(as_junit(Report("test", "cobra", 1, is_interrupted=True))).find("testsuite")
+    assert (suite.get("tests"), suite.get("errors")) == ("1", "1")
+    assert suite.find("testcase/error").get("type") == "interrupted"
 
 
 def test_causes_that_the_answers_give_away(tmp_path):
