@@ -17,7 +17,7 @@ from runtime.memory_file import MemoryFile
 
 NATIVE = os.path.join(os.path.dirname(__file__), "native")  # importing `pathlib` would slow `egg run`
 LINKER_SCRIPT = "start/link.ld"
-LAYERS = ("system", "values", "collector", "library", "replay", "start")  # each calls only those before it
+LAYERS = ("system", "program", "values", "collector", "library", "replay", "start")  # each calls only those before it
 C_FLAGS = (
     *("-std=gnu11", "-O2", "-ftree-vectorize"),  # the tests turn on the warnings
     *("-ffreestanding", "-fno-pie", "-fno-stack-protector", "-fcf-protection=none", "-fno-strict-aliasing"),
@@ -88,7 +88,7 @@ class Toolchain:
             flags = [*C_FLAGS, "-pipe", "-I", NATIVE, "-c", "-x", "c"]
             objects = [files.enter_context(self._run(host().gcc, flags, [source]))]
             sections = [f"section {name}" for name in (*_tables(), ".note.GNU-stack noalloc noexec")]
-            entry = [nasm_header(), _read("start/entry.asm").decode(), *sections]
+            entry = [nasm_header(), *[_read(path).decode() for path in native_files(".asm")], *sections]
             objects.append(files.enter_context(self._assemble("\n".join(entry))))
             return files.enter_context(self._run(host().ld, ["-r"], objects)).read()
 

@@ -9,19 +9,20 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from compiler.debuginfo.flow import Flow, Moment, label_of
-from compiler.debuginfo.probes import DOORS, failing_call
+from compiler.debuginfo.flow import Flow, Moment
+from compiler.debuginfo.probes import PROBE_SYMBOLS, call, failing_call
 from compiler.front.syntax import MAIN
 from compiler.source import Span
 from compiler.x86.emit import Code
-from compiler.x86.marks import Mark
+from compiler.x86.lines import Align, FrameEntry, Instruction, Label, Line, Note, Role
 
 END_LABEL = ".end"
+_NOP = Instruction("nop")
 
 Stop = Literal["", "line", "return"]  # the last is just after a call of a Snek function
 
 
-class Instruction(NamedTuple):
+class Located(NamedTuple):
     label: str  # in full
     moment: Moment
     stop: Stop
@@ -29,68 +30,61 @@ class Instruction(NamedTuple):
 
 class Labelled(NamedTuple):
     code: Code
-    instructions: list[Instruction]
+    instructions: list[Located]
 
 
 def label_instructions(code: Code) -> Labelled:
     flow = Flow(code)
-    stops, instructions, frames = _stops(flow), list[Instruction](), code.frames[:]
-    text = code.text[: len(code.text) - len(flow.lines)]
+    stops, instructions, lines, frames = _stops(flow), list[Located](), list[Line](), code.frames[:]
 
-    def add(line: str, moment: Moment, stop: Stop = "") -> None:
-        text.extend([f"{(label := f'.i{len(instructions)}')}:", line])
-        instructions.append(Instruction(code.label + label, moment, stop))
+    def add(added: list[Line], moment: Moment, stop: Stop = "") -> None:
+        for line in added:
+            lines.extend([label := Label(f".i{len(instructions)}"), line])
+            instructions.append(Located(code.label + label.name, moment, stop))
 
     for position, line in enumerate(flow.lines):
         if (moment := flow.moments.get(position)) is None:
-            text.append(line)
-        elif isinstance(line, Mark) and id(line) in stops:
-            add("    nop", moment, "line")
-        elif (call := failing_call(flow, position)) is not None:
-            for part in [*call, "    int3", "    jmp egg_quit"] if call else []:  # see egg_stop
-                add(part, moment)
-        elif code.name == MAIN and (ending := _ending(flow.words[position])):
-            for part in ending:
-                add(part, moment)
-            frames += [f"    dd {instructions[-1].label}, 0, 0, 0, 0"] * (len(ending) > 1)
-        elif flow.words[position]:
-            add(line, moment)
+            lines.append(line)
+        elif isinstance(line, Note) and line in stops:
+            add([_NOP], moment, "line")
+        elif (failing := failing_call(flow, position)) is not None:
+            if failing:
+                add([*failing, Instruction("int3"), Instruction("jmp", ("egg_quit",))], moment)  # see egg_stop
+        elif code.name == MAIN and isinstance(line, Instruction) and _leaves(line, flow.successors(position)):
+            # Calls replace a return or a tail call, so that the main expression has a frame to the last.
+            add([*map(call, line.operands), call("egg_finish")], moment)
+            if line.operands:
+                frames.append(FrameEntry(instructions[-1].label))
+        elif isinstance(line, Instruction | Align):
+            add([line], moment)
         else:
-            text.append(line)
-            if label_of(line) and _calls_snek(flow.words[position - 1]):
-                add("    nop", moment, "return")
-    routines = code.routines | DOORS | {"egg_quit", "egg_finish"}
-    return Labelled(replace(code, text=[*text, f"{END_LABEL}:"], frames=frames, routines=routines), instructions)
+            lines.append(line)
+            if isinstance(line, Label) and line.role is Role.AFTER_CALL:
+                add([_NOP], moment, "return")
+    routines = code.routines | PROBE_SYMBOLS | {"egg_quit", "egg_finish"}
+    lines.append(Label(END_LABEL))
+    return Labelled(replace(code, body=lines, stubs=[], frames=frames, routines=routines), instructions)
 
 
-def _calls_snek(words: list[str]) -> bool:
-    return words[:1] == ["call"] and not words[1].startswith("egg_")
+def _leaves(instruction: Instruction, successors: list[int]) -> bool:
+    return instruction.mnemonic in ("ret", "jmp") and not successors
 
 
-def _ending(words: list[str]) -> list[str]:
-    """What replaces a return or a tail call, so that the main expression has a frame to the last."""
-    is_tail_call = words[:1] == ["jmp"] and not words[1].startswith(".")
-    return (
-        [f"    call {words[1]}", "    call egg_finish"]
-        if is_tail_call
-        else ["    call egg_finish"] * (words == ["ret"])
-    )
-
-
-def _stops(flow: Flow) -> set[int]:
-    """The marks, by identity, at which some path begins a new line."""
-    stops: set[int] = set()
+def _stops(flow: Flow) -> set[Note]:
+    """The notes at which some path begins a new line."""
+    stops: set[Note] = set()
     work: list[tuple[int, int, Span | None]] = [(0, 0, None)]  # with the line last begun, and the last expression
     seen = set(work)
     for position, begun, last in work:
-        if isinstance(mark := flow.lines[position], Mark):
-            span = mark.span
+        if isinstance(note := flow.lines[position], Note):
+            span = note.span
             if not (last and span.start <= last.start and last.end <= span.end) and span.position[0] != begun:
-                stops.add(id(mark))
+                stops.add(note)
                 begun = span.position[0]
             last = span
         for successor in flow.successors(position):
-            is_new_iteration = successor <= position and flow.lines[successor].startswith(".b")
+            top = flow.lines[successor]
+            is_new_iteration = successor <= position and isinstance(top, Label) and top.role is Role.BLOCK
             state = (successor, 0, None) if is_new_iteration else (successor, begun, last)
             if state not in seen:
                 seen.add(state)

@@ -29,7 +29,7 @@ class CodeTable:
 
 
 class Notes:
-    """How much the assembly says for debuggers (see `x86/marks.py`). Each level includes those before it."""
+    """How much the assembly says for debuggers (see `x86/notes.py`). Each level includes those before it."""
 
     NONE = 0
     PLACES = 1  # what each register and slot holds

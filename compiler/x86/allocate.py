@@ -7,18 +7,15 @@ once on any path. It is loaded again only when used. When registers run out, the
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from compiler.ir import ops
 from compiler.ir.nodes import Block, Const, Function, Instr, Value
 from compiler.layout import REGISTERS
 from compiler.x86.edges import Edges
+from compiler.x86.lines import Note
 from compiler.x86.liveness import Liveness
 from compiler.x86.machine import MachineBlock, Move, Place, Step, argument_place, is_memory, sequence, slot_place
-from compiler.x86.storage import Frame, State
-
-if TYPE_CHECKING:
-    from compiler.x86.marks import Marker
+from compiler.x86.notes import NoteTaker
+from compiler.x86.storage import FrameSlots, State
 
 _LATER = 1 << 30  # the distance to a use in another block
 _IN_REGISTERS = {
@@ -32,9 +29,9 @@ _IN_REGISTERS = {
 _BITS = {register: 1 << position for position, register in enumerate(REGISTERS)}
 
 
-def allocate(function: Function, marker: Marker | None = None) -> tuple[list[MachineBlock], int]:
+def allocate(function: Function, notes: NoteTaker | None = None) -> tuple[list[MachineBlock], int]:
     """The function's blocks with places for values, and the number of slots in its frame."""
-    frame = Frame()
+    frame = FrameSlots()
     edges = Edges(function, Liveness(function), frame)
     machine = [MachineBlock() for _ in function.blocks]
     for block, code in zip(function.blocks, machine, strict=True):
@@ -45,7 +42,7 @@ def allocate(function: Function, marker: Marker | None = None) -> tuple[list[Mac
         else:
             state, moves = edges.enter_function(block)
             _add_moves(code, moves)
-        _BlockAllocator(block, code, state, edges, marker).run()
+        _BlockAllocator(block, code, state, edges, notes).run()
     for block, moves in edges.moves.items():
         _add_moves(machine[block.index], moves)
     return machine, frame.size
@@ -58,8 +55,8 @@ def _add_moves(code: MachineBlock, moves: list[Move]) -> None:
 
 
 class _BlockAllocator:
-    def __init__(self, block: Block, code: MachineBlock, state: State, edges: Edges, marker: Marker | None) -> None:
-        self.marker = marker
+    def __init__(self, block: Block, code: MachineBlock, state: State, edges: Edges, notes: NoteTaker | None) -> None:
+        self.notes = notes
         self.block = block
         self.code = code
         self.state = state
@@ -86,7 +83,7 @@ class _BlockAllocator:
                 self.step(instr)
         if block.exit.op is ops.TAIL_CALL:
             self.pass_arguments(block.exit)
-            self.code.steps.append(Step(block.exit, [], mark=self.mark(block.exit)))
+            self.code.steps.append(Step(block.exit, [], note=self.note(block.exit)))
         elif block.exit.op is ops.JUMP:
             self.edges.passed[block] = [self.state.operand(arg) for arg in block.exit.args]
             self.release(self.consume(block.exit))
@@ -94,8 +91,8 @@ class _BlockAllocator:
             self.step(block.exit)
         self.edges.end(block, self.state)
 
-    def mark(self, instr: Instr) -> str | None:
-        return self.marker.mark(self.block, self.code, instr, self.state) if self.marker else None
+    def note(self, instr: Instr) -> Note | None:
+        return self.notes.note(self.block, self.code, instr, self.state) if self.notes else None
 
     def is_live(self, value: Value) -> bool:
         return bool(self.uses.get(value)) or self.liveness.has(self.live_out, value)
@@ -163,7 +160,7 @@ class _BlockAllocator:
         if instr.op.has_result and all(self.is_live(value) for value in temps if value in state.registers):
             self.make_room(addressing)
         args = [state.operand(arg) for arg in instr.args]
-        live_slots, mark = state.saved, self.mark(instr)
+        live_slots, note = state.saved, self.note(instr)
         live_registers = sum([_BITS[r] for r in state.registers.values()]) if instr.op is ops.ALLOCATE else 0
         self.release(temps)
         result = "rax"
@@ -171,7 +168,7 @@ class _BlockAllocator:
             # Reusing an operand's register suits x86's two-address instructions.
             result = self.take_register(instr, *(args[::-1] if instr.op is ops.SELECT else args[:2]))
             self.release([instr])
-        self.code.steps.append(Step(instr, args, result, live_slots, live_registers, mark))
+        self.code.steps.append(Step(instr, args, result, live_slots, live_registers, note))
 
     def is_returned(self, instr: Instr) -> bool:
         """Whether the result can stay in rax, because all that is left to do is return it."""
@@ -196,7 +193,7 @@ class _BlockAllocator:
         state.registers.clear()
         self.calls.pop()
         self.code.uses_frame = True
-        self.code.steps.append(Step(instr, [], "rax", state.saved, 0, self.mark(instr)))
+        self.code.steps.append(Step(instr, [], "rax", state.saved, 0, self.note(instr)))
         if self.is_live(instr) and not self.is_returned(instr):
             if self.is_wanted(instr) or len(self.calls) == 1:
                 self.code.steps.append(Move(self.take_register(instr), "rax"))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from compiler.ir import ops
-from compiler.x86.machine import Operand, Place, Step, fits_immediate, is_register
+from compiler.ir.nodes import Const
+from compiler.x86.lines import Instruction
+from compiler.x86.machine import Operand, Place, Step, fits_immediate, is_register, size_of
 from compiler.x86.writer import Writer
 
 
@@ -20,7 +22,7 @@ def emit_arithmetic(out: Writer, step: Step) -> None:
         _add(out, step, a, b)
 
 
-def _finish(out: Writer, step: Step, register: Place, undo: str = "") -> None:
+def _finish(out: Writer, step: Step, register: Place, undo: Instruction | None = None) -> None:
     if step.instr.site:
         out.fail_if("o", step.instr.site, step.args, undo)
     out.move(step.result, register)
@@ -32,16 +34,16 @@ def _add(out: Writer, step: Step, a: Operand, b: Operand) -> None:
     if not step.instr.site and is_register(a) and a != result:
         offset = (b if name == "add" else -b) if isinstance(b, int) else None
         if offset is not None and fits_immediate(offset):
-            out.emit(f"lea {result}, [{a}{offset:+}]", b)
+            out.emit("lea", result, f"[{a}{offset:+}]", remark=out.meaning(b) if type(b) is Const else "")
             return
         if name == "add" and is_register(b):
-            out.emit(f"lea {result}, [{a}+{b}]")
+            out.emit("lea", result, f"[{a}+{b}]")
             return
     # The failure shows the operands, so one that the sum overwrote must be recoverable.
     target = "rax" if b == result and (a != b or step.instr.site) else result
     out.move(target, a)
-    out.emit(f"{name} {target}, {b}", b)
-    _finish(out, step, target, f"{inverse} {target}, {b}" if target == a else "")
+    out.emit(name, target, b)
+    _finish(out, step, target, Instruction(inverse, (target, b)) if target == a else None)
 
 
 def _multiply(out: Writer, step: Step, a: Operand, b: Operand) -> None:
@@ -50,13 +52,13 @@ def _multiply(out: Writer, step: Step, a: Operand, b: Operand) -> None:
     if isinstance(b, int) and fits_immediate(factor := b >> out.shift):
         a = out.in_register(a, "rax")
         if factor in (2, 3, 5, 9) and not is_checked:
-            out.emit(f"lea {target}, [{a}+{a}*{factor - 1}]")
+            out.emit("lea", target, f"[{a}+{a}*{factor - 1}]")
         else:
-            out.emit(f"imul {target}, {a}, {factor}")
+            out.emit("imul", target, a, factor)
     else:
         out.move(target, a)
-        out.emit(f"sar {target}, {out.shift}")
-        out.emit(f"imul {target}, {out.in_register(b, 'rdx') if isinstance(b, int) else b}")
+        out.emit("sar", target, out.shift)
+        out.emit("imul", target, out.in_register(b, "rdx") if isinstance(b, int) else b)
     _finish(out, step, target)
 
 
@@ -75,9 +77,11 @@ def _divide(out: Writer, step: Step) -> None:
         out.move("[egg_scratch]", b)
         b = "[egg_scratch]"
     out.emit("cqo")
-    out.emit(f"idiv {b if is_register(b) else f'qword {b}'}")
-    if is_quotient:  # the tags cancel in the quotient, and survive in the remainder
-        out.emit(f"imul rax, rax, {1 << out.shift}" if step.instr.site else f"shl rax, {out.shift}")
+    out.emit("idiv", b, size=size_of(b))
+    if is_quotient and step.instr.site:  # the tags cancel in the quotient, and survive in the remainder
+        out.emit("imul", "rax", "rax", 1 << out.shift)
+    elif is_quotient:
+        out.emit("shl", "rax", out.shift)
     _finish(out, step, "rax" if is_quotient else "rdx")
 
 
@@ -85,30 +89,30 @@ def _divide_by_power_of_two(out: Writer, step: Step, a: Place, divisor: int, can
     result = step.result
     if can_be_negative:  # a shift rounds down, so a negative dividend first gets a push toward zero
         out.move("rdx", a)
-        out.emit("sar rdx, 63")
+        out.emit("sar", "rdx", 63)
         _mask(out, "rdx", divisor - (1 << out.shift))
     out.move(result, a)
     if can_be_negative:
-        out.emit(f"add {result}, rdx")
+        out.emit("add", result, "rdx")
     if step.instr.op is ops.DIV:
-        out.emit(f"sar {result}, {divisor.bit_length() - 1 - out.shift}")
+        out.emit("sar", result, divisor.bit_length() - 1 - out.shift)
         if step.instr.detail != ops.EXACT:
-            out.emit(f"and {result}, {-(1 << out.shift)}")
+            out.emit("and", result, -(1 << out.shift))
     else:
         _mask(out, result, divisor - 1)
         if can_be_negative:
-            out.emit(f"sub {result}, rdx")
+            out.emit("sub", result, "rdx")
 
 
 def _mask(out: Writer, register: Place, bits: int) -> None:
     if fits_immediate(bits):
-        out.emit(f"and {register}, {bits}")
+        out.emit("and", register, bits)
     elif register != "rax":
-        out.emit(f"mov rax, {bits:#x}")
-        out.emit(f"and {register}, rax")
+        out.emit("mov", "rax", f"{bits:#x}")
+        out.emit("and", register, "rax")
     else:  # a result on its way out, with rdx perhaps in use
-        out.emit(f"shl rax, {64 - bits.bit_length()}")
-        out.emit(f"shr rax, {64 - bits.bit_length()}")
+        out.emit("shl", "rax", 64 - bits.bit_length())
+        out.emit("shr", "rax", 64 - bits.bit_length())
 
 
 def reciprocal(divisor: int, shift: int) -> tuple[int, int]:
@@ -127,21 +131,21 @@ def reciprocal(divisor: int, shift: int) -> tuple[int, int]:
 
 def _divide_by_constant(out: Writer, step: Step, a: Place, divisor: int, can_be_negative: bool) -> None:
     multiplier, k = reciprocal(divisor, out.shift)
-    out.emit(f"mov rax, {multiplier:#x}  ; 2**{64 + k} / {divisor}")
-    out.emit(f"imul {a if is_register(a) else f'qword {a}'}")
+    out.emit("mov", "rax", f"{multiplier:#x}", remark=f"2**{64 + k} / {divisor}")
+    out.emit("imul", a, size=size_of(a))
     if k:
-        out.emit(f"sar rdx, {k}")
+        out.emit("sar", "rdx", k)
     if can_be_negative:
         out.move("rax", a)
-        out.emit("sar rax, 63")
-        out.emit("sub rdx, rax")
+        out.emit("sar", "rax", 63)
+        out.emit("sub", "rdx", "rax")
     if step.instr.op is ops.DIV:
-        out.emit(f"lea {step.result}, [rdx*{1 << out.shift}]")
+        out.emit("lea", step.result, f"[rdx*{1 << out.shift}]")
         return
     if fits_immediate(divisor):
-        out.emit(f"imul rdx, rdx, {divisor}", divisor)
+        out.emit("imul", "rdx", "rdx", divisor)
     else:
-        out.emit(f"mov rax, {divisor}", divisor)
-        out.emit("imul rdx, rax")
+        out.emit("mov", "rax", divisor)
+        out.emit("imul", "rdx", "rax")
     out.move(step.result, a)
-    out.emit(f"sub {step.result}, rdx")
+    out.emit("sub", step.result, "rdx")

@@ -8,7 +8,8 @@ from compiler import layout
 from compiler.ir import ops
 from compiler.ir.nodes import Const
 from compiler.layout import Kinds
-from compiler.x86.machine import Operand, Step, is_memory, is_register, low_8, low_32
+from compiler.x86.lines import Label
+from compiler.x86.machine import Operand, Step, is_memory, is_register, low_8, low_32, size_of
 from compiler.x86.vectors import test_lanes
 from compiler.x86.writer import Writer
 
@@ -31,17 +32,17 @@ def set_flags(out: Writer, step: Step) -> str:
         possible = out.type_of(step.instr, 0).kinds & Kinds.ANY
         return _has_kind(out, a, possible & condition.operand, possible & ~condition.operand)
     if condition.name == "multiple_of":
-        out.emit(f"test {out.in_register(a, 'rax')}, {(condition.operand << out.shift) - 1}")
+        out.emit("test", out.in_register(a, "rax"), (condition.operand << out.shift) - 1)
         return "z"
     if condition.name == "takes":
-        out.emit(f"mov rax, [{out.in_register(a, 'rax')}+{layout.WORD - layout.FUNCTION_TAG}]")
-        out.emit(f"cmp dword [rax+{layout.CODE_ARITY}], {condition.operand}")
+        out.emit("mov", "rax", f"[{out.in_register(a, 'rax')}+{layout.WORD - layout.FUNCTION_TAG}]")
+        out.emit("cmp", f"[rax+{layout.CODE_ARITY}]", condition.operand, size="dword")
         return "e"
     if condition == ops.COMPARABLE:
         return _comparable(out, a, b)
     # Compared as unsigned, a negative index is larger than any length.
     if condition.operand:
-        out.emit(f"lea rax, [{out.in_register(a, 'rax')}-{condition.operand << out.shift}]")
+        out.emit("lea", "rax", f"[{out.in_register(a, 'rax')}-{condition.operand << out.shift}]")
         a = "rax"
     if isinstance(a, int):
         _compare(out, b, a)
@@ -55,9 +56,9 @@ def _compare(out: Writer, a: Operand, b: Operand) -> None:
     if isinstance(a, int) or (is_memory(a) and is_memory(b)):
         a = out.in_register(a, "rax")
     if b == 0 and is_register(a):
-        out.emit(f"test {a}, {a}")
+        out.emit("test", a, a)
     else:
-        out.emit(f"cmp {'qword ' if is_memory(a) and isinstance(b, int) else ''}{a}, {b}", b)
+        out.emit("cmp", a, b, size=size_of(a) if isinstance(b, int) else "")
 
 
 @cache
@@ -74,7 +75,7 @@ def _has_kind(out: Writer, operand: Operand, wanted: int, others: int) -> str:
             return code
     value = out.in_register(operand, "rax")
     if wanted == Kinds.NUMBER:  # fewer bits often suffice, but this is the test that a reader expects
-        out.emit(f"test {low_8(value)}, {(1 << out.shift) - 1}")
+        out.emit("test", low_8(value), (1 << out.shift) - 1)
         return "z"
     yes, no = _tags(wanted, out.shift), _tags(others, out.shift)
     for mask in (1, 3, 7):
@@ -84,23 +85,23 @@ def _has_kind(out: Writer, operand: Operand, wanted: int, others: int) -> str:
                 if mask == 1 and bits == {1}:
                     code = NEGATED[code]
                 elif bits != {0}:
-                    out.emit(f"lea eax, [{value}-{bits.pop()}]")
+                    out.emit("lea", "eax", f"[{value}-{bits.pop()}]")
                     value = "rax"
-                out.emit(f"test {low_8(value)}, {mask}")
+                out.emit("test", low_8(value), mask)
                 return code
     if yes & no:  # nil and false share their tags with objects, so words below 8 are counted from 8
-        out.emit(f"cmp {value}, 8")
-        out.emit("sbb edx, edx")
-        out.emit("and edx, 8")
+        out.emit("cmp", value, 8)
+        out.emit("sbb", "edx", "edx")
+        out.emit("and", "edx", 8)
         out.move("rax", value)
-        out.emit(f"and eax, {layout.TAG_MASK}")
-        out.emit("add eax, edx")
+        out.emit("and", "eax", layout.TAG_MASK)
+        out.emit("add", "eax", "edx")
         large, small = (_tags(wanted & kinds, out.shift) for kinds in (Kinds.HEAP | Kinds.NUMBER, ~Kinds.HEAP))
-        out.emit(f"mov edx, {sum([1 << tag for tag in large] + [256 << tag for tag in small]):#x}")
-        out.emit("bt edx, eax")
+        out.emit("mov", "edx", f"{sum([1 << tag for tag in large] + [256 << tag for tag in small]):#x}")
+        out.emit("bt", "edx", "eax")
         return "c"
-    out.emit(f"mov edx, {sum([0x01010101 << tag for tag in yes]):#x}  ; one bit for each accepted tag")
-    out.emit(f"bt edx, {low_32(value)}")
+    out.emit("mov", "edx", f"{sum([0x01010101 << tag for tag in yes]):#x}", remark="one bit for each accepted tag")
+    out.emit("bt", "edx", low_32(value))
     return "c"
 
 
@@ -108,20 +109,20 @@ def _comparable(out: Writer, a: Operand, b: Operand) -> str:
     """Values of one type agree in their low two bits, or in the lowest alone if they are 63-bit numbers."""
     out.move("rax", a)
     out.move("rdx", b)
-    out.emit("xor edx, eax")
+    out.emit("xor", "edx", "eax")
     if out.shift == 1:
-        out.emit("and eax, 1")
-        out.emit("lea eax, [rax+rax+1]")
-        out.emit("test eax, edx")
+        out.emit("and", "eax", 1)
+        out.emit("lea", "eax", "[rax+rax+1]")
+        out.emit("test", "eax", "edx")
     else:
-        out.emit("test dl, 3")
+        out.emit("test", "dl", 3)
     if unlike_any := out.anything.kinds & Kinds.UNLIKE_ANY:
         done = out.new_label("compared")
         for operand in (a, b):
-            out.emit(f"jz {done}")
+            out.emit("jz", done)
             code = _has_kind(out, operand, unlike_any, out.anything.kinds & ~unlike_any)
             if code not in ("z", "e"):
-                out.emit(f"set{NEGATED[code]} al")
-                out.emit("test al, al")
-        out.lines.append(f"{done}:")
+                out.emit(f"set{NEGATED[code]}", "al")
+                out.emit("test", "al", "al")
+        out.lines.append(Label(done))
     return "z"

@@ -7,13 +7,13 @@ from compiler.ir.nodes import Block, Function, Value
 from compiler.layout import REGISTERS
 from compiler.x86.liveness import Liveness
 from compiler.x86.machine import Move, Operand, Place, argument_place, slot_place
-from compiler.x86.storage import Frame, State
+from compiler.x86.storage import FrameSlots, State
 
 SPARE_IN_LOOP = 3  # registers left for a loop's temporaries
 
 
 class Edges:
-    def __init__(self, function: Function, liveness: Liveness, frame: Frame) -> None:
+    def __init__(self, function: Function, liveness: Liveness, frame: FrameSlots) -> None:
         self.liveness = liveness
         self.frame = frame
         self.starts: dict[Block, State] = {}
@@ -94,7 +94,7 @@ class Edges:
                 state.saved ^= 1 << self.slot(value)
         loaded = self.prepare_loop(block, state) if block.is_header else []
         self.place([*zip(block.params, self.passed[preds[lead]], strict=True), *[(v, "") for v in loaded]], state)
-        self.param_places[block] = [str(state.operand(param)) for param in block.params]
+        self.param_places[block] = [state.place(param) for param in block.params]
         self.starts[block] = state.copy()
         for param in block.params:
             self.starts[block].forget(param)

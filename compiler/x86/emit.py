@@ -1,22 +1,25 @@
-"""A whole function as nasm text: its blocks in order, the jumps between them, and its frame."""
+"""A whole function as assembly: its blocks in order, the jumps between them, and its frame."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
-from compiler.diagnostics import Site
+from compiler.diagnostics import Site, brief
 from compiler.front.syntax import MAIN
 from compiler.ir import ops
 from compiler.ir.context import Context
-from compiler.ir.nodes import Block, Function
+from compiler.ir.nodes import ZERO, Block, Function
 from compiler.layout import WORD
 from compiler.source import Source, Span
 from compiler.x86.allocate import allocate
 from compiler.x86.conditions import NEGATED, set_flags
 from compiler.x86.instructions import InstructionWriter
+from compiler.x86.lines import Align, FrameEntry, Label, Line, Note, Quote, Role
 from compiler.x86.machine import Move, Step
-from compiler.x86.writer import comment, function_label
+from compiler.x86.notes import NoteTaker
+from compiler.x86.writer import function_label
 
 MAIN_LABEL = "snek_main"
 LONGEST_COPY = 4  # a jump to a block of this many steps is replaced with the block
@@ -30,8 +33,9 @@ class Code:
 
     name: str
     label: str
-    text: list[str]
-    frames: list[str]
+    body: list[Line]  # what follows the label
+    stubs: list[Line]  # failures and other rare paths, which follow the body
+    frames: list[FrameEntry]
     strings: list[str]
     string_text: list[str]
     sites: dict[int, Site]
@@ -41,30 +45,31 @@ class Code:
     closures: tuple[str, ...]  # the functions of which it makes values
     places: dict[str, Span]  # where the code at each label of a block comes from
 
+    @cached_property
+    def text(self) -> list[str]:
+        # It starts a cache line, so that its speed does not depend on what comes before.
+        lines = [Align(64), Label(self.label), *self.body, *self.stubs]
+        return [str(line) for line in lines if not isinstance(line, Note)]
+
 
 def emit_function(
     function: Function, context: Context, site_numbers: Iterator[int], globals_: Mapping[str, int]
 ) -> Code:
     label = MAIN_LABEL if function.name == MAIN else function_label(function.name)
     out = InstructionWriter(label, context, site_numbers, globals_)
-    text, places = _Layout(function, out, context.notes).run()
-    tables = out.frames, out.strings, out.string_text
+    body, places = _Layout(function, out, context.notes).run()
+    tables = out.stubs, out.frames, out.strings, out.string_text
     arity = max([len(function.entry.params), *[len(instr.args) for instr in function.instructions() if instr.is_call]])
     callees, closures, routines = tuple(out.callees), tuple(out.closures), frozenset(out.routines)
-    return Code(function.name, label, text, *tables, out.sites, callees, routines, arity, closures, places)
+    return Code(function.name, label, body, *tables, out.sites, callees, routines, arity, closures, places)
 
 
 class _Layout:
     def __init__(self, function: Function, out: InstructionWriter, notes: int) -> None:
         self.function = function
         self.out = out
-        marker = None
-        if notes:
-            from compiler.x86.marks import Marker
-
-            marker = Marker(function, notes)
-        self.entry_marks = [marker.entry] if marker else []
-        self.machine, slots = allocate(function, marker)
+        self.notes = NoteTaker(function, notes) if notes else None
+        self.machine, slots = allocate(function, self.notes)
         self.frame_bytes = slots * WORD
         self.is_vast = slots > MOST_SLOTS_TOLD_APART
         out.whole_frame = (1 << slots) - 1 if self.is_vast else 0
@@ -86,11 +91,11 @@ class _Layout:
     def is_open_at(self, block: Block) -> bool:
         return self.starts_open[block.index]
 
-    def run(self) -> tuple[list[str], dict[str, Span]]:
+    def run(self) -> tuple[list[Line], dict[str, Span]]:
         out = self.out
         blocks = [block for block in self.function.blocks if block not in self.forwards]
         self.jumps: dict[Block, set[Block]] = {}  # for each block, the labels that it jumps to
-        pieces: dict[Block, list[str]] = {}
+        pieces: dict[Block, list[Line]] = {}
         needed = {blocks[0]}
         for position, block in enumerate(blocks):
             if block in needed:
@@ -99,14 +104,13 @@ class _Layout:
                 needed.update(self.block(block, blocks[position + 1] if position + 1 < len(blocks) else None))
         labelled = {target for targets in self.jumps.values() for target in targets}
         loop_tops = {t for block, targets in self.jumps.items() for t in targets if t.index <= block.index}
-        lines = ["align 64", f"{out.label}:"]  # a cache line, so that its speed does not depend on what comes before
-        lines += self.entry_marks
+        lines: list[Line] = [self.notes.entry] if self.notes else []
         for block, piece in pieces.items():
             if block in loop_tops and block.loop and block.loop.is_innermost:
-                lines.append("align 16")
-            lines += [f".b{block.index}:", *piece] if block in labelled else piece
+                lines.append(Align(16))
+            lines += [Label(f".b{block.index}", Role.BLOCK), *piece] if block in labelled else piece
         places = {f"{out.label}.b{block.index}": self.place(block) for block in labelled}
-        return lines + out.cold, places | {out.label: self.place(blocks[0])}
+        return lines, places | {out.label: self.place(blocks[0])}
 
     def place(self, block: Block) -> Span:
         return (block.instrs[0] if block.instrs else block.exit).span or self.function.span
@@ -114,7 +118,7 @@ class _Layout:
     def block(self, block: Block, following: Block | None) -> list[Block]:
         """Writes a block, and gives those that can run next."""
         out, jumps = self.out, self.jumps[block]
-        out.frame_bytes, out.fresh = self.frame_bytes * self.is_open_at(block), None
+        out.frame_bytes, out.fresh = self.frame_bytes if self.is_open_at(block) else 0, None
         current = block
         self.steps(current)
         # Repeating a loop's test at its end saves a jump on every iteration. So does repeating a short return.
@@ -146,7 +150,7 @@ class _Layout:
     def jump(self, mnemonic: str, target: Block, following: Block | None, jumps: set[Block]) -> None:
         if target is not following:
             jumps.add(target)
-            self.out.emit(f"{mnemonic} {'near ' if len(self.machine) > 200 else ''}.b{target.index}")
+            self.out.emit(mnemonic, f".b{target.index}", size="near" if len(self.machine) > 200 else "")
 
     def steps(self, block: Block) -> None:
         """Writes all of a block but its exit."""
@@ -168,32 +172,36 @@ class _Layout:
         if op is ops.RETURN:
             out.move("rax", step.args[0])
         self.set_frame(False)
-        out.emit("ret" if op is ops.RETURN else f"jmp near {out.callee(step.instr)}")
+        if op is ops.RETURN:
+            out.emit("ret")
+        else:
+            out.emit("jmp", out.callee(step.instr), size="near")
 
     def set_frame(self, is_open: bool) -> None:
-        if self.out.frame_bytes != self.frame_bytes * is_open:
-            self.out.frame_bytes = self.frame_bytes * is_open
-            self.out.emit(f"{'sub' if is_open else 'add'} rsp, {self.frame_bytes}")
+        if self.out.frame_bytes != (wanted := self.frame_bytes if is_open else 0):
+            self.out.frame_bytes = wanted
+            self.out.emit("sub" if is_open else "add", "rsp", self.frame_bytes)
             if is_open and self.is_vast:
                 self.clear_frame()
 
     def clear_frame(self) -> None:
         out, top = self.out, self.out.new_label("clear")
-        out.emit(f"mov edx, {self.frame_bytes}")
-        out.lines.append(f"{top}:")
-        for line in (f"mov qword [rsp+rdx-{WORD}], 0", f"sub edx, {WORD}", f"jnz {top}"):
-            out.emit(line)
+        out.emit("mov", "edx", self.frame_bytes)
+        out.lines.append(Label(top))
+        out.move(f"[rsp+rdx-{WORD}]", ZERO)
+        out.emit("sub", "edx", WORD)
+        out.emit("jnz", top)
 
     def annotate(self, step: Step) -> None:
         """Quotes the source line that the next instructions come from, if it has changed."""
-        if step.mark is not None:
-            self.out.lines.append(step.mark)
-            self.out.cold.append(step.mark)
+        if step.note:
+            self.out.lines.append(step.note)
+            self.out.stubs.append(step.note)
         span = step.instr.span
         if span is None or (line := (span.source, span.source.row(span.start))) == self.source_line:
             return
         self.source_line = source, row = line
         _, start, end = source.line(row)
         text = source.text[start : min(end, start + 400)].strip()
-        name = "" if source.name == self.function.span.source.name else f"{source.name[-30:]}:"
-        self.out.emit(comment(f"{name}{row + source.first_line} | {text}"))
+        name = "" if source.name == self.function.span.source.name else brief(source.name[-30:])
+        self.out.lines.append(Quote(name, row + source.first_line, brief(text, 100)))

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from compiler import layout
 from compiler.diagnostics import Site
 from compiler.ir import ops
 from compiler.ir.context import Context
-from compiler.ir.nodes import FALSE, TRUE, ZERO, Instr
+from compiler.ir.nodes import FALSE, TRUE, ZERO, Bits, Const, Instr
 from compiler.layout import TAG_OF_KIND, WORD, Kinds
 from compiler.x86.arithmetic import emit_arithmetic
 from compiler.x86.conditions import NEGATED, set_flags
+from compiler.x86.lines import FrameEntry, Instruction, Label, Role
 from compiler.x86.machine import Operand, Step, argument_place, fits_immediate
 from compiler.x86.vectors import emit_vector
-from compiler.x86.writer import Writer, comment, data, function_label
+from compiler.x86.writer import Writer, data, function_label
 
 
 class InstructionWriter(Writer):
@@ -26,7 +28,7 @@ class InstructionWriter(Writer):
         self.globals = globals_
         self.frame_bytes = 0  # just here
         self.whole_frame = 0  # if the collector is to visit every slot, a bit for each
-        self.frames: list[str] = []  # the collector's table: an entry for each return address
+        self.frames: list[FrameEntry] = []  # the collector's table: an entry for each return address
         self.strings: list[str] = []  # a table of the string literals, and their text
         self.string_text: list[str] = []
         self.callees: dict[str, None] = {}
@@ -40,7 +42,9 @@ class InstructionWriter(Writer):
             assert instr.site
             code = NEGATED[set_flags(self, step)]
             if instr.condition.name == "takes":  # which leaves the code's entry in rax
-                self.fail_if(code, instr.site, [ZERO, "rdx"], f"mov edx, [rax+{layout.CODE_SUMMARY}]")
+                self.fail_if(
+                    code, instr.site, [ZERO, "rdx"], Instruction("mov", ("edx", f"[rax+{layout.CODE_SUMMARY}]"))
+                )
             else:
                 self.fail_if(code, instr.site, args)
         elif op in ops.ARITHMETIC:
@@ -48,13 +52,13 @@ class InstructionWriter(Writer):
         elif op is ops.LOAD:
             self.move(result, self.element(step))
         elif op is ops.FIELD:
-            self.emit(f"mov {result}, {self.field(step)}  {comment(instr.field.name)}")
+            self.move(result, self.field(step), instr.field.name)
         elif op.calls:
             self.call(step)
         elif op is ops.LENGTH:
             self.move(result, f"[{self.in_register(args[0], 'rax')}-{TAG_OF_KIND[instr.kind]}]")
             if instr.detail == Kinds.STRING:
-                self.emit(f"sub {result}, {layout.STRING_HEADER}")
+                self.emit("sub", result, layout.STRING_HEADER)
         elif op is ops.STORE:
             self.store(step, self.element(step))
         elif op is ops.SET_FIELD:
@@ -66,10 +70,9 @@ class InstructionWriter(Writer):
         elif op is ops.SELECT:
             self.choose(step, *args[-2:])
         elif op is ops.SET_GLOBAL:
-            self.move(self.global_place(instr.name), args[0])
-            self.lines[-1] += f"  {comment(instr.name)}"
+            self.move(self.global_place(instr.name), args[0], instr.name)
         elif op is ops.GET_GLOBAL:
-            self.emit(f"mov {result}, {self.global_place(instr.name)}  {comment(instr.name)}")
+            self.move(result, self.global_place(instr.name), instr.name)
         elif op is ops.STRING:
             self.move(result, self.literal(instr.name))
         elif op is ops.INPUT:
@@ -83,13 +86,13 @@ class InstructionWriter(Writer):
             self.move(result, f"[egg_shortest+{WORD * instr.detail.slot}]")
             self.routines.add("egg_shortest")
         elif isinstance(instr.detail, ops.Closure):
-            self.emit(f"mov {result}, {self.code_entry(instr.detail, layout.FUNCTION_TAG)}")
+            self.move(result, self.code_entry(instr.detail, layout.FUNCTION_TAG), instr.detail.code)
         else:
             assert op is ops.KEEP
 
-    def code_entry(self, closure: ops.Closure, tag: int = 0) -> str:
+    def code_entry(self, closure: ops.Closure, tag: int = 0) -> Bits:
         self.closures[closure.code] = None
-        return f"{self.table.entry(closure.code) + tag:#x}  {comment(closure.code)}"
+        return Bits(self.table.entry(closure.code) + tag)
 
     def global_place(self, name: str) -> str:
         return f"[{layout.GLOBALS_BASE + WORD * self.globals[name]:#x}]"
@@ -108,7 +111,7 @@ class InstructionWriter(Writer):
             then, otherwise, code = otherwise, then, NEGATED[code]
         source = self.in_register(then, "rdx") if isinstance(then, int) else then
         self.move(step.result, otherwise)
-        self.emit(f"cmov{code} {step.result}, {source}")
+        self.emit(f"cmov{code}", step.result, source)
 
     def element(self, step: Step) -> str:
         """The address of an element. The object's tag and the index's both fold into the addressing mode."""
@@ -118,7 +121,7 @@ class InstructionWriter(Writer):
             return f"[{base}{far:+}]"
         if isinstance(index, int):
             self.move("rdx", index)
-            self.emit(f"lea rax, [{base}+rdx*{WORD >> self.shift}]")
+            self.emit("lea", "rax", f"[{base}+rdx*{WORD >> self.shift}]")
             return f"[rax+{offset}]"
         return f"[{base}+{index}*{WORD >> self.shift}+{offset}]"
 
@@ -134,46 +137,52 @@ class InstructionWriter(Writer):
         if is_immediate or step.instr.args[0] is self.fresh:
             return
         # The write barrier: the collector must hear of every old object that points into the nursery.
-        slow, back = self.new_label("remember"), self.new_label("stored")
         self.move("rdx", value)
-        self.emit("shr rdx, 32")
-        self.emit(f"cmp edx, {layout.NURSERY_WINDOW}  ; is the value young?")
-        self.emit(f"je near {slow}")
-        self.lines.append(f"{back}:")
-        self.cold += [f"{slow}:", f"    lea rax, {address}", "    call egg_remember", f"    jmp near {back}"]
-        self.routines.add("egg_remember")
+        self.emit("shr", "rdx", 32)
+        self.emit("cmp", "edx", layout.NURSERY_WINDOW, remark="is the value young?")
+        with self.slow_path("e", "remember", "stored"):
+            self.emit("lea", "rax", address)
+            self.emit("call", "egg_remember")
+
+    @contextmanager
+    def slow_path(self, code: str, routine: str, outcome: str) -> Iterator[None]:
+        """On a condition code, goes out of line to call a routine, and comes back."""
+        slow, back = self.new_label(routine), self.new_label(outcome)
+        with self.stub(code, Label(slow, Role.SLOW_PATH)):
+            yield
+            self.emit("jmp", back, size="near")
+        self.lines.append(Label(back))
+        self.routines.add(f"egg_{routine}")
 
     def allocate(self, step: Step) -> None:
         shape = step.instr.shape
         length = len(step.args) + isinstance(shape, ops.Closure)
         size = WORD * (length + 1)
-        slow, back = self.new_label("collect"), self.new_label("allocated")
-        self.emit(f"add r15, {size}")
-        self.emit("cmp r15, [egg_limit]")
-        self.emit(f"ja near {slow}")
-        self.lines.append(f"{back}:")
-        self.emit(f"mov qword [r15-{size}], {length << self.shift}  ; length {length}")
+        self.emit("add", "r15", size)
+        self.emit("cmp", "r15", "[egg_limit]")
+        with self.slow_path("a", "collect", "allocated"):
+            self.emit("mov", "eax", size)
+            self.emit("call", "egg_collect")
+            self.return_point(step)
+        self.move(f"[r15-{size}]", Const(length << self.shift), f"length {length}")
         if isinstance(shape, ops.Closure):
-            self.emit(f"mov qword [r15-{size - WORD}], {self.code_entry(shape)}")
+            self.move(f"[r15-{size - WORD}]", self.code_entry(shape), shape.code)
         for position, element in enumerate(step.args):
             self.move(f"[r15-{WORD * (len(step.args) - position)}]", element)
-        self.emit(f"lea {step.result}, [r15-{size - TAG_OF_KIND[shape.kind]}]")
-        self.cold += [f"{slow}:", f"    mov eax, {size}", "    call egg_collect", self.return_point(step)]
-        self.cold.append(f"    jmp near {back}")
-        self.routines.add("egg_collect")
+        self.emit("lea", step.result, f"[r15-{size - TAG_OF_KIND[shape.kind]}]")
         self.fresh = step.instr
 
     def call(self, step: Step) -> None:
         instr = step.instr
         if isinstance(instr.detail, ops.Sized):
-            self.emit(f"mov rcx, egg_shortest+{WORD * instr.detail.slot}")
+            self.emit("mov", "rcx", f"egg_shortest+{WORD * instr.detail.slot}")
             self.routines.add("egg_shortest")
         if instr.op is ops.CALL:
-            self.emit(f"call {self.callee(instr)}")
+            self.emit("call", self.callee(instr))
         else:
             self.routines.add(routine := "egg_make_tuple" if instr.op is ops.MAKE else f"egg_{instr.routine.name}")
-            self.emit(f"call {routine}")
-        self.lines.append(self.return_point(step))
+            self.emit("call", routine)
+        self.return_point(step)
         self.fresh = None
 
     def callee(self, call: Instr) -> str:
@@ -182,22 +191,15 @@ class InstructionWriter(Writer):
             self.callees[name] = None
             return function_label(name)
         closure = self.in_register(argument_place(len(call.args) - 1), "rax")
-        self.emit(f"mov rax, [{closure}+{WORD - TAG_OF_KIND[call.kind]}]  ; its entry in the code table")
+        self.emit("mov", "rax", f"[{closure}+{WORD - TAG_OF_KIND[call.kind]}]", remark="its entry in the code table")
         return f"[rax+{layout.CODE_ADDRESS}]"
 
-    def return_point(self, step: Step) -> str:
-        """A label for the address after a call, with its entry in the frame table (see `struct frame`)."""
+    def return_point(self, step: Step) -> None:
+        """Labels the address after a call, and enters it in the frame table."""
         assert step.instr.span
-        label = self.new_label("return")
-        runs = []
-        slots, first = self.whole_frame if self.whole_frame and self.frame_bytes else step.live_slots, 0
-        while slots:
-            gap = (slots & -slots).bit_length() - 1
-            length = (~(slots >> gap) & ((slots >> gap) + 1)).bit_length() - 1
-            runs.append(f", {first + gap}, {length}")
-            slots >>= gap + length
-            first += gap + length
+        self.lines.append(
+            label := Label(self.new_label("return"), Role.AFTER_CALL if step.instr.is_call else Role.OTHER)
+        )
+        slots = self.whole_frame if self.whole_frame and self.frame_bytes else step.live_slots
         site = self.number(Site(step.instr.span))
-        head = f"{self.label}{label}, {site}, {self.frame_bytes}, {step.live_registers:#x}, {len(runs)}"
-        self.frames.append(f"    dd {head}{''.join(runs)}")
-        return f"{label}:"
+        self.frames.append(FrameEntry(self.label + label.name, site, self.frame_bytes, step.live_registers, slots))

@@ -12,22 +12,44 @@ on the stack, so a tail call is a jump whatever the arities.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
-from compiler.ir.nodes import Const, Instr
+from compiler.ir.nodes import Instr
 from compiler.layout import REGISTERS, WORD
+from compiler.x86.lines import Note
+from compiler.x86.lines import Operand as Operand
+from compiler.x86.lines import Place as Place
 
-Place = str  # a register or a memory operand, as nasm writes it
-Operand = Place | Const
+
+class Slot(Place):
+    offset: int
 
 
+class ExtraArgument(Place):
+    pass
+
+
+@cache
 def slot_place(slot: int) -> Place:
-    return f"[rsp+{slot * WORD}]" if slot else "[rsp]"
+    place = Slot(f"[rsp+{slot * WORD}]" if slot else "[rsp]")
+    place.offset = slot * WORD
+    return place
 
 
 def argument_place(position: int) -> Place:
     extra = position - len(REGISTERS)
-    return REGISTERS[position] if extra < 0 else f"[egg_arguments+{extra * WORD}]"
+    return REGISTERS[position] if extra < 0 else ExtraArgument(f"[egg_arguments+{extra * WORD}]")
+
+
+def slot_offset(place: Place) -> int | None:
+    """From rsp, if the place is a slot."""
+    return place.offset if isinstance(place, Slot) else None
+
+
+def is_home(operand: object) -> bool:
+    """Whether the allocator keeps values here, unlike in a scratch register or an object."""
+    return operand in REGISTERS or isinstance(operand, Slot | ExtraArgument)
 
 
 def is_memory(operand: Operand) -> bool:
@@ -36,6 +58,11 @@ def is_memory(operand: Operand) -> bool:
 
 def is_register(operand: Operand) -> bool:
     return isinstance(operand, str) and operand[0] != "["
+
+
+def size_of(operand: Operand) -> str:
+    """What nasm must be told of an operand, when no register shows its size."""
+    return "qword" if is_memory(operand) else ""
 
 
 def fits_immediate(value: int) -> bool:
@@ -63,7 +90,7 @@ class Step(NamedTuple):
     result: Place = "rax"
     live_slots: int = 0
     live_registers: int = 0
-    mark: str | None = None  # only with notes for debuggers
+    note: Note | None = None  # only with notes for debuggers
 
 
 @dataclass(eq=False, repr=False, slots=True)

@@ -29,7 +29,7 @@ def module(codes: Sequence[Code], exports: Iterable[str], tail: Sequence[str] = 
         ("the root of each literal, its text, its size and its length", "egg_strings write align=8", "strings"),
         ("the text of the literals", ".rodata", "string_text"),
     ):
-        if entries := [line for code in codes for line in getattr(code, table)]:
+        if entries := [str(line) for code in codes for line in getattr(code, table)]:
             lines += ["", f"section {section}  ; {title}", *entries]
     return "\n".join([*lines, *tail, ""])
 

@@ -8,7 +8,7 @@ from compiler.ir.nodes import Const, Value
 from compiler.x86.machine import Operand, Place, slot_place
 
 
-class Frame:
+class FrameSlots:
     """Gives a value a slot when it is first spilled, and takes it back after the last block that needs it."""
 
     def __init__(self) -> None:
@@ -40,7 +40,7 @@ class Frame:
 class State:
     __slots__ = ("frame", "registers", "saved")
 
-    def __init__(self, frame: Frame, registers: dict[Value, Place], saved: int = 0) -> None:
+    def __init__(self, frame: FrameSlots, registers: dict[Value, Place], saved: int = 0) -> None:
         self.frame = frame
         self.registers = registers
         self.saved = saved  # one bit for each slot that holds a live value
@@ -53,8 +53,9 @@ class State:
         return slot is not None and self.saved >> slot & 1 == 1
 
     def operand(self, value: Value) -> Operand:
-        if isinstance(value, Const):
-            return value
+        return value if isinstance(value, Const) else self.place(value)
+
+    def place(self, value: Value) -> Place:
         return self.registers.get(value) or slot_place(self.frame.slots[value])
 
     def forget(self, value: Value) -> None:

@@ -9,23 +9,23 @@ from compiler.x86.machine import Step
 from compiler.x86.writer import Writer
 
 _TEMPLATES = {
-    "load": "vmovdqu {0}, {elements}",
-    "store": "vmovdqu {elements}, {0}",
-    "copy": "vmovdqa {0}, {1}",
-    "count": "vmovdqu {0}, [egg_lanes]  ; 0, 1, 2, 3",
-    "add": "vpaddq {0}, {1}, {2}",
-    "sub": "vpsubq {0}, {1}, {2}",
-    "mul": "vpmuldq {0}, {1}, {2}",  # the low 32 bits of each, signed
-    "shift": "vpsrlq {0}, {1}, {constant}",
-    "shift_left": "vpsllq {0}, {1}, {constant}",
-    "and": "vpand {0}, {1}, {2}",
-    "and_not": "vpandn {0}, {2}, {1}",
-    "xor": "vpxor {0}, {1}, {2}",
-    "eq": "vpcmpeqq {0}, {1}, {2}",  # all ones where it holds
-    "gt": "vpcmpgtq {0}, {1}, {2}",
-    "select": "vblendvpd {0}, {3}, {2}, {1}",  # mask, then, otherwise
-    "permute": "vpermq {0}, {1}, {constant:#x}",
-    "end": "vzeroupper",  # or older instructions, which the runtime uses, would run slowly
+    "load": ("vmovdqu", "{0}", "{elements}"),
+    "store": ("vmovdqu", "{elements}", "{0}"),
+    "copy": ("vmovdqa", "{0}", "{1}"),
+    "count": ("vmovdqu", "{0}", "[egg_lanes]"),  # 0, 1, 2, 3
+    "add": ("vpaddq", "{0}", "{1}", "{2}"),
+    "sub": ("vpsubq", "{0}", "{1}", "{2}"),
+    "mul": ("vpmuldq", "{0}", "{1}", "{2}"),  # the low 32 bits of each, signed
+    "shift": ("vpsrlq", "{0}", "{1}", "{constant}"),
+    "shift_left": ("vpsllq", "{0}", "{1}", "{constant}"),
+    "and": ("vpand", "{0}", "{1}", "{2}"),
+    "and_not": ("vpandn", "{0}", "{2}", "{1}"),
+    "xor": ("vpxor", "{0}", "{1}", "{2}"),
+    "eq": ("vpcmpeqq", "{0}", "{1}", "{2}"),  # all ones where it holds
+    "gt": ("vpcmpgtq", "{0}", "{1}", "{2}"),
+    "select": ("vblendvpd", "{0}", "{3}", "{2}", "{1}"),  # mask, then, otherwise
+    "permute": ("vpermq", "{0}", "{1}", "{constant:#x}"),
+    "end": ("vzeroupper",),  # or older instructions, which the runtime uses, would run slowly
 }
 
 
@@ -33,20 +33,21 @@ def emit_vector(out: Writer, step: Step) -> None:
     lanes = step.instr.detail
     assert isinstance(lanes, Lanes)
     if step.instr.op is ops.FIRST_LANE:
-        out.emit(f"vmovq {step.result}, xmm{lanes.registers[0]}")
+        out.emit("vmovq", step.result, f"xmm{lanes.registers[0]}")
     elif lanes.operation == "spread":
-        out.emit(f"vmovq xmm{lanes.registers[0]}, {out.in_register(step.args[0], 'rax')}")
-        out.emit("vpbroadcastq ymm{0}, xmm{0}".format(*lanes.registers))
+        out.emit("vmovq", f"xmm{lanes.registers[0]}", out.in_register(step.args[0], "rax"))
+        out.emit("vpbroadcastq", f"ymm{lanes.registers[0]}", f"xmm{lanes.registers[0]}")
     else:
         elements = ""
         if step.args:  # a tuple and an index, to which the constant is added
             base, offset = out.in_register(step.args[0], "rax"), WORD * (lanes.constant + 1) - TUPLE_TAG
             elements = f"[{base}+{out.in_register(step.args[1], 'rdx')}*{WORD >> out.shift}{offset:+}]"
         registers = [f"ymm{register}" for register in lanes.registers]
-        out.emit(_TEMPLATES[lanes.operation].format(*registers, elements=elements, constant=lanes.constant))
+        mnemonic, *operands = _TEMPLATES[lanes.operation]
+        out.emit(mnemonic, *[each.format(*registers, elements=elements, constant=lanes.constant) for each in operands])
 
 
 def test_lanes(out: Writer, condition: Condition) -> str:
     a, b = divmod(condition.operand, ops.VECTOR_REGISTERS)
-    out.emit(f"{'vtestpd' if condition.name == 'signs_clear' else 'vptest'} ymm{a}, ymm{b}")
+    out.emit("vtestpd" if condition.name == "signs_clear" else "vptest", f"ymm{a}", f"ymm{b}")
     return "z"

@@ -1,16 +1,17 @@
-"""Lines of nasm text, and the few x86 idioms that every kind of instruction needs."""
+"""Collects a function's lines, with the few x86 idioms that every kind of instruction needs."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from contextlib import contextmanager
 
-from compiler.diagnostics import Site, brief
+from compiler.diagnostics import Site
 from compiler.dialects import Dialect
 from compiler.ir.nodes import Const, Instr
 from compiler.ir.types import Type, of_kinds
-from compiler.layout import KIND_NAMES, WORD_OF_KIND, Kinds
+from compiler.layout import KIND_NAMES, NIL_WORD, WORD_OF_KIND
+from compiler.x86.lines import Instruction, Label, Line, Role
 from compiler.x86.machine import Operand, Place, fits_immediate, is_memory, is_register, low_32
 
 LONGEST_LABEL = 200
@@ -27,12 +28,6 @@ def function_label(name: str) -> str:
     return f"fun_{spelt}"
 
 
-def comment(text: str) -> str:
-    """A user's text as a comment. nasm joins a line that ends in a backslash to the next, even in a comment."""
-    text = brief(text, 100).rstrip()
-    return f"; {text}." if text.endswith("\\") else f"; {text}"
-
-
 def data(text: str) -> list[str]:
     """Directives for the UTF-8 bytes of a user's text. Only plain characters appear as themselves."""
     encoded = text.encode("utf-8", "replace")
@@ -42,29 +37,35 @@ def data(text: str) -> list[str]:
 _BYTES = [chr(byte) if 32 <= byte < 127 and chr(byte) not in "`\\" else f"\\x{byte:02x}" for byte in range(256)]
 
 
-@cache
-def _constants(nil: str) -> dict[int, str]:
-    return {word: comment(nil if kind == Kinds.NIL else KIND_NAMES[kind]) for kind, word in WORD_OF_KIND.items()}
-
-
 class Writer:
     def __init__(self, dialect: Dialect, kinds: int, site_numbers: Iterator[int]) -> None:
         self.dialect = dialect
         self.shift = dialect.shift
         self.anything = of_kinds(kinds, dialect)
-        self.lines: list[str] = []
-        self.cold: list[str] = []  # failure and other rare paths, placed after the function
+        self.lines: list[Line] = []
+        self.stubs: list[Line] = []  # failure and other rare paths, placed after the function
         self.sites: dict[int, Site] = {}
         self._site_numbers = site_numbers
         self._labels = 0
-        self.constants = _constants(dialect.style.nil)
+        self.constants = {word: KIND_NAMES[kind] for kind, word in WORD_OF_KIND.items()} | {NIL_WORD: dialect.style.nil}
 
-    def emit(self, text: str, operand: Operand | int = "") -> None:
-        """If the instruction has a tagged constant as its `operand`, a comment says what that stands for."""
-        if type(operand) is Const and operand:
-            meaning = self.constants.get(operand) if operand & (1 << self.shift) - 1 else f"; {operand >> self.shift}"
-            text = f"{text}  {meaning}" if meaning else text
-        self.lines.append(f"    {text}")
+    def emit(self, mnemonic: str, *operands: str | int, remark: str = "", size: str = "") -> None:
+        """If the last operand is a tagged constant, a remark says what it stands for."""
+        if operands and type(last := operands[-1]) is Const and last and not remark:
+            remark = self.meaning(last)
+        self.lines.append(Instruction(mnemonic, operands, remark, size))
+
+    def meaning(self, word: int) -> str:
+        return self.constants.get(word, "") if word & (1 << self.shift) - 1 else str(word >> self.shift)
+
+    @contextmanager
+    def stub(self, code: str, label: Label) -> Iterator[None]:
+        """Jumps out of line on a condition code, to what is written meanwhile."""
+        self.emit(f"j{code}", label.name, size="near")  # without `near`, nasm takes quadratic time to size such jumps
+        self.lines, usual = self.stubs, self.lines
+        self.lines.append(label)
+        yield
+        self.lines = usual
 
     def new_label(self, stem: str) -> str:
         self._labels += 1
@@ -77,18 +78,18 @@ class Writer:
     def type_of(self, instr: Instr, position: int) -> Type:
         return instr.types[position] if instr.types else self.anything
 
-    def move(self, target: Place, source: Operand) -> None:
+    def move(self, target: Place, source: Operand, remark: str = "") -> None:
         """Leaves the flags and rax alone. Some moves to memory go through rdx."""
         if target == source:
             return
         if is_memory(target) and not is_register(source):
             if isinstance(source, int) and fits_immediate(source):
-                self.emit(f"mov qword {target}, {source}", source)
+                self.emit("mov", target, source, remark=remark, size="qword")
                 return
             self.move("rdx", source)
             source = "rdx"
         is_short = isinstance(source, int) and 0 <= source < 1 << 32
-        self.emit(f"mov {low_32(target) if is_short else target}, {source}", source)
+        self.emit("mov", low_32(target) if is_short else target, source, remark=remark)
 
     def in_register(self, operand: Operand, scratch: Place) -> Place:
         if isinstance(operand, str) and is_register(operand):
@@ -100,19 +101,16 @@ class Writer:
         """The operand as the second of an instruction, which cannot be a 64-bit constant."""
         return self.in_register(operand, "rdx") if isinstance(operand, int) and not fits_immediate(operand) else operand
 
-    def fail_if(self, code: str, site: Site, shown: list[Operand], undo: str = "") -> None:
-        """Jumps out of line on a condition code, to report the site with up to two values."""
-        label = self.new_label("fail")
-        self.emit(f"j{code} near {label}")  # without `near`, nasm takes quadratic time to size such jumps
-        self.cold.append(f"{label}:  {comment(site.message.partition(':')[0].format('N', 'M'))}")
-        self.lines, hot = self.cold, self.lines
-        if undo:
-            self.emit(undo)
-        for position, register in enumerate(("rax", "rdx")):
-            if f"{{{position}}}" in site.message:
-                self.move(register, shown[position])
-            else:
-                self.emit(f"xor {low_32(register)}, {low_32(register)}")
-        self.emit(f"mov ecx, {self.number(site)}")
-        self.emit("jmp egg_fail")
-        self.lines = hot
+    def fail_if(self, code: str, site: Site, shown: list[Operand], first: Instruction | None = None) -> None:
+        """Reports the site with up to two values. The `first` instruction may be needed to recover one of them."""
+        summary = site.message.partition(":")[0].format("N", "M")
+        with self.stub(code, Label(self.new_label("fail"), Role.FAILURE_STUB, summary)):
+            if first:
+                self.lines.append(first)
+            for position, register in enumerate(("rax", "rdx")):
+                if f"{{{position}}}" in site.message:
+                    self.move(register, shown[position])
+                else:
+                    self.emit("xor", low_32(register), low_32(register))
+            self.emit("mov", "ecx", self.number(site))
+            self.emit("jmp", "egg_fail")

@@ -70,7 +70,7 @@ class FrameReader:
 
     def link(self, engine: Engine) -> MemoryFile:
         executable = engine.link(self.program)
-        returns = {entry.split()[1].rstrip(",") for code in self.program.codes for entry in code.frames}
+        returns = {entry.label for code in self.program.codes for entry in code.frames}
         found = [(address, label) for address, label in labels(executable.read()) if label in returns]
         self._by_address = {address: self._by_label[label] for address, label in found if label in self._by_label}
         return executable
@@ -88,7 +88,7 @@ class FrameReader:
         values = registers | {place: word for bit, (place, word) in enumerate(slots.items()) if live >> bit & 1}
 
         def held(place: Place, word: int) -> Held:
-            holding = moment.mark.places.get(moment.holds.get(place, ""))
+            holding = moment.note.places.get(moment.holds.get(place, ""))
             if place not in values or not holding:
                 return Held(place, word, place in values, "", "")
             return Held(place, word, True, self._name(word, holding.names, holding.origin), holding.saved_from)
@@ -101,7 +101,7 @@ class FrameReader:
                 elsewhere.append(Elsewhere(variable, word))
         title = title_of(name.partition("#")[0] if name == original_of(name) else name, None)
         in_slots, in_registers = ([held(*pair) for pair in group.items()] for group in (slots, registers))
-        place_and_size = moment.mark.span, address, size
+        place_and_size = moment.note.span, address, size
         return Frame(depth, title, *place_and_size, return_word, return_address, in_slots, in_registers, elsewhere)
 
     def _name(self, word: int, names: list[ops.Name], origin: Span | None) -> str:

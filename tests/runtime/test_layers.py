@@ -1,5 +1,6 @@
 """The C files call each other without cycles, and never a higher layer."""
 
+import re
 import subprocess
 from graphlib import TopologicalSorter
 
@@ -32,3 +33,14 @@ def test_the_layers_have_no_cycles(tmp_path):
         for other in others:
             assert LAYERS.index(other.parent.name) <= LAYERS.index(path.parent.name), f"{path} uses {other}"
     TopologicalSorter(uses).prepare()
+
+
+def test_no_layer_names_the_assembly_or_the_header_of_a_later_one():
+    for position, layer in enumerate(LAYERS):
+        text = "".join(path.read_text() for path in (NATIVE / layer).iterdir())
+        for later in LAYERS[position + 1 :]:
+            assert f'#include "{later}/' not in text
+            for path in (NATIVE / later).glob("*.asm"):
+                labels = re.findall(r"(?m)^(?:variable )?(egg_\w+)[:,]", path.read_text())
+                assert labels
+                assert not set(labels) & set(re.findall(r"\w+", re.sub(r"(?s)/\*.*?\*/|(?m:^;.*?$)", "", text)))

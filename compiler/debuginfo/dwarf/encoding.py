@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from compiler.debuginfo.statements import Instruction
+from compiler.debuginfo.statements import Located
 
 REGISTER_NUMBERS = {
     name: number
@@ -19,7 +19,7 @@ class Placed(NamedTuple):
     """A function that has been linked."""
 
     name: str
-    instructions: list[Instruction]
+    instructions: list[Located]
     addresses: list[int]  # of each, and then of the end
 
 

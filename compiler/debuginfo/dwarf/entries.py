@@ -8,11 +8,10 @@ from typing import NamedTuple
 from compiler.debuginfo.dwarf import encoding
 from compiler.debuginfo.dwarf.encoding import fixed, sized, unsigned
 from compiler.debuginfo.dwarf.scopes import Location, Scope, Scopes
-from compiler.debuginfo.flow import slot_offset
 from compiler.front.syntax import MAIN
 from compiler.layout import WORD
 from compiler.x86.emit import MAIN_LABEL
-from compiler.x86.machine import is_register
+from compiler.x86.machine import is_register, slot_offset
 
 # A value is a pointer to one byte. So it shows in hexadecimal where there is no printer, and `t - 1` takes a tag off.
 VALUE_TYPE, TARGET_TYPE = "snek", "snek_object"

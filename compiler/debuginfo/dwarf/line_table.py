@@ -23,6 +23,6 @@ def _sequence(scopes: Scopes) -> bytes:
     program = [SET_ADDRESS + fixed(address, 8)]
     for row in scopes.rows:
         program += [ADVANCE_ADDRESS + unsigned(row.address - address), ADVANCE_LINE + signed(row.line - line)]
-        program += [NEGATE_STATEMENT * (row.is_statement != is_statement), COPY]
+        program += [COPY if row.is_statement == is_statement else NEGATE_STATEMENT + COPY]
         address, line, is_statement = row
     return b"".join([*program, ADVANCE_ADDRESS + unsigned(scopes.function.addresses[-1] - address), END_SEQUENCE])

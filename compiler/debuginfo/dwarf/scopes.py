@@ -61,7 +61,7 @@ def find_scopes(function: Placed) -> Scopes:
     ):
         if start == end:  # it aligns what was aligned
             continue
-        scope, line = body, moment.mark.span.position[0]
+        scope, line = body, moment.note.span.position[0]
         for name, place in _variables(moment):
             if not name.is_parameter:
                 scope = scope.inner.get(name.text) or scope.inner.setdefault(name.text, Scope(name.text))

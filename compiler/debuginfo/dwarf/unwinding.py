@@ -37,8 +37,9 @@ def frame_section(functions: Sequence[Placed], symbols: Mapping[str, int], code:
     on_entry = SET_BASE + bytes([REGISTER_NUMBERS["rsp"], WORD, SAVED_AT | RETURN_ADDRESS, 1])
     common = fixed(-1, 4) + b"\x01\0" + unsigned(1) + signed(-WORD) + bytes([RETURN_ADDRESS]) + on_entry
     outermost = UNDEFINED + unsigned(RETURN_ADDRESS)
-    parts = [(f.addresses[0], f.addresses[-1], outermost * (f.name == MAIN) + _steps(f)) for f in functions]
-    parts.append((symbols["_start"], symbols["egg_collect"], outermost))  # with `egg_enter` and `egg_finished`
+    parts = [(f.addresses[0], f.addresses[-1], (outermost if f.name == MAIN else b"") + _steps(f)) for f in functions]
+    parts.append((symbols["_start"], symbols["egg_collect"], outermost))
+    parts.append((symbols["egg_enter"], symbols["egg_marker"], outermost))
     parts.sort()
     starts, ends = [code.start, *[end for _, end, _ in parts]], [*[start for start, _, _ in parts], code.stop]
     runtime = _runtime(symbols)
@@ -58,14 +59,14 @@ def _steps(function: Placed) -> bytes:
 
 
 def _runtime(symbols: Mapping[str, int]) -> bytes:
-    """A door may still be on Snek's stack. Otherwise `entry.asm` has noted where that was left, if it is in use."""
+    """An entry point may still be on Snek's stack. Otherwise `entry.asm` has noted where it left that stack."""
     rsp, failed = register_plus("rsp"), word_at(symbols["egg_failed_stack"])
     depth = constant(STACK_TOP) + rsp + MINUS
-    is_at_door = choice(constant(0) + depth + LESS, depth + constant(_LARGEST_STACK) + LESS, constant(0))
-    slot = choice(is_at_door, rsp, choice(failed, failed, word_at(symbols["egg_stack"])))
+    is_entering = choice(constant(0) + depth + LESS, depth + constant(_LARGEST_STACK) + LESS, constant(0))
+    slot = choice(is_entering, rsp, choice(failed, failed, word_at(symbols["egg_stack"])))
     rules = [BASE_IS + block(choice(slot, slot, rsp) + plus(WORD))]
     values = {RETURN_ADDRESS: choice(slot, slot + DEREFERENCE, constant(symbols["_start"] + 1))}
     for position, register in enumerate(REGISTERS):
         saved = word_at(symbols["egg_registers"] + WORD * position)
-        values[REGISTER_NUMBERS[register]] = choice(is_at_door, register_plus(register), saved)
+        values[REGISTER_NUMBERS[register]] = choice(is_entering, register_plus(register), saved)
     return b"".join(rules + [VALUE_IS + unsigned(column) + block(value) for column, value in values.items()])

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from compiler.x86.lines import Instruction
 from egg_repl.machine.listed import Listed
 from egg_repl.results import Display
 from egg_repl.views.listings import page
-from egg_repl.views.listings.pieces import MOST_LINES, Piece, cut, more_lines
+from egg_repl.views.listings.pieces import MOST_LINES, Piece, cut, more_lines, texts
 
 WIDTH = 36  # of the instructions
 
@@ -16,18 +17,18 @@ def show_assembly(functions: Sequence[Listed]) -> Display:
     text: list[str] = []
     rows: list[str] = []
     left_out = 0
-    for piece, summary in _parts(functions):
-        lines = piece.lines[: max(MOST_LINES - len(text), 0)]
-        left_out += len(piece.lines) - len(lines)
+    for heading, piece, summary in _parts(functions):
+        lines = [*heading, *texts(piece.lines)][: max(MOST_LINES - len(text), 0)]
+        left_out += len(heading) + len(piece.lines) - len(lines)
         if not lines:
             continue
-        if piece.place:
+        if quote := piece.quote:
             rows.append(
                 page.cell(page.assembly(lines), 1, page.RULE)
-                + page.cell(page.source(piece.place, piece.source), 1, page.RULE)
+                + page.cell(page.source(quote.place, quote.text), 1, page.RULE)
             )
-            first = next((position for position, line in enumerate(lines) if line.startswith(" ")), 0)
-            lines[first] = f"{lines[first]:{WIDTH}} ; {piece.place} | {piece.source}"
+            first = next((at for at, line in enumerate(piece.lines[: len(lines)]) if isinstance(line, Instruction)), 0)
+            lines[first] = f"{lines[first]:{WIDTH}} ; {quote.place} | {quote.text}"
         else:
             rows.append(page.cell(page.folded(summary, lines) if summary else page.assembly(lines), 2))
         text += lines
@@ -37,10 +38,11 @@ def show_assembly(functions: Sequence[Listed]) -> Display:
     return Display("\n".join(text), "nasm", html=page.table(rows))
 
 
-def _parts(functions: Sequence[Listed]) -> Iterator[tuple[Piece, str]]:
-    """Each piece, and what to say in its place if it is folded."""
+def _parts(functions: Sequence[Listed]) -> Iterator[tuple[list[str], Piece, str]]:
+    """Each piece, with the text above it, and what to say in its place if it is folded."""
     for position, (code, title) in enumerate(functions):
         body = cut(code)
-        body.pieces[0].lines[:0] = [""] * bool(position) + [f"; {title}"] * bool(title)
-        yield from ((piece, "") for piece in body.pieces)
-        yield Piece(lines=body.stubs), body.describe_stubs()
+        heading = [f"; {title}"] if title else []
+        yield ["", *heading] if position else heading, body.pieces[0], ""
+        yield from (([], piece, "") for piece in body.pieces[1:])
+        yield [], Piece(lines=body.stubs), body.describe_stubs()

@@ -11,7 +11,7 @@ from compiler.x86.emit import Code
 from egg_repl.machine.listed import Comparison
 from egg_repl.results import Display
 from egg_repl.views.listings import page
-from egg_repl.views.listings.pieces import MOST_LINES, Body, Piece, cut, more_lines
+from egg_repl.views.listings.pieces import MOST_LINES, Body, Piece, cut, more_lines, texts
 from egg_text.assist.colours import DIVIDER
 
 PLAIN, OPTIMISED = 0, 1
@@ -70,10 +70,11 @@ def _rows(comparison: Comparison) -> list[_Row]:
     for side, codes in ((PLAIN, [*comparison.plain, *comparison.callees]), (OPTIMISED, comparison.optimised)):
         for code in codes:
             head, *pieces = cut(code).pieces
-            for piece in pieces or [Piece(str(code.places[code.label].position[0]))]:
-                file, _, number = piece.place.rpartition(":")
-                row = _Row(file or code.places[code.label].source.name, int(number), piece.source)
-                rows.setdefault((row.number, row.source), row).add(side, code, head.lines + piece.lines)
+            start = code.places[code.label]
+            for piece in pieces or [Piece()]:
+                file, number, source = piece.quote or ("", start.position[0], "")
+                row = _Row(file or start.source.name, number, source)
+                rows.setdefault((row.number, row.source), row).add(side, code, texts(head.lines + piece.lines))
                 head = Piece()
     files = list(dict.fromkeys(row.file for row in rows.values()))
     shown = [row for row in rows.values() if row.sides[OPTIMISED] or row.owners[PLAIN] in comparison.plain]
@@ -99,7 +100,7 @@ def _total(name: str, bodies: Sequence[Body]) -> str:
 
 def _stubs(bodies: Sequence[Body]) -> str:
     whole = Body([], [line for body in bodies if body.stubs for line in (body.pieces[0].lines[0], *body.stubs)])
-    return page.folded(whole.describe_stubs(), whole.stubs[:MOST_LINES]) if whole.stubs else ""
+    return page.folded(whole.describe_stubs(), texts(whole.stubs[:MOST_LINES])) if whole.stubs else ""
 
 
 def _fitted(text: str, width: int) -> str:

@@ -2,62 +2,71 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from compiler.diagnostics import plural
 from compiler.x86.emit import Code
+from compiler.x86.lines import Align, Instruction, Label, Line, Quote, Role
+from compiler.x86.machine import is_home
 
 MOST_LINES = 2000
-_SOURCE_COMMENT = re.compile(r"    ; (.*?\d+) \| ?(.*)")
-_STUB = re.compile(r"\.(fail|collect|remember)\d+:")
-_HOME = r"(r(?![ad]x)\w+|\[rsp[+\d]*\])"
-_PREPARATION = re.compile(rf"\.b\d+:|align \d+|    sub rsp, \d+|    mov {_HOME}, {_HOME}")  # for what follows it
 
 
 @dataclass
 class Piece:
     """Instructions in a row, and the source line that they come from."""
 
-    place: str = ""
-    source: str = ""
-    lines: list[str] = field(default_factory=list)
+    quote: Quote | None = None
+    lines: list[Line] = field(default_factory=list)
 
 
 class Body(NamedTuple):
     pieces: list[Piece]  # the first holds the function's label
-    stubs: list[str]  # the rare paths, which follow them
+    stubs: list[Line]  # the rare paths, which follow them
 
     @property
     def instructions(self) -> int:
-        return sum(line.startswith("    ") for piece in self.pieces for line in piece.lines)
+        return sum(isinstance(line, Instruction) for piece in self.pieces for line in piece.lines)
 
     @property
     def checks(self) -> int:
-        return sum(line.startswith(".fail") for line in self.stubs)
+        return self._count(Role.FAILURE_STUB)
 
     def describe_stubs(self) -> str:
-        others = sum(map(bool, map(_STUB.match, self.stubs))) - self.checks
-        counts = {"failure stub": self.checks, "slow path": others}
+        counts = {"failure stub": self.checks, "slow path": self._count(Role.SLOW_PATH)}
         return " and ".join(plural(count, noun) for noun, count in counts.items() if count)
+
+    def _count(self, role: Role) -> int:
+        return sum(isinstance(line, Label) and line.role is role for line in self.stubs)
 
 
 def cut(code: Code) -> Body:
-    lines = code.text[code.text.index(f"{code.label}:") :]
-    end = next((position for position, line in enumerate(lines) if _STUB.match(line)), len(lines))
-    pieces = [Piece()]
-    for line in lines[:end]:
-        if comment := _SOURCE_COMMENT.fullmatch(line):
+    pieces = [Piece(lines=[Label(code.label)])]
+    for line in code.body:
+        if isinstance(line, Quote):
             earlier = pieces[-1].lines
             kept = len(earlier)
-            while kept and _PREPARATION.fullmatch(earlier[kept - 1]):
+            while kept and _prepares(earlier[kept - 1]):
                 kept -= 1
-            pieces.append(Piece(comment[1], comment[2], earlier[kept:]))
+            pieces.append(Piece(line, earlier[kept:]))
             del earlier[kept:]
         else:
             pieces[-1].lines.append(line)
-    return Body([piece for piece in pieces if piece.lines], lines[end:])
+    return Body([piece for piece in pieces if piece.lines], code.stubs)
+
+
+def _prepares(line: Line) -> bool:
+    """Whether the line belongs with what follows it."""
+    match line:
+        case Align() | Label(role=Role.BLOCK) | Instruction("sub", ("rsp", _)):
+            return True
+    return isinstance(line, Instruction) and line.mnemonic == "mov" and all(map(is_home, line.operands))
+
+
+def texts(lines: Iterable[Line]) -> list[str]:
+    return [*map(str, lines)]
 
 
 def more_lines(count: int) -> str:

@@ -35,6 +35,15 @@ void visit_roots(root_visitor *visit, bool only_new_frames);
 const struct frame *find_frame(u64 return_address);
 void verify_heap(void);
 
+/* A return address on the stack, and the markers that have not been passed yet (see roots.c). */
+struct walk { const u64 *slot, *marker; };
+
+static inline bool is_at_marker(struct walk w) { return *w.slot == (u64)egg_marker && (u64)w.marker > MARKERS_BASE; }
+static inline u64 return_address(struct walk w) { return is_at_marker(w) ? w.marker[-1] : *w.slot; }
+static inline struct walk to_caller(struct walk w) {
+    return (struct walk){w.slot + 1 + find_frame(return_address(w))->bytes / WORD, w.marker - is_at_marker(w)};
+}
+
 void map_image(void);
 bool note_image_write(u64 address);
 void save_image(void);

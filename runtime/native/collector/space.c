@@ -5,16 +5,7 @@ struct heap heap = {.nursery = {NURSERY_BASE, 0}, .old = {OLD_BASE, 0}, .old_top
 
 static struct region old_bitmap = {OLD_BASE / 64, 0}, dirty_words = {DIRTY_WORDS_BASE, 0};
 
-void out_of_memory(void) {
-    u8 message[128];
-    struct sink sink = bounded_sink(message, sizeof message - 1);
-    bool in_mib = heap.limit && heap.limit % MIB == 0;
-    put_text(&sink, "live data would pass the heap limit of ");
-    put_number(&sink, in_mib ? heap.limit / MIB : heap.limit);
-    put_text(&sink, in_mib ? " MiB" : " bytes");
-    *sink.at = 0;
-    fail_for_memory((char *)message);
-}
+void out_of_memory(void) { fail_for_memory(with_size("live data would pass the heap limit of ", heap.limit, "")); }
 
 void reserve_old(u64 bytes) {
     reserve(&heap.old, bytes);

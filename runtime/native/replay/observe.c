@@ -27,7 +27,7 @@ static void start_clock(void) {
 /* Abandons the machine's stack, as `longjmp` does, and returns from BEGIN once more. The recorded calls remain. */
 static NORETURN void evaluate(void) {
     is_evaluating = true;
-    last_words = NULL;
+    before_failure = NULL;
     egg_marker_top = (u64 *)MARKERS_BASE;
     __asm__ volatile("mov %0, %%r15\nmov %1, %%rsp\njmp *%2"
                      : : "S"(egg_top), "D"(begin_stack + 1), "c"(begin_address), "a"(TRUE_WORD) : "memory");
@@ -36,7 +36,7 @@ static NORETURN void evaluate(void) {
 
 static void report_stop(u64 reason) {
     if (request->evaluates && !is_evaluating) evaluate();
-    last_words = NULL;
+    before_failure = NULL;
     if (request->is_profile) report_profile();
     else if (request->address_count) report_addresses();
     else if (reason == STOP_END) report_word((u64)&result);
@@ -58,7 +58,7 @@ static NORETURN void stop(u64 reason) {
 
 static void begin(void) {
     begin_stack = egg_stack, begin_address = *egg_stack;
-    last_words = report_failure;
+    before_failure = report_failure;
     start_report();
     start_calls();
     on_signal(SIGPROF, on_late);

@@ -9,15 +9,14 @@ static u32 *const stack_record = (u32 *)mailbox->text;
 
 /* Follows the frames up from a return address. Fails if one of them leads nowhere. */
 static bool follow(const u64 *slot) {
-    const u64 *marker = egg_marker_top;
+    struct walk walk = {slot, egg_marker_top};
     u32 *site = stack_record + 2;
-    for (; *slot != (u64)egg_finished && site < stack_record + MOST_SITES; site++) {
-        bool is_marker = *slot == (u64)egg_marker && (u64)marker > MARKERS_BASE;
-        const struct frame *frame = find_frame(is_marker ? *--marker : *slot);
-        if (!frame || (u64)(slot += 1 + frame->bytes / WORD) >= STACK_TOP) return false;
+    for (; *walk.slot != (u64)egg_finished && site < stack_record + MOST_SITES; site++) {
+        const struct frame *frame = find_frame(return_address(walk));
+        if (!frame || (u64)(walk = to_caller(walk)).slot >= STACK_TOP) return false;
         *site = frame->site;
     }
-    stack_record[1] = *slot == (u64)egg_finished;
+    stack_record[1] = *walk.slot == (u64)egg_finished;
     mailbox->text_size = (u8 *)site - mailbox->text;
     return true;
 }
@@ -35,7 +34,7 @@ static void unwind_failure(void) { unwind(0, egg_failed_stack ? egg_failed_stack
 static HANDLER void unwind_interrupt(int number, u64 *info, u64 *context) {
     (void)info;
     bool is_in_snek = context[SAVED_RSP] < STACK_TOP && context[SAVED_RSP] > STACK_TOP - GIB;
-    last_words = NULL;
+    before_failure = NULL;
     unwind(context[SAVED_RIP], is_in_snek ? (u64 *)context[SAVED_RSP] : egg_stack);
     if (!egg_program.is_cell) flush_output();
     die_by_signal(number);
@@ -49,6 +48,6 @@ void on_interrupt(signal_handler *handler) {
 }
 
 void watch_stack(void) {
-    last_words = unwind_failure;
+    before_failure = unwind_failure;
     on_interrupt(unwind_interrupt);
 }

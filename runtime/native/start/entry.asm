@@ -1,58 +1,10 @@
-; The doors between compiled Snek and the C runtime. `runtime/header.py` defines the constants and the lists.
+; The entry points by which compiled Snek calls C. `runtime/header.py` defines the constants and the lists.
 ;
 ; C runs on the stack that the process started with. So Snek's needs no alignment, holds nothing but Snek frames,
 ; and can only overflow in Snek code.
 
-extern snek_quit, snek_start, snek_collect, snek_fail, snek_probe
-global _start, egg_enter, egg_finished, egg_collect, egg_remember, egg_marker, egg_fail
-global egg_probe, egg_check_failed, egg_stop, egg_quit, egg_finish
-
-%macro variable 2
-global %1
-%1: resq %2
-%endmacro
-
-section .data
-global egg_lanes, egg_shortest
-egg_lanes: dq 0, 1, 2, 3
-egg_shortest: times SHORTEST_SLOTS dq MAX_LENGTH << 2
-
-section .bss
-variable egg_limit, 1
-variable egg_top, 1
-variable egg_input, 1
-variable egg_has_vectors, 1
-variable egg_scratch, 1
-variable egg_stack, 1
-variable egg_failed_stack, 1
-variable egg_argument_mask, 1
-variable egg_dirty_top, 1
-variable egg_marker_top, 1
-variable egg_registers, REGISTER_COUNT
-variable egg_site, 1
-variable egg_rank, 1
-variable egg_best_rank, 1
-variable egg_wanted_rank, 1
-c_stack: resq 1
-saved_rcx: resq 1
-
-%macro save_registers 1-*
-%assign position 0
-%rep %0
-    mov [egg_registers + 8 * position], %1
-%assign position position + 1
-%rotate 1
-%endrep
-%endmacro
-
-%macro load_registers 1-*
-%assign position 0
-%rep %0
-    mov %1, [egg_registers + 8 * position]
-%assign position position + 1
-%rotate 1
-%endrep
-%endmacro
+extern snek_start, snek_collect, snek_fail, snek_probe
+global _start, egg_collect, egg_remember, egg_fail, egg_probe, egg_check_failed
 
 %macro call_c 1
     mov [egg_top], r15
@@ -69,32 +21,6 @@ _start:
     mov rdi, rsp
     and rsp, -16
     call snek_start
-
-; value egg_enter(main, stack_top)
-egg_enter:
-    push rbx
-    push rbp
-    push r12
-    push r13
-    push r14
-    push r15
-    push rax                        ; for alignment
-    mov [c_stack], rsp
-    mov rsp, rsi
-    mov r15, [egg_top]
-    call rdi
-egg_finished:
-    mov [egg_top], r15
-    mov qword [egg_stack], 0
-    mov rsp, [c_stack]
-    pop rcx
-    pop r15
-    pop r14
-    pop r13
-    pop r12
-    pop rbp
-    pop rbx
-    ret
 
 ; The nursery has no room for the rax bytes that were just added to r15. Keeps every register that holds a value.
 egg_collect:
@@ -148,12 +74,6 @@ egg_remember:
 .done:
     ret
 
-; A function has returned through a marker that the collector left on the stack (collector/roots.c).
-egg_marker:
-    sub qword [egg_marker_top], 8
-    mov rdx, [egg_marker_top]
-    jmp [rdx]
-
 ; A check failed at site ecx. rax and rdx are the values to show.
 egg_fail:
     mov [egg_failed_stack], rsp
@@ -191,22 +111,3 @@ egg_probe:
     pop rax
     popfq
     ret
-
-; The main expression calls this in place of returning, so that gdb's `next` runs the program to its end.
-egg_finish:
-    jmp egg_finished
-
-; A failure has been reported. Puts the machine back as it was, and traps: in the failure stub, if there was one.
-egg_stop:
-    mov rax, rdi
-    load_registers REGISTERS
-    mov rsp, rax
-    cmp dword [egg_site], 0
-    je egg_failed
-    ret
-egg_failed:
-    int3
-    nop                             ; gdb names the address after the trap
-egg_quit:
-    mov rsp, [c_stack]
-    call snek_quit

@@ -3,18 +3,6 @@
 
 enum { INNERMOST = 8, OUTERMOST = 4, TEXT_WORDS = 8 };
 
-/* A return address on the stack, and the markers that have not been passed yet (see collector/roots.c). */
-struct walk {
-    const u64 *slot, *marker;
-};
-
-static u64 return_address(struct walk walk) { return *walk.slot == (u64)egg_marker ? walk.marker[-1] : *walk.slot; }
-
-static struct walk to_caller(struct walk walk) {
-    const struct frame *frame = find_frame(return_address(walk));
-    return (struct walk){walk.slot + 1 + frame->bytes / WORD, walk.marker - (*walk.slot == (u64)egg_marker)};
-}
-
 /* A mask of those that hold values, a count, and the words. */
 static void dump_places(const u64 *words, u64 count, u64 live, struct choice *choice) {
     dump_word(live);
@@ -79,11 +67,11 @@ static void dump_failure(void) {
 /* A first run finds the rank of the deepest moment. A second is given that, and stops there. */
 void start_probes(void) {
     egg_wanted_rank = *(u64 *)mailbox->text;
-    last_words = dump_failure;
+    before_failure = dump_failure;
 }
 
 NORETURN void snek_probe(void) {
-    last_words = NULL;
+    before_failure = NULL;
     dump_word(egg_best_rank);
     dump_stack(egg_stack);
     mailbox->status = STATUS_DONE;

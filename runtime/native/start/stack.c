@@ -19,14 +19,9 @@ static NORETURN void overflow_stack(u64 stack_pointer) {
     const struct frame *frame = NULL;
     for (u64 *word = (u64 *)MAX(stack_pointer, STACK_TOP - stack_bytes); !frame && (u64)word < STACK_TOP; word++)
         frame = find_frame(*(egg_failed_stack = word));
-    u8 message[128];
-    struct sink sink = bounded_sink(message, sizeof message - 1);
-    put_text(&sink, "stack overflow: calls that have not returned fill all ");
-    put_number(&sink, stack_bytes / MIB);
-    put_text(&sink, " MiB of stack");
-    *sink.at = 0;
+    const char *message = with_size("stack overflow: calls that have not returned fill all ", stack_bytes, " of stack");
     mailbox->exhausted = STACK_EXHAUSTED;
-    fail_at(frame ? frame->site : 0, (char *)message);
+    fail_at(frame ? frame->site : 0, message);
 }
 
 static HANDLER void on_fault(int number, u64 *info, u64 *context) {

@@ -2,7 +2,7 @@
 #ifndef VALUES_H
 #define VALUES_H
 
-#include "system/program.h"
+#include "program/program.h"
 
 #define globals ((value *)GLOBALS_BASE)
 #define SHIFT (egg_program.shift)

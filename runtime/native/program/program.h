@@ -1,8 +1,25 @@
-/* What compiled code and its doors to the runtime provide. Any layer may read these. */
+/* The running program: its tables, its machine state, its memory, its output, and how it fails. `runtime/header.py`
+ * generates the constants and `struct mailbox`. */
 #ifndef PROGRAM_H
 #define PROGRAM_H
 
 #include "system/system.h"
+
+/* Everything has a fixed address, so that a heap image is valid in the next process. Nothing is mapped until it is
+ * needed, and all of it lies below 2**38, which qemu can provide on any 64-bit host. The bitmap has a bit for each
+ * word of both generations, at the word's address divided by 64. The odd MiBs keep the regions from clashing in the
+ * cache; see OLD_BASE in compiler/layout.py. */
+#define DIRTY_WORDS_BASE (16 * GIB + 2 * MIB)
+#define MARKERS_BASE (20 * GIB + 4 * MIB)
+#define FRAME_INDEX_BASE (24 * GIB + 6 * MIB)
+#define CALLS_BASE (28 * GIB + 14 * MIB)
+#define SLOTS_BASE (32 * GIB + 18 * MIB)
+#define TALLIES_BASE (44 * GIB + 20 * MIB)
+#define JOINED_BASE (112 * GIB + 8 * MIB)
+#define WORK_BASE (152 * GIB + 10 * MIB)
+#define TABLE_BASE (208 * GIB + 12 * MIB)
+
+#define mailbox ((struct mailbox *)MAILBOX_BASE)
 
 /* ---- What the compiler writes (compiler/x86/module.py). Addresses in the executable fit in 32 bits. ---- */
 
@@ -45,7 +62,7 @@ static inline const struct frame *next_frame(const struct frame *frame) {
     return (const struct frame *)&frame->runs[frame->run_count];
 }
 
-/* ---- Shared with start/entry.asm ---- */
+/* ---- machine.asm ---- */
 
 extern value egg_registers[REGISTER_COUNT]; /* as they were on entry to C; a routine's arguments come first */
 extern u64 egg_argument_mask;               /* which of them are a routine's arguments */
@@ -68,5 +85,34 @@ NORETURN void egg_stop(u64 *stack);
 
 /* Where the return address of the call that failed lies. An overflow has none. */
 static inline u64 *failed_call(void) { return egg_site ? egg_failed_stack : egg_failed_stack ? NULL : egg_stack; }
+
+/* ---- regions.c ---- */
+
+/* A stretch of address space, of which the first `mapped` bytes can be used. */
+struct region { u64 base, mapped; };
+extern struct region work, table; /* scratch space, for whichever algorithm is running */
+extern u64 region_budget;         /* how much more all regions may map */
+void grow_region(struct region *region, u64 bytes);
+void shrink_region(struct region *region, u64 bytes);
+
+static inline void reserve(struct region *region, u64 bytes) {
+    if (bytes > region->mapped) grow_region(region, bytes);
+}
+
+/* ---- ring.c, failure.c, output.c ---- */
+
+extern void (*before_failure)(void); /* called once, as a failure begins */
+const char *drain_ring(void);
+NORETURN void give_up(u32 site, bool are_equal);
+NORETURN void fail_at(u32 site, const char *message);
+NORETURN void fail(const char *message);
+NORETURN void fail_for_memory(const char *reason);
+const char *with_size(const char *before, u64 bytes, const char *after);
+
+extern struct sink output;
+void start_output(void);
+void publish_output(void);
+void flush_output(void);
+void flush_output_soon(void);
 
 #endif

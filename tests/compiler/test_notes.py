@@ -10,6 +10,7 @@ from compiler.driver import compile_program
 from compiler.ir.context import Notes
 from compiler.pipeline import Options
 from compiler.source import Source
+from compiler.x86.lines import Note
 
 
 def assembly(text, dialect=DIALECTS["egg"], **options):
@@ -20,9 +21,10 @@ def assembly(text, dialect=DIALECTS["egg"], **options):
 @pytest.mark.parametrize("name", ["evaluator", "queue", "search_tree"])
 def test_notes_change_no_instruction(name, optimise):
     text = (ROOT / f"benchmarks/programs/{name}.snek").read_text()
-    plain, noted = (assembly(text, optimise=optimise, notes=notes) for notes in (Notes.NONE, Notes.NAMES))
-    assert noted != plain
-    assert noted.split() == plain.split()
+    levels = [Options(optimise, notes=notes) for notes in (Notes.NONE, Notes.NAMES)]
+    plain, noted = (compile_program(Source("t.snek", text), DIALECTS["egg"], options) for options in levels)
+    assert any(isinstance(line, Note) for line in noted.codes[0].body)
+    assert noted.assembly() == plain.assembly()
 
 
 @pytest.mark.parametrize(("name", "build", "five"), [("egg", "tuple", 20), ("vec", "vec", 10)])

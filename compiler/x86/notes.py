@@ -5,32 +5,15 @@ Only a context that asks for `Notes` gets any.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from compiler.ir import ops
 from compiler.ir.context import Notes
 from compiler.ir.nodes import Block, Const, Function, Instr, Param, Value
 from compiler.source import Span
-from compiler.x86.machine import MachineBlock, Move, Operand, Place, argument_place, is_register, slot_place
+from compiler.x86.lines import Holding, Note
+from compiler.x86.machine import MachineBlock, Move, Place, argument_place, is_register, slot_place
 from compiler.x86.storage import State
 
 InScope = list[tuple[ops.Name, Value]]
-
-
-class Holding(NamedTuple):
-    """What is known of the value in a register or a slot."""
-
-    names: list[ops.Name]
-    origin: Span | None  # the expression that gave it
-    saved_from: Place = ""  # for a slot
-
-
-class Mark(str):
-    """A blank line of assembly. What it says holds until the next."""
-
-    span: Span
-    variables: list[tuple[ops.Name, Operand]]
-    places: dict[Place, Holding]
 
 
 class _Saves:
@@ -47,7 +30,7 @@ class _Saves:
         return self._sources
 
 
-class Marker:
+class NoteTaker:
     """Follows the register allocator through one function."""
 
     def __init__(self, function: Function, notes: int) -> None:
@@ -69,15 +52,15 @@ class Marker:
         scope += [(name, value) for name, value in self.scopes[first] if value in params and not name.is_parameter]
         self.parameters = set(params)
         arguments: dict[Value, Place] = {param: argument_place(i) for i, param in enumerate(params)}
-        self.entry = _mark(first.span or function.span, scope, arguments, {}, {})
+        self.entry = _note(first.span or function.span, scope, arguments, {}, {})
 
-    def mark(self, block: Block, code: MachineBlock, instr: Instr, state: State) -> Mark | None:
+    def note(self, block: Block, code: MachineBlock, instr: Instr, state: State) -> Note | None:
         """For an instruction whose moves have just been added to the code."""
         if block not in self.saves:
             before = self.saves.get(block.preds[0]) if len(block.preds) == 1 else None
             self.saves[block] = _Saves(code, dict(before.sources()) if before else {})
         if instr.span is None or (self.is_kept and instr.op in (ops.RETURN, ops.TAIL_CALL)):
-            return None  # the variables have just died, but the last mark still leads to them
+            return None  # the variables have just died, but the last note still leads to them
         owners = {slot: value for value, slot in state.frame.slots.items()}  # the latest to be given each
         slots = {value: slot_place(slot) for slot, value in owners.items() if state.saved >> slot & 1}
         registers = {} if instr.op is ops.TAIL_CALL else state.registers
@@ -85,21 +68,20 @@ class Marker:
         if not self.has_names:
             named = [value for value in slots | registers if isinstance(value, Param) and value.name]
             scope = [(ops.Name(value.name, is_parameter=value in self.parameters), value) for value in named]
-        return _mark(instr.span, scope, registers, slots, self.saves[block].sources())
+        return _note(instr.span, scope, registers, slots, self.saves[block].sources())
 
 
-def _mark(
+def _note(
     span: Span, scope: InScope, registers: dict[Value, Place], slots: dict[Value, Place], sources: dict[Place, Place]
-) -> Mark:
+) -> Note:
     """A variable that is also in a slot is looked for there."""
-    mark = Mark()
-    mark.span, mark.variables, mark.places = span, [], {}
+    note = Note(span, [], {})
     names: dict[Value, list[ops.Name]] = {}
     for name, value in scope:
         names.setdefault(value, []).append(name)
         if (home := value if isinstance(value, Const) else slots.get(value) or registers.get(value)) is not None:
-            mark.variables.append((name, home))
+            note.variables.append((name, home))
     for value, place in (*registers.items(), *slots.items()):
         origin = value.span if isinstance(value, Instr) else None
-        mark.places[place] = Holding(names.get(value, []), origin, sources.get(place, ""))
-    return mark
+        note.places[place] = Holding(names.get(value, []), origin, sources.get(place, ""))
+    return note

@@ -1,5 +1,5 @@
 /* Printed text waits in a ring in the mailbox, where the session can still find it if this process is killed. */
-#include "system/system.h"
+#include "program/program.h"
 
 static u64 written; /* bytes ever passed to the system; `mailbox->printed` counts those ever put in the ring */
 static volatile bool is_draining;

@@ -1,6 +1,6 @@
 /* Standard output, as a sink over the ring. A timer flushes it, so that a line shows promptly even when a long silent
  * computation follows. */
-#include "system/program.h"
+#include "program/program.h"
 
 #define FLUSH_MICROSECONDS 20000
 

@@ -1,5 +1,5 @@
 /* Stretches of address space that are mapped as they are needed. */
-#include "system/system.h"
+#include "program/program.h"
 
 #define HUGE_PAGE (2 * MIB)
 

@@ -1,8 +1,8 @@
 /* The end of a failed run. A cell leaves the site's number and two values in its mailbox, for the session to report.
  * An executable writes the message itself, just as `compiler/diagnostics.py` would. */
-#include "system/program.h"
+#include "program/program.h"
 
-void (*last_words)(void);
+void (*before_failure)(void);
 
 static void say(const char *text) { write_all(2, text, text_length(text)); }
 
@@ -46,8 +46,6 @@ static void report(u32 number, bool are_equal) {
     if (are_equal && *text_at(site->hint_if_equal)) say("hint: "), say(text_at(site->hint_if_equal)), say("\n");
 }
 
-NORETURN void snek_quit(void) { quit(1); }
-
 static HANDLER void on_trap(int number, u64 *info, u64 *context) {
     (void)number, (void)info, (void)context;
     quit(1);
@@ -59,13 +57,23 @@ static void stop_for_gdb(void) {
     if (failed_call()) egg_stop(failed_call());
 }
 
+static void leave_message(const char *message) {
+    struct sink sink = bounded_sink(mailbox->first, sizeof mailbox->first - 1);
+    if (mailbox->exhausted == HEAP_EXHAUSTED) put_text(&sink, text_at(egg_program.out_of_memory)), put_text(&sink, ": ");
+    put_text(&sink, message);
+    *sink.at = 0;
+}
+
 /* The site's values are in the mailbox already. */
 void give_up(u32 site, bool are_equal) {
-    void (*speak)(void) = last_words;
-    last_words = NULL;
-    if (speak) speak();
+    void (*explain)(void) = before_failure;
+    before_failure = NULL;
+    if (explain) explain();
     const char *problem = drain_ring();
-    if (problem) mailbox->exhausted = 0, fail_at(0, problem);
+    if (problem) { /* it takes the place of the first failure */
+        site = mailbox->exhausted = 0;
+        leave_message(problem);
+    }
     mailbox->site = site;
     mailbox->status = STATUS_FAILED;
     if (!egg_program.is_cell) report(site, are_equal);
@@ -74,11 +82,19 @@ void give_up(u32 site, bool are_equal) {
 }
 
 void fail_at(u32 site, const char *message) {
-    struct sink sink = bounded_sink(mailbox->first, sizeof mailbox->first - 1);
-    if (mailbox->exhausted == HEAP_EXHAUSTED) put_text(&sink, text_at(egg_program.out_of_memory)), put_text(&sink, ": ");
-    put_text(&sink, message);
-    *sink.at = 0;
+    leave_message(message);
     give_up(site, false);
+}
+
+/* A message with a size in it. It lasts until the next call. */
+const char *with_size(const char *before, u64 bytes, const char *after) {
+    static u8 message[128];
+    struct sink sink = bounded_sink(message, sizeof message - 1);
+    bool in_mib = bytes && bytes % MIB == 0;
+    put_text(&sink, before), put_number(&sink, in_mib ? bytes / MIB : bytes);
+    put_text(&sink, in_mib ? " MiB" : " bytes"), put_text(&sink, after);
+    *sink.at = 0;
+    return (char *)message;
 }
 
 /* Blames the call that entered the runtime, if there is one. */

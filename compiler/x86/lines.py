@@ -1,0 +1,113 @@
+"""Assembly as data. Debuggers and listings read these lines, and only nasm reads their text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from compiler.diagnostics import brief
+from compiler.ir.nodes import Const
+from compiler.ir.ops import Name
+from compiler.source import Span
+
+Place = str  # a register or a memory operand, as nasm writes it
+Operand = Place | Const
+
+
+def comment(text: str) -> str:
+    """A user's text as a comment. nasm joins a line that ends in a backslash to the next, even in a comment."""
+    text = brief(text, 100).rstrip()
+    return f"; {text}." if text.endswith("\\") else f"; {text}"
+
+
+class Instruction(NamedTuple):
+    mnemonic: str
+    operands: tuple[str | int, ...] = ()
+    remark: str = ""
+    size: str = ""  # of the first operand, where nasm must be told: qword, dword or near
+
+    def __str__(self) -> str:
+        text = " ".join(filter(None, ("   ", self.mnemonic, self.size, ", ".join(map(str, self.operands)))))
+        return f"{text}  {comment(self.remark)}" if self.remark else text
+
+
+class Role(Enum):
+    """What follows a label."""
+
+    BLOCK = auto()
+    FAILURE_STUB = auto()
+    SLOW_PATH = auto()  # a collection, or the write barrier
+    AFTER_CALL = auto()  # of a Snek function
+    OTHER = auto()
+
+
+class Label(NamedTuple):
+    name: str
+    role: Role = Role.OTHER
+    remark: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.name}:  {comment(self.remark)}" if self.remark else f"{self.name}:"
+
+
+class Align(NamedTuple):
+    boundary: int
+
+    def __str__(self) -> str:
+        return f"align {self.boundary}"
+
+
+class Quote(NamedTuple):
+    """The source line that the next instructions come from."""
+
+    file: str  # empty if it is the function's own
+    number: int
+    text: str
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}:{self.number}" if self.file else str(self.number)
+
+    def __str__(self) -> str:
+        return f"    {comment(f'{self.place} | {self.text}')}"
+
+
+class Holding(NamedTuple):
+    """What is known of the value in a register or a slot."""
+
+    names: list[Name]
+    origin: Span | None  # the expression that gave it
+    saved_from: Place = ""  # for a slot
+
+
+@dataclass(eq=False)
+class Note:
+    """For debuggers: the expression that runs next, and where each variable is just then. It has no text."""
+
+    span: Span
+    variables: list[tuple[Name, Operand]]
+    places: dict[Place, Holding]
+
+
+Line = Instruction | Label | Align | Quote | Note
+
+
+class FrameEntry(NamedTuple):
+    """What the collector must know at one return address (`struct frame`). The masks say what holds live values."""
+
+    label: str
+    site: int = 0
+    frame_bytes: int = 0
+    registers: int = 0
+    slots: int = 0
+
+    def __str__(self) -> str:
+        runs, slots, first = [], self.slots, 0
+        while slots:
+            gap = (slots & -slots).bit_length() - 1
+            length = (~(slots >> gap) & ((slots >> gap) + 1)).bit_length() - 1
+            runs.append(f", {first + gap}, {length}")
+            slots >>= gap + length
+            first += gap + length
+        return f"    dd {self.label}, {self.site}, {self.frame_bytes}, {self.registers:#x}, {len(runs)}{''.join(runs)}"
