@@ -1,0 +1,1 @@
+"""Looks inside a student's program, and inside their compiler, as they run. docs/tracing.md says how."""

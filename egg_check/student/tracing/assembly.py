@@ -1,0 +1,43 @@
+"""A student's assembly as text: the label, the mnemonic and the operands of each line."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+_LINE = re.compile(r"\s*(?:(?P<label>[^\s:;,\[\]'\"]+):)?\s*(?P<mnemonic>(?:rep\w* +)?[^\s;]*)(?P<operands>[^;]*)")
+_DIRECTIVES = {"section", "segment", "global", "extern", "default", "bits", "align", "db", "dw", "dd", "dq", ""}
+_NUMBER = re.compile(r"(?:(?:qword|dword|word|byte)\s+)?([-+]?)\s*(0x[0-9a-f_]+|0b[01_]+|\d+)", re.IGNORECASE)
+
+
+class Line(NamedTuple):
+    text: str
+    label: str = ""
+    mnemonic: str = ""  # in lower case, and empty unless the line is an instruction
+    operands: tuple[str, ...] = ()
+
+    @property
+    def code(self) -> str:
+        """The instruction, evenly spaced."""
+        return f"{self.mnemonic} {', '.join(self.operands)}".strip()
+
+
+def parse_line(text: str) -> Line:
+    parts = _LINE.match(text)
+    assert parts
+    label, mnemonic = parts["label"] or "", parts["mnemonic"].lower()
+    if mnemonic in _DIRECTIVES or mnemonic[0] in "%[":
+        return Line(text, label)
+    return Line(text, label, mnemonic, tuple(filter(None, map(str.strip, parts["operands"].split(",")))))
+
+
+def number_in(operand: str) -> int | None:
+    """Its value, if the operand is a constant."""
+    if not (parts := _NUMBER.fullmatch(operand)):
+        return None
+    return int(parts[1] + parts[2], 10 if parts[2].isdigit() else 0)
+
+
+def signed(word: int, bits: int = 64) -> int:
+    word &= (1 << bits) - 1
+    return word - (1 << bits) if word >> (bits - 1) else word

@@ -1,0 +1,123 @@
+"""What each line of a program's assembly became in its executable, and what that instruction reads and writes."""
+
+from __future__ import annotations
+
+from io import BytesIO
+from typing import Literal, NamedTuple
+
+import iced_x86 as iced
+from elftools.elf.elffile import ELFFile
+
+from egg_check.student.tracing.executable import ENTRY, Executable, symbols_of
+from egg_check.student.tracing.ptrace import FIELDS, Operand
+from egg_check.student.tracing.support import CannotTrace
+
+Flow = Literal["next", "branch", "jump", "call", "return"]
+
+REGISTERS = ("rax", "rbx", "rcx", "rdx", "rsi", "rdi", "rbp", "rsp", *(f"r{number}" for number in range(8, 16)))
+_NAMES = {getattr(iced.Register, name.upper()): name for name in REGISTERS}
+_FLAGS = {getattr(iced.RflagsBits, name.upper()): name for name in ("of", "sf", "zf", "cf", "pf")}
+_FLOWS: dict[int, Flow] = {
+    iced.FlowControl.CONDITIONAL_BRANCH: "branch",
+    iced.FlowControl.UNCONDITIONAL_BRANCH: "jump",
+    iced.FlowControl.INDIRECT_BRANCH: "jump",
+    iced.FlowControl.CALL: "call",
+    iced.FlowControl.INDIRECT_CALL: "call",
+    iced.FlowControl.RETURN: "return",
+}
+_BOTH = (iced.OpAccess.READ_WRITE, iced.OpAccess.READ_COND_WRITE)
+_READS = (iced.OpAccess.READ, iced.OpAccess.COND_READ, *_BOTH)
+_WRITES = (iced.OpAccess.WRITE, iced.OpAccess.COND_WRITE, *_BOTH)
+_NO_REGISTER, _LOAD_ADDRESS = -1, -2  # as ptrace.py reads them
+
+
+class Decoded(NamedTuple):
+    """Registers go by their 64-bit names, and flags by theirs, such as zf."""
+
+    line: int  # from 1
+    address: int  # as linked
+    size: int
+    flow: Flow
+    reads: frozenset[str]
+    writes: frozenset[str]
+    pointers: frozenset[str]  # the registers that it reads to form an address
+    computes: frozenset[str]  # the flags that depend on its result, while others that it writes are merely cleared
+    is_narrow: bool  # it writes only part of a register, and keeps the rest
+    immediate: int | None
+    memory: tuple[Operand, ...]
+
+
+def decode(object_file: bytes, executable: Executable) -> list[Decoded]:
+    """`object_file` is the program as nasm assembles it with -g, which says where each line begins."""
+    elf = ELFFile(BytesIO(object_file))
+    symbols = symbols_of(elf)
+    entry, linked = symbols.get(ENTRY) or symbols.get(f"_{ENTRY}"), executable.address_of(ENTRY)
+    if not entry or linked is None:
+        raise CannotTrace(f"the program has no symbol {ENTRY}")
+    base, unlinked = linked - entry.address, elf.get_section(entry.section).data()
+    dwarf, lines = elf.get_dwarf_info(), dict[int, int]()
+    for unit in dwarf.iter_CUs():
+        program = dwarf.line_program_for_CU(unit)
+        for row in program.get_entries() if program else ():
+            if row.state and not row.state.end_sequence:
+                lines.setdefault(row.state.address, row.state.line)
+    real = iced.Decoder(64, executable.read(base, len(unlinked)), ip=base)
+    own, factory, decoded = iced.Decoder(64, unlinked), iced.InstructionInfoFactory(), []
+    for offset, line in sorted(lines.items()):
+        if offset >= len(unlinked):
+            continue
+        real.position = own.position = offset
+        real.ip = base + offset
+        instruction, assembled = real.decode(), own.decode()
+        if instruction.mnemonic != assembled.mnemonic and not assembled.is_ip_rel_memory_operand:
+            if not assembled.is_call_near_indirect:  # a linker may make a direct call of that
+                raise CannotTrace("the executable does not hold the assembly that the compiler wrote")
+        decoded.append(_describe(line, instruction, factory.info(instruction)))
+    return decoded
+
+
+def _describe(line: int, instruction: iced.Instruction, info: iced.InstructionInfo) -> Decoded:
+    used = [(_full_name(each.register), each) for each in info.used_registers() if _full_name(each.register)]
+    written = [(name, each.register) for name, each in used if each.access in _WRITES]
+    is_conditional = any(each.access == iced.OpAccess.COND_WRITE for _, each in used)  # a cmov may keep the old value
+    reads = {name for name, each in used if each.access in _READS or (is_conditional and each.access in _WRITES)}
+    memory = [each for each in info.used_memory() if each.access != iced.OpAccess.NO_MEM_ACCESS]
+    return Decoded(
+        line,
+        instruction.ip,
+        instruction.len,
+        _FLOWS.get(instruction.flow_control, "next"),
+        frozenset(reads) | _flags(instruction.rflags_read),
+        frozenset(name for name, _ in written) | _flags(instruction.rflags_modified),
+        frozenset(filter(None, (_full_name(register) for each in memory for register in (each.base, each.index)))),
+        _flags(instruction.rflags_written),
+        any(iced.RegisterExt.size(register) < 4 for _, register in written),
+        _immediate(instruction),
+        tuple(_operand(each, instruction) for each in memory),
+    )
+
+
+def _operand(memory: iced.UsedMemory, instruction: iced.Instruction) -> Operand:
+    base, index = (
+        FIELDS.index(name) if (name := _full_name(register)) else _NO_REGISTER
+        for register in (memory.base, memory.index)
+    )
+    if base == _NO_REGISTER and instruction.is_ip_rel_memory_operand:
+        base = _LOAD_ADDRESS
+    size = iced.MemorySizeExt.size(memory.memory_size) or iced.MemorySizeExt.size(instruction.memory_size)
+    return base, index, memory.scale, memory.displacement, size, memory.access in _READS, memory.access in _WRITES
+
+
+def _immediate(instruction: iced.Instruction) -> int | None:
+    try:
+        return instruction.immediate(instruction.op_count - 1) if instruction.op_count else None
+    except ValueError:
+        return None
+
+
+def _full_name(register: iced.Register_) -> str:
+    return _NAMES.get(iced.RegisterExt.full_register(register), "")
+
+
+def _flags(bits: int) -> frozenset[str]:
+    return frozenset(name for bit, name in _FLAGS.items() if bits & bit)

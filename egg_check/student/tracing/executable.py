@@ -1,0 +1,85 @@
+"""An ELF executable: its symbols and bytes, and a copy of it that runs other code in place of the program's."""
+
+from __future__ import annotations
+
+import struct
+from io import BytesIO
+from typing import NamedTuple
+
+from elftools.common.exceptions import ELFError
+from elftools.elf.elffile import ELFFile
+
+from egg_check.student.tracing.support import CannotTrace
+
+ENTRY = "our_code_starts_here"
+PAGE = 4096
+_SYMBOL = struct.Struct("<IBBHQQ")
+_SEGMENT = struct.Struct("<IIQQQQQQ")
+_LOAD, _READ_WRITE_RUN, _JUMP = 1, 7, b"\xe9"
+
+
+class Symbol(NamedTuple):
+    address: int
+    section: int
+
+
+def symbols_of(elf: ELFFile) -> dict[str, Symbol]:
+    """The defined ones. Rust's runtime has thousands, which pyelftools would take a tenth of a second to list."""
+    if not (table := next(elf.iter_sections("SHT_SYMTAB"), None)):
+        return {}
+    names = elf.get_section(table["sh_link"]).data()
+    return {
+        names[name : names.index(0, name)].decode(errors="replace"): Symbol(address, section)
+        for name, _, _, section, address, _ in _SYMBOL.iter_unpack(table.data())
+        if section and name
+    }
+
+
+class Executable:
+    """Addresses are as linked. It keeps only what is loaded, since debug information is most of the file."""
+
+    def __init__(self, data: bytes) -> None:
+        try:
+            elf = ELFFile(BytesIO(data))
+            if elf["e_machine"] != "EM_X86_64":
+                raise CannotTrace("the executable is not for x86-64")
+            segments = [elf._get_segment_header(number) for number in range(elf.num_segments())]
+            self.symbols = {name: symbol.address for name, symbol in symbols_of(elf).items()}
+        except (ELFError, ValueError, struct.error):
+            raise CannotTrace("what the build wrote is not a native executable") from None
+        self.start: int = elf["e_entry"]
+        self._loaded = [each for each in segments if each.p_type == "PT_LOAD"]
+        if not self._loaded:
+            raise CannotTrace("what the build wrote is not a native executable")
+        self.data = data[: max(each.p_offset + each.p_filesz for each in self._loaded)]
+        self.free_address: int = _page_after(max(each.p_vaddr + each.p_memsz for each in self._loaded))
+        spare = [number for number, each in enumerate(segments) if each.p_type in ("PT_NOTE", "PT_GNU_PROPERTY")]
+        self._spare_header = elf["e_phoff"] + spare[-1] * _SEGMENT.size if spare else None
+
+    def address_of(self, name: str) -> int | None:
+        """Assembly that was written for a Mac puts an underscore before the name."""
+        return self.symbols.get(name, self.symbols.get(name.removeprefix("_")))
+
+    def read(self, address: int, size: int) -> bytes:
+        return self.data[self._offset(address) :][:size]
+
+    def with_code(self, code: bytes) -> bytes:
+        """`code` is loaded at `free_address`, and the entry point jumps to it. That takes no linker, and no time."""
+        if self._spare_header is None or (entry := self.address_of(ENTRY)) is None:
+            raise CannotTrace("the executable has no room for other code")
+        data = bytearray(self.data.ljust(_page_after(len(self.data)), b"\0"))
+        place = (len(data), self.free_address, self.free_address, len(code), len(code), PAGE)
+        _SEGMENT.pack_into(data, self._spare_header, _LOAD, _READ_WRITE_RUN, *place)
+        jump = _JUMP + struct.pack("<i", self.free_address - entry - 5)
+        data[self._offset(entry) : self._offset(entry) + len(jump)] = jump
+        return bytes(data) + code
+
+    def _offset(self, address: int) -> int:
+        for each in self._loaded:
+            if each.p_vaddr <= address < each.p_vaddr + each.p_filesz:
+                return int(each.p_offset + address - each.p_vaddr)
+        raise CannotTrace("the executable does not hold the assembly that the compiler wrote")
+
+
+def _page_after(address: int) -> int:
+    return address + -address % PAGE

@@ -1,0 +1,126 @@
+"""How a student's compiler represents values. Each student chooses, so it is learned by running a few tiny programs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from compiler import primitives as p
+from compiler.dialects import Dialect
+from egg_check.student.tracing.assembly import signed
+from egg_check.student.tracing.record import Trace
+from egg_check.student.tracing.support import CannotTrace
+
+if TYPE_CHECKING:
+    from egg_check.student.tracing.workshop import Workshop
+
+WORD = (1 << 64) - 1
+_NUMBER, _ELEMENTS = 37, (111, 222, 333, 444, 555)  # no tag, length or offset is likely to look like these
+_MOST_HEADER_WORDS = 4
+
+
+@dataclass(frozen=True)
+class TupleLayout:
+    tag: int  # what is added to the address of its first word
+    header_words: int
+    length_word: int | None  # which of those holds the length
+    length_shift: int = 0
+    length_extra: int = 0  # some count the header too
+    heap_register: str | None = None
+
+    def length(self, word: int) -> int:
+        return (signed(word) >> self.length_shift) - self.length_extra
+
+
+@dataclass(frozen=True)
+class Layout:
+    """None stands for what could not be learned. Words are unsigned."""
+
+    number_shift: int | None = None
+    number_tag: int = 0
+    true: int | None = None
+    false: int | None = None
+    nil: int | None = None
+    tuples: TupleLayout | None = None
+
+    def word(self, value: object) -> int | None:
+        """Of a number, a boolean or nil."""
+        if isinstance(value, bool):
+            return self.true if value else self.false
+        if isinstance(value, int):
+            return None if self.number_shift is None else (value << self.number_shift | self.number_tag) & WORD
+        return self.nil if value is None else None
+
+    def number(self, word: int) -> int | None:
+        if self.number_shift is None or word & ((1 << self.number_shift) - 1) != self.number_tag:
+            return None
+        return signed(word) >> self.number_shift
+
+    def constant(self, word: int) -> str | None:
+        return {self.nil: "nil", self.false: "false", self.true: "true"}.get(word)
+
+    def show(self, word: int) -> str:
+        """The value that a word stands for, or else its bits."""
+        number = self.number(word)
+        return str(number) if number is not None else self.constant(word) or hex(word)
+
+
+def learn_layout(workshop: Workshop, dialect: Dialect) -> Layout:
+    """Raises CannotTrace only if not even a number can be traced."""
+    word = _value(_trace(workshop, str(_NUMBER)))
+    shift = next((shift for shift in range(5) if word is not None and word >> shift == _NUMBER), None)
+    layout = Layout(shift, word & ((1 << shift) - 1) if word and shift else 0)
+
+    def constant(text: str) -> int | None:
+        with suppress(CannotTrace):
+            return _value(_trace(workshop, text)) if text in dialect.constants else None
+        return None
+
+    true, false, nil = constant("true"), constant("false"), constant(dialect.nil)
+    if true != false:
+        layout = replace(layout, true=true, false=false)
+    layout = replace(layout, nil=nil if nil not in (true, false) else None)
+    for form in dialect.forms.values() if shift is not None else ():
+        if form.primitive in (p.BUILD, p.BUILD_OR_NIL) or form.builds:
+            elements = next((_ELEMENTS[:count] for count in (5, 3, 2) if form.takes(count)), _ELEMENTS)
+            operands = " ".join(map(str, elements))
+            with suppress(CannotTrace):
+                text = f"({form.name} {operands})" if form.grouped_from is None else f"({form.name} ({operands}))"
+                if tuples := _tuple_layout(_trace(workshop, text), layout, elements):
+                    return replace(layout, tuples=tuples)
+    return layout
+
+
+def _trace(workshop: Workshop, text: str) -> Trace:
+    """Some compilers take no program of one word."""
+    program = workshop.build(text)
+    return workshop.trace(workshop.build(f"(let ((x {text})) x)") if program.failure else program, most_steps=2000)
+
+
+def _value(trace: Trace) -> int | None:
+    """A program either returns its value or passes it to the runtime to print."""
+    printing = [step for step in trace.steps if "print" in step.runtime]
+    return printing[-1].before["rdi"] if printing else trace.value
+
+
+def _tuple_layout(trace: Trace, layout: Layout, elements: tuple[int, ...]) -> TupleLayout | None:
+    if (pointer := _value(trace)) is None:
+        return None
+    memory = {access.address: access.value for step in trace.steps for access in step.writes}
+    start, wanted = pointer & -8, [layout.word(element) for element in elements]
+    words = [memory.get(start + 8 * place) for place in range(_MOST_HEADER_WORDS + len(elements))]
+    header = next((size for size in range(_MOST_HEADER_WORDS + 1) if words[size:][: len(wanted)] == wanted), None)
+    if header is None:
+        return None
+    end = start + 8 * (header + len(elements))
+    holders = [Counter(name for step in trace.steps for name, word in step.after.items() if word in words)
+               for words in ((start,), (end, end + 8))]  # fmt: skip
+    register = max(holders[0].keys() & holders[1].keys(), key=lambda name: (holders[0][name], name), default=None)
+    for extra in (0, header):
+        for shift in (0, layout.number_shift or 0):
+            for place, word in enumerate(words[:header]):
+                if word is not None and word >> shift == len(elements) + extra:
+                    return TupleLayout(pointer & 7, header, place, shift, extra, register)
+    return TupleLayout(pointer & 7, header, None, heap_register=register)

@@ -1,0 +1,231 @@
+"""A small debugger. It is a script of its own, so that it runs within the same limits as the student's code.
+
+`python ptrace.py REQUEST REPLY` reads a job from one JSON file and writes what it saw to another. It imports only the
+standard library, and knows nothing of instructions: the request says which memory each one touches.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import json
+import os
+import signal
+import struct
+import sys
+
+# The fields of the kernel's user_regs_struct, as far as we need them.
+FIELDS = (
+    *("r15", "r14", "r13", "r12", "rbp", "rbx", "r11", "r10", "r9", "r8", "rax", "rcx", "rdx", "rsi", "rdi"),
+    *("orig_rax", "rip", "cs", "flags", "rsp"),
+)
+RIP, RSP = FIELDS.index("rip"), FIELDS.index("rsp")
+WORD = (1 << 64) - 1
+PAGE = 4096
+
+TRACEME, CONT, SINGLESTEP, GETREGS, SETREGS, SETOPTIONS = 0, 7, 9, 12, 13, 0x4200
+FOLLOW_THREADS, KILL_ON_EXIT, ALL_CHILDREN = 0x8, 0x100000, 0x40000000
+NO_RANDOM_ADDRESSES, AT_ENTRY, BREAKPOINT = 0x40000, 9, b"\xcc"
+CRASHES = (signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.SIGABRT)
+
+Operand = tuple[int, int, int, int, int, bool, bool]  # base, index, scale, displacement, size, is read, is written
+Reply = dict[str, object]
+
+
+class Ended(Exception):
+    """The process is gone."""
+
+
+class Process:
+    """Starts stopped, before its first instruction."""
+
+    def __init__(self, command: list[str], linked_entry: int) -> None:
+        libc = ctypes.CDLL(None, use_errno=True)
+        self._ptrace = libc.ptrace
+        self._ptrace.argtypes = [ctypes.c_long, ctypes.c_long, ctypes.c_void_p, ctypes.c_void_p]
+        self._registers = (ctypes.c_uint64 * 27)()
+        self.status = self.crash = 0
+        self.pid = self.thread = os.fork()
+        if not self.pid:
+            try:
+                libc.personality(NO_RANDOM_ADDRESSES)
+                if self._ptrace(TRACEME, 0, None, None) == 0:
+                    os.execv(command[0], command)
+            finally:
+                os._exit(127)
+        if not os.WIFSTOPPED(os.waitpid(self.pid, 0)[1]):
+            raise PermissionError("this system does not allow ptrace")
+        self._ptrace(SETOPTIONS, self.pid, None, FOLLOW_THREADS | KILL_ON_EXIT)
+        self.memory = os.open(f"/proc/{self.pid}/mem", os.O_RDWR)
+        with open(f"/proc/{self.pid}/auxv", "rb") as vector:
+            self.bias: int = dict(struct.iter_unpack("QQ", vector.read()))[AT_ENTRY] - linked_entry
+
+    def read(self, address: int, size: int) -> bytes:
+        """Empty where nothing is mapped."""
+        try:
+            return os.pread(self.memory, size, address)
+        except (OSError, OverflowError):
+            return b""
+
+    def number(self, address: int, size: int = 8) -> int | None:
+        data = self.read(address, size)
+        return int.from_bytes(data, "little") if len(data) == size else None
+
+    def write(self, address: int, data: bytes) -> None:
+        os.pwrite(self.memory, data, address)
+
+    def registers(self) -> list[int]:
+        self._ptrace(GETREGS, self.thread, None, self._registers)
+        return self._registers[: len(FIELDS)]
+
+    def back_up(self) -> int:
+        """Goes back to the breakpoint that was just hit, and gives its address."""
+        self._registers[RIP] = address = self.registers()[RIP] - 1
+        self._ptrace(SETREGS, self.thread, None, self._registers)
+        return address
+
+    def go(self, request: int = CONT) -> None:
+        """Runs until the next trap. A crash is noted and delivered, and then nothing is stepped any more."""
+        pending = 0
+        while True:
+            self._ptrace(request, self.thread, None, pending)
+            thread, status = os.waitpid(-1, ALL_CHILDREN)
+            while not os.WIFSTOPPED(status):
+                if thread == self.pid:
+                    code = os.waitstatus_to_exitcode(status)
+                    self.status = code if code >= 0 else 128 - code
+                    os.close(self.memory)
+                    raise Ended
+                thread, status = os.waitpid(-1, ALL_CHILDREN)
+            self.thread, pending = thread, os.WSTOPSIG(status)
+            if pending == signal.SIGTRAP and not status >> 16:
+                return
+            if pending in (signal.SIGTRAP, signal.SIGSTOP):  # a new thread
+                pending = 0
+            elif pending in CRASHES:
+                self.crash, request = self.crash or pending, CONT
+
+    def run_to(self, address: int) -> None:
+        original = self.read(address, 1)
+        self.write(address, BREAKPOINT)
+        self.go()
+        self.write(self.back_up(), original)
+
+    def finish(self) -> None:
+        while True:
+            self.go()
+
+
+class Stepper:
+    """Steps the code that has `operands`, and lets all else run at full speed."""
+
+    def __init__(self, process: Process, operands: dict[int, list[Operand]]) -> None:
+        self.process = process
+        self.operands = {address + process.bias: each for address, each in operands.items()}
+        self.steps: list[list[object]] = []  # registers before, reads, writes, and what the runtime then wrote
+        self.last: list[int] | None = None
+        self.has_returned = False
+        self._written: dict[int, set[int]] = {}  # the words of each page
+
+    def run(self, entry: int, most_steps: int) -> None:
+        process = self.process
+        process.run_to(entry + process.bias)
+        registers = process.registers()
+        caller = process.number(registers[RSP])
+        while len(self.steps) < most_steps:
+            self.last = None
+            self._step(registers)
+            self.last = registers = process.registers()
+            if registers[RIP] not in self.operands:
+                self.has_returned = registers[RIP] == caller
+                if (back := process.number(registers[RSP])) is None or back not in self.operands:
+                    process.finish()
+                    return
+                self._call_runtime(back)
+                self.last = registers = process.registers()
+
+    def _step(self, registers: list[int]) -> None:
+        process, values = self.process, [*registers, self.process.bias, 0]  # so -2 stands for rip, and -1 for none
+        places = [
+            ((values[base] + values[index] * scale + displacement) & WORD, size, is_read, is_written)
+            for base, index, scale, displacement, size, is_read, is_written in self.operands[registers[RIP]]
+        ]
+        before = [(address, size, process.number(address, size)) for address, size, _, _ in places]
+        reads = [access for access, place in zip(before, places, strict=True) if place[2]]
+        writes = [(address, size, None) for address, size, _, is_written in places if is_written]
+        self.steps.append([registers, reads, writes, []])
+        process.go(SINGLESTEP)
+        self.steps[-1][2] = [(address, size, process.number(address, size)) for address, size, _ in writes]
+        for address, _, _ in writes:
+            self._written.setdefault(address & -PAGE, set()).add(address & -8)
+
+    def _call_runtime(self, back: int) -> None:
+        """Notes which of the words that the program has written the call changes."""
+        process, changes = self.process, []
+        before = {page: process.read(page, PAGE) for page in self._written}
+        process.run_to(back)
+        for page, old in before.items():
+            if (new := process.read(page, PAGE)) != old and new:
+                for at in sorted(word - page for word in self._written[page]):
+                    if new[at : at + 8] != old[at : at + 8]:
+                        changes.append((page + at, 8, int.from_bytes(new[at : at + 8], "little")))
+        self.steps[-1][3] = changes
+
+
+def step(
+    command: list[str], linked_entry: int, entry: int, operands: list[tuple[int, list[Operand]]], most_steps: int
+) -> Reply:
+    process = Process(command, linked_entry)
+    stepper, is_cut_short = Stepper(process, dict(operands)), True
+    try:
+        stepper.run(entry, most_steps)
+    except Ended:
+        is_cut_short = False
+    return {
+        "steps": stepper.steps,
+        "last": stepper.last,
+        "has_returned": stepper.has_returned,
+        "is_cut_short": is_cut_short,
+        "crash": process.crash,
+        "bias": process.bias,
+        "status": process.status,
+    }
+
+
+def cover(commands: list[list[str]], linked_entry: int, lines: list[list[int]]) -> Reply:
+    """For each command, the numbers of the `lines` that it reaches, in order. A line is a list of addresses."""
+    line_at = {address: number for number, addresses in enumerate(lines) for address in addresses}
+    low, high, reached = min(line_at), max(line_at) + 1, []
+    for command in commands:
+        process, hits = Process(command, linked_entry), list[int]()
+        reached.append(hits)
+        original = process.read(low + process.bias, high - low)
+        code = bytearray(original)
+        for address in line_at:
+            code[address - low] = BREAKPOINT[0]
+        process.write(low + process.bias, bytes(code))
+        try:
+            while True:
+                process.go()
+                hits.append(line_at[process.back_up() - process.bias])
+                for address in lines[hits[-1]]:
+                    process.write(address + process.bias, original[address - low : address - low + 1])
+        except Ended:
+            pass
+    return {"reached": reached}
+
+
+def main(request_file: str, reply_file: str) -> int:
+    with open(request_file) as file:
+        request = json.load(file)
+    try:
+        reply = step(**request["step"]) if "step" in request else cover(**request["cover"])
+    except PermissionError as error:
+        reply = {"refusal": str(error)}
+    with open(reply_file, "w") as file:
+        file.write(json.dumps(reply))
+    status = reply.get("status", 0)
+    return status if isinstance(status, int) else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
