@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from compiler.dialects import DEFAULT_DIALECT, DIALECTS, Dialect
 from egg_check.diagnose.symptoms import evident_cause
@@ -16,7 +17,13 @@ from egg_check.runs.outcomes import CannotRun, judge
 from egg_check.runs.processes import Tick
 from egg_check.runs.settings import Settings
 from egg_check.student.compiler import StudentCompiler
+from egg_check.student.tracing.layout import Layout
+from egg_check.student.tracing.record import Trace
+from egg_check.student.tracing.support import CannotTrace, require_tracing
 from egg_check.suites.reading import read_suite
+
+if TYPE_CHECKING:
+    from egg_check.student.tracing.tracer import Tracer
 
 WATCHED_FOLDERS = 200
 _NOT_SOURCE = (".snek", ".ipynb", ".run", ".s", ".o", ".a", ".pyc", ".md", "~")
@@ -39,6 +46,7 @@ class Comparison:
             self._built_from = _state_of(self.project)
             self.student = StudentCompiler(self.project, settings, tick=tick)
             self._is_broken = False
+            self._tracer: Tracer | None = None
             stack.pop_all()
 
     def dialect(self, sessions: Dialect) -> Dialect:
@@ -58,7 +66,28 @@ class Comparison:
             self._built_from, self._is_broken = state, True
             raise
         old, self.student, self._built_from, self._is_broken = self.student, new, state, False
+        self._tracer = None
         old.close()
+
+    @property
+    def tracer(self) -> Tracer:
+        """Raises CannotTrace where this machine cannot."""
+        if self._is_broken:
+            raise CannotRun("the compiler does not build")
+        require_tracing()
+        from egg_check.student.tracing.tracer import Tracer
+
+        self._tracer = self._tracer or Tracer(self.student)
+        return self._tracer
+
+    def trace(self, text: str, sessions: Dialect, input_: str | None) -> Trace:
+        program = self.tracer.build(text)
+        if program.failure:
+            raise CannotTrace(f"the program is not built: {program.failure}")
+        return self.tracer.trace(program, input_ if self.dialect(sessions).constants else None)
+
+    def layout(self, sessions: Dialect) -> Layout:
+        return self.tracer.layout(self.dialect(sessions))
 
     def compare(self, text: str, sessions: Dialect, input_: str | None) -> Finding | None:
         if self._is_broken:

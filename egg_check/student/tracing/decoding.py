@@ -69,9 +69,9 @@ def decode(object_file: bytes, executable: Executable) -> list[Decoded]:
         real.position = own.position = offset
         real.ip = base + offset
         instruction, assembled = real.decode(), own.decode()
-        if instruction.mnemonic != assembled.mnemonic and not assembled.is_ip_rel_memory_operand:
-            if not assembled.is_call_near_indirect:  # a linker may make a direct call of that
-                raise CannotTrace("the executable does not hold the assembly that the compiler wrote")
+        may_be_relaxed = assembled.is_ip_rel_memory_operand  # a linker may put a cheaper instruction in its place
+        if instruction.mnemonic != assembled.mnemonic and not may_be_relaxed:
+            raise CannotTrace("the executable does not hold the assembly that the compiler wrote")
         decoded.append(_describe(line, instruction, factory.info(instruction)))
     return decoded
 

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from compiler import primitives as p
 from compiler.dialects import Dialect
 from egg_check.student.tracing.assembly import signed
 from egg_check.student.tracing.record import Trace
 from egg_check.student.tracing.support import CannotTrace
-
-if TYPE_CHECKING:
-    from egg_check.student.tracing.workshop import Workshop
 
 WORD = (1 << 64) - 1
 _NUMBER, _ELEMENTS = 37, (111, 222, 333, 444, 555)  # no tag, length or offset is likely to look like these
@@ -67,15 +64,15 @@ class Layout:
         return str(number) if number is not None else self.constant(word) or hex(word)
 
 
-def learn_layout(workshop: Workshop, dialect: Dialect) -> Layout:
+def learn_layout(trace: Callable[[str], Trace], dialect: Dialect) -> Layout:
     """Raises CannotTrace only if not even a number can be traced."""
-    word = _value(_trace(workshop, str(_NUMBER)))
+    word = _value(trace(str(_NUMBER)))
     shift = next((shift for shift in range(5) if word is not None and word >> shift == _NUMBER), None)
     layout = Layout(shift, word & ((1 << shift) - 1) if word and shift else 0)
 
     def constant(text: str) -> int | None:
         with suppress(CannotTrace):
-            return _value(_trace(workshop, text)) if text in dialect.constants else None
+            return _value(trace(text)) if text in dialect.constants else None
         return None
 
     true, false, nil = constant("true"), constant("false"), constant(dialect.nil)
@@ -88,15 +85,9 @@ def learn_layout(workshop: Workshop, dialect: Dialect) -> Layout:
             operands = " ".join(map(str, elements))
             with suppress(CannotTrace):
                 text = f"({form.name} {operands})" if form.grouped_from is None else f"({form.name} ({operands}))"
-                if tuples := _tuple_layout(_trace(workshop, text), layout, elements):
+                if tuples := _tuple_layout(trace(text), layout, elements):
                     return replace(layout, tuples=tuples)
     return layout
-
-
-def _trace(workshop: Workshop, text: str) -> Trace:
-    """Some compilers take no program of one word."""
-    program = workshop.build(text)
-    return workshop.trace(workshop.build(f"(let ((x {text})) x)") if program.failure else program, most_steps=2000)
 
 
 def _value(trace: Trace) -> int | None:
@@ -115,9 +106,9 @@ def _tuple_layout(trace: Trace, layout: Layout, elements: tuple[int, ...]) -> Tu
     if header is None:
         return None
     end = start + 8 * (header + len(elements))
-    holders = [Counter(name for step in trace.steps for name, word in step.after.items() if word in words)
-               for words in ((start,), (end, end + 8))]  # fmt: skip
-    register = max(holders[0].keys() & holders[1].keys(), key=lambda name: (holders[0][name], name), default=None)
+    held = Counter(name for step in trace.steps for name, word in step.after.items() if word == start)
+    bumped = {name for step in trace.steps for name, word in step.after.items() if word in (end, end + 8)}
+    register = max(held.keys() & bumped, key=lambda name: (held[name], name), default=None)
     for extra in (0, header):
         for shift in (0, layout.number_shift or 0):
             for place, word in enumerate(words[:header]):

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from compiler.dialects import Dialect
 from egg_check.oracle.reference import program_arguments
 from egg_check.runs.outcomes import Outcome
 from egg_check.student.compiler import StudentCompiler
@@ -20,6 +21,7 @@ from egg_check.student.tracing import ptrace
 from egg_check.student.tracing.assembly import Line, parse_line
 from egg_check.student.tracing.decoding import REGISTERS, Decoded, decode
 from egg_check.student.tracing.executable import ENTRY, Executable
+from egg_check.student.tracing.layout import Layout, learn_layout
 from egg_check.student.tracing.record import Access, Registers, Step, Trace
 from egg_check.student.tracing.support import CannotTrace
 
@@ -27,6 +29,7 @@ MOST_STEPS = 20_000  # about a second
 MOST_LINES = 20_000
 KEPT_PROGRAMS = 100
 TOOL_SECONDS = 30
+FIRST_PROGRAM = "37"
 SPARE_WORD = "egg_spare_word"  # edited assembly may keep a value there
 
 _EXTERN = re.compile(r"\s*\[?extern\s+([^;\]]*)", re.IGNORECASE)
@@ -43,15 +46,15 @@ class Program:
     decoded: list[Decoded] | None = None
 
 
-class Workshop:
+class Tracer:
     """For one thread, which holds no build of its own."""
 
     def __init__(self, student: StudentCompiler) -> None:
         self.student = student
         self._programs: dict[tuple[str, bool], Program] = {}
+        self._layouts: dict[Dialect, Layout] = {}
         self._numbers = itertools.count()
-        with student.build("0") as built:
-            self.copy, self.runner = built._copy, built._runner
+        self.build(FIRST_PROGRAM)
 
     def build(self, text: str, types: bool = False) -> Program:
         program = self._programs.pop((text, types), None) or self._build(text, types)
@@ -74,7 +77,7 @@ class Workshop:
         else:
             data = executable.with_code(code)
         with self.file(data) as file:
-            outcome = self.runner.run([str(file), *arguments], seconds, self.copy)
+            outcome = self.start([str(file), *arguments], seconds)
         return replace(outcome, message=own_words(outcome.message))
 
     def trace(
@@ -95,26 +98,41 @@ class Workshop:
             outcome = Outcome("timeout", outcome.output, f"not followed past {most_steps:,} instructions")
         steps = _steps(reply, at, program.lines)
         line_at = {address: each.line for address, each in at.items()}
-        return Trace(program.lines, steps, outcome, line_at, reply["has_returned"], reply["is_cut_short"], reply["crash"])
+        return Trace(
+            program.lines, steps, outcome, line_at, reply["has_returned"], reply["is_cut_short"], reply["crash"]
+        )
+
+    def layout(self, dialect: Dialect) -> Layout:
+        if dialect not in self._layouts:
+            self._layouts[dialect] = learn_layout(self._trace_value, dialect)
+        return self._layouts[dialect]
 
     def debug(self, request: dict[str, object], seconds: float) -> tuple[Outcome, dict[str, Any]]:
         """Gives a job to ptrace.py."""
         with self.file(json.dumps(request).encode()) as asked, self.file(b"") as answered:
             command = [sys.executable, "-I", "-S", ptrace.__file__, str(asked), str(answered)]
-            outcome = self.runner.run(command, seconds, self.copy)
+            outcome = self.start(command, seconds)
             try:
-                reply = json.loads(answered.read_bytes())
-            except (OSError, ValueError):
+                reply = json.loads(self.read(answered))
+            except ValueError:
                 is_ours = outcome.ending in ("value", "error")
                 raise CannotTrace("the debugger failed" if is_ours else f"the run ended so: {outcome}") from None
         if "refusal" in reply:
             raise CannotTrace("this system does not allow ptrace")
         return replace(outcome, message=own_words(outcome.message)), reply
 
+    def start(self, command: Sequence[str], seconds: float = TOOL_SECONDS) -> Outcome:
+        """Runs a command as the student's code is run."""
+        return self._runner.run(command, seconds, self.folder)
+
+    def read(self, file: Path) -> bytes:
+        """Empty if there is no such file in the copy of the project."""
+        return file.read_bytes() if file.is_file() else b""
+
     @contextmanager
     def file(self, data: bytes, suffix: str = "") -> Iterator[Path]:
         """A new file where the student's code may go, until the block ends."""
-        path = self.copy / f"egg-trace-{id(self):x}-{next(self._numbers)}{suffix}"
+        path = self.folder / f"egg-trace-{id(self):x}-{next(self._numbers)}{suffix}"
         try:
             with path.open("xb") as file:
                 file.write(data)
@@ -125,18 +143,26 @@ class Workshop:
 
     def _build(self, text: str, types: bool) -> Program:
         with self.student.build(text, types) as built:
+            self.folder, self._runner = built._copy, built._runner
             assembly, executable = built._executable.with_suffix(".s"), built._executable
             source = assembly.read_text(errors="replace").split("\n") if assembly.is_file() else []
             lines = tuple(map(parse_line, source)) if len(source) <= MOST_LINES else ()
             if built.failure:
                 return Program(built.failure, lines, None)
             if not lines:
-                obstacle = "its assembly is too long" if source else "the build leaves no assembly; see {asm} in --build"
+                obstacle = (
+                    "its assembly is too long" if source else "the build leaves no assembly; see {asm} in --build"
+                )
                 return Program(None, lines, None, obstacle)
             try:
                 return Program(None, lines, Executable(executable.read_bytes()))
             except CannotTrace as error:
                 return Program(None, lines, None, str(error))
+
+    def _trace_value(self, text: str) -> Trace:
+        """Some compilers take no program of one word."""
+        program = self.build(text)
+        return self.trace(self.build(f"(let ((x {text})) x)") if program.failure else program, most_steps=2000)
 
     def _decode(self, program: Program) -> list[Decoded]:
         if program.decoded is None:
@@ -148,8 +174,8 @@ class Workshop:
 
     def _assemble(self, lines: Sequence[str], *flags: str) -> bytes | None:
         with self.file("\n".join(lines).encode(), ".s") as source, self.file(b"") as output:
-            outcome = self.runner.run(["nasm", *flags, str(source), "-o", str(output)], TOOL_SECONDS, self.copy)
-            return output.read_bytes() if outcome.ending == "value" else None
+            outcome = self.start(["nasm", *flags, str(source), "-o", str(output)])
+            return self.read(output) if outcome.ending == "value" else None
 
 
 def _executable_of(program: Program) -> Executable:
@@ -161,7 +187,13 @@ def _executable_of(program: Program) -> Executable:
 def _for_address(lines: Sequence[str], executable: Executable) -> list[str]:
     """The assembly as a flat binary at the executable's free address, with the runtime's names as constants."""
     entry = f"_{ENTRY}" if any(line.lstrip().startswith(f"_{ENTRY}:") for line in lines) else ENTRY
-    start = ["bits 64", f"org {executable.free_address}", f"jmp near {entry}", "align 64", f"{SPARE_WORD}: times 64 db 0"]
+    start = [
+        "bits 64",
+        f"org {executable.free_address}",
+        f"jmp near {entry}",
+        "align 64",
+        f"{SPARE_WORD}: times 64 db 0",
+    ]
     names: dict[str, None] = {}
     body = []
     for line in lines:
