@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import resource
 import select
@@ -10,24 +11,27 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
+from functools import cache
 from pathlib import Path
 from subprocess import Popen, TimeoutExpired
 
+from egg_check.runs.machine import Machine
 from egg_check.runs.outcomes import Ending, Outcome
 from runtime.children import child
 from runtime.memory_file import above_standard_streams
 from runtime.toolchain import signal_name
 
 OUTPUT_BYTES = 8 << 20
-MEMORY_BYTES = 2 << 30  # resident, since runtimes reserve far more address space than they use
 FILE_BYTES = 1 << 30
 TICK_SECONDS = 0.05
 MOST_SWEEPS = 50
 
 Tick = Callable[[], None]
+Wrapper = Callable[[Sequence[str], Path | None], Sequence[str]]  # from a command and its folder to what is started
 
 _MARK = "EGG_CHECK"
-_CRASHES = (signal.SIGILL, signal.SIGTRAP, signal.SIGABRT, signal.SIGBUS, signal.SIGFPE, signal.SIGKILL, signal.SIGSEGV)
+_DEADLY = ("ILL", "TRAP", "ABRT", "BUS", "FPE", "KILL", "SEGV", "PIPE", "ALRM", "TERM", "XCPU", "XFSZ", "SYS")
+_CRASHES = [signal.Signals[f"SIG{name}"] for name in _DEADLY]
 
 
 class _OutOfBounds(Exception):
@@ -45,11 +49,28 @@ class Runner:
         self._tick = tick
         self._environment = {**environment, _MARK: os.urandom(8).hex()}
         self._is_stopped = threading.Event()
+        self._wrap: Wrapper = lambda command, folder: command
+        self.memory_bytes = _machine().job_bytes
+
+    def branch(self, variables: Mapping[str, str], wrap: Wrapper | None = None) -> Runner:
+        """One with more in its environment, and perhaps a sandbox. It stops and is swept with this one."""
+        branch = copy.copy(self)
+        branch._environment, branch._wrap = {**self._environment, **variables}, wrap or self._wrap
+        return branch
 
     def run(
-        self, command: Sequence[str], seconds: float, folder: Path | None = None, fds: Sequence[int] = ()
+        self,
+        command: Sequence[str],
+        seconds: float,
+        folder: Path | None = None,
+        fds: Sequence[int] = (),
+        cargo_seconds: float = 0,
     ) -> Outcome:
-        """Exit status 0 is a `value`, and any other an `error`."""
+        """Exit status 0 is a `value`, and any other an `error`.
+
+        The time during which cargo is at work is taken from `cargo_seconds`, while they last. That leaves out the
+        program that `cargo run` starts, which takes cargo's place.
+        """
         output, errors = bytearray(), bytearray()
         with ExitStack() as stack:
             (out, childs_out), (err, childs_err) = (map(above_standard_streams, os.pipe()) for _ in range(2))
@@ -57,7 +78,7 @@ class Runner:
             stack.callback(os.close, err)
             try:
                 process = stack.enter_context(
-                    child(command, fds, childs_out, True, childs_err, folder, self._environment)
+                    child(self._wrap(command, folder), fds, childs_out, True, childs_err, folder, self._environment)
                 )
             finally:
                 os.close(childs_out)
@@ -66,8 +87,9 @@ class Runner:
             with suppress(OSError, ValueError):  # it has ended, or its limits are lower already
                 resource.prlimit(process.pid, resource.RLIMIT_CORE, (0, 0))
                 resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (FILE_BYTES, FILE_BYTES))
+                Path(f"/proc/{process.pid}/oom_score_adj").write_text("1000")  # if memory runs out, it goes, not we
             try:
-                status = self._watch(process, {out: output, err: errors}, seconds)
+                status = self._watch(process, {out: output, err: errors}, seconds, cargo_seconds)
             except _OutOfBounds as stop:
                 return Outcome(stop.ending, _text(output[:4096]), stop.message)
         number = status - 128 if status - 128 in _CRASHES else -status  # a shell reports its child's death so
@@ -89,7 +111,7 @@ class Runner:
                 _kill(pid)
             time.sleep(TICK_SECONDS / 5)
 
-    def _watch(self, process: Popen[bytes], pipes: dict[int, bytearray], seconds: float) -> int:
+    def _watch(self, process: Popen[bytes], pipes: dict[int, bytearray], seconds: float, cargo_seconds: float) -> int:
         """Fills the pipes' buffers until the process ends, and gives its exit status."""
         poll = select.poll()
         for pipe in pipes:
@@ -114,28 +136,41 @@ class Runner:
             if self._is_stopped.is_set():
                 raise KeyboardInterrupt
             if (now := time.monotonic()) - measured >= TICK_SECONDS:
-                measured = now
                 self._tick()
-                _check_bounds(process.pid, now - started, seconds)
+                family = _family(process.pid)
+                if cargo_seconds > 0 and any(_read(f"/proc/{pid}/comm") == b"cargo\n" for pid in family):
+                    cargo_seconds, started = cargo_seconds - (now - measured), started + (now - measured)
+                measured = now
+                self._check_bounds(family, now - started, seconds)
+
+    def _check_bounds(self, family: list[int], elapsed: float, seconds: float) -> None:
+        # Pages of files are left out: the kernel can drop them, and each rustc would count the same 100 MB again.
+        pages = sum(resident - of_files for _, resident, of_files in (_numbers(pid, "statm") for pid in family))
+        if pages * resource.getpagesize() > self.memory_bytes:
+            mebibytes = self.memory_bytes >> 20
+            size = f"{mebibytes} MiB" if mebibytes % 1024 else f"{mebibytes >> 10} GiB"
+            raise _OutOfBounds("memory-limit", f"more than {size}")
+        if elapsed > seconds:  # on a busy machine, the time spent waiting for a processor is not the program's fault
+            waited = max(_numbers(pid, "schedstat")[1] for pid in family) / 1e9
+            if elapsed - waited > seconds or elapsed > 10 * seconds:
+                raise _OutOfBounds("timeout", f"no answer in {seconds:g} s")
 
 
-def _check_bounds(pid: int, elapsed: float, seconds: float) -> None:
+_machine = cache(Machine)
+
+
+def _family(pid: int) -> list[int]:
     family = [pid]
     for member in family:
         with suppress(OSError):
             for task in os.listdir(f"/proc/{member}/task"):
                 family += map(int, _read(f"/proc/{member}/task/{task}/children").split())
-    if sum(_second_number(member, "statm") for member in family) * resource.getpagesize() > MEMORY_BYTES:
-        raise _OutOfBounds("memory-limit", f"more than {MEMORY_BYTES >> 30} GiB")
-    if elapsed > seconds:  # on a busy machine, the time spent waiting for a processor is not the program's fault
-        waited = max(_second_number(member, "schedstat") for member in family) / 1e9
-        if elapsed - waited > seconds or elapsed > 10 * seconds:
-            raise _OutOfBounds("timeout", f"no answer in {seconds:g} s")
+    return family
 
 
-def _second_number(pid: int, file: str) -> int:
-    words = _read(f"/proc/{pid}/{file}").split()
-    return int(words[1]) if words else 0
+def _numbers(pid: int, file: str) -> list[int]:
+    """The first three."""
+    return [*map(int, _read(f"/proc/{pid}/{file}").split()[:3])] or [0, 0, 0]
 
 
 def _read(path: str) -> bytes:

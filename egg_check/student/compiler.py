@@ -2,79 +2,39 @@
 
 from __future__ import annotations
 
-import errno
 import itertools
-import os
 import re
 import shlex
-import shutil
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
-from pathlib import Path
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from dataclasses import replace
+from pathlib import Path, PurePath
 from queue import SimpleQueue
 from typing import TypeVar
 
-from egg_check.oracle.reference import program_arguments
-from egg_check.runs.outcomes import CannotRun, Outcome, judge
-from egg_check.runs.processes import Runner, Tick
+from egg_check.runs.machine import MOST_JOBS, Machine
+from egg_check.runs.outcomes import CannotRun, Outcome
+from egg_check.runs.processes import Tick
 from egg_check.runs.settings import Settings
-from egg_check.student.copies import build_files_text, copy_project, port_from_macos, share_libraries
-from egg_check.student.messages import build_failure, own_words
+from egg_check.student import short_cut
+from egg_check.student.built import Built, program_in
+from egg_check.student.copies import Copy, Original
+from egg_check.student.macos import port_from_macos
+from egg_check.student.messages import is_cargo_failure, own_words, summary_of
 from egg_check.student.recipes import Recipe, course_recipes, custom_recipe
-from egg_check.student.scratch import scratch_folder
+from egg_check.student.workshop import NeedsAttention, Workshop
 from runtime.host import host
 
-FIRST_BUILD_SECONDS = 600  # cargo may have to fetch and compile the dependencies
 SIMPLEST_PROGRAMS = ("(add1 41)", "42")
-MOST_JOBS = 8
+# With the simplest, these prove a short cut: a program that is rejected, and one that needs the runtime to fail.
+PROOFS = (("(add1 unbound)", [None]), ("(let ((x input)) (if (< x 3) (+ x true) (* x x)))", ["1", "7"]))
 PROGRAMS_FOR_A_COPY = 8  # fewer do not repay making one
-_SETTINGS = {"RUST_BACKTRACE": "0", "CARGO_TERM_COLOR": "never", "CARGO_TERM_QUIET": "false", "LANGUAGE": "C"}
-_CARGO_FAILED = re.compile(r"^error: (?:could not compile|failed to (?:get|parse|select|load)|no matching pack)", re.M)
-_UNSET = ("CARGO_TARGET_DIR", "CARGO_BUILD_TARGET_DIR", "MAKEFLAGS", "MAKELEVEL", "MFLAGS")
+PROGRAMS_FOR_A_SHORT_CUT = 6
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-
-@dataclass
-class Built:
-    """One program, as the student's compiler built it."""
-
-    failure: Outcome | None
-    _runner: Runner
-    _seconds: float
-    _copy: Path
-    _executable: Path
-    _evaluate: str  # the command for -e, if there is one
-    _flag: str
-
-    def run(
-        self,
-        input_: str | None = None,
-        heap_words: int | None = None,
-        wanted: Outcome | None = None,
-        seconds: float | None = None,
-    ) -> Outcome:
-        """Where the executable gives what is `wanted` and the compiler has -e, that is tried too."""
-        if self.failure:
-            return self.failure
-        seconds, arguments = seconds or self._seconds, program_arguments(input_, heap_words)
-        try:
-            outcome = self._runner.run([str(self._executable), *arguments], seconds, self._copy)
-        except OSError as error:
-            if error.errno not in (errno.ENOENT, errno.EACCES, errno.ENOEXEC, errno.ETXTBSY):
-                raise
-            return Outcome("linker", message=f"the executable cannot be run: {error.strerror}")
-        outcome = replace(outcome, message=own_words(outcome.message))
-        if self._evaluate and wanted and heap_words is None and not judge(wanted, outcome):
-            evaluated = self._runner.run(["sh", "-c", f"{self._evaluate} {shlex.join(arguments)}"], seconds, self._copy)
-            evaluated = replace(evaluated, message=own_words(evaluated.message), flag=self._flag)
-            if judge(wanted, evaluated):
-                return evaluated
-        return outcome
 
 
 class StudentCompiler:
@@ -85,7 +45,7 @@ class StudentCompiler:
 
     def __init__(
         self,
-        project: Path,
+        project: Path | Original,
         settings: Settings,
         programs: int | None = None,
         tick: Tick = lambda: None,
@@ -93,37 +53,62 @@ class StudentCompiler:
     ) -> None:
         host()
         self.settings = settings
-        self.notes: list[str] = []
+        self.binary: PurePath | None = None  # the compiler's, relative to a copy's folder, if a short cut found it
+        self._original = project if isinstance(project, Original) else Original.of(project)
         self._numbers = itertools.count()
-        self._idle: SimpleQueue[Path] = SimpleQueue()
+        self._idle: SimpleQueue[Copy] = SimpleQueue()
+        self._short_cut: Recipe | None = None
         with ExitStack() as stack:
-            self._room = stack.enter_context(scratch_folder())
-            (temporary := self._room / "tmp").mkdir()
-            inherited = {name: value for name, value in os.environ.items() if name not in _UNSET}
-            self.runner = Runner(inherited | _SETTINGS | {"TMPDIR": str(temporary)}, tick)
-            stack.callback(self.runner.sweep)
-            self._first: Path = copy_project(project, self._room / "0")
-            if earlier and (built := earlier._first / "target").is_dir() and not (self._first / "target").exists():
-                shutil.copytree(built, self._first / "target", symlinks=True, copy_function=share_libraries)
-            self._choose_recipe(project, self._first)
+            self._workshop: Workshop = stack.enter_context(closing(Workshop(self._original, settings, tick)))
+            self.notes = self._workshop.notes
+            first = self._workshop.first_copy(earlier._workshop.target if earlier else None)
+            simplest, outcome = self._choose_recipe(first)
+            if (programs is None or programs >= PROGRAMS_FOR_A_SHORT_CUT) and not host().emulator:
+                self._find_short_cut(first, simplest, outcome)
+            first.cargo_seconds = 0
             worthwhile = max(programs // PROGRAMS_FOR_A_COPY, 1) if programs else MOST_JOBS
-            self.jobs = settings.jobs or min(self._safe_jobs(), worthwhile)
+            self.jobs = settings.jobs or min(Machine().jobs if self._workshop.keeps_to_itself else 1, worthwhile)
             self._pool = ThreadPoolExecutor(self.jobs)
             stack.callback(self._pool.shutdown, cancel_futures=True)
-            stack.callback(self.runner.stop)
-            for copy in [self._first, *self._pool.map(self._another_copy, range(1, self.jobs))]:
+            stack.callback(self._workshop.stop)
+            for copy in [first, *self._pool.map(self._workshop.another_copy, range(1, self.jobs))]:
                 self._idle.put(copy)
             self.close = stack.pop_all().close
 
+    @property
+    def has_short_cut(self) -> bool:
+        return self._short_cut is not None
+
+    def drop_short_cut(self) -> None:
+        """For a caller who has seen it differ from the real recipe."""
+        self._short_cut = None
+
     @contextmanager
-    def build(self, text: str, types: bool = False) -> Iterator[Built]:
-        """Holds one of the `jobs` copies until the block ends, so do not nest these."""
-        copy = self._idle.get()
-        try:
-            with self._build(copy, text, types, self.settings.build_seconds) as built:
+    def build(self, text: str, types: bool = False, is_real: bool = False) -> Iterator[Built]:
+        """Holds one of the `jobs` copies until the block ends, so do not nest these.
+
+        `is_real` asks for the project's own recipe, by which a finding is confirmed.
+        """
+        with self._idle_copy() as copy:
+            if not is_real and (quick := self._short_cut):
+                with self._program(copy, quick, text, types) as built:
+                    failure = built.make().failure
+                    if not failure or failure.ending != "linker":  # the real link has more of Rust's library
+                        yield built
+                        return
+            with self._program(copy, self.recipe, text, types) as built:
+                built.make()
+                copy.cargo_seconds = 0
                 yield built
-        finally:
-            self._idle.put(copy)
+
+    def call(self, arguments: str, text: str = "", stdin: str = "", seconds: float | None = None) -> Outcome:
+        """Starts the compiler itself, as in `-i` or `-t {source}`. That needs a `recipe.compiler`."""
+        recipe = self._short_cut or self.recipe
+        with self._idle_copy() as copy, self._program(copy, recipe, text, False) as built:
+            copy.write(typed := built.source.with_suffix(".in"), stdin)
+            line = f"{built.command(f'{recipe.compiler} {arguments}')} < {shlex.quote(str(typed))}"
+            outcome = copy.shell(line, seconds or self.settings.run_seconds)
+        return replace(outcome, message=own_words(outcome.message))
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """Like `map`, on `jobs` threads. It takes items only a little ahead of need."""
@@ -140,101 +125,97 @@ class StudentCompiler:
                 future.cancel()
 
     @contextmanager
-    def _build(self, copy: Path, text: str, types: bool, seconds: float) -> Iterator[Built]:
-        recipe = self.recipe
-        stem = copy / recipe.folder / f"egg{next(self._numbers)}x"  # a new name, so that make never finds it up to date
-        stem.parent.mkdir(parents=True, exist_ok=True)
-        stem.with_suffix(".snek").write_text(text, "utf-8", "replace")
+    def _idle_copy(self) -> Iterator[Copy]:
+        copy = self._idle.get()
         try:
-            failure = self._steps(copy, stem, types, seconds)
-            evaluate, flag = recipe.command(recipe.evaluate, copy, stem, types), "-te" if types else "-e"
-            yield Built(failure, self.runner, self.settings.run_seconds, copy, stem.with_suffix(".run"), evaluate, flag)
+            yield copy
         finally:
-            for file in stem.parent.glob(f"*{stem.name}*"):
-                if not file.is_dir():
-                    file.unlink(missing_ok=True)
+            self._idle.put(copy)
 
-    def _steps(self, copy: Path, stem: Path, types: bool, seconds: float) -> Outcome | None:
-        recipe = self.recipe
-        for template in filter(None, (recipe.compile, recipe.link)):
-            step = self.runner.run(["sh", "-c", recipe.command(template, copy, stem, types)], seconds, copy)
-            is_linked = not recipe.is_custom and stem.with_suffix(".run").is_file()  # some Makefiles go on to run it
-            if step.ending != "value" and not is_linked:
-                failure = build_failure(step, "rejected" if template == recipe.compile else "linker")
-                message = failure.message.replace(f"{stem.parent}/", "").replace(stem.name, "program")
-                return replace(failure, message=message)
-        return None if stem.with_suffix(".run").is_file() else Outcome("linker", message="no executable was written")
+    def _program(self, copy: Copy, recipe: Recipe, text: str, types: bool = False) -> AbstractContextManager[Built]:
+        name = f"egg{next(self._numbers)}x"  # a new one, so that make never finds it up to date
+        return program_in(copy, recipe, name, text, types, self.settings)
 
-    def _choose_recipe(self, project: Path, copy: Path) -> None:
+    def _choose_recipe(self, copy: Copy) -> tuple[str, Outcome]:
+        """Gives the program that it built, and what came of running that."""
         command = self.settings.command
         failures: list[Outcome] = []
         for is_ported in (False, True):
-            if is_ported and (command or not port_from_macos(copy)):
+            if is_ported and (command or not port_from_macos(copy.folder)):
                 break
             earlier, failures = failures, []
-            for recipe in [custom_recipe(command, project, copy)] if command else course_recipes(copy, self.runner):
+            recipes = [custom_recipe(command, self._original.project, copy.folder)] if command else course_recipes(copy)
+            for recipe in recipes:
                 self.recipe: Recipe = recipe
-                if not (failure := self._try(copy)):
-                    self.notes += ["the build was written for macOS, so the copy's is changed for Linux"] * is_ported
-                    return
-                failures.append(failure)
-                if _is_hopeless(failure):
+                text, outcome = self._try(copy)
+                if text:
+                    if is_ported:
+                        self.notes.append("the build was written for macOS, so the copy's is changed for Linux")
+                    return text, outcome
+                failures.append(outcome)
+                if _is_hopeless(outcome):
                     break
             failures = failures or earlier
-        if not failures:
-            raise CannotRun(
+        raise self._why_not(copy, failures[0] if failures else None)
+
+    def _why_not(self, copy: Copy, failure: Outcome | None) -> CannotRun:
+        project = self._original.shown
+        if not failure:
+            problem = (
                 f"{project} has no Makefile that builds tests/N.run; name the compiler's project, "
                 "or say how to build with --build 'CMD {source} {exe}'"
             )
-        gist = _gist(failures[0]).replace(f"{copy}/", "").replace(str(copy), str(project))
-        what = "does not build" if _CARGO_FAILED.search(failures[0].message) else "cannot build even (add1 41)"
-        cure = "\n--build-timeout gives it longer" * (failures[0].ending == "timeout")
-        raise CannotRun(f"the compiler in {project} {what}:\n{gist}{cure}")
+        else:
+            summary = summary_of(failure).replace(f"{copy.folder}/", "").replace(str(copy.folder), str(project))
+            what = "does not build" if is_cargo_failure(failure) else "cannot build even (add1 41)"
+            problem = f"the compiler in {project} {what}:\n{summary}"
+            if failure.ending == "timeout":
+                problem += "\n--build-timeout gives it longer"
+        obstacle = self._workshop.obstacle(failure)
+        return NeedsAttention(f"{obstacle}\n{problem}") if obstacle else CannotRun(problem)
 
-    def _try(self, copy: Path) -> Outcome | None:
-        """Gives the first failure if it builds none of the simplest programs."""
+    def _try(self, copy: Copy) -> tuple[str | None, Outcome]:
+        """The first of the simplest programs that builds, and what it does; or else the first failure."""
         failures = []
         for text in SIMPLEST_PROGRAMS:
-            with self._build(copy, text, False, self._first_build_seconds) as built:
-                if not built.failure:
-                    self._try_evaluating(built, text)
-                    return None
-                failures.append(built.failure)
+            with self._program(copy, self.recipe, text) as built:
+                if not (failure := built.make().failure):
+                    return text, self._try_running(built, text)
+                failures.append(failure)
             if _is_hopeless(failures[0]):
                 break
-        return failures[0]
+        return None, failures[0]
 
-    def _try_evaluating(self, built: Built, text: str) -> None:
-        outcome = built.run(wanted=Outcome("value", "42")) if self.recipe.evaluate else None
-        if outcome and outcome.flag and outcome.ending == "error":
+    def _try_running(self, built: Built, text: str) -> Outcome:
+        outcome = built.run(wanted=Outcome("value", "42"), seconds=min(self.settings.run_seconds, 2))
+        if outcome.flag and outcome.ending == "error":
             self.notes.append(f"-e fails even on {text}, so only -c is checked")
             self.recipe = self.recipe._replace(description="the flag -c", evaluate="")
+            return Outcome("value", "42")
+        return outcome
 
-    def _another_copy(self, number: int) -> Path:
-        copy = copy_project(self._first, self._room / str(number), share_libraries)
-        with self._build(copy, SIMPLEST_PROGRAMS[0], False, self._first_build_seconds):
-            return copy  # cargo may build again in a new place, which must not count against a program
+    def _find_short_cut(self, copy: Copy, simplest: str, outcome: Outcome) -> None:
+        with self._program(copy, self.recipe, simplest) as sample:
+            if outcome.ending != "value" or not (learnt := short_cut.learn(sample)):
+                return
+        quick, binary = learnt
 
-    @property
-    def _first_build_seconds(self) -> float:
-        is_rust = (self._first / "Cargo.toml").is_file() or "cargo" in (self.settings.command or "")
-        return max(self.settings.build_seconds, FIRST_BUILD_SECONDS * is_rust)
+        def answers(recipe: Recipe, text: str, inputs: Iterable[str | None], wanted: Outcome | None = None) -> object:
+            with self._program(copy, recipe, text) as built:
+                built.make()
+                return [_gist(built.run(input_, wanted=wanted)) for input_ in inputs]
 
-    def _safe_jobs(self) -> int:
-        """Copies keep builds apart, unless they write outside the project. Of a user's command we cannot tell."""
-        text = build_files_text(self._first, but=".toml").replace(str(self._first), "")
-        if self.recipe.is_custom or re.search(r"/tmp\b|/dev/shm\b|~/|\$[({]?HOME|\.\./|\$[({]?TMP", text):
-            return 1
-        return min(len(os.sched_getaffinity(0)), MOST_JOBS)
+        if answers(quick, simplest, [None], Outcome("value", "42")) == [_gist(outcome)] and all(
+            answers(quick, *proof) == answers(self.recipe, *proof) for proof in PROOFS
+        ):
+            self._short_cut, self.binary = quick, binary
+
+
+def _gist(outcome: Outcome) -> tuple[str, str, str]:
+    """Without the numbers in its message, which may be addresses or those of threads."""
+    return outcome.ending, outcome.output, re.sub(r"0x\w+|\d+", "", outcome.message)
 
 
 def _is_hopeless(failure: Outcome) -> bool:
     """Whether another program, or another way to call the compiler, would fare no better."""
-    return failure.ending == "timeout" or bool(_CARGO_FAILED.search(failure.message))
-
-
-def _gist(failure: Outcome) -> str:
-    text = (failure.message or failure.output) if failure.ending == "rejected" else str(failure)
-    lines = text.splitlines() or ["it failed, and said nothing"]
-    first = next((number for number, line in enumerate(lines) if line.startswith("error")), max(len(lines) - 12, 0))
-    return "\n".join(f"    {line[:200]}" for line in lines[first : first + 12])
+    return failure.ending == "timeout" or is_cargo_failure(failure)

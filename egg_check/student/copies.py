@@ -5,56 +5,176 @@ from __future__ import annotations
 import os
 import re
 import shutil
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
+from egg_check.runs.outcomes import CannotRun, Outcome
+from egg_check.runs.processes import Runner
+from egg_check.student import cargo
 from egg_check.suites.reading import PROJECT_FILES, TEST_FOLDERS
-
-CopyFile = Callable[[str, str], object]
 
 COPIED_FILES = 20_000
 COPIED_BYTES = 1 << 30
-_LEFT_OUT = {".git", "incremental"}  # and cargo's other leavings are kept, to save building the dependencies again
-_INHERITED = (".cargo", "rust-toolchain", "rust-toolchain.toml")  # cargo looks for these in every folder above
-_FOR_LINUX = {
-    r"(?:\b|(?<=-f))macho64\b": "elf64",
-    r"\b(?:x86_64|aarch64)-apple-darwin\b": "x86_64-unknown-linux-gnu",
-    r"\barch -x86_64 |-arch x86_64\b|/opt/homebrew/bin/": "",
-    r"""-C ?link-args?=(["']?)(?:-Wl,)?-(?:ld_classic|ld64)\1""": "",
-    r"-Wl,-no_pie\b": "-no-pie",
-}
+_INHERITED = (".cargo", *cargo.TOOLCHAIN_FILES)  # cargo looks for these in every folder above
+_BUILT = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"!<arch>")  # how objects, executables and archives begin
+_LONG_AGO = 1e9
 
 
-def copy_project(project: Path, room: Path, copy_file: CopyFile = shutil.copy2) -> Path:
-    """Copies into a new folder, and gives the copy's path. A folder too large to be source is linked instead."""
-    project = project.resolve()
-    copy = _surroundings(project, room) / "project"
-    copy.mkdir()
-    files_left, bytes_left = COPIED_FILES, COPIED_BYTES
-    for entry in sorted(project.iterdir(), key=lambda entry: (entry.name == "target", entry.is_dir())):
-        if entry.name in _LEFT_OUT or room.is_relative_to(entry):
-            continue
-        files, size = _measure(entry, files_left)
-        if entry.name in TEST_FOLDERS or (files <= files_left and size <= bytes_left):
-            files_left, bytes_left = files_left - files, bytes_left - size
-            _copy(entry.resolve(), copy / entry.name, project, copy, copy_file)
-        elif entry.name != "target":
-            (copy / entry.name).symlink_to(entry)
-    if project.name != copy.name and not os.path.lexists(alias := copy.with_name(project.name)):
-        alias.symlink_to(copy)
-    own_path = re.compile(rf"(?<![\w./-]){re.escape(str(project))}(?![\w.-])")
-    _edit_build_files(copy, lambda text: own_path.sub(lambda _: str(copy), text))
-    return copy
+@dataclass(frozen=True)
+class Original:
+    """A project as it was given to us."""
+
+    project: Path  # the folder with the Makefile
+    top: Path  # what is copied: the project, or a folder above it, such as its Cargo workspace
+    place: Path  # where `top` stands for the user; that is the archive, if it came out of one
+    is_submission: bool = False  # if so, nothing that was built elsewhere is trusted
+
+    @classmethod
+    def of(cls, project: Path) -> Original:
+        project = project.resolve()
+        top = cargo.workspace_of(project)
+        return cls(project, top, top)
+
+    @property
+    def shown(self) -> Path:
+        return self.place / self.project.relative_to(self.top)
 
 
-def share_libraries(source: str, target: str) -> None:
-    """For a copy of a copy. Compiled crates are most of its size, and rustc replaces one and never writes into it."""
-    if source.endswith((".rlib", ".rmeta", ".so")) and "/deps/" in source:
+@dataclass
+class Copy:
+    """One build at a time has the use of it."""
+
+    room: Path  # holds the copy, and the stand-ins for the folders above it
+    top: Path
+    folder: Path  # of the project
+    runner: Runner  # every command of the student's is started by this, which has their environment and sandbox
+    cargo_seconds: float = 600  # for the first build, in which cargo may fetch and compile the dependencies
+
+    def shell(self, line: str, seconds: float) -> Outcome:
+        return self.runner.run(["sh", "-c", line], seconds, self.folder, cargo_seconds=self.cargo_seconds)
+
+    def holds(self, path: Path) -> bool:
+        """We are not confined, so we must not follow a link that the student's code has left."""
+        return Path(os.path.realpath(path)).is_relative_to(self.room)
+
+    def write(self, file: Path, text: str) -> None:
+        if not self.holds(file.parent):
+            raise CannotRun(f"{file.parent.name} is a link to a folder outside the project")
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.unlink(missing_ok=True)
+        with file.open("x", encoding="utf-8", errors="replace") as stream:
+            stream.write(text)
+
+
+class Copier:
+    """With `visible`, the copy is for a sandbox: of what lies outside the project, it leads only to those paths."""
+
+    def __init__(self, original: Original, visible: Sequence[Path] | None = None, private: Sequence[Path] = ()) -> None:
+        self._original, self._visible, self._private = original, visible, {*private}
+        self.linked: list[Path] = []  # folders too large to be source, which are not copied
+
+    def copy(self, room: Path) -> Path:
+        """Copies into a new folder, and gives the path of the copy's top."""
+        original = self._original
+        top, copy = original.top, self._surroundings(room) / "project"
+        copy.mkdir()
+        files_left, bytes_left = COPIED_FILES, COPIED_BYTES
+        for entry in sorted(top.iterdir(), key=lambda entry: (entry.name == "target", entry.is_dir())):
+            if self._is_left_out(entry) or room.is_relative_to(entry):
+                continue
+            files, size = self._measure(entry, files_left)
+            is_needed = entry.name in TEST_FOLDERS or original.project.is_relative_to(entry)
+            if is_needed or (files <= files_left and size <= bytes_left):
+                files_left, bytes_left = files_left - files, bytes_left - size
+                follows = self._visible is None or Path(os.path.realpath(entry)).is_relative_to(top)
+                self._copy(Path(os.path.realpath(entry)) if follows else entry, copy / entry.name, copy)
+            elif entry.name != "target":
+                (copy / entry.name).symlink_to(entry)
+                self.linked.append(entry)
+        if not os.path.lexists(alias := copy.with_name(original.place.name or copy.name)):
+            alias.symlink_to(copy)
+        _rename(copy / original.project.relative_to(top), top, copy)
+        return copy
+
+    def _is_left_out(self, path: Path) -> bool:
+        """What cargo built is kept for a student's own check, to save building the dependencies again."""
+        if path.name == "target":
+            return self._original.is_submission and cargo.is_target_folder(path)
+        is_incremental = path.name == "incremental" and (path.parent / ".fingerprint").is_dir()
+        return path.name == ".git" or is_incremental or path in self._private
+
+    def _surroundings(self, room: Path) -> Path:
+        """Stands in for the folders above the project, as far up as the build looks. Gives the lowest."""
+        place, depth = self._original.place, len(self._original.project.relative_to(self._original.top).parts)
+        climbs = re.findall(r"(?:\.\./)+", build_files_text(self._original.project))
+        height = max((len(climb) // 3 for climb in climbs), default=0) - depth
+        home = cargo.home()
+        is_read = [
+            level < height
+            or any(os.path.exists(parent / name) and (parent / name).resolve() != home for name in _INHERITED)
+            for level, parent in enumerate(place.parents)
+        ]
+        folder = room
+        folder.mkdir(parents=True)
+        for level in range(max((level for level, read in enumerate(is_read) if read), default=-1), -1, -1):
+            below = place.parents[level - 1].name if level else place.name
+            with suppress(OSError):
+                for entry in place.parents[level].iterdir() if is_read[level] else ():
+                    is_seen = self._visible is None or any(path.is_relative_to(entry) for path in self._visible)
+                    is_taken = entry.name in (below, "project", "target", "Cargo.toml", ".git") or entry == home
+                    if is_seen and not is_taken:
+                        (folder / entry.name).symlink_to(entry)
+            if level:
+                (folder := folder / below).mkdir()
+        return folder
+
+    def _measure(self, entry: Path, most_files: int) -> tuple[int, int]:
+        files, size = 1, 0
         with suppress(OSError):
-            os.link(source, target)
-            return
-    shutil.copy2(source, target)
+            size = entry.lstat().st_size
+        for folder, inner, names in os.walk(entry):
+            inner[:] = [name for name in inner if not self._is_left_out(Path(folder, name))]
+            files += len(names) + len(inner)
+            if files > most_files:
+                break
+            with suppress(OSError):
+                size += sum(os.lstat(os.path.join(folder, name)).st_size for name in names)
+        return files, size
+
+    def _copy(self, source: Path, target: Path, copy: Path) -> None:
+        """What cannot be read, or is no file, is left out."""
+        with suppress(PermissionError, FileNotFoundError):
+            if source.is_symlink():
+                _copy_link(source, target, self._original.top, copy)
+            elif source.is_dir():
+                target.mkdir()
+                for entry in source.iterdir():
+                    if not self._is_left_out(entry):
+                        self._copy(entry, target / entry.name, copy)
+            elif source.is_file():
+                shutil.copy2(source, target)
+                target.chmod(source.stat().st_mode & 0o777 | 0o600)
+                _mend(target, self._original.is_submission)
+
+
+def copy_again(first: Copy, room: Path) -> None:
+    """For another job. Compiled crates are most of the size, and rustc replaces one and never writes into it."""
+    room.mkdir()
+    for folder, inner, names in os.walk(first.room):
+        for source in (Path(folder, name) for name in inner + names):
+            target = room / source.relative_to(first.room)
+            if source.is_symlink():
+                _copy_link(source, target, first.room, room)
+            elif source.is_dir():
+                target.mkdir()
+            elif source.suffix in (".rlib", ".rmeta", ".so") and source.parent.name == "deps":
+                os.link(source, target)
+            elif source.is_file():
+                shutil.copy2(source, target)
+    _rename(room / first.folder.relative_to(first.room), first.room, room)
 
 
 def build_files_text(project: Path, but: str | None = None) -> str:
@@ -62,50 +182,15 @@ def build_files_text(project: Path, but: str | None = None) -> str:
     return "\n".join(file.read_text(errors="replace") for file in _build_files(project) if file.suffix != but)
 
 
-def port_from_macos(copy: Path) -> bool:
-    """Rewrites the object format and the target for Linux. Tells whether there was anything to rewrite."""
-    renames = "".join(f" -D_{name}={name}" for name in _underscored_on_macos(copy))
-
-    def ported(text: str) -> str:
-        if "macho64" in text:
-            text = re.sub(r"(?<![\w.-])nasm(?= +[-$]|$)", f"nasm{renames}", text, flags=re.MULTILINE)
-        for old, new in _FOR_LINUX.items():
-            text = re.sub(old, new, text)
-        return text
-
-    return _edit_build_files(copy, ported)
-
-
-def _underscored_on_macos(copy: Path) -> list[str]:
-    """The runtime's names that assembly for a Mac spells with a leading underscore. A \\x01 before one opts out."""
-    files = (file for file in copy.glob("runtime/*") if file.suffix in (".rs", ".c") and file.is_file())
-    text = "\n".join(file.read_text(errors="replace") for file in files)
-    names = re.findall(r'(?:(?<=extern "C" fn )|\b(?=snek_|our_code_))\w+', text, re.ASCII)
-    return [name for name in sorted({*names}) if not re.search(rf"(?:\\x01|\b_){name}\b", text)]
-
-
-def _surroundings(project: Path, room: Path) -> Path:
-    """Stands in for the folders above the project, as far up as the build looks. Gives the lowest."""
-    climbs = re.findall(r"(?:\.\./)+", build_files_text(project))
-    height = max((len(climb) // 3 for climb in climbs), default=0)
-    cargo_home = Path(os.environ.get("CARGO_HOME") or os.path.expanduser("~/.cargo")).resolve()
-    is_read = [
-        level < height
-        or any(os.path.exists(parent / name) and (parent / name).resolve() != cargo_home for name in _INHERITED)
-        for level, parent in enumerate(project.parents)
-    ]
-    top = max((level for level, read in enumerate(is_read) if read), default=-1)
-    folder = room
-    folder.mkdir(parents=True)
-    for level in range(top, -1, -1):
-        below = project.parents[level - 1].name if level else project.name
-        with suppress(OSError):
-            for entry in project.parents[level].iterdir() if is_read[level] else ():
-                if entry.name not in (below, "project", "target", "Cargo.toml", ".git") and entry != cargo_home:
-                    (folder / entry.name).symlink_to(entry)
-        if level:
-            (folder := folder / below).mkdir()
-    return folder
+def edit_build_files(copy: Path, edit: Callable[[str], str]) -> bool:
+    """Tells whether any changed. A link to a file outside is left alone, since the build may have no right to it."""
+    has_changed = False
+    for file in _build_files(copy):
+        old = os.fsdecode(file.read_bytes())
+        if (new := edit(old)) != old and file.resolve().is_relative_to(copy):
+            file.write_bytes(os.fsencode(new))
+            has_changed = True
+    return has_changed
 
 
 def _build_files(project: Path) -> list[Path]:
@@ -114,44 +199,27 @@ def _build_files(project: Path) -> list[Path]:
     return [file for file in files if os.path.isfile(file) and os.access(file, os.R_OK)]
 
 
-def _edit_build_files(copy: Path, edit: Callable[[str], str]) -> bool:
-    """Tells whether any changed."""
-    has_changed = False
-    for file in _build_files(copy):
-        old = os.fsdecode(file.read_bytes())
-        if (new := edit(old)) != old and file.parent.resolve().is_relative_to(copy):
-            mode, has_changed = file.stat().st_mode, True
-            file.unlink()  # it may be a link to the student's own
-            file.write_bytes(os.fsencode(new))
-            file.chmod(mode | 0o200)
-    return has_changed
+def _rename(project: Path, old: Path, new: Path) -> None:
+    """For a build that names its own folder."""
+    own_path = re.compile(rf"(?<![\w./-]){re.escape(str(old))}(?![\w.-])")
+    edit_build_files(project, lambda text: own_path.sub(lambda _: str(new), text))
 
 
-def _measure(entry: Path, most_files: int) -> tuple[int, int]:
-    files, size = 1, 0
-    with suppress(OSError):
-        size = entry.lstat().st_size
-    for folder, inner, names in os.walk(entry):
-        inner[:] = set(inner) - _LEFT_OUT
-        files += len(names) + len(inner)
-        if files > most_files:
-            break
-        with suppress(OSError):
-            size += sum(os.lstat(os.path.join(folder, name)).st_size for name in names)
-    return files, size
+def _copy_link(source: Path, target: Path, old: Path, new: Path) -> None:
+    end = Path(os.path.realpath(source))
+    target.symlink_to(new / end.relative_to(old) if end.is_relative_to(old) else end)
 
 
-def _copy(source: Path, target: Path, project: Path, copy: Path, copy_file: CopyFile) -> None:
-    """Keeps times, for make and cargo. What cannot be read, or is no file, is left out."""
-    with suppress(PermissionError, FileNotFoundError):
-        if source.is_symlink():
-            end = Path(os.path.realpath(source))
-            target.symlink_to(copy / end.relative_to(project) if end.is_relative_to(project) else end)
-        elif source.is_dir():
-            target.mkdir()
-            for entry in source.iterdir():
-                if entry.name not in _LEFT_OUT:
-                    _copy(entry, target / entry.name, project, copy, copy_file)
-        elif source.is_file():
-            copy_file(str(source), str(target))
-            target.chmod(source.stat().st_mode | 0o200)
+def _mend(file: Path, distrusts_built: bool) -> None:
+    """Undoes what a trip through Windows or an archive does to a file. Other times are kept, for make and cargo."""
+    with file.open("rb") as stream:
+        start = stream.read(8)
+    is_script = (start.startswith(b"#!") and not start.startswith(b"#![")) or file.suffix == ".sh"
+    if (is_script or file.name in PROJECT_FILES or file.suffix == ".mk") and b"\r\n" in (text := file.read_bytes()):
+        file.write_bytes(text.replace(b"\r\n", b"\n"))
+    if is_script or start.startswith(_BUILT):
+        file.chmod(file.stat().st_mode | 0o100)
+    if distrusts_built and start.startswith(_BUILT):
+        os.utime(file, (_LONG_AGO, _LONG_AGO))  # so that make builds it again, if it knows how
+    elif distrusts_built or file.stat().st_mtime > time.time():
+        os.utime(file)

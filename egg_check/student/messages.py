@@ -27,6 +27,7 @@ _LINKER = re.compile(
     re.MULTILINE,
 )
 _LINKER_GAVE_UP = re.compile(r"^(?:error: linking with|collect2: |\S*\bld(?:\.\w+)?: (?!warning|NOTE)).*", re.M)
+_CARGO_FAILED = re.compile(r"^error: (?:could not compile|failed to (?:get|parse|select|load)|no matching pack)", re.M)
 
 
 def own_words(message: str) -> str:
@@ -47,3 +48,16 @@ def build_failure(step: Outcome, otherwise: Ending) -> Outcome:
     if line := _LINKER.search(message) or _LINKER_GAVE_UP.search(message):
         return Outcome("linker", message=line[0].strip().removeprefix("= note: "))
     return Outcome(otherwise, step.output, own_words(message))
+
+
+def is_cargo_failure(failure: Outcome) -> bool:
+    """Whether the compiler itself was not built."""
+    return bool(_CARGO_FAILED.search(failure.message))
+
+
+def summary_of(failure: Outcome) -> str:
+    """A dozen indented lines, from the first error on."""
+    text = (failure.message or failure.output) if failure.ending == "rejected" else str(failure)
+    lines = text.splitlines() or ["it failed, and said nothing"]
+    first = next((number for number, line in enumerate(lines) if line.startswith("error")), max(len(lines) - 12, 0))
+    return "\n".join(f"    {line[:200]}" for line in lines[first : first + 12])

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from egg_check.runs.outcomes import CannotRun
-from egg_check.runs.processes import Runner
-from egg_check.student.copies import build_files_text
+from egg_check.student.copies import Copy, build_files_text
 from egg_check.suites.reading import TEST_FOLDERS, source_strings
 
-_PLACEHOLDER = re.compile(r"\{(source|asm|exe|copy|t)\}")
+_PLACEHOLDER = re.compile(r"\{(source|asm|exe|copy|stem|t)\}")
 _WORD = re.compile(r"""(?<![^\s;&|(])(?:"[^"$]+"|'[^']+'|(?:[\w./+@-]|\\ )+)(?![^\s;&|)])""")
-_MAKE = "make -s"
-_LINK = f"{_MAKE} -o {{asm}} {{exe}}"
+MAKE = "make -s"
+_LINK = f"{MAKE} -o {{asm}} {{exe}}"
 _LINK_UNAIDED = (
     "nasm -f elf64 {asm} -o runtime/our_code.o && ar rcs runtime/libour_code.a runtime/our_code.o"
     " && rustc -L runtime -l our_code runtime/start.rs -o {exe}"
@@ -27,7 +26,7 @@ _LINK_UNAIDED = (
 class Recipe(NamedTuple):
     """In a command, {source}, {asm} and {exe} stand for files, and {t} for the `t` that asks for a check of types.
 
-    {copy} is the copy of the project that the command runs in.
+    {copy} is the copy of the project that the command runs in, and {stem} the N of the files' names.
     """
 
     description: str
@@ -36,6 +35,8 @@ class Recipe(NamedTuple):
     link: str = ""  # a failure here is nasm's or the linker's
     evaluate: str = ""  # compiles and runs in one process
     is_custom: bool = False
+    compiler: str = ""  # starts the compiler, if it is known how to give it any arguments
+    is_short_cut: bool = False
 
     @property
     def checks_types(self) -> bool:
@@ -45,10 +46,11 @@ class Recipe(NamedTuple):
         """Make knows its targets by relative names. A user's command may change folder, so it gets whole paths."""
         base = str(stem) if self.is_custom else f"{self.folder}/{stem.name}"
         files = {"source": f"{base}.snek", "asm": f"{base}.s", "exe": f"{base}.run", "copy": str(copy)}
+        files["stem"] = stem.name
 
         def fill(match: re.Match[str]) -> str:
             if match[1] == "t":
-                return "t" * types
+                return "t" if types else ""
             outer = _open_quote(template[: match.start()])
             return f"{outer}{shlex.quote(files[match[1]])}{outer}"
 
@@ -84,51 +86,51 @@ def custom_recipe(command: str, project: Path, copy: Path) -> Recipe:
     return Recipe("the --build command", ".egg-check", _WORD.sub(anchor, command), is_custom=True)
 
 
-def course_recipes(copy: Path, runner: Runner) -> Iterator[Recipe]:
+def course_recipes(copy: Copy) -> Iterator[Recipe]:
     """Those that may fit this project, the likeliest first. A Makefile that make cannot use comes last, to say why.
 
     `cargo test` calls the compiler itself and has make only link, so a Makefile's first rule may be stale or missing.
     """
-    is_rust = (copy / "Cargo.toml").is_file()
-    has_flags = is_rust and {"-c", "-e"} <= source_strings(copy)
+    is_rust = (copy.folder / "Cargo.toml").is_file()
+    has_flags = is_rust and {"-c", "-e"} <= source_strings(copy.folder)
+    cargo = "cargo run --" if is_rust else ""
 
     def by_cargo(folder: str, link: str) -> list[Recipe]:
-        plain = Recipe("cargo", folder, "cargo run -- {source} {asm}", link)
-        flagged = _with_flags("cargo run --", folder)._replace(link=link)
+        plain = Recipe("cargo", folder, "cargo run -- {source} {asm}", link, compiler=cargo)
+        flagged = _with_flags(cargo, folder)._replace(link=link)
         return [] if not is_rust else [flagged, plain] if has_flags else [plain, flagged]
 
     def plan(target: str, *present: str) -> str | None:
         """The commands by which make would build the target from these files, if it knows any."""
         for name in present:
-            (copy / name).parent.mkdir(parents=True, exist_ok=True)
-            (copy / name).write_text("0")
-        outcome = runner.run(["sh", "-c", f"{_MAKE} -n {target}"], 30, copy)
+            copy.write(copy.folder / name, "0")
+        outcome = copy.shell(f"{MAKE} -n {target}", 30)
         return outcome.output if outcome.ending == "value" else None
 
-    named = re.findall(r"^(?:\./)?(\w[\w/-]*)/%\.run\s*:", build_files_text(copy), re.MULTILINE)
+    named = re.findall(r"^(?:\./)?(\w[\w/-]*)/%\.run\s*:", build_files_text(copy.folder), re.MULTILINE)
     for folder in dict.fromkeys([*named, *TEST_FOLDERS]):
         stem = f"{folder}/egg_plan"
         if (commands := plan(f"{stem}.run", f"{stem}.snek")) is not None:
             if flagged := re.search(rf"^(.*\S)\s+-t?[cg]\s+(?:\./)?{stem}\.snek\s+\S+\.s\s*$", commands, re.M):
                 yield _with_flags(flagged[1], folder)
             elif has_flags:
-                yield _with_flags("cargo run --", folder)
+                yield _with_flags(cargo, folder)
             if not flagged and plan(f"{stem}.s") is not None:
-                yield Recipe("the Makefile", folder, f"{_MAKE} {{asm}}", _LINK)
-            yield Recipe("the Makefile", folder, f"{_MAKE} {{exe}}")
+                yield Recipe("the Makefile", folder, f"{MAKE} {{asm}}", _LINK, compiler=cargo)
+            yield Recipe("the Makefile", folder, f"{MAKE} {{exe}}", compiler=cargo)
         elif plan(f"{stem}.run", f"{stem}.s") is None:
             continue
         yield from by_cargo(folder, _LINK)
         return
-    if (copy / "runtime/start.rs").is_file():
+    if (copy.folder / "runtime/start.rs").is_file():
         yield from by_cargo("tests", _LINK_UNAIDED)
     if named:
-        yield Recipe("the Makefile", named[0], f"{_MAKE} {{exe}}")
+        yield Recipe("the Makefile", named[0], f"{MAKE} {{exe}}")
 
 
 def _with_flags(compiler: str, folder: str) -> Recipe:
     compile_, evaluate = f"{compiler} -{{t}}c {{source}} {{asm}}", f"{compiler} -{{t}}e {{source}}"
-    return Recipe("the flags -c and -e", folder, compile_, _LINK, evaluate)
+    return Recipe("the flags -c and -e", folder, compile_, _LINK, evaluate, compiler=compiler)
 
 
 def _open_quote(start: str) -> str:

@@ -172,10 +172,10 @@ def test_a_compilers_own_words(said, expected):
     assert build_failure(Outcome("error", message=said), "rejected") == expected
 
 
-def test_memory_is_bounded_in_children_too(monkeypatch):
-    monkeypatch.setattr(processes, "MEMORY_BYTES", 100 << 20)
+def test_memory_is_bounded_in_children_too():
+    (runner := processes.Runner()).memory_bytes = 100 << 20
     hog = python("-c", "import time; kept = b'x' * (200 << 20); time.sleep(100)")
-    assert processes.Runner().run(["sh", "-c", f"{hog}; true"], 60).ending == "memory-limit"
+    assert runner.run(["sh", "-c", f"{hog}; true"], 60).ending == "memory-limit"
 
 
 def test_no_process_is_left_behind(tmp_path):

@@ -1,0 +1,118 @@
+"""One program, as a student's compiler built it."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from egg_check.oracle.reference import program_arguments
+from egg_check.runs.outcomes import Outcome, judge
+from egg_check.runs.settings import Settings
+from egg_check.student.copies import Copy
+from egg_check.student.messages import build_failure, own_words
+from egg_check.student.recipes import Recipe
+from runtime.host import host
+
+_X86_64 = b"\x3e\x00"  # an ELF file's e_machine
+
+
+@dataclass
+class Built:
+    """Its files last until the block of `build` ends."""
+
+    copy: Copy
+    recipe: Recipe
+    source: Path
+    types: bool
+    settings: Settings
+    failure: Outcome | None = None
+
+    @property
+    def assembly(self) -> Path:
+        """A --build command need not write it."""
+        return self.source.with_suffix(".s")
+
+    @property
+    def executable(self) -> Path:
+        return self.source.with_suffix(".run")
+
+    @property
+    def compile_command(self) -> str:
+        """For `copy.shell`."""
+        return self.command(self.recipe.compile)
+
+    def command(self, template: str) -> str:
+        return self.recipe.command(template, self.copy.folder, self.source.with_suffix(""), self.types)
+
+    def read(self, file: Path, most: int = 64 << 20) -> bytes:
+        """Empty if the build has left no such file in the copy."""
+        if not (self.copy.holds(file) and file.is_file() and os.access(file, os.R_OK)):
+            return b""
+        with file.open("rb") as stream:
+            return stream.read(most)
+
+    def make(self) -> Built:
+        self.failure = self._steps()
+        return self
+
+    def run(
+        self,
+        input_: str | None = None,
+        heap_words: int | None = None,
+        wanted: Outcome | None = None,
+        seconds: float | None = None,
+    ) -> Outcome:
+        """Where the executable gives what is `wanted` and the compiler has -e, that is tried too."""
+        if self.failure:
+            return self.failure
+        seconds, arguments = seconds or self.settings.run_seconds, program_arguments(input_, heap_words)
+        try:
+            outcome = self.copy.runner.run([*self._launch(), *arguments], seconds, self.copy.folder)
+        except OSError as error:
+            if error.errno not in (errno.ENOENT, errno.EACCES, errno.ENOEXEC, errno.ETXTBSY):
+                raise
+            return Outcome("linker", message=f"the executable cannot be run: {error.strerror}")
+        outcome = replace(outcome, message=own_words(outcome.message))
+        if self.recipe.evaluate and wanted and heap_words is None and not judge(wanted, outcome):
+            evaluated = self.copy.shell(f"{self.command(self.recipe.evaluate)} {shlex.join(arguments)}", seconds)
+            evaluated = replace(evaluated, message=own_words(evaluated.message), flag="-te" if self.types else "-e")
+            if judge(wanted, evaluated):
+                return evaluated
+        return outcome
+
+    def _launch(self) -> list[str]:
+        """A sandbox would hand any other kind of file to the shell, whose complaint could pass for a Snek error."""
+        start = self.read(self.executable, 20)
+        if start and not start.startswith((b"\x7fELF", b"#!")):
+            raise OSError(errno.ENOEXEC, os.strerror(errno.ENOEXEC))
+        is_foreign = start.startswith(b"\x7fELF") and start[18:] == _X86_64
+        return [*(host().launcher() if is_foreign else ()), str(self.executable)]
+
+    def _steps(self) -> Outcome | None:
+        recipe = self.recipe
+        for template in filter(None, (recipe.compile, recipe.link)):
+            step = self.copy.shell(self.command(template), self.settings.build_seconds)
+            is_linked = not recipe.is_custom and not recipe.is_short_cut and self.executable.is_file()
+            if step.ending != "value" and not is_linked:  # some Makefiles go on to run the program
+                failure = build_failure(step, "rejected" if template == recipe.compile else "linker")
+                message = failure.message.replace(f"{self.source.parent}/", "").replace(self.source.stem, "program")
+                return replace(failure, message=message)
+        return None if self.executable.is_file() else Outcome("linker", message="no executable was written")
+
+
+@contextmanager
+def program_in(copy: Copy, recipe: Recipe, name: str, text: str, types: bool, settings: Settings) -> Iterator[Built]:
+    """Writes the program, which is not made yet, and in the end removes every file that has its name."""
+    source = copy.folder / recipe.folder / f"{name}.snek"
+    copy.write(source, text)
+    try:
+        yield Built(copy, recipe, source, types, settings)
+    finally:
+        for file in source.parent.glob(f"*{name}*") if copy.holds(source.parent) else ():
+            if file.is_symlink() or not file.is_dir():
+                file.unlink(missing_ok=True)
