@@ -143,8 +143,8 @@ class Tracer:
 
     def _build(self, text: str, types: bool) -> Program:
         with self.student.build(text, types) as built:
-            self.folder, self._runner = built._copy, built._runner
-            assembly, executable = built._executable.with_suffix(".s"), built._executable
+            self.folder, self._runner = built.copy.folder, built.copy.runner
+            assembly, executable = built.assembly, built.executable
             source = assembly.read_text(errors="replace").split("\n") if assembly.is_file() else []
             lines = tuple(map(parse_line, source)) if len(source) <= MOST_LINES else ()
             if built.failure:
