@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing, suppress
+from functools import partial
 from typing import NamedTuple
 
 from compiler.diagnostics import brief, plural
 from compiler.dialects import DIALECTS, Dialect, Table, make_dialect
 from compiler.dialects.built_in import BASE
 from compiler.dialects.loader import KEYS
-from egg_check.dialect_fit.guesses import FIRST_INDEX, NIL, NUMBER_BITS, about, ask
-from egg_check.dialect_fit.meanings import CHANGED
-from egg_check.dialect_fit.printing import MARKS, Style, solve_style
+from egg_check.dialect_fit.doubts import doubts
+from egg_check.dialect_fit.guesses import FIRST_INDEX, ask
+from egg_check.dialect_fit.printing import MARKS
 from egg_check.dialect_fit.search import EFFORTS, Search
-from egg_check.dialect_fit.survey import Survey, read_trees, take_survey
+from egg_check.dialect_fit.survey import UNTESTED, Survey, read_trees, take_survey
 from egg_check.dialect_fit.trials import OutOfTime, Test, Trials
-from egg_check.dialect_fit.wording import DEFAULTS, solve_phrases
-from egg_check.oracle.phrases import TUPLE_CAUSES
+from egg_check.dialect_fit.wording import DEFAULTS
 from egg_check.oracle.reference import Reference, accepts
-from egg_check.runs.outcomes import CannotRun, Outcome, judge
+from egg_check.runs.outcomes import CannotRun, judge
 from egg_check.suites.cases import Case
 from egg_check.suites.reading import loose_programs, read_suite
 from runtime.host import host
@@ -61,7 +61,8 @@ def fit_folder(
     survey = take_survey(list({forms: _trust(case) for case, forms in sorted(programs.items(), key=_order)}.items()))
     questions = ask(survey, [case.input or "" for case in programs if _trust(case) == 1])
     telling = [case for case in loose if case in programs and not survey.uses.keys().isdisjoint(_words(case))]
-    programs = {case: programs[case] for case in [*tests, *telling[:MOST_LOOSE_PROGRAMS]] if case in programs}
+    searched = [case for case in tests if not (case.types and _trust(case) == 0)]  # the search checks no types
+    programs = {case: programs[case] for case in [*searched, *telling[:MOST_LOOSE_PROGRAMS]] if case in programs}
     with closing(Reference(RUN_SECONDS)) as reference:
         search = Search(trials := Trials(_base_table(survey, tests), questions, programs, reference))
         unsettled = list(suite.notes)
@@ -75,8 +76,9 @@ def fit_folder(
         table = _with_texts(search)
         smaller = _smaller_language(tests, make_dialect(table))
         trials.deadline = started + DOUBTS_END * seconds
-        with suppress(OutOfTime):
-            unsettled += _doubts(search)
+        open_points = list(doubts(search, make_dialect(table)))
+        table["unsettled"] = [point for doubt in open_points for point in doubt.points]
+        unsettled += [doubt.remark for doubt in open_points if doubt.remark]
         show("running the tests in the dialect found")
         slow = {test.case for test in trials.tests if test.long_runs}
         foreseen = {test.case: _seems_satisfied(search, test) for test in trials.tests}
@@ -86,12 +88,12 @@ def fit_folder(
         unsettled.append(f"there was no time to compile {plural(untried, 'test')}, so the count is an estimate")
     unsatisfied = [case.name for case in tests if not verdicts.get(case, foreseen.get(case))]
     written = {"extends": smaller.name} if smaller else _tidy(table)
-    return Fit(written, len(tests), unsatisfied, [*unsettled, *_unseen(table)])
+    return Fit(written, len(tests), unsatisfied, unsettled)
 
 
 def _trust(case: Case) -> float:
     """How far a program can be trusted to use its forms rightly."""
-    return {"value": 1, "error": 0.3, "rejected": 0}[case.expected.ending] if case.expected else 0.2
+    return {"value": 1, "error": 0.3, "rejected": 0}[case.expected.ending] if case.expected else UNTESTED
 
 
 def _order(pair: tuple[Case, object]) -> float:
@@ -106,7 +108,7 @@ def _base_table(survey: Survey, tests: list[Case]) -> Table:
     """What can be read off the programs, with no need to try."""
     return {
         "extends": BASE,
-        "types": survey.has_types,
+        "types": survey.has_types or any(case.types for case in tests),
         "closures": survey.has_closures,
         "course-heap": any(case.heap_words is not None for case in tests),
         "unreserved": sorted(survey.names & {*survey.uses, *DIALECTS[BASE].forms}),
@@ -120,27 +122,14 @@ def _search(search: Search) -> None:
     search.improve(EFFORTS[:2])
     for efforts in (EFFORTS[:1], EFFORTS):
         trials.try_long_runs(search.guess)
-        trials.adopt(_style(search))
+        trials.adopt(search.style())
         search.improve(efforts)
 
 
-def _results(search: Search) -> Iterator[tuple[Outcome, Outcome]]:
-    """Ours, and what each test expects."""
-    for test in search.trials.tests:
-        with suppress(OutOfTime):
-            if test.case.expected:
-                yield search.trials.run(test, search.guess).outcome, test.case.expected
-
-
-def _style(search: Search) -> Style:
-    values = [(ours.output, it.output) for ours, it in _results(search) if ours.ending == it.ending == "value"]
-    return solve_style(values, search.trials.table(search.guess).get(NIL, ""))
-
-
 def _with_texts(search: Search) -> Table:
-    table, style = search.trials.table(search.guess), _style(search)
+    table, style = search.trials.table(search.guess), search.style()
     printing = {key: style[key] for key in MARKS if key in style} | table.get("print", {})
-    return table | {"print": printing, "errors": solve_phrases(_results(search))}
+    return table | {"print": printing, "errors": search.phrases()}
 
 
 def _smaller_language(tests: list[Case], fitted: Dialect) -> Dialect | None:
@@ -149,25 +138,10 @@ def _smaller_language(tests: list[Case], fitted: Dialect) -> Dialect | None:
     def agreement(dialect: Dialect) -> int:
         return sum(accepts(case.text, dialect) == bool(_trust(case)) for case in tests if case.text is not None)
 
-    if fitted.has_tuples:
+    if fitted.has_tuples or fitted.has_types or fitted.forms.keys() - DIALECTS[BASE].forms.keys() - {"negate"}:
         return None
     best = max([fitted, *(DIALECTS[name] for name in ("cobra", "boa", "adder"))], key=agreement)
     return best if best.is_built_in else None
-
-
-def _doubts(search: Search) -> Iterator[str]:
-    trials, guess = search.trials, search.guess
-    has_tuples = make_dialect(trials.table(guess)).has_tuples
-    for question, answers in trials.questions.items():
-        tests = [test for test in trials.tests if question in trials.run(test, guess).consulted]
-        chosen = answers[guess[question]]
-        is_own = question.startswith(about("")) and question not in map(about, CHANGED)
-        if is_own and not any(test.case.expected and trials.passes(test, guess) for test in tests):
-            yield f"{chosen.text} is a guess: no satisfied test uses it"
-        elif has_tuples and tests and question != NUMBER_BITS and (rivals := search.rivals(question)):
-            usage = chosen.text.partition(" = ")[0]
-            others = [answers[choice].text.removeprefix(f"{usage} = ") for choice in rivals[:3]]
-            yield f"{chosen.text} fits, and so does {' or '.join(others)}"
 
 
 def _seems_satisfied(search: Search, test: Test) -> bool:
@@ -182,26 +156,16 @@ def _verdicts(tests: list[Case], dialect: Dialect, reference: Reference, deadlin
     for case in tests:
         if time.monotonic() > deadline:
             break
-        ours = case.text is not None and reference.run(case.text, dialect, case.input, case.heap_words)
+        run = partial(reference.answer, types=True) if case.types else reference.run
+        ours = case.text is not None and run(case.text, dialect, case.input, case.heap_words)
         verdicts[case] = bool(ours and case.expected and not judge(case.expected, ours))
     return verdicts
-
-
-def _unseen(table: Table) -> list[str]:
-    if not make_dialect(table).has_tuples:
-        return []
-    keys = ["open", "separator", "close", *[NIL] * bool(table.get(NIL)), *["cycle"] * ("set-" in str(table["forms"]))]
-    missing = {
-        "[print]": [key for key in keys if key not in table["print"]],
-        "[errors]": [key for key in TUPLE_CAUSES if key not in table["errors"]],
-    }
-    return [f"no test shows {section} {brief(', '.join(keys))}" for section, keys in missing.items() if keys]
 
 
 def _tidy(table: Table) -> Table:
     """Without what the base language says already, and in the documented order."""
     base = DIALECTS[BASE].table
-    kept = [FIRST_INDEX] * make_dialect(table).has_tuples
+    kept = [FIRST_INDEX] if make_dialect(table).has_tuples else []
     table = table | {
         "forms": {usage: meaning for usage, meaning in table["forms"].items() if base["forms"].get(usage) != meaning},
         "errors": {cause: text for cause, text in table["errors"].items() if text != DEFAULTS.get(cause)},

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from compiler.diagnostics import CompileError
 from compiler.dialects import Dialect, Form
-from egg_check.dialect_fit.guesses import FIRST_INDEX, PRINTED_NIL, SHARED, about
+from egg_check.dialect_fit.guesses import FIRST_INDEX, PRINTED_NIL, SHARED, form_question
 from egg_check.generate.trees import Forms
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.values import Fails, Items, NoAnswer, Scope, Value
@@ -41,7 +41,7 @@ def follow(forms: Forms, dialect: Dialect, input_: str | None) -> Followed:
         cause = "wrong-operand" if failure.reason == "wrong_type" else failure.reason.replace("_", "-")
         cause = cause if cause in dialect.table["errors"] else ""
         outcome = Outcome("error", "".join(run.output).strip(), failure.phrase, cause=cause)
-        blamed = about(failure.word)
+        blamed = form_question(failure.word)
     except NoAnswer:
         outcome = Outcome("timeout")
     return Followed(outcome, run.consulted, blamed, MOST_STEPS - run.steps_left)
@@ -50,10 +50,10 @@ def follow(forms: Forms, dialect: Dialect, input_: str | None) -> Followed:
 class _Run(Interpreter):
     def __init__(self, dialect: Dialect, input_: Value, most_steps: int) -> None:
         super().__init__(dialect, input_, most_steps)
-        self.consulted = {about(word) for word in dialect.synonyms}
+        self.consulted = {form_question(word) for word in dialect.synonyms}
 
     def apply(self, form: Form, operands: Forms, scope: Scope) -> Value:
-        self.consulted.add(about(form.name))
+        self.consulted.add(form_question(form.name))
         if form.body is not None and "t" in form.operands:  # its numbers may be indexes
             self.consulted.add(FIRST_INDEX)
         return super().apply(form, operands, scope)

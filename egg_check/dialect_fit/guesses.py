@@ -14,10 +14,11 @@ from compiler.dialects import EMPTY_LIST, Form, Table
 from compiler.dialects.forms import ASSIGN
 from compiler.primitives import DEFINED
 from egg_check.dialect_fit.meanings import BUILDING, CHANGED, FAR_FETCHED, MAKING, MEANINGS, NOTHING, Meaning
-from egg_check.dialect_fit.survey import BOOLEAN, NUMBER, Survey, Use
+from egg_check.dialect_fit.survey import BOOLEAN, NUMBER, UNTESTED, Survey, Use
 
 FIRST_INDEX, NUMBER_BITS, NIL, SHARED, PRINTED_NIL = "first-index", "number-bits", "nil", "shared", "printed nil"
 NO_FORM = 9  # the cost of taking a word for a mistake in a test
+_BLOCKS = ("begin", "do", "progn")
 
 
 class Answer(NamedTuple):
@@ -38,9 +39,14 @@ class Answer(NamedTuple):
 Questions = dict[str, list[Answer]]
 
 
-def about(word: str) -> str:
+def form_question(word: str) -> str:
     """The question of what a word means. It cannot be mistaken for one of the constants above."""
     return f"({word}"
+
+
+def word_of(question: str) -> str:
+    """Empty if the question is about a setting."""
+    return question[1:] if question.startswith("(") else ""
 
 
 def ask(survey: Survey, inputs: Iterable[str]) -> Questions:
@@ -52,11 +58,13 @@ def ask(survey: Survey, inputs: Iterable[str]) -> Questions:
     builders -= {word for word in builders if _seems_to_fill(word, survey.uses[word]) and len(builders) > 1}
     questions: Questions = {}
     for word, uses in survey.uses.items():
-        if word not in survey.synonyms:
+        if word not in survey.synonyms and not _is_stray(word, builders, survey):
             answers = sorted(_answers(word, uses, builders, bool(likely), survey), key=lambda answer: answer.cost)
-            questions[about(word)] = [answer._replace(cost=answer.cost - answers[0].cost) for answer in answers]
+            questions[form_question(word)] = [answer._replace(cost=answer.cost - answers[0].cost) for answer in answers]
     for word, meanings in CHANGED.items():
-        questions[about(word)] = sorted((_form(word, it, it.cost) for it in meanings), key=lambda answer: answer.cost)
+        questions[form_question(word)] = sorted(
+            (_form(word, it, it.cost) for it in meanings), key=lambda answer: answer.cost
+        )
     if likely:
         questions[NIL] = [*_settings(NIL, likely[:4]), Answer(NO_FORM, {}, "no nil")]
     questions[FIRST_INDEX] = _settings(FIRST_INDEX, [1, 0] if _counts_from_1(survey, questions) else [0, 1])
@@ -105,6 +113,16 @@ def _surely_builds(word: str, uses: list[Use]) -> bool:
     return len(counts) > 2 or max(counts) > 3 or _is_named(word, BUILDING) or (max(counts) > 1 and only_numbers > 0.5)
 
 
+def _is_stray(word: str, builders: set[str], survey: Survey) -> bool:
+    """A program with no test may be a wrong one. Such programs make a word a form only if something else speaks too."""
+    uses = survey.uses[word]
+    is_named = any(_is_named(word, meaning.names) for meaning in MEANINGS) or word in (*builders, *_BLOCKS)
+    meets_a_form = any(look in survey.uses for use in uses for look in use.looks if look != word) or any(
+        word in use.looks for other, others in survey.uses.items() if other != word for use in others
+    )
+    return len(uses) < 3 and all(use.weight == UNTESTED for use in uses) and not (is_named or meets_a_form)
+
+
 def _seems_to_fill(word: str, uses: list[Use]) -> bool:
     """As make-vec does, beside vec."""
     return _is_named(word, MAKING) and len({len(use.operands) for use in uses}) == 1 and len(uses[0].operands) < 3
@@ -118,16 +136,15 @@ def _answers(word: str, uses: list[Use], builders: set[str], has_nil: bool, surv
     for meaning in building if grouped_from is not None else [*building, *MEANINGS]:
         form = Form(f"(form {meaning.operands})", DEFINED)
         fitting = [use for use in uses if form.takes(len(use.operands))]
-        if not fitting or len(form.operands) < (grouped_from or 0) or (word == ASSIGN and meaning.habit != "step"):
+        if not fitting or len(form.operands) < (grouped_from or 0) or (word == ASSIGN and meaning.place != "step"):
             continue
         cost = meaning.cost - 4 * _is_named(word, meaning.names) + 8 * (1 - _weight(fitting) / _weight(uses))
         cost += 3 * (meaning in building and bool(builders) and word not in builders)
-        cost += 3 * tested * (-1 if meaning.habit == "test" else 1) - 2 * dropped * (meaning.habit == "step")
+        cost += 3 * tested * (-1 if meaning.place == "test" else 1) - 2 * dropped * (meaning.place == "step")
         cost += sum(_doubt(role, position, fitting, builders) for position, role in enumerate(form.operands))
         yield _form(word, meaning, cost, grouped_from)
     if counts[0] > 0 and word != ASSIGN and grouped_from is None:
-        is_named = word in ("begin", "do", "progn")
-        yield Answer(-5 if is_named else 7, {"synonyms": {word: "block"}}, f"{word} = block", "block")
+        yield Answer(-5 if word in _BLOCKS else 7, {"synonyms": {word: "block"}}, f"{word} = block", "block")
     yield Answer(NO_FORM if _weight(uses) >= 0.3 else 0, {}, f"no form {word}")
 
 
@@ -174,7 +191,7 @@ def _doubt(role: str, position: int, uses: list[Use], builders: set[str]) -> flo
 def _counts_from_1(survey: Survey, questions: Questions) -> bool:
     indexes: set[object] = set()
     for word, uses in survey.uses.items():
-        for best in questions.get(about(word), [])[:1]:
+        for best in questions.get(form_question(word), [])[:1]:
             if "i" in (roles := best.operands):
                 sound = (use for use in uses if len(use.operands) == len(roles) and use.weight == 1)
                 indexes.update(use.operands[roles.index("i")] for use in sound)

@@ -9,8 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from compiler import primitives as p
 from compiler.diagnostics import CompileError, plural
-from compiler.dialects import DIALECTS, Dialect, make_dialect
+from compiler.dialects import DIALECTS, OPERATIONS, Dialect, make_dialect
+from compiler.dialects.built_in import BASE
 from compiler.source import Source
 from egg_check.oracle.reference import Reference, accepts
 from egg_check.runs.outcomes import CannotRun, judge
@@ -30,6 +32,9 @@ COURSE_LANGUAGES = (
 )
 DESIGNS = ("vec", "immutable", "structural", "egg")
 _EGG_EATERS = ("diamondback", "egg-eater-2024")  # a project with a design of its own may be named for these
+# Words that students add to any language, with the operation or special form of each. No dialect is chosen for them.
+LONE_WORDS = {"negate": "negate", "/": "quotient", "%": "remainder", "not": "not", "and": "and", "or": "or"}
+LONE_WORDS |= {"print": "print", "defn": "fun", "let*": "let"}
 FITTED = "one of its own"  # the name of a dialect that is worked out from the tests
 TRIALS = 30  # programs that are run to choose between dialects that read the same text
 TRIAL_SECONDS = 2
@@ -63,10 +68,12 @@ def infer_dialect(
     if files := dialect_files(project or suite.project) or dialect_files(suite.project):
         best = max(files, key=lambda dialect: sum(_reads(case, dialect) for case in cases))
         return Inference(best, "the dialect file at the top of the project", _misfits(cases, best), is_stated=True)
-    return _guess(suite, cases, reference, show)
+    return _guess(suite, cases, reference, show, anew)
 
 
-def _guess(suite: Suite, cases: list[Case], reference: Reference, show: Callable[[str], None]) -> Inference:
+def _guess(
+    suite: Suite, cases: list[Case], reference: Reference, show: Callable[[str], None], is_to_keep: bool
+) -> Inference:
     strings = source_strings(suite.project)
     named, spoken = _named(suite), _spoken(strings)
     if not cases:
@@ -75,15 +82,50 @@ def _guess(suite: Suite, cases: list[Case], reference: Reference, show: Callable
         return Inference(DIALECTS[name], "going by the project's name" if named else "going by the compiler's source")
     show("inferring the dialect")
     names = dict.fromkeys([*filter(None, [named or spoken]), *COURSE_LANGUAGES, *DESIGNS])
-    best = _by_reading([DIALECTS[name] for name in names], cases, strings if spoken else None)
+    words = {word for case in cases if _should_build(case) for word in _words(case)}
+    additions = _additions(cases, strings if spoken else None)
+    likely = [DIALECTS[name] for name in names if name in (named, spoken) or _has_its_features(DIALECTS[name], words)]
+    best = _by_reading([_extended(dialect, additions) for dialect in likely], cases, strings if spoken else None)
     trial = _Trial(cases, reference)
     dialect = trial.best_of(best) if best[0].has_tuples else best[0]
     reason = f"inferred from {plural(len(cases), 'test')}"
     is_settled = dialect.name == named and named not in _EGG_EATERS
-    if not is_settled and (fit := _fit(suite, dialect, trial, show)):
+    if not is_settled and (fit := _fit(suite, dialect, trial, show, is_to_keep)):
         dialect = make_dialect(fit.table, FITTED)
         return Inference(dialect, f"{reason} (`egg init` writes it down)", _misfits(cases, dialect), fit=fit)
+    if added := sorted(dialect.keywords - DIALECTS[dialect.name].keywords):
+        reason = f"with {' and '.join(added)} added, {reason}"
     return Inference(dialect, reason, _misfits(cases, dialect))
+
+
+def _additions(cases: list[Case], strings: set[str] | None) -> set[str]:
+    """The lone words that the suite uses as forms. `strings` are in the compiler's source, if we can tell."""
+    found = set()
+    for case in filter(_should_build, cases):
+        text = case.text or ""
+        heads = {*re.findall(r"\(\s*([^\s()]+)", re.sub(r";.*", "", text))} & LONE_WORDS.keys()
+        is_known = heads if case.expected and strings is None else heads & (strings or set())
+        found |= set() if accepts(text, DIALECTS[BASE]) and "print" not in heads else is_known
+    return found if strings else found - {"print"}  # with no source to say otherwise, print means Diamondback
+
+
+def _extended(dialect: Dialect, words: set[str]) -> Dialect:
+    """The same language, with some lone words that it lacks. No course defines them there, so they are unsettled."""
+    if not (lacking := sorted(words - {*dialect.forms, *dialect.synonyms})):
+        return dialect
+    synonyms = {word: LONE_WORDS[word] for word in lacking if LONE_WORDS[word] in dialect.special_forms}
+    forms = [(word, OPERATIONS[LONE_WORDS[word]]) for word in lacking if LONE_WORDS[word] in OPERATIONS]
+    usages = {form.usage.replace(form.name, word, 1): form.name for word, form in forms}
+    table = {"extends": dialect.name, "unsettled": [word for word, _ in forms], "synonyms": synonyms, "forms": usages}
+    return make_dialect(table, dialect.name)
+
+
+def _has_its_features(dialect: Dialect, words: set[str]) -> bool:
+    """A language of tuples is no candidate for a suite that builds none, nor uses its closures or its library."""
+    features = {name for name, form in dialect.forms.items() if form.primitive in (p.BUILD, p.BUILD_OR_NIL, p.MAKE)}
+    if dialect.function_values:
+        features |= {"fn", "defn", "generator", *(form.name for form in dialect.library)} - {"gc"}
+    return not features or bool(features & words)
 
 
 def _misfits(cases: list[Case], dialect: Dialect) -> int:
@@ -186,12 +228,18 @@ class _Trial:
         return dialects[0] if len(dialects) == 1 or not self.misses(dialects[0]) else min(dialects, key=self.misses)
 
 
-def _fit(suite: Suite, built_in: Dialect, trial: _Trial, show: Callable[[str], None]) -> Fit | None:
-    """A student's own design. One odd test is likelier a slip, so it takes several that only a new dialect explains."""
-    if (misses := trial.misses(built_in)) < max(2, len(trial.cases) / 4):
+def _fit(suite: Suite, built_in: Dialect, trial: _Trial, show: Callable[[str], None], is_to_keep: bool) -> Fit | None:
+    """A student's own design. One odd test is likelier a slip, so it takes several that only a new dialect explains.
+
+    A dialect that is kept in egg.toml counts as a fact. Another student's design is none, however alike the two are.
+    """
+    misses, is_borrowed = trial.misses(built_in), is_to_keep and built_in.name in DESIGNS
+    is_unread = is_to_keep and not built_in.has_tuples and misses > 0
+    if misses < max(2, len(trial.cases) / 4) and not (is_borrowed or is_unread):
         return None
     from egg_check.dialect_fit.fitting import fit_folder
 
     fit = fit_folder(suite.folder, show)
     fitted = make_dialect(fit.table, FITTED)
-    return fit if fitted.has_tuples and trial.misses(fitted) <= min(misses - 2, misses / 2) else None
+    allowed = misses if is_borrowed else misses - 1 if is_unread else min(misses - 2, misses / 2)
+    return fit if fitted.has_tuples and trial.misses(fitted) <= allowed else None

@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from compiler.diagnostics import CompileError, plural
-from compiler.dialects import Dialect, Table
+from compiler.dialects import DIALECTS, Dialect, Table
 from compiler.dialects.writer import as_table, to_toml
 from egg_check.dialect_fit.inference import Inference, infer_dialect
 from egg_check.oracle.reference import Reference
@@ -75,7 +75,13 @@ def _as_value(dialect: Dialect, project: Path, file: Path) -> str | Table:
     if dialect.is_built_in:
         return dialect.name
     is_kept = file.is_file() and file.is_relative_to(project) and file != project / FILE_NAME
-    return str(file.relative_to(project)) if is_kept else as_table(dialect)
+    if is_kept:
+        return str(file.relative_to(project))
+    if dialect.name not in DIALECTS:
+        return as_table(dialect)
+    parent = DIALECTS[dialect.name].table  # a course's language, with some lone words added
+    added = {key: dict(sorted(dialect.table[key].items() - parent[key].items())) for key in ("synonyms", "forms")}
+    return {"extends": dialect.name} | {key: table for key, table in added.items() if table}
 
 
 def _account(found: Inference) -> str:

@@ -6,6 +6,7 @@ definition, #0 is the first index and #1 the next, whichever those turn out to b
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import permutations
 from typing import Literal, NamedTuple
@@ -26,7 +27,11 @@ class Meaning(NamedTuple):
     definition: str  # an operation, or an expression
     cost: float
     names: str  # a pattern
-    habit: Literal["", "test", "step"] = ""  # where it is mostly used, as in survey.Use.place
+    place: Literal["", "test", "step"] = ""  # where it is mostly used, as in survey.Use.place
+
+
+def counting_from(first: int, definition: str) -> str:
+    return re.sub(r"#(\d)", lambda index: str(first + int(index[1])), definition)
 
 
 def _in_any_order(meaning: Meaning) -> Iterator[Meaning]:
@@ -54,7 +59,7 @@ def _writes() -> Iterator[Meaning]:
         write = f"(set-giving-value t {index} x)"
         yield ("set-giving-tuple" if index == "i" else f"(set-giving-tuple t {index} x)"), 0
         yield ("set-giving-value" if index == "i" else write), 0.1
-        for cost, result in enumerate(["nil", "true", "0", "false", *["i"] * (index == "i")]):
+        for cost, result in enumerate(["nil", "true", "0", "false", *(["i"] if index == "i" else [])]):
             yield f"(block {write} {result})", FAR_FETCHED + cost / 4
         yield f"(get (build (get t {index}) {write}) #0)", FAR_FETCHED + 1  # the old element
 
@@ -68,7 +73,7 @@ def _writes() -> Iterator[Meaning]:
 def _comparisons(operation: str) -> Iterator[tuple[str, float]]:
     """Compilers test tags in many ways, so they differ in which types may be mixed. `same` refuses the rest."""
     both, compare = "(and (is-tuple a) (is-tuple b))", f"({operation} a b)"
-    either = "(is-nil a) (is-nil b)" + f" {both}" * (operation != "same-any")
+    either = "(is-nil a) (is-nil b)" + ("" if operation == "same-any" else f" {both}")
     yield operation, 0
     yield ("same" if operation == "same-any" else f"(if {both} {compare} (same a b))"), 0.6
     yield f"(if (or (is-number a) (is-number b)) (same a b) {compare})", FAR_FETCHED

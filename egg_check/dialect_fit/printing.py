@@ -102,7 +102,8 @@ def _match(marks: str, text: str, style: Style, is_usual: bool, tries: Iterator[
     unknown = next((mark for mark in marks if mark in _KEYS and _KEYS[mark] not in style), None)
     known = _translated(marks.partition(unknown)[0] if unknown else marks, style)
     if not unknown:
-        yield from [style] * (known == text)
+        if known == text:
+            yield style
     elif text.startswith(known):
         key, marks, text = _KEYS[unknown], marks[marks.index(unknown) :], text[len(known) :]
         for length, _ in zip(range(min(len(text), LONGEST_TEXT) + 1), tries, strict=False):

@@ -9,15 +9,21 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 
+from egg_check.dialect_fit.guesses import NIL
 from egg_check.dialect_fit.meanings import FAR_FETCHED
-from egg_check.dialect_fit.trials import Guess, Test, Trials
+from egg_check.dialect_fit.printing import Style, solve_style
+from egg_check.dialect_fit.trials import Guess, OutOfTime, Test, Trials
+from egg_check.dialect_fit.wording import solve_phrases
+from egg_check.runs.outcomes import Outcome
 
 EFFORTS = (30_000, 150_000, 600_000)  # the steps that one test may take to mend, in each round
 MOST_STEPS = 6_000_000  # after which only the first round is made
 PRICE = 0.045  # of a unit of cost, in tests
 MOST_LOSS = 2.5  # no answer is part of a change if on its own it breaks this many tests
+MOST_UNTESTED_COST = 2  # of a change that only programs with no expectation gain by: they may be meant to fail
 _NOTHING = 1e-6
 
 
@@ -41,7 +47,33 @@ class Search:
         """The other usual answers that no test tells from the chosen one."""
         answers = enumerate(self.trials.questions[question])
         usual = [choice for choice, answer in answers if choice != self.guess[question] and answer.is_usual]
-        return [choice for choice in usual if self._loss(question, choice) < _NOTHING]
+        trials = self.trials
+        tests = [it for it in self._touched_by({question: 0}) if it.case.expected and trials.passes(it, self.guess)]
+        return [
+            choice
+            for choice in usual
+            if all(trials.score(it, self.guess | {question: choice}) >= trials.score(it, self.guess) for it in tests)
+        ]
+
+    def style(self) -> Style:
+        values = [(ours.output, it.output) for ours, it in self._results() if ours.ending == it.ending == "value"]
+        return solve_style(values, self.trials.table(self.guess).get(NIL, ""))
+
+    def phrases(self) -> dict[str, str]:
+        return solve_phrases(self._results())
+
+    def has_consulted(self, question: str) -> bool:
+        with suppress(OutOfTime):
+            tests = (test for test in self.trials.tests if test.case.expected and self.trials.passes(test, self.guess))
+            return any(question in self.trials.run(test, self.guess).consulted for test in tests)
+        return False
+
+    def _results(self) -> Iterator[tuple[Outcome, Outcome]]:
+        """Ours, and what each test expects."""
+        for test in self.trials.tests:
+            with suppress(OutOfTime):
+                if test.case.expected:
+                    yield self.trials.run(test, self.guess).outcome, test.case.expected
 
     def _failing(self) -> list[Test]:
         failing = (test for test in self.trials.tests if test.questions and not self.trials.passes(test, self.guess))
@@ -116,7 +148,9 @@ class Search:
             if hope <= _NOTHING:
                 break
             hope -= test.weight - trials.score(test, new)
-        if is_better := hope > _NOTHING and trials.is_valid(new):
+        gains = (trials.score(test, new) - score for test, score in scores.items() if test.case.expected)
+        is_better = hope > _NOTHING and (self._cost(change) <= MOST_UNTESTED_COST or sum(gains) > _NOTHING)
+        if is_better := is_better and trials.is_valid(new):
             self.guess = new
             self._losses.clear()
         return is_better

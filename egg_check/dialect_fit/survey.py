@@ -19,6 +19,7 @@ Scope = dict[str, str]  # the look of each variable
 # How an expression looks: one of these, or the unknown word that it calls.
 NUMBER, BOOLEAN, ANYTHING = "<number>", "<boolean>", "<anything>"
 DEEPEST = 150
+UNTESTED = 0.2  # the weight of a program for which nothing is expected
 
 _BASE = DIALECTS[BASE]
 _LOOKS = dict.fromkeys(["add1", "sub1", "+", "-", "*"], NUMBER)
@@ -109,6 +110,8 @@ class _Walk:
             case ("fn" | "defn" as word, tuple(parameters), body) if word not in self.functions:
                 self.survey.has_closures = True
                 self.look(body, self.bind(parameters, scope))
+            case ("let" | "fun", *_):  # it is malformed, so its bindings and its header are no calls
+                pass
             case ("cast", "Num" | "Bool" | "Any" | "Nothing", value):
                 self.survey.has_types = True
                 self.look(value, scope)

@@ -14,7 +14,8 @@ from compiler.dialects.forms import name_of
 from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake
 from egg_check.dialect_fit.following import Followed, follow
-from egg_check.dialect_fit.guesses import FIRST_INDEX, NIL, NUMBER_BITS, PRINTED_NIL, SHARED, Questions, about
+from egg_check.dialect_fit.guesses import FIRST_INDEX, NIL, NUMBER_BITS, PRINTED_NIL, SHARED, Questions, form_question
+from egg_check.dialect_fit.meanings import counting_from
 from egg_check.dialect_fit.printing import MARKS, Style, likeness
 from egg_check.dialect_fit.wording import plausibility
 from egg_check.generate.trees import Forms, walk
@@ -70,12 +71,9 @@ class Trials:
         for question, choice in guess.items():
             for key, value in self.questions[question][choice].table.items():
                 table[key] = table.get(key, {}) | value if isinstance(value, dict) else value
-        first, forms = table[FIRST_INDEX], table["forms"]
-        for usage, text in forms.items():
-            for index in range(3 * ("#" in text)):
-                forms[usage] = forms[usage].replace(f"#{index}", str(first + index))
+        table["forms"] = forms = {usage: counting_from(table[FIRST_INDEX], it) for usage, it in table["forms"].items()}
         free = {name_of(usage) for usage in forms if "(" not in usage[1:]}
-        table["unreserved"] = [word for word in table["unreserved"] if word in free or about(word) not in guess]
+        table["unreserved"] = [word for word in table["unreserved"] if word in free or form_question(word) not in guess]
         return table
 
     def first_guess(self) -> Guess:
@@ -164,9 +162,10 @@ class Trials:
         words.add(case.input or "")
         expected = f"{case.expected.output} {case.expected.message}" if case.expected else ""
         is_wide = "overflow" in expected.lower() or any(len(word) > 15 for word in {*words, *expected.split()})
-        found = [question for question in self.questions if question in map(about, words)]
-        found += [NIL] * any(answer.table.get(NIL) in words for answer in self.questions.get(NIL, []))
-        return [*found, *[FIRST_INDEX, SHARED, PRINTED_NIL] * bool(found), *[NUMBER_BITS] * is_wide]
+        found = [question for question in self.questions if question in map(form_question, words)]
+        if any(answer.table.get(NIL) in words for answer in self.questions.get(NIL, [])):
+            found.append(NIL)
+        return found + ([FIRST_INDEX, SHARED, PRINTED_NIL] if found else []) + ([NUMBER_BITS] if is_wide else [])
 
 
 def _rejection(text: str, dialect: Dialect) -> Outcome | None:

@@ -28,8 +28,8 @@ def plausibility(expected: str, ours: Outcome) -> float:
     """How likely it is that a test which expects these words is about our error."""
     if ours.cause not in _SIGNS:  # a dialect file cannot reword it
         return 1 if expected.lower() in ours.message.lower() else 0.3
-    about = {cause for cause, signs in _SIGNS.items() if re.search(signs, expected, re.IGNORECASE)}
-    return 1 if ours.cause in about else 0.5 if about else 0.9
+    named = {cause for cause, signs in _SIGNS.items() if re.search(signs, expected, re.IGNORECASE)}
+    return 1 if ours.cause in named else 0.5 if named else 0.9
 
 
 def solve_phrases(results: Iterable[tuple[Outcome, Outcome]]) -> dict[str, str]:
@@ -65,7 +65,7 @@ def _joined(phrases: list[str], default: str) -> str:
     wordings: list[str] = []
     for phrase in sorted(dict.fromkeys(phrases), key=len, reverse=True):
         for position, wording in enumerate(wordings):
-            if whole := wording * (phrase in wording) or _overlapped(wording, phrase) or _overlapped(phrase, wording):
+            if whole := wording if phrase in wording else _overlapped(wording, phrase) or _overlapped(phrase, wording):
                 wordings[position] = whole
                 break
         else:

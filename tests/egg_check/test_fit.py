@@ -227,6 +227,32 @@ def test_with_no_time_it_gives_its_first_guess_and_says_so(tmp_path):
     assert "the search ran out of time" in found.account()
 
 
+def test_a_type_error_is_judged_with_types(tmp_path):
+    rust = """static_error_tests! { a: { file: "a", expected: "Type error", typecheck: true } }
+    success_tests! { b: { file: "a", expected: "2" } }"""
+    found = fit(write(tmp_path, {"tests/a.snek": "(if 1 2 3)", "tests/t.rs": rust}))
+    assert (found.table["types"], found.unsatisfied) == (True, [])
+
+
+@pytest.mark.parametrize(
+    ("programs", "forms"),
+    [
+        (["(+ 1 2)", "(add2 5)", "(let (k 5) k)", "(fun (f x) x)"], None),
+        (
+            ["(add2 5)", "(index (array 7 8) 2)", *[f"(index (array 7 {n}) 0)" for n in range(6)]],
+            {"(array e+)": "build", "(index t i)": "get"},
+        ),
+        (
+            ["(index (array 7 8) 0)", *[f"(index (array 7 8) {n})" for n in range(2, 12)]],
+            {"(array e+)": "build", "(index t i)": "get"},
+        ),
+    ],
+)
+def test_programs_with_no_expectations_may_be_meant_to_fail(tmp_path, programs, forms):
+    found = fit(write(tmp_path, {f"tests/{n}.snek": text for n, text in enumerate(programs)}))
+    assert (found.table.get("forms"), [remark for remark in found.unsettled if "form" in remark]) == (forms, [])
+
+
 def test_a_folder_with_no_programs_is_refused(tmp_path):
     status, output, errors = command("egg", "dialect", "fit", tmp_path)
     assert (status, output, "has no programs to learn from" in errors) == (2, "", True)

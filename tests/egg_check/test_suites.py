@@ -5,6 +5,7 @@ from contextlib import closing
 import pytest
 from support.suites import write, write_suite
 
+from compiler.dialects import DIALECTS
 from egg_check.dialect_fit.inference import FITTED, infer_dialect
 from egg_check.oracle.reference import Reference
 from egg_check.runs.outcomes import CannotRun, Outcome
@@ -153,6 +154,22 @@ def inferred(project):
 )
 def test_the_smallest_dialect_that_explains_a_suite(tmp_path, dialect, test):
     assert inferred(write_suite(tmp_path / "p", one=("ok", "(add1 1)", "2"), two=test)).dialect.name == dialect
+
+
+@pytest.mark.parametrize(
+    ("dialect", "usual", "odd", "added"),
+    [
+        ("diamondback", "(fun (f) 1) (f)", "(negate -1)", ["negate"]),
+        ("diamondback", "(fun (f) 1) (f)", "(defn (g) (/ 3 2)) (g)", ["/", "defn"]),
+        ("cobra", "(if true 1 2)", "(negate -1)", ["negate"]),
+        ("boa", "(let ((x 1)) x)", "(negate -1)", ["negate"]),
+        ("diamondback", "(fun (f) 1) (f)", "(block (gc) 1)", []),
+        ("diamondback", "(fun (f) 1) (f)", "(fun (negate x) (- 0 x)) (negate -1)", []),
+    ],
+)
+def test_a_dialect_is_not_chosen_for_one_word(tmp_path, dialect, usual, odd, added):
+    found = inferred(write_suite(tmp_path / "p", one=("ok", usual, "1"), two=("ok", odd, "1"))).dialect
+    assert (found.name, sorted(found.keywords - DIALECTS[dialect].keywords)) == (dialect, added)
 
 
 def test_a_program_that_a_larger_language_happens_to_accept_is_no_evidence(tmp_path):

@@ -9,10 +9,14 @@ import re
 import sys
 import tempfile
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 from compiler.dialects import make_dialect
+from compiler.dialects.writer import as_table
+from egg_check.dialect_fit.asking import settle
 from egg_check.dialect_fit.fitting import fit_folder
 from egg_check.generate.trees import parse
 from egg_check.oracle.reference import Reference
@@ -192,6 +196,20 @@ class Design:
         return Outcome("error", phrases=(self.random.choice([whole, whole, " ".join(whole.split()[-2:]), ""]),))
 
 
+class InDialect:
+    """Stands in for a student's compiler that is right in some dialect."""
+
+    def __init__(self, dialect):
+        self.dialect, self.reference = dialect, Reference()
+
+    @contextmanager
+    def build(self, text):
+        yield SimpleNamespace(run=partial(self.reference.run, text, self.dialect))
+
+    def close(self):
+        self.reference.close()
+
+
 def count_satisfied(folder, table):
     dialect = make_dialect(table)
     with closing(Reference()) as reference:
@@ -210,10 +228,15 @@ def measure(designs=40, tests=18, first_seed=0):
             fit = fit_folder(Path(folder, "seen"), seconds=AMPLE_SECONDS)
             times.append(sum(os.times()[:4]) - started)
             unseen = count_satisfied(design.write_suite(Path(folder, "unseen"), tests, 0, 0), fit.table)
+            with closing(InDialect(make_dialect(design.table))) as compiler:
+                asked = count_satisfied(Path(folder, "unseen"), as_table(settle(make_dialect(fit.table), compiler)))
         missed = [name for name in fit.unsatisfied if name[0] == "t"]
-        totals.update(seen=tests - len(missed), unseen=unseen)
-        print(f"design {seed}, {design.naming} names: {times[-1]:.1f} s, unseen {unseen}, missed {missed}", flush=True)
+        totals.update(seen=tests - len(missed), unseen=unseen, asked=asked)
+        print(
+            f"design {seed}, {design.naming} names: {times[-1]:.1f} s, unseen {unseen}, asked {asked}, missed {missed}"
+        )
     print(f"of {designs * tests} tuple tests, {totals['seen']} that it saw and {totals['unseen']} that it did not")
+    print(f"after asking the compiler, {totals['asked']} that it did not")
     print(f"a fit took {sorted(times)[designs // 2]:.1f} s at the median, and at most {max(times):.1f} s")
 
 

@@ -1,0 +1,234 @@
+"""Settles what a fitted dialect only guesses, by running a few programs on the compiler itself.
+
+For each unsettled point, the model runs small programs under every answer that the point may have. Those programs that
+tell the answers apart go to the compiler. A point stays unsettled unless one answer explains all that the compiler
+printed, so a fault of the compiler is not written down as its design.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import product
+from typing import TYPE_CHECKING
+
+from compiler import primitives as p
+from compiler.diagnostics import CompileError
+from compiler.dialects import Dialect, Form, Table, make_dialect
+from compiler.dialects.forms import name_of
+from compiler.dialects.writer import as_table
+from egg_check.dialect_fit.following import follow
+from egg_check.dialect_fit.guesses import FIRST_INDEX, NUMBER_BITS
+from egg_check.dialect_fit.meanings import CHANGED, MEANINGS, counting_from
+from egg_check.dialect_fit.printing import MARKS, solve_style
+from egg_check.generate.trees import Forms, Tree, parse, source
+from egg_check.generate.vocabulary import Lacks, Vocabulary
+from egg_check.runs.outcomes import ORDERLY, Outcome
+
+if TYPE_CHECKING:
+    from egg_check.student.compiler import StudentCompiler
+
+Ask = Callable[[Sequence[Tree]], list[Outcome]]  # what the compiler does with each of these expressions
+
+MOST_QUESTIONS = 40  # about one point
+_TUPLE = "(tuple 70 80 90)"
+_OPERANDS = ("a", "1", "2", "0", "nil", "true", _TUPLE, "(tuple 5 6)", "false")  # `a` is a variable that holds _TUPLE
+_WIDE = ("(+ 2305843009213693951 1)", "(- -2305843009213693952 1)")  # these overflow 62 bits, and not 63
+_PRINTED = ["(tuple 1 2 3)", "(tuple (tuple 1 2) 3)", "(tuple 1 (tuple true 3))", "(tuple 1 2)", "(tuple 1 nil)", "nil"]
+_PRINTED += ["(tuple nil 1)", "(tuple 1 (tuple))", "(tuple 1 (make-tuple 0 0))"]
+_SHARED = "(let ((a (tuple 1 2))) (tuple a a))"
+_CYCLES = (
+    "(let ((a (tuple 1 2))) (block (update! a 1 a) a))",
+    "(let ((a (tuple 1 2))) (block (update! a 0 (tuple 3 a)) a))",
+)
+
+
+def settle(dialect: Dialect, student: StudentCompiler) -> Dialect:
+    """The dialect with the compiler's answers, and without the marks of the points that they settle."""
+    return settle_by(dialect, lambda expressions: _ask(student, expressions)) if dialect.unsettled else dialect
+
+
+def settle_by(dialect: Dialect, ask: Ask) -> Dialect:
+    """Constructors come first and printing next, since the other questions are put with those."""
+    interview = _Interview(dialect, ask)
+    words = [word for word in dialect.forms if word in dialect.unsettled]
+    builders = [word for word in words if _builds(dialect.forms[word])]
+    for word in builders:
+        interview.ask_about_constructor(dialect.forms[word])
+    interview.ask_about_printing()
+    interview.ask_about_first_index()
+    for word in (word for word in words if word not in builders):
+        interview.ask_about_form(dialect.forms[word])
+    interview.ask_about_first_index()
+    interview.ask_about_printing()
+    interview.choose(NUMBER_BITS, [{NUMBER_BITS: 63}, {NUMBER_BITS: 62}], interview.spell(_WIDE))
+    return interview.dialect
+
+
+def _ask(student: StudentCompiler, expressions: Sequence[Tree]) -> list[Outcome]:
+    """In one build: the input chooses the expression."""
+    program = expressions[-1]
+    for number, expression in enumerate(expressions[:-1]):
+        program = ("if", ("=", "input", number), expression, program)
+    with student.build(f"{source(program)}\n") as built:
+        outcomes: list[Outcome] = []
+        for number in range(len(expressions)):
+            is_stuck = any(outcome.ending == "timeout" for outcome in outcomes)
+            outcomes.append(Outcome("timeout") if is_stuck else built.run(str(number)))
+        return outcomes
+
+
+def _builds(form: Form) -> bool:
+    return form.primitive in (p.BUILD, p.BUILD_OR_NIL) or (form.builds and form.most is None)
+
+
+class _Interview:
+    def __init__(self, dialect: Dialect, ask: Ask) -> None:
+        self.dialect, self._ask = dialect, ask
+        self._answers: dict[Tree, Outcome] = {}
+
+    def answers(self, expressions: Sequence[Tree]) -> list[Outcome]:
+        if new := [it for it in dict.fromkeys(expressions) if it not in self._answers]:
+            self._answers.update(zip(new, self._ask(new), strict=True))
+        return [self._answers[it] for it in expressions]
+
+    def spell(self, texts: Sequence[str]) -> Forms:
+        """Those that the dialect can write."""
+        vocabulary = Vocabulary(self.dialect)
+        return tuple(tree for text in texts for tree in vocabulary.try_spell(parse(text)) or ())
+
+    def changed(self, change: Table, settled: Sequence[str] = ()) -> Dialect | None:
+        table = as_table(self.dialect)
+        replaced = {*map(name_of, change.get("forms", {}))}
+        table["forms"] = {usage: it for usage, it in table.get("forms", {}).items() if name_of(usage) not in replaced}
+        table |= {key: table.get(key, {}) | it if isinstance(it, dict) else it for key, it in change.items()}
+        table["unsettled"] = [point for point in table.get("unsettled", []) if point not in settled]
+        with suppress(CompileError):
+            return make_dialect(table, self.dialect.name)
+        return None
+
+    def choose(self, point: str, changes: Sequence[Table], expressions: Sequence[Tree]) -> None:
+        """Takes the first change that explains the compiler best. `changes` begins with the likeliest."""
+        if point not in self.dialect.unsettled or not expressions:
+            return
+        dialects = [dialect for change in changes if (dialect := self.changed(change, [point]))]
+        foreseen = {it: [follow((it,), dialect, None).outcome for dialect in dialects] for it in expressions}
+        asked = _most_telling(foreseen)
+        answers = dict(zip(asked, self.answers(asked), strict=True))
+        orderly = {it: answer for it, answer in answers.items() if answer.ending in ORDERLY}
+
+        def misses(choice: int) -> list[Tree]:
+            return [it for it, answer in orderly.items() if _gist(foreseen[it][choice]) != _gist(answer)]
+
+        best = min(range(len(dialects)), key=lambda choice: len(misses(choice)))
+        # A missing check gives any value at all, and is left for `egg fuzz` to find.
+        is_explained = all(foreseen[it][best].ending == "error" for it in misses(best))
+        has_a_value = any(answer.ending == "value" and it not in misses(best) for it, answer in orderly.items())
+        rivals = [choice for choice in range(len(dialects)) if misses(choice) == misses(best)]
+        is_alone = all(_gist(row[best]) == _gist(row[choice]) for row in foreseen.values() for choice in rivals)
+        if is_explained and is_alone and (has_a_value or point == NUMBER_BITS):
+            self.dialect = dialects[best]
+
+    def ask_about_first_index(self) -> None:
+        reads = [it for it in self.dialect.forms.values() if it.resembles in (p.GET, p.SET_GIVING_TUPLE)]
+        if any(form.name not in self.dialect.unsettled for form in reads):
+            probes = [self._use(form, self._in_order(form, ("a", index, "5"))) for form in reads for index in "12"]
+            self.choose(FIRST_INDEX, [{FIRST_INDEX: 0}, {FIRST_INDEX: 1}], [it for use in probes for it in use])
+        elif not reads:
+            self.dialect = self.changed({}, [FIRST_INDEX]) or self.dialect
+
+    def ask_about_constructor(self, form: Form) -> None:
+        """Only what it does with no operands is asked, in a build of its own, since that may be rejected."""
+        elements = (1, 2, 3)[: form.most]
+        if form.body is None and elements:
+            (answer,) = self.answers([_written(form, elements)])
+            (ours, *_) = follow((_written(form, elements),), self.changed({"print": MARKS}) or self.dialect, None)
+            if answer.ending != "value" or not solve_style([(ours.output, answer.output)], ""):
+                return
+        change: Table = {}
+        if form.body is None and form.operands in (["e+"], ["e*"]):
+            (empty,) = self.answers([_written(form, ())])
+            nil = self.answers(self.spell(["nil"])) if self.dialect.nil and empty.ending == "value" else []
+            is_nil = [it.output for it in nil] == [empty.output] if nil else form.primitive == p.BUILD_OR_NIL
+            meanings = {"value": "build-or-nil" if is_nil else "build", "error": _NEVER_EMPTY}
+            usage = form.usage.replace("e+", "e*") if empty.ending in meanings else form.usage.replace("e*", "e+")
+            change = {"forms": {usage: meanings.get(empty.ending, "build")}}
+            if empty.ending == "value" and not is_nil and "empty" not in self.dialect.table["print"]:
+                change["print"] = {"empty": empty.output}
+        self.dialect = self.changed(change, [form.name]) or self.dialect
+
+    def ask_about_form(self, form: Form) -> None:
+        count = max(form.fewest, 2) if form.most is None else form.most
+        is_index_open = FIRST_INDEX in self.dialect.unsettled and count > 1 and form.name not in CHANGED
+        firsts = [self.dialect.first_index, *([1 - self.dialect.first_index] if is_index_open else [])]
+        meanings = sorted(CHANGED.get(form.name, MEANINGS), key=lambda meaning: meaning.cost)
+        changes: list[Table] = [{FIRST_INDEX: first} for first in firsts]
+        for meaning, first in product(meanings if form.grouped_from is None else (), firsts):
+            if Form(usage := f"({form.name} {meaning.operands})".replace(" )", ")"), p.DEFINED).takes(count):
+                changes.append({"forms": {usage: counting_from(first, meaning.definition)}, FIRST_INDEX: first})
+        samples = _OPERANDS if count < 3 else _OPERANDS[:4]
+        choices = [it for it in product(samples, repeat=count) if count < 3 or it.count("a") == 1]
+        self.choose(form.name, changes, [tree for operands in choices for tree in self._use(form, operands)])
+
+    def ask_about_printing(self) -> None:
+        keys = [key for key in (*MARKS, "shared") if f"print.{key}" in self.dialect.unsettled]
+        can_write = any(self.spell(_CYCLES)) and not self._writes_are_unsettled()
+        for texts in (_PRINTED, (_SHARED, *(_CYCLES if can_write else ()))) if keys else ():
+            self._solve_printing(keys, self.spell(texts))
+
+    def _solve_printing(self, keys: list[str], expressions: Forms) -> None:
+        """Texts are taken only if they reproduce all that was printed."""
+        pairs = zip(expressions, self.answers(expressions), strict=True)
+        printed = {it: answer.output for it, answer in pairs if answer.ending == "value"}
+        keys = [key for key in keys if f"print.{key}" in self.dialect.unsettled]
+        marks = {key: MARKS[key] for key in keys if key in MARKS}
+        for sharing in [{"shared": False}, {"shared": True}] if "shared" in keys else [{}]:
+            marked = self.changed({"print": marks | sharing}) or self.dialect
+            outputs = [(follow((it,), marked, None).outcome.output, text) for it, text in printed.items()]
+            found: Table = {**solve_style(outputs, self.dialect.nil)}
+            found |= sharing if printed.keys() & {*self.spell([_SHARED])} else {}
+            new = self.changed({"print": found}, [f"print.{key}" for key in found])
+            if new and all(follow((it,), new, None).outcome.output == text for it, text in printed.items()):
+                self.dialect = new
+                return
+
+    def _writes_are_unsettled(self) -> bool:
+        forms = self.dialect.forms.values()
+        writes = [form.name for form in forms if form.resembles in (p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE)]
+        return bool(self.dialect.unsettled & {FIRST_INDEX, *writes})
+
+    def _in_order(self, form: Form, operands: tuple[str, ...]) -> list[str]:
+        places = form.order or range(len(form.operands))
+        return [operand for _, operand in sorted(zip(places, operands, strict=False))]
+
+    def _use(self, form: Form, operands: Sequence[str]) -> Iterator[Tree]:
+        """It shows the form's value, and then the tuple, which the form may have changed."""
+        vocabulary = Vocabulary(self.dialect)
+        with suppress(Lacks):
+            use = _written(form, tuple(vocabulary.spell(parse(text)[0]) for text in operands))
+            if "a" in operands:
+                name, value = vocabulary.spell("a"), vocabulary.spell(parse(_TUPLE)[0])
+                use = ("let", ((name, value),), ("block", ("print", use), name))
+            yield use
+
+
+_NEVER_EMPTY = "(if (same (length (build e*)) 0) (fail) (build e*))"
+
+
+def _written(form: Form, operands: Forms) -> Tree:
+    start = form.grouped_from
+    return (form.name, *operands) if start is None else (form.name, *operands[:start], operands[start:])
+
+
+def _gist(outcome: Outcome) -> tuple[str, str]:
+    return outcome.ending, outcome.output if outcome.ending == "value" else ""
+
+
+def _most_telling(foreseen: dict[Tree, list[Outcome]]) -> list[Tree]:
+    """One expression for each way of dividing the answers. Those that give the first answer a value come first."""
+    ways: dict[tuple[tuple[str, int], ...], Tree] = {}
+    for expression, row in sorted(foreseen.items(), key=lambda pair: pair[1][0].ending != "value"):
+        gists = [_gist(outcome) for outcome in row]
+        if any(ending == "value" for ending, _ in gists):
+            ways.setdefault(tuple((gist[0], gists.index(gist)) for gist in gists), expression)
+    return list(ways.values())[:MOST_QUESTIONS]
