@@ -72,7 +72,7 @@ def _shown(path: str | os.PathLike[str]) -> str:
 def decode(name: str, data: bytes) -> Source:
     _, skipped = _decoder(data)
     is_wide = skipped == len(codecs.BOM_UTF16_LE)
-    if len(data) - skipped > MAX_SOURCE_BYTES * (1 + is_wide):
+    if len(data) - skipped > MAX_SOURCE_BYTES * (2 if is_wide else 1):
         raise CompileError(f"{TOO_LARGE}: {brief(name, 300)}", code=ErrorCode.TOO_LARGE)
     return Source(name, _text(data))
 

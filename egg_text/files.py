@@ -8,6 +8,8 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from compiler.diagnostics import CompileError, brief
+
 _SOURCE_NAME = re.compile(r"(?is)[^.].*\.snek\Z")
 
 
@@ -30,6 +32,16 @@ def source_files(path: str) -> Iterator[str]:
         found = (os.path.join(folder, name) for name in sorted(files) if _SOURCE_NAME.match(name))
         yield from (file for file in found if not os.path.islink(file))
     yield from (error.filename for error in unreadable)  # to be reported like any other
+
+
+def save_file(path: str, content: bytes, overwrite: bool = True) -> None:
+    """`write_file`, with its failures as messages for the person who named the file."""
+    try:
+        write_file(path, content, overwrite)
+    except FileExistsError:
+        raise CompileError(f"{brief(path, 300)} exists already", None, "%save -f FILE overwrites it") from None
+    except (OSError, ValueError) as error:
+        raise CompileError(f"cannot write {brief(path, 300)}: {getattr(error, 'strerror', error)}") from None
 
 
 def write_file(name: str, content: bytes, overwrite: bool, mode: int = 0o666) -> None:

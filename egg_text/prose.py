@@ -53,7 +53,7 @@ def _crop(excerpt: re.Match[str], width: int) -> str:
         skipped = min(len(before) - room // 4, size - room)
     start = skipped + len(_CUT) if skipped else 0
     end = size if skipped + room >= size else skipped + room - len(_CUT)
-    shown = _CUT * bool(skipped) + _columns(line, start, end) + _CUT * (end < size)
+    shown = (_CUT if skipped else "") + _columns(line, start, end) + (_CUT if end < size else "")
     return f"{gutter}{shown}\n{caret_gutter}{(before + carets)[skipped:end]}"
 
 

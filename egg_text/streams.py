@@ -1,4 +1,4 @@
-"""Standard output and standard error."""
+"""Standard output, standard error and the exit status."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ import errno
 import sys
 from contextlib import suppress
 from typing import IO, AnyStr
+
+EXIT_STATUS = {"rejected": 2, "failed": 1, "system": 1, "interrupted": 130}  # of each kind of failure
 
 
 class OutputError(Exception):

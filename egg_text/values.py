@@ -89,12 +89,12 @@ def _pieces(value: _Tuple, separator: str) -> Iterator[Piece]:
         yield Piece("open" if has_head else "bracket", before + (item.open[0] if has_head else item.open), gap)
         if has_head:
             yield Piece("word", item.open[1:-1], "")
-        elements, closers = _elements(item)
+        (elements, closers), first_gap = _elements(item), " " if has_head else ""
         stack.append(Piece("close", item.close + after, ""))
         stack += [Piece("tail", closer, "") for closer in closers]
         for position, (prefix, element) in reversed(list(enumerate(elements))):
             is_last = position == len(elements) - 1
-            stack.append((element, space if position else " " * has_head, prefix, "" if is_last else comma))
+            stack.append((element, space if position else first_gap, prefix, "" if is_last else comma))
 
 
 def _elements(link: _Tuple) -> tuple[list[tuple[str, str | _Tuple]], list[str]]:

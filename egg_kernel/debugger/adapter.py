@@ -17,7 +17,7 @@ from egg_kernel.protocol import Message
 from egg_kernel.publisher import bundle
 from egg_repl import Listener, Session
 from egg_repl.engine.replay.backtrace import runs
-from egg_repl.engine.replay.report import Call
+from egg_repl.engine.replay.report import RecordedCall
 from egg_repl.engine.replay.stepper import Motion, Stepper
 from egg_repl.failures import RunError, failure_of
 from egg_repl.session import engine_of
@@ -246,7 +246,7 @@ class Adapter:
         return self.variables.rows(stepper.globals())
 
 
-def _short(call: Call) -> str:
+def _short(call: RecordedCall) -> str:
     """A longer one would push its place out of Lab's panel."""
     text = str(call)
     return text if len(text) <= WIDEST_CALL or not call.arguments else f"({call.frame().function} ...)"

@@ -1,4 +1,4 @@
-"""What both commands share: options, and the exit status of each kind of failure."""
+"""What both commands share: options, and the report of whatever goes wrong."""
 
 from __future__ import annotations
 
@@ -8,11 +8,14 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
+from compiler.diagnostics import CompileError
 from compiler.layout import DEFAULT_HEAP_BYTES, MAX_HEAP_BYTES
-from egg_text.streams import OutputError, write_error
+from egg_text.streams import EXIT_STATUS, OutputError, write_error
 
-EXIT_STATUS = {"rejected": 2, "failed": 1, "system": 1, "interrupted": 130}
+if TYPE_CHECKING:  # the checker's commands and the REPL are spared the import
+    from egg_repl.whole_program import WholeProgram
 
 
 def size_in_bytes(text: str) -> int:
@@ -35,6 +38,39 @@ def add_compiler_options(parser: argparse.ArgumentParser) -> None:
     add("-O", dest="level", choices="01", default="1", metavar="0|1", help="-O0 gives the plain translation")
     limit = "the cap on live data, such as 64M (default: 1G)"
     add("--heap-limit", type=size_in_bytes, default=DEFAULT_HEAP_BYTES, metavar="SIZE", help=limit)
+
+
+def add_program_arguments(parser: argparse.ArgumentParser) -> None:
+    """`program_of` reads their values."""
+    parser.add_argument("file", metavar="FILE")
+    add_compiler_options(parser)
+    words = "a cap on live data in words, counted as the dialect's course does"
+    parser.add_argument("--heap-words", type=_word_count, metavar="N", help=words)
+
+
+def _word_count(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 19):
+        raise argparse.ArgumentTypeError("expected a number of words, such as 10000")
+    return int(text)
+
+
+def program_of(options: argparse.Namespace, file: str, input_: str | None = None) -> WholeProgram:
+    from egg_repl.whole_program import WholeProgram
+
+    return WholeProgram(file, options.dialect, options.level == "1", options.heap_limit, options.heap_words, input_)
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    """`given_input` reads their value."""
+    parser.add_argument("value", nargs="?", metavar="INPUT", help="a number, true or false (the default)")
+    parser.add_argument("--input", metavar="V", help="the same as INPUT")
+
+
+def given_input(options: argparse.Namespace) -> str | None:
+    if options.value is not None and options.input is not None:
+        raise CompileError("give INPUT or --input, not both")
+    text: str | None = options.input if options.value is None else options.value
+    return text
 
 
 def run_command(command: Callable[[], int]) -> int:

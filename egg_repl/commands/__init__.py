@@ -9,7 +9,7 @@ from compiler.diagnostics import CompileError, brief
 from compiler.source import Span
 from egg_repl.commands import families
 from egg_repl.commands.guesses import command_meant, with_hint
-from egg_repl.commands.registry import ACTIONS, COMMANDS, Call, Shell, misuse
+from egg_repl.commands.registry import ACTIONS, COMMANDS, Invocation, Shell, misuse
 from egg_repl.engine.result_builder import ResultBuilder
 from egg_text.command_syntax import COMMAND
 from egg_text.splitting import Splitter, is_blank
@@ -36,7 +36,7 @@ def dispatch(span: Span, shell: Shell, out: ResultBuilder) -> None:
     is_needed, is_given = not usage.endswith("]") and usage != name, not is_blank(operand.text)
     if (is_needed and not is_given) or (is_given and usage == name):
         raise misuse(name, span)
-    call = Call(name, operand, shell, out)
+    call = Invocation(name, operand, shell, out)
     try:
         ACTIONS[name](call)
     except CompileError as error:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from compiler.diagnostics import CompileError, brief, excerpt, plural, printable, suggestion
 from compiler.front import tokens
 from compiler.source import Source, Span
-from egg_repl.commands.registry import Call
+from egg_repl.commands.registry import Invocation
 from egg_repl.engine.replay.backtrace import backtrace, frames_of
 from egg_repl.engine.replay.stepper import Line, Motion, Stepper, Stop, Value
 from egg_repl.failures import RunError, failure_of
@@ -40,7 +40,7 @@ class Word(NamedTuple):
 
 
 class Debugger:
-    def __init__(self, stepper: Stepper, call: Call) -> None:
+    def __init__(self, stepper: Stepper, call: Invocation) -> None:
         self.stepper, self.call = stepper, call
         self.frame = 0  # the selected one; 0 is the latest
         self.breakpoints: dict[Line, Span | None] = {}  # each with its condition
@@ -275,7 +275,7 @@ class Debugger:
 
     def help(self, name: str) -> None:
         words = [word] if (word := self.word(name)) else self.words
-        names = [", ".join([*word.short[:1] * (len(word.name) > 1), word.usage]) for word in words]
+        names = [f"{word.short[0]}, {word.usage}" if word.short and word.name != "p" else word.usage for word in words]
         width = max(map(len, names))
         self.say("\n".join(f"{name:{width}}  {word.help}" for name, word in zip(names, words, strict=True)))
 

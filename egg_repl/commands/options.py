@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 
 from compiler.source import Span
-from egg_repl.commands.registry import Call
+from egg_repl.commands.registry import Invocation
 
 _FILE = r"""(?:[ \t]+("[^"\n]+"|'[^'\n]+'|[^\s()";]+))"""
 
 
-def take_option(call: Call, flag: str, has_file: bool = False) -> tuple[Call, str]:
+def take_option(call: Invocation, flag: str, has_file: bool = False) -> tuple[Invocation, str]:
     """The call without an option that is first or last in its operand, and the option's file, or else its flag."""
     source, start, end = call.operand
     option = rf"({re.escape(flag)})(?!\S){_FILE if has_file else ''}"

@@ -11,14 +11,13 @@ from typing import NamedTuple, Protocol
 
 from compiler.diagnostics import CompileError, brief
 from compiler.dialects import Dialect
-from compiler.program import Program
 from compiler.source import Span
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.history import History
 from egg_repl.engine.result_builder import ResultBuilder
 from egg_repl.results import Console, Display, Failure
 from egg_text.assist.help import Command, code_named
-from egg_text.files import path_bytes
+from egg_text.files import path_bytes, save_file
 
 _TRAILING_COMMENT = re.compile(r"(^|\s);.*")
 
@@ -63,7 +62,7 @@ class Shell:
             self.files.pop()
 
 
-class Call(NamedTuple):
+class Invocation(NamedTuple):
     """One use of a command."""
 
     name: str
@@ -113,6 +112,10 @@ class Call(NamedTuple):
         beside = os.path.join(os.path.dirname(self.shell.files[-1]), as_path(text))
         return self.path(text) if not _exists(beside) and _exists(self.path(text)) else beside
 
+    def save(self, name: str, content: bytes, overwrite: bool = True) -> None:
+        save_file(path := self.path(name), content, overwrite)
+        self.out.note(f"note: saved to {brief(path, 300)}")
+
     def misuse(self) -> CompileError:
         return misuse(self.name, self.place)
 
@@ -127,15 +130,8 @@ class Call(NamedTuple):
     def show(self, text: str) -> None:
         self.out.display(Display(text))
 
-    def program(self) -> Program:
-        """The operand, compiled. Nothing that it defines is kept."""
-        program = self.engine.compile(self.operand).program
-        if program is None:
-            raise CompileError("Invalid command: this only defines functions", self.place, "add a call of one")
-        return program
 
-
-Action = Callable[[Call], None]
+Action = Callable[[Invocation], None]
 
 COMMANDS: dict[str, Command] = {}
 ACTIONS: dict[str, Action] = {}

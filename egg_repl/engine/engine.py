@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, NoReturn
 from compiler.diagnostics import CompileError, plural
 from compiler.dialects import Dialect
 from compiler.front.names import Promised
-from compiler.front.syntax import LAST_VALUE, Define, Input, Unit
+from compiler.front.syntax import LAST_VALUE, Define, Function, Input, Unit
 from compiler.layout import UNBOUND_WORD
 from compiler.pipeline import Options
 from compiler.program import Program
 from compiler.source import Span
 from egg_repl.engine.runner import Run, Runner
 from egg_repl.engine.save_file import Entry, SaveFile
-from egg_repl.engine.workspace import Cell, Workspace
+from egg_repl.engine.workspace import CompiledCell, Workspace
 from egg_repl.failures import Interrupted, RunError
 from egg_repl.results import Listener, Timing
 from egg_text.settings import parse_input
@@ -36,6 +36,12 @@ if TYPE_CHECKING:  # a cell that succeeds does not import them
 Supervisor = Callable[[Unit, Callable[[Listener], None], Listener], None]
 
 
+def main_of(unit: Unit, span: Span) -> Function:
+    if unit.main is None:
+        raise CompileError("Invalid command: this only defines functions", span, "add a call of one")
+    return unit.main
+
+
 class Engine(Runner):
     def __init__(self, dialect: Dialect, input_: str | None, heap_limit: int, options: Options) -> None:
         super().__init__(Workspace(dialect, options, Image()), input_, heap_limit, Toolchain())
@@ -43,7 +49,7 @@ class Engine(Runner):
         self.incident: Incident | None = None  # the last run that failed or was interrupted
         self.save_file = SaveFile(dialect)
         self.supervisor: Supervisor = lambda unit, run, listener: run(listener)  # a debugger puts in its own
-        self._compiled: Cell | None = None  # the last one
+        self._compiled: CompiledCell | None = None  # the last one
 
     @property
     def options(self) -> Options:
@@ -83,10 +89,17 @@ class Engine(Runner):
         self.workspace.forget(name)
         self.save_file.add_command(f"%forget {name}")
 
-    def compile(self, span: Span, options: Options | None = None, promised: Promised = ()) -> Cell:
+    def compile(self, span: Span, options: Options | None = None, promised: Promised = ()) -> CompiledCell:
         with self.interrupts.allowed():
             self._compiled = self.workspace.compile_cell(span, options, promised)
         return self._compiled
+
+    def program(self, span: Span) -> Program:
+        """Code that is to be run aside. Nothing that it defines is kept."""
+        cell = self.compile(span)
+        main_of(cell.unit, span)
+        assert cell.program
+        return cell.program
 
     def compile_alone(self, span: Span, dialect: Dialect) -> None:
         """Rejects a cell that a new session in this dialect would reject."""
@@ -107,10 +120,10 @@ class Engine(Runner):
             return
         self.supervisor(cell.unit, partial(self._run_and_keep, cell, entry, compile_seconds), listener)
 
-    def _run_and_keep(self, cell: Cell, entry: Entry, compile_seconds: float, listener: Listener) -> None:
+    def _run_and_keep(self, cell: CompiledCell, entry: Entry, compile_seconds: float, listener: Listener) -> None:
         assert cell.program
         task = Task.SAVE | Task.SHOW if cell.unit.has_value else Task.SAVE
-        with self.link(cell.program) as executable, self.run(cell.program, executable, task, listener) as box:
+        with self.link_and_run(cell.program, task, listener) as box:
             self.image.adopt(box)
             self.workspace.keep_globals(cell)
             self._note_input_globals(cell.unit)
@@ -148,13 +161,19 @@ class Engine(Runner):
             run.check()
             yield run.mailbox
 
+    @contextmanager
+    def link_and_run(
+        self, program: Program, task: Task, listener: Listener, unit: Unit | None = None
+    ) -> Iterator[Mailbox]:
+        with self.link(program) as executable, self.run(program, executable, task, listener, unit=unit) as mailbox:
+            yield mailbox
+
     def scene(self, span: Span) -> Scene:
         """A cell, ready to be replayed against the data as it is now. Nothing that it defines is kept."""
         from egg_repl.engine.replay.scene import Scene
 
         unit = self.compile(span, Options(optimise=False)).unit
-        if unit.main is None:
-            raise CompileError("Invalid command: this only defines functions", None, "add a call of one")
+        main_of(unit, span)
         return Scene(self, unit)
 
     def _note_input_globals(self, unit: Unit) -> None:

@@ -6,7 +6,6 @@ the global `_N` when a cell first mentions that, so a session that never does is
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +13,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from compiler.front.syntax import LAST_VALUE
-from compiler.layout import OLD_BASE, POINTER_TAG, UNBOUND_WORD, WORD, Kinds, kind_of
+from compiler.layout import UNBOUND_WORD, WORD, Kinds
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.save_file import Entry
 from runtime.mailbox import SHOWN_CHARACTERS
@@ -67,10 +66,10 @@ class History:
     def keep(self, cell: Typed, value: str) -> None:
         """Keeps the value that is now in `_`. The oldest ones make room, and one that is too large is not kept."""
         self._follow_reset()
-        engine, word = self._engine, self._last_value()
+        engine, word = self._engine, self._workspace.value_of(LAST_VALUE)
         cell.value = value
         size = engine.image.size if len(value) >= SHOWN_CHARACTERS else WORD * len(value)
-        size *= bool(kind_of(word, engine.dialect.shift) & Kinds.HEAP)
+        size = size if self._workspace.layout.kind(word) & Kinds.HEAP else 0
         self._drop(cell.number)
         while self._kept and (oldest := next(iter(self._kept))) <= cell.number - MOST_VALUES:
             self._drop(oldest)
@@ -124,13 +123,6 @@ class History:
         if kept := self._kept.pop(number, None):
             self._write(kept.slot, UNBOUND_WORD)
             self._size -= kept.size
-
-    def _last_value(self) -> int:
-        word = self._read(LAST_VALUE)
-        if not self._workspace.globals[LAST_VALUE]:
-            return word
-        content = os.pread(self._engine.image.fd, WORD, word - POINTER_TAG + WORD - OLD_BASE)  # of its box
-        return int.from_bytes(content, "little", signed=True)
 
     def _read(self, name: str) -> int:
         return self._engine.image.globals[self._workspace.slots[name]]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import ChainMap, defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
@@ -20,19 +19,20 @@ from compiler.front import syntax
 from compiler.front.names import Promised
 from compiler.ir.context import Context
 from compiler.job import Job
-from compiler.layout import OLD_BASE, TAG_MASK, WORD, Kinds, kind_of
+from compiler.layout import Kinds
 from compiler.parse import parse_cell
 from compiler.pipeline import Options
 from compiler.program import Program
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from compiler.x86.emit import Code
-from egg_repl.engine.stored_code import Search, StoredCode
+from egg_repl.engine.heap import OurLayout, read_object
+from egg_repl.engine.stored_code import CodeSearch, StoredCode
 from runtime.image import Image
 
 
 @dataclass
-class Cell:
+class CompiledCell:
     """A cell that has been accepted. Nothing has changed yet."""
 
     unit: syntax.Unit
@@ -58,36 +58,35 @@ def original_of(name: str) -> str:
 
 class Workspace:
     def __init__(self, dialect: Dialect, options: Options, image: Image) -> None:
-        self.dialect = dialect
+        self.dialect, self.layout = dialect, OurLayout(dialect)
         self.image = image  # only read here, to learn what the globals hold
         self.functions: dict[str, syntax.Function] = {}
         self.globals: dict[str, bool] = {}  # those with a value, and whether it is in a box yet
         self.slots: dict[str, int] = {}  # compiled code holds these, so a name keeps its slot for good
-        self.last_run: dict[str, Cell] = {}  # for each function, the last cell that linked it or a clone of it
+        self.last_run: dict[str, CompiledCell] = {}  # for each function, the last cell that linked it or a clone of it
         self.compiler = Compiler(Context(dialect), options)
-        self.stored = StoredCode(self.compiler.context.codes, image, dialect.shift)
+        self.stored = StoredCode(self.compiler.context.codes)
         self._serials = count(1)  # for the names of inner functions
         self._callers: defaultdict[str, set[str]] = defaultdict(set)  # may include former callers
 
     def fork(self, image: Image) -> Workspace:
         """The definitions as they are now, over this image, for a replay to compile against whatever later cells do."""
         fork = copy(self)
-        fork.functions, fork.globals, fork.stored = dict(self.functions), dict(self.globals), copy(self.stored)
-        fork.image = fork.stored.image = image
+        fork.functions, fork.globals, fork.image = dict(self.functions), dict(self.globals), image
         return fork
 
     def set_options(self, options: Options) -> None:
         self.compiler = Compiler(self.compiler.context, options)
         self.last_run.clear()
 
-    def compile_cell(self, span: Span, options: Options | None = None, promised: Promised = ()) -> Cell:
+    def compile_cell(self, span: Span, options: Options | None = None, promised: Promised = ()) -> CompiledCell:
         """With `options`, it compiles afresh and remembers nothing."""
         return self.compile_unit(self.parse(span, promised), options, promised)
 
     def parse(self, span: Span, promised: Promised = ()) -> syntax.Unit:
         return parse_cell(span, self.dialect, self.globals, self.functions, promised, self._serials)
 
-    def compile_unit(self, unit: syntax.Unit, options: Options | None = None, promised: Promised = ()) -> Cell:
+    def compile_unit(self, unit: syntax.Unit, options: Options | None = None, promised: Promised = ()) -> CompiledCell:
         functions = ChainMap(unit.functions, self.functions) if unit.functions else self.functions
         globals_ = ChainMap(dict.fromkeys(unit.defined, False), self.globals)
         closures = {closure.name: closure for closure in unit.defined_closures()}
@@ -99,8 +98,8 @@ class Workspace:
                 [functions[name] for name in names if name in functions], new, self.dialect, globals_
             )
         if unit.main is None:
-            return Cell(unit, notes, None, self.compiler, None)
-        return Cell(unit, notes, *self._compile(unit.main, unit.functions, unit.defined, options))
+            return CompiledCell(unit, notes, None, self.compiler, None)
+        return CompiledCell(unit, notes, *self._compile(unit.main, unit.functions, unit.defined, options))
 
     def _is_hidden(self, name: str, unit: syntax.Unit) -> bool:
         """Whether a call of this name will go to an earlier global, rather than to the `fun`."""
@@ -142,7 +141,7 @@ class Workspace:
         stored: list[str] = []
         job = Job(root, functions, self.slots, kinds, stored=stored)
         reached: dict[syntax.Function, None] = {}
-        search, roots, runs_closures = Search(self.stored), [root], False
+        search, roots, runs_closures = CodeSearch(self.stored, self.layout, self.image), [root], False
         # A cell that only makes closures reaches none of their calls, so those may wait for later definitions.
         called = reachable(root, functions, globals_, self.dialect, by_calls_only=True)
         any_global = replace(job, global_kinds=globals_)
@@ -164,24 +163,27 @@ class Workspace:
     def _kind(self, name: str) -> int:
         if name not in self.globals:
             return Kinds.UNBOUND
-        kind = kind_of(self.image.globals[self.slots[name]], self.dialect.shift)
+        kind = self.layout.kind(self.image.globals[self.slots[name]])
         return Kinds.BOOLEAN if kind & Kinds.BOOLEAN else kind
 
+    def value_of(self, name: str) -> int:
+        """The word that a global holds, read from the data without running anything."""
+        is_boxed, word = self.globals[name], self.image.globals[self.slots[name]]
+        return self.first_element(word) if is_boxed else word
+
+    def first_element(self, value: int) -> int:
+        """What a pointer points at, or a closure's entry in the code table."""
+        return read_object(value, self.layout, self.layout.memory(self.image)).elements[0]
+
     def held_code(self, name: str) -> syntax.Function | None:
-        """The definition of the function or generator in a global, read from the data without running anything."""
+        """The definition of the function or generator in a global."""
         with suppress(OSError, LookupError):  # another thread's cell may be changing the data
-            is_boxed, word = self.globals[name], self.image.globals[self.slots[name]]
-            word = self._first_element(word) if is_boxed else word
-            if kind_of(word, self.dialect.shift) & Kinds.CLOSURE:
-                code = self.stored.table.name(word if word < OLD_BASE else self._first_element(word))
+            if self.layout.kind(word := self.value_of(name)) & Kinds.CLOSURE:
+                code = self.stored.table.name(self.first_element(word))
                 return self.stored.inner.get(code) or self.functions.get(code)
         return None
 
-    def _first_element(self, word: int) -> int:
-        content = os.pread(self.image.fd, WORD, (word & ~TAG_MASK) + WORD - OLD_BASE)
-        return int.from_bytes(content, "little", signed=True)
-
-    def keep_functions(self, cell: Cell) -> None:
+    def keep_functions(self, cell: CompiledCell) -> None:
         if cell.unit.functions or cell.compiler is not self.compiler:
             self.last_run.clear()
         self.compiler = cell.compiler
@@ -192,7 +194,7 @@ class Workspace:
         for code in cell.program.codes[1:] if cell.program else ():
             self.last_run[original_of(code.name)] = cell
 
-    def keep_globals(self, cell: Cell) -> None:
+    def keep_globals(self, cell: CompiledCell) -> None:
         if cell.program:
             self.stored.add(cell.program)
         self.globals |= dict.fromkeys(cell.unit.defined, False)

@@ -2,25 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from compiler.diagnostics import brief
 from compiler.front import syntax
 from compiler.ir import ops
 from compiler.lower.records import Record
 from compiler.recursion import deep_recursion
 from compiler.source import Span
+from egg_repl.engine.heap import Closure
 
 LONGEST_NAME = 40
 _STATES = {ops.NOT_STARTED: "not started", ops.RUNNING: "running", ops.ENDED: "ended"}
-
-
-class Closure(NamedTuple):
-    title: str
-    code: str
-    state: str  # of a generator
-    fields: list[str]  # the name of each word after the header
-    boxed: frozenset[str]  # the variables that it shares through a box
 
 
 def describe(name: str, definition: syntax.Function | None, state: int) -> Closure:
@@ -29,7 +20,8 @@ def describe(name: str, definition: syntax.Function | None, state: int) -> Closu
         return Closure(title_of(name, None), "(forgotten)", "", ["code"], frozenset())
     with deep_recursion():
         record = Record(definition)
-    fields = ["code", *["state"] * definition.is_generator, *[brief(f.name, 20) for f in record.fields.values()]]
+    fields = ["code", "state"] if definition.is_generator else ["code"]
+    fields += [brief(field.name, 20) for field in record.fields.values()]
     waits = {
         number: f"waits at line {y.span.position[0]}: {one_line(y.span, 20)}" for y, number in record.states.items()
     }

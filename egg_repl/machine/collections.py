@@ -14,7 +14,7 @@ from compiler.layout import HEADER_MASK, ROUTINES, STRING_HEADER, TAG_MASK, TAG_
 from compiler.source import Span
 from egg_repl.engine.engine import Engine
 from egg_repl.machine.closures import LONGEST_NAME
-from egg_repl.machine.frames import Frame, FrameReader
+from egg_repl.machine.frames import FrameReader, MachineFrame
 from egg_repl.machine.snapshot import Dump, Legend, Root, Snapshot
 from egg_repl.machine.subject import compile_subject
 from egg_repl.results import Listener
@@ -53,7 +53,7 @@ class Collections(NamedTuple):
 class _Side(NamedTuple):
     """The heap on one side of a collection."""
 
-    frames: list[Frame]
+    frames: list[MachineFrame]
     survivors: dict[int, list[int]]
     roots: list[tuple[Root, str]]
 
@@ -93,8 +93,8 @@ def _collection(dump: Dump, reader: FrameReader, globals_: dict[int, str], last:
     return Collection(
         None if innermost is last else innermost,
         earlier,
-        Snapshot([root for root, _ in before.roots], before.survivors | garbage, legend, {}),
-        Snapshot([root for root, _ in after.roots], after.survivors, legend, {}),
+        legend.snapshot([root for root, _ in before.roots], before.survivors | garbage),
+        legend.snapshot([root for root, _ in after.roots], after.survivors),
         [home for _, home in before.roots],
         dict(zip(before.survivors, after.survivors, strict=True)),
         [*garbage],
@@ -112,7 +112,7 @@ def _side(dump: Dump, reader: FrameReader, globals_: dict[int, str]) -> _Side:
     return _Side(frames, survivors, roots)
 
 
-def _stack_roots(frames: list[Frame]) -> Iterator[tuple[Root, str]]:
+def _stack_roots(frames: list[MachineFrame]) -> Iterator[tuple[Root, str]]:
     for frame in frames:
         for held in frame.slots:
             if held.is_live:

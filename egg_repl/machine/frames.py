@@ -40,7 +40,7 @@ class Elsewhere(NamedTuple):
     word: int
 
 
-class Frame(NamedTuple):
+class MachineFrame(NamedTuple):
     depth: int  # the main expression's is 0
     title: str
     span: Span  # of the expression that is running
@@ -75,13 +75,13 @@ class FrameReader:
         self._by_address = {address: self._by_label[label] for address, label in found if label in self._by_label}
         return executable
 
-    def read(self, dump: Dump) -> list[Frame]:
+    def read(self, dump: Dump) -> list[MachineFrame]:
         """The outermost first. A deep stack has only both its ends."""
         live, words = dump.word(), dump.words()
         registers = {register: words[bit] for bit, register in enumerate(REGISTERS) if live >> bit & 1}
         return [self._frame(dump, {} if position else registers) for position in range(dump.word())][::-1]
 
-    def _frame(self, dump: Dump, registers: dict[Place, int]) -> Frame:
+    def _frame(self, dump: Dump, registers: dict[Place, int]) -> MachineFrame:
         depth, address, running, size, return_word, return_address, live = (dump.word() for _ in range(7))
         slots = {slot_place(slot): word for slot, word in enumerate(dump.words())}
         name, moment = self._by_address[running]
@@ -102,7 +102,9 @@ class FrameReader:
         title = title_of(name.partition("#")[0] if name == original_of(name) else name, None)
         in_slots, in_registers = ([held(*pair) for pair in group.items()] for group in (slots, registers))
         place_and_size = moment.note.span, address, size
-        return Frame(depth, title, *place_and_size, return_word, return_address, in_slots, in_registers, elsewhere)
+        return MachineFrame(
+            depth, title, *place_and_size, return_word, return_address, in_slots, in_registers, elsewhere
+        )
 
     def _name(self, word: int, names: list[ops.Name], origin: Span | None) -> str:
         is_closure = self.legend.kind(word) & Kinds.CLOSURE

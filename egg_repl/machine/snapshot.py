@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from compiler.diagnostics import brief
-from compiler.dialects import Dialect
 from compiler.front import syntax
 from compiler.front.reader import ESCAPES
 from compiler.ir.context import CodeTable
-from compiler.layout import CODE_BYTES, CODES_BASE, KIND_NAMES, NURSERY_BASE, TAG_MASK, Kinds, kind_of
-from egg_repl.machine.closures import Closure, describe
+from compiler.layout import CODE_BYTES, CODES_BASE, NURSERY_BASE, Kinds
+from egg_repl.engine.heap import HeapObject, OurLayout, ValueLayout
+from egg_repl.machine.closures import describe
 from runtime.mailbox import DESCRIBED_OBJECTS, DESCRIBED_WORDS
 
-LONGEST_WORD = 30  # of a dialect's own
 _ESCAPED = {character: f"\\{letter}" for letter, character in ESCAPES.items()}
 
 
@@ -40,29 +38,11 @@ class Dump:
 
 
 @dataclass(frozen=True)
-class Legend:
-    """What it takes to read a word."""
+class Legend(OurLayout):
+    """Our layout, with what it takes to read a closure."""
 
-    dialect: Dialect
     codes: CodeTable
     functions: Mapping[str, syntax.Function]  # inner ones too
-
-    def kind(self, word: int) -> int:
-        return kind_of(word, self.dialect.shift)
-
-    def kind_name(self, word: int) -> str:
-        if (kind := self.kind(word)) == Kinds.TUPLE:
-            return brief(self.dialect.tuple_noun, LONGEST_WORD)
-        return "boolean" if kind & Kinds.BOOLEAN else KIND_NAMES[kind]
-
-    def immediate(self, word: int) -> str | None:
-        """How a value prints, unless it is an address."""
-        kind = self.kind(word)
-        if kind == Kinds.NUMBER:
-            return str(word >> self.dialect.shift)
-        if kind == Kinds.NIL:
-            return brief(self.dialect.style.nil, LONGEST_WORD)
-        return None if kind & Kinds.HEAP else KIND_NAMES[kind]
 
     def closure_kind(self, elements: list[int]) -> int:
         """The kind of the closure that has these elements, or 0 if none could."""
@@ -72,37 +52,26 @@ class Legend:
                 function = self.functions.get(self.codes.name(elements[0]))
         return 0 if function is None else Kinds.GENERATOR if function.is_generator else Kinds.FUNCTION
 
-    def closure(self, elements: list[int]) -> Closure:
-        name = self.codes.name(elements[0])
-        return describe(name, self.functions.get(name), elements[:2][-1] >> self.dialect.shift)
+    def decode(self, value: int, words: Sequence[int]) -> HeapObject:
+        found = super().decode(value, words)
+        if found.kind & Kinds.CLOSURE:
+            name = self.codes.name(found.body[0])
+            found.closure = describe(name, self.functions.get(name), found.body[:2][-1] >> self.dialect.shift)
+        return found
 
-
-@dataclass
-class HeapObject:
-    value: int  # its address, tagged
-    kind: int
-    length: int
-    words: list[int]  # the header, then as many of the others as were copied
-    closure: Closure | None
-    variable: str = ""  # the one that it is the box of, if that is known
-
-    @property
-    def address(self) -> int:
-        return self.value & ~TAG_MASK
-
-    @property
-    def elements(self) -> list[int]:
-        return [] if self.kind == Kinds.STRING else self.words[1:]
-
-    @property
-    def text(self) -> str:
-        """The copied part of a string."""
-        return array("q", self.words[1:]).tobytes().decode("utf-32-le")[: self.length]
-
-    @property
-    def hidden(self) -> int:
-        """How many elements or characters were left out."""
-        return self.length - len(self.text if self.kind == Kinds.STRING else self.elements)
+    def snapshot(self, roots: list[Root], copied: Mapping[int, list[int]], boxes: Mapping[int, str] = {}) -> Snapshot:
+        """`boxes` names the pointers that are the boxes of globals."""
+        found = Snapshot(roots, {value: self.decode(value, words) for value, words in copied.items()}, self)
+        static = [word for word in found.words() if word < NURSERY_BASE and self.kind(word) == Kinds.FUNCTION]
+        for value in list(dict.fromkeys(static))[: DESCRIBED_OBJECTS // 2]:
+            found.objects[value] = self.decode(value, self.static_closure(self.address(value)))
+        names = dict(boxes)
+        for each in found.objects.values():
+            if closure := each.closure:
+                names |= {w: name for name, w in zip(closure.fields, each.body, strict=False) if name in closure.boxed}
+        for each in found.objects.values():
+            each.variable = names.get(each.value, "")
+        return found
 
 
 def quoted(text: str) -> str:
@@ -115,39 +84,21 @@ class Root(NamedTuple):
     word: int
 
 
-class Snapshot:
-    """Some values, and the objects nearest to them. `boxes` names the pointers that are the boxes of globals."""
+class Snapshot(NamedTuple):
+    """Some values, and the objects nearest to them."""
 
-    def __init__(
-        self, roots: list[Root], objects: Mapping[int, list[int]], legend: Legend, boxes: Mapping[int, str]
-    ) -> None:
-        self.legend = legend
-        self.roots = roots
-        self.objects = {value: self._object(value, words) for value, words in objects.items()}
-        # A function that captures nothing is the first two words of its entry in the code table.
-        fixed = [word for word in self.words() if word < NURSERY_BASE and legend.kind(word) == Kinds.FUNCTION]
-        for value in list(dict.fromkeys(fixed))[: DESCRIBED_OBJECTS // 2]:
-            self.objects[value] = self._object(value, [1 << legend.dialect.shift, value & ~TAG_MASK])
-        names = dict(boxes)
-        for found in self.objects.values():
-            if closure := found.closure:
-                names |= {
-                    w: name for name, w in zip(closure.fields, found.elements, strict=False) if name in closure.boxed
-                }
-        for found in self.objects.values():
-            found.variable = names.get(found.value, "")
-
-    def _object(self, value: int, words: list[int]) -> HeapObject:
-        kind = self.legend.kind(value)
-        length = words[0] >> (2 if kind == Kinds.STRING else self.legend.dialect.shift)
-        return HeapObject(value, kind, length, words, self.legend.closure(words[1:]) if kind & Kinds.CLOSURE else None)
+    roots: list[Root]
+    objects: dict[int, HeapObject]
+    layout: ValueLayout
 
     def words(self) -> list[int]:
         return [root.word for root in self.roots] + [w for found in self.objects.values() for w in found.elements]
 
     def note(self) -> str:
         """Says what was left out."""
-        is_cut = any(self.legend.immediate(word) is None and word not in self.objects for word in self.words())
-        cuts = [f"the nearest {len(self.objects)} objects"] * is_cut
-        cuts += [f"the first {DESCRIBED_WORDS} words of each object"] * any(o.hidden for o in self.objects.values())
+        cuts = []
+        if any(self.layout.immediate(word) is None and word not in self.objects for word in self.words()):
+            cuts.append(f"the nearest {len(self.objects)} objects")
+        if any(found.hidden for found in self.objects.values()):
+            cuts.append(f"the first {DESCRIBED_WORDS} words of each object")
         return f"Cut to {' and '.join(cuts)}." if cuts else ""

@@ -12,8 +12,8 @@ from compiler.ir.context import Notes
 from compiler.layout import TAG_MASK, WORD
 from compiler.source import Span
 from egg_repl.engine.engine import Engine
-from egg_repl.engine.replay.replay import Muted
-from egg_repl.machine.frames import Elsewhere, Frame, FrameReader
+from egg_repl.engine.runner import Muted
+from egg_repl.machine.frames import Elsewhere, FrameReader, MachineFrame
 from egg_repl.machine.snapshot import Dump, Legend
 from egg_repl.machine.subject import compile_subject
 from egg_repl.results import Listener
@@ -21,7 +21,7 @@ from runtime.mailbox import Task
 
 
 class Stack(NamedTuple):
-    frames: list[Frame]  # the outermost first
+    frames: list[MachineFrame]  # the outermost first
     objects: dict[int, list[int]]  # those nearest to the frames
     texts: dict[int, str]  # how each of them begins to print
     legend: Legend

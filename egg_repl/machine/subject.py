@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from compiler.diagnostics import CompileError
 from compiler.front import syntax
 from compiler.pipeline import Options
 from compiler.program import Program
 from compiler.source import Span
-from egg_repl.engine.engine import Engine
+from egg_repl.engine.engine import Engine, main_of
 from egg_repl.machine.snapshot import Legend
 
 Rewrite = Callable[[Span, list[syntax.Expr]], syntax.Expr]  # from a cell's place and steps to what runs
@@ -28,8 +27,7 @@ def compile_subject(engine: Engine, code: Span, rewrite: Rewrite, options: Optio
     workspace = engine.workspace
     with engine.interrupts.allowed():
         unit = workspace.parse(code)
-        if (main := unit.main) is None:
-            raise CompileError("Invalid command: this only defines functions", code, "add a call of one")
+        main = main_of(unit, code)
         unit.main = replace(main, body=rewrite(main.span, unit.steps))
         cell = workspace.compile_unit(unit, options)
     assert cell.program and cell.job
@@ -38,9 +36,3 @@ def compile_subject(engine: Engine, code: Span, rewrite: Rewrite, options: Optio
     legend = Legend(workspace.dialect, cell.compiler.context.codes, {**cell.job.functions, **inner})
     named = [name for name in cell.job.global_kinds if name != syntax.LAST_VALUE]
     return Subject(cell.program, legend, named, replace(unit, main=main))
-
-
-def boxed_globals(engine: Engine, words: Sequence[int]) -> dict[int, str]:
-    """The names of the globals that have moved to the heap, by their boxes. `words` are those of all the globals."""
-    workspace = engine.workspace
-    return {words[workspace.slots[name]]: name for name, is_boxed in workspace.globals.items() if is_boxed}

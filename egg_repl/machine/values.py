@@ -9,7 +9,7 @@ from compiler.source import Span
 from egg_repl.engine.engine import Engine
 from egg_repl.machine.closures import LONGEST_NAME, one_line
 from egg_repl.machine.snapshot import Dump, Root, Snapshot
-from egg_repl.machine.subject import boxed_globals, compile_subject
+from egg_repl.machine.subject import compile_subject
 from egg_repl.results import Listener
 from runtime.mailbox import DESCRIBED_OBJECTS, Task
 
@@ -29,12 +29,10 @@ def heap_snapshot(engine: Engine, code: Span, listener: Listener) -> Snapshot:
         return syntax.Let(span, bindings, syntax.Sequence(span, [*roots, last]))
 
     program, legend, _, unit = compile_subject(engine, code, keep_values)
-    with (
-        engine.link(program) as executable,
-        engine.run(program, executable, Task.DESCRIBE, listener, unit=unit) as mailbox,
-    ):
-        dump, boxes = Dump(mailbox.text()), boxed_globals(engine, mailbox.globals())
-    return Snapshot([*map(Root, names, dump.words())], dump.objects(), legend, boxes)
+    with engine.link_and_run(program, Task.DESCRIBE, listener, unit) as mailbox:
+        dump, words, workspace = Dump(mailbox.text()), mailbox.globals(), engine.workspace
+    boxes = {words[workspace.slots[name]]: name for name, is_boxed in workspace.globals.items() if is_boxed}
+    return legend.snapshot([*map(Root, names, dump.words())], dump.objects(), boxes)
 
 
 def _name(step: syntax.Expr) -> str:

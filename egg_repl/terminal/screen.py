@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from compiler.diagnostics import display_width
 from egg_repl.results import Console, Display, Failure
+from egg_repl.terminal.plain import PlainListener
 from egg_text.assist.colours import ansi, ansi_diagnostic
 from egg_text.streams import write_error, write_out
 
@@ -19,10 +20,11 @@ def line_width() -> int:
     return shutil.get_terminal_size().columns
 
 
-class Screen(Console):
+class Screen(PlainListener, Console):
     has_terminal = True
 
     def __init__(self, count: int, is_capable: bool, has_colour: bool, read_line: Callable[[str], str] = input) -> None:
+        super().__init__()
         self.width = line_width()
         self.read_line = read_line
         self.count = count
@@ -31,7 +33,6 @@ class Screen(Console):
         self.started = time.monotonic()
         self.is_clock_shown = False
         self.is_mid_line = False
-        self.told = ""  # the start of the coming error
 
     def _make_way(self, needs_own_line: bool = True) -> None:
         if self.is_clock_shown:
@@ -78,11 +79,9 @@ class Screen(Console):
             self.started = time.monotonic()
 
     def failing(self, text: str) -> None:
-        self.told, self.started = text, time.monotonic()
-        self.note(text)
+        self.started = time.monotonic()
+        super().failing(text)
 
     def error(self, failure: Failure) -> None:
         self.is_mid_line |= failure.kind == "interrupted"  # the terminal has echoed ^C
-        if rest := failure.text.removeprefix(self.told).lstrip("\n"):
-            self.note(rest)
-        self.told = ""
+        super().error(failure)

@@ -25,7 +25,7 @@ _PIECE = re.compile(r'("(?:[^"\\]|\\.)*"|;.*|\.\.\.|<[a-z][^<>]*>|[][{},])')
 def trace_tree(calls: Sequence[Traced | int], value: str | None) -> Display:
     """The value of the code is told too, unless the last call has just shown it."""
     last = calls[-1] if calls else None
-    rest = ["no function was called"] * (not calls)
+    rest = [] if calls else ["no function was called"]
     if value is not None and not (isinstance(last, Traced) and last.result == value):
         rest.append(f"the value is {value}")
     markup = _folds(calls, 0) + "".join(f"<div>{escape(line)}</div>" for line in rest)
@@ -39,11 +39,11 @@ def _line(traced: Traced | int) -> str:
         return f"... {plural(traced, 'more call')}"
     result = "" if traced.is_replaced else "  ; never returned" if traced.result is None else f" = {traced.result}"
     tail = ", tail call" if result.startswith("  ;") else "  ; tail call"
-    return f"{traced.call}{result}{tail * traced.call.is_tail}"
+    return f"{traced.call}{result}{tail if traced.call.is_tail else ''}"
 
 
 def _lines(calls: Sequence[Traced | int], depth: int) -> Iterator[str]:
-    margin = "| " * min(depth, DEEPEST_INDENT) + f"[{depth}] " * (depth > DEEPEST_INDENT)
+    margin = "| " * min(depth, DEEPEST_INDENT) + (f"[{depth}] " if depth > DEEPEST_INDENT else "")
     for traced in calls:
         yield margin + _line(traced)
         if isinstance(traced, Traced):
@@ -59,7 +59,7 @@ def _folds(calls: Sequence[Traced | int], depth: int) -> str:
             style = "margin-left:.3em;padding-left:1em;border-left:1px solid #8886" if depth < DEEPEST_INDENT else ""
             inner = f'<div style="{style}">{_folds(traced.inner, depth + 1)}</div>'
             is_open = depth < (DEEPEST_INDENT if traced.result is None and not traced.is_replaced else OPEN_LEVELS)
-            parts.append(f"<details{' open' * is_open}>{summary}{inner}</details>")
+            parts.append(f"<details{' open' if is_open else ''}>{summary}{inner}</details>")
         else:
             parts.append(f'<div style="padding-left:1.1em">{line}</div>')
     return "".join(parts)
@@ -84,9 +84,9 @@ def profile_table(tallies: Sequence[Tally], seconds: float | None) -> Display:
     for name, calls, hits, all_hits, size in tallies[:MOST_ROWS]:
         share = f"{hits / samples:.0%}" if samples >= FEWEST_SAMPLES else "-"
         rows.append((name, f"{calls:,}", "-" if seconds is None else time(hits), share, time(all_hits), f"{size:,}"))
-    notes = [f"... and {plural(len(tallies) - MOST_ROWS, 'more function')}"] * (len(tallies) > MOST_ROWS)
+    notes = [f"... and {plural(len(tallies) - MOST_ROWS, 'more function')}"] if len(tallies) > MOST_ROWS else []
     if seconds is not None:
-        notes.append(f"{duration(seconds)} in all" + ", too short to share out" * (samples < FEWEST_SAMPLES))
+        notes.append(f"{duration(seconds)} in all" + (", too short to share out" if samples < FEWEST_SAMPLES else ""))
         if samples >= FEWEST_SAMPLES and samples * SAMPLE_NANOSECONDS > MOST_SLOWDOWN * seconds * 1e9:
             notes.append("the optimiser saves most of this work; the shares are those of the code as written")
     first, *widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -6,9 +6,10 @@ from string import ascii_letters
 
 from compiler.diagnostics import brief, plural
 from compiler.layout import TAG_MASK, Kinds
+from egg_repl.engine.heap import HeapObject
 from egg_repl.machine.closures import one_line, place_of
 from egg_repl.machine.collections import Amount, Collection, Collections
-from egg_repl.machine.snapshot import HeapObject, Snapshot, quoted
+from egg_repl.machine.snapshot import Snapshot, quoted
 from egg_repl.results import Display
 from egg_repl.views.columns import in_columns
 from egg_repl.views.diagram import draw
@@ -26,7 +27,7 @@ def show_collections(collections: Collections) -> Display:
     for collection in collections.shown:
         view = _View(collection)
         parts += view.parts()
-        lines += [""] * bool(lines) + view.lines()
+        lines += ["", *view.lines()] if lines else view.lines()
     if more := collections.total - len(collections.shown):
         parts.append(note := f"Not shown: {plural(more, 'later collection')}.")
         lines += ["", note]
@@ -40,7 +41,7 @@ class _View:
         self.letters = dict(zip(values, ascii_letters.swapcase(), strict=False))
         span, earlier = collection.span, collection.earlier
         self.title = f"A collection at {place_of(span)}, in {one_line(span)}" if span else "A collection at the end"
-        self.title += f", after {plural(earlier, 'other')}" * bool(earlier)
+        self.title += f", after {plural(earlier, 'other')}" if earlier else ""
         self.before = f"Before: {_amount(collection.live.plus(collection.dead))}. Garbage: {_amount(collection.dead)}."
         self.after = f"After: {_amount(Amount(collection.live.objects, collection.words_after))}."
         counts = {
@@ -82,14 +83,15 @@ class _View:
 
     def _contents(self, found: HeapObject, snapshot: Snapshot) -> str:
         def element(word: int) -> str:
-            text = snapshot.legend.immediate(word)
+            text = snapshot.layout.immediate(word)
             return f"->{self.letters.get(word) or _address(word)}" if text is None else text
 
         if found.kind == Kinds.STRING:
             return brief(quoted(found.text), LONGEST_CONTENTS)
-        style, elements = snapshot.legend.dialect.style, [*map(element, found.elements), *["..."] * bool(found.hidden)]
+        style, elements = snapshot.layout.dialect.style, [*map(element, found.elements)]
+        elements += ["..."] if found.hidden else []
         if closure := found.closure:
-            named = list(zip(closure.fields, elements, strict=False))[1 + bool(closure.state) :]
+            named = list(zip(closure.fields, elements, strict=False))[2 if closure.state else 1 :]
             return f"<{closure.title}> " + brief(" ".join(f"{name}={text}" for name, text in named), LONGEST_CONTENTS)
         if found.kind == Kinds.POINTER:
             return f"(& {elements[0]})"

@@ -51,9 +51,9 @@ def _lexer(language: str) -> Lexer:
 def _pieces(text: str, language: str) -> Iterator[tuple[str, Colour | None]]:
     """A line at a time, so that no colour runs past a line's end."""
     for number, line in enumerate(text.split("\n")):
-        yield "\n" * bool(number), None
+        yield "\n" if number else "", None
         for column, part in enumerate(line.split(DIVIDER) if language == "nasm" else [line]):
-            yield DIVIDER * bool(column), None
+            yield DIVIDER if column else "", None
             for _, token, piece in _lexer(language).get_tokens_unprocessed(part + "\n"):
                 yield (
                     piece.rstrip("\n"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from egg_repl.cli.programs import add_program_arguments, compile_file
+from egg_repl.cli.common import add_program_arguments, program_of
 from egg_text.streams import write_out
 
 SUMMARY = "print a program's assembly"
@@ -15,5 +15,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(options: argparse.Namespace) -> int:
-    write_out(compile_file(options).assembly(options.heap_limit))
+    write_out(program_of(options, options.file).compile().assembly(options.heap_limit))
     return 0

@@ -3,15 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import os
 
-from compiler.diagnostics import CompileError
-from compiler.driver import compile_program
-from compiler.ir.context import Notes
-from compiler.pipeline import Options
-from egg_repl.cli.programs import add_program_arguments, compile_file, link, read_program
-from egg_text.files import write_file
-from runtime.host import HostError
+from egg_repl.cli.common import add_program_arguments, program_of
 
 SUMMARY = "write a static executable, to be run as `EXE [input [heap-words]]`"
 
@@ -24,22 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(level=None)
 
 
-def _build_for_gdb(options: argparse.Namespace) -> bytes:
-    from egg_repl.gdb import build_for_gdb
-
-    settings = Options(optimise=options.level == "1", notes=Notes.KEPT)
-    program = compile_program(*read_program(options), settings, options.heap_words)
-    return build_for_gdb(program, options.file, options.heap_limit, link)
-
-
 def main(options: argparse.Namespace) -> int:
-    content = (
-        _build_for_gdb(options) if options.is_for_gdb else link(compile_file(options).assembly(options.heap_limit))
-    )
-    if os.path.exists(options.output) and os.path.samefile(options.file, options.output):
-        raise CompileError(f"-o {options.output} would overwrite the source")
-    try:
-        write_file(options.output, content, overwrite=True, mode=0o777)
-    except OSError as error:
-        raise HostError(f"cannot write {options.output}: {error.strerror}; choose another -o") from None
+    options.level = options.level or ("0" if options.is_for_gdb else "1")
+    program_of(options, options.file).build(options.output, options.is_for_gdb)
     return 0

@@ -5,14 +5,11 @@ from __future__ import annotations
 import argparse
 import os
 
-from compiler.diagnostics import CompileError, Diagnostic, printable
+from compiler.diagnostics import CompileError, printable
 from compiler.front import tokens
-from compiler.parse import find_mistakes
-from egg_repl.cli.common import EXIT_STATUS
-from egg_repl.cli.programs import add_program_arguments, given_input, read_program
+from egg_repl.cli.common import add_program_arguments, given_input, program_of
 from egg_text.files import source_files
-from egg_text.settings import parse_input
-from egg_text.streams import write_error, write_out
+from egg_text.streams import EXIT_STATUS, write_error, write_out
 
 SUMMARY = "report every mistake for which a program would be rejected"
 
@@ -30,9 +27,8 @@ def main(options: argparse.Namespace) -> int:
     given, status = given_input(options), 0
     is_alone = not options.more and not os.path.isdir(options.file)
     for file in [file for path in (options.file, *options.more) for file in source_files(path)]:
-        options.file = file
         try:
-            type_, mistakes = _check(options, given)
+            type_, mistakes = program_of(options, file, given).check(options.types)
         except CompileError as error:
             type_, mistakes = "", [error.diagnostic]
         if mistakes:
@@ -47,15 +43,3 @@ def _is_input(word: str) -> bool:
     """A word that can be no file is taken for an input, so that `tru` is reported as a bad one."""
     is_value = word in ("true", "false") or tokens.NUMBER.fullmatch(word)
     return bool(is_value) or not (os.path.exists(word) or word.lower().endswith(".snek") or os.sep in word)
-
-
-def _check(options: argparse.Namespace, given: str | None) -> tuple[str, list[Diagnostic]]:
-    source, dialect = read_program(options)
-    input_ = None if given is None else parse_input(given, dialect)
-    mistakes = find_mistakes(source.whole(), dialect)
-    if mistakes or not options.types:
-        return "", mistakes
-    from compiler.typecheck import check_program
-
-    type_, mistakes = check_program(source, dialect, input_)
-    return str(type_), mistakes

@@ -10,9 +10,9 @@ from compiler.diagnostics import CompileError, brief, plural, printable
 from compiler.dialects import DEFAULT_DIALECT, Dialect
 from compiler.error_codes import ErrorCode
 from compiler.front.syntax import LAST_VALUE
-from compiler.layout import FALSE_WORD, NIL_WORD, TRUE_WORD, Kinds, kind_of
+from compiler.layout import NIL_WORD
 from compiler.source import Span
-from egg_repl.commands.registry import Call, Watcher, command
+from egg_repl.commands.registry import Invocation, Watcher, command
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.result_builder import ResultBuilder
 from egg_repl.results import Display, Failure, Listener
@@ -24,7 +24,7 @@ _OPERAND = re.compile(r"""(?P<folder>.*?)(?:(?:^|\s+)--build(?:[\s=]+(?P<command
 
 
 @command("%compare [FOLDER [--build CMD]]", ("off",))
-def compare(call: Call) -> None:
+def compare(call: Invocation) -> None:
     """Runs each later cell on the compiler in this folder too, and shows where it differs.
 
     It is built as `egg test` builds it, and again whenever its source changes.
@@ -49,7 +49,7 @@ def compare(call: Call) -> None:
 
 
 class _Comparer(Watcher):
-    def __init__(self, call: Call, folder: str, build: str | None) -> None:
+    def __init__(self, call: Invocation, folder: str, build: str | None) -> None:
         from egg_check.compare import Comparison
         from egg_check.runs.outcomes import CannotRun
         from egg_check.runs.settings import Settings
@@ -152,16 +152,10 @@ class _Comparer(Watcher):
 
 def _simple_globals(engine: Engine) -> dict[str, str]:
     """Those that a literal can stand for, and whose names any compiler takes."""
-    workspace, dialect = engine.workspace, engine.dialect
-    spellings, values = {TRUE_WORD: "true", FALSE_WORD: "false", NIL_WORD: dialect.nil}, {}
-    for name, is_boxed in workspace.globals.items():
-        word = engine.image.globals[workspace.slots[name]]
-        if name[0].isalpha() and not is_boxed:
-            if kind_of(word, dialect.shift) == Kinds.NUMBER:
-                values[name] = str(word >> dialect.shift)
-            elif word in spellings:
-                values[name] = spellings[word]
-    return values
+    workspace, layout = engine.workspace, engine.workspace.layout
+    words = {name: workspace.value_of(name) for name, is_boxed in workspace.globals.items() if not is_boxed}
+    values = {name: layout.dialect.nil if word == NIL_WORD else layout.immediate(word) for name, word in words.items()}
+    return {name: value for name, value in values.items() if value and name[0].isalpha()}
 
 
 def _unquoted(text: str) -> str:

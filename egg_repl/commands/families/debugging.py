@@ -9,7 +9,8 @@ from compiler.diagnostics import CompileError, brief, suggestion
 from compiler.front import tokens
 from compiler.source import Span
 from egg_repl.commands.options import take_option
-from egg_repl.commands.registry import Call, command
+from egg_repl.commands.registry import Invocation, command
+from egg_repl.engine.runner import Muted
 from egg_text.splitting import is_blank
 from runtime.mailbox import Task
 
@@ -18,21 +19,21 @@ if TYPE_CHECKING:  # a session that uses none of these commands does not import 
     from egg_repl.engine.replay.scene import Scene
 
 
-def _last_failure(call: Call, hint: str = "") -> Incident:
+def _last_failure(call: Invocation, hint: str = "") -> Incident:
     if call.engine.incident is None:
         raise CompileError("Invalid command: no cell has failed while running, or been interrupted", None, hint)
     return call.engine.incident
 
 
 @command("%where")
-def where(call: Call) -> None:
+def where(call: Invocation) -> None:
     """Shows the calls that led to the last failure or interrupt, however long that takes."""
     lines = _last_failure(call).explain_fully(call.out).lines
     call.show(call.out.wrapped("\n".join(lines)) or "it was at the top level of its cell, in no call")
 
 
 @command("%trace [-d DEPTH] [NAME ...] CODE")
-def trace(call: Call) -> None:
+def trace(call: Invocation) -> None:
     """Shows the tree of calls and their results. Changes nothing.
 
     With names before the code, it follows only those functions: `%trace insert (build 10)`. It shows the first 200
@@ -60,17 +61,14 @@ def trace(call: Call) -> None:
         call.out.note("note: the code was stopped before its end, since the trace was full")
 
 
-def _scene(call: Call) -> Scene:
+def _scene(call: Invocation) -> Scene:
     call.refuse_bare_function()
-    return call.engine.scene(call.operand)
+    return call.engine.scene(call.place)
 
 
-def _run_unwatched(call: Call) -> float:
+def _run_unwatched(call: Invocation) -> float:
     """Gives its time, and drops its output. A failure is then explained as any other, and is there for `%debug`."""
-    from egg_repl.engine.replay.replay import Muted
-
-    engine, program = call.engine, call.program()
-    with engine.link(program) as executable, engine.run(program, executable, Task.NOTHING, Muted(call.out)) as box:
+    with call.engine.link_and_run(call.engine.program(call.place), Task.NOTHING, Muted(call.out)) as box:
         return box["nanoseconds"] / 1e9
 
 
@@ -87,7 +85,7 @@ def _leading_names(operand: Span) -> tuple[list[Span], Span]:
 
 
 @command("%profile CODE")
-def profile(call: Call) -> None:
+def profile(call: Invocation) -> None:
     """Shows the calls, time and allocation of each function. Changes nothing.
 
     The code runs twice: watched, to share out the time, and then as usual, to measure it. Ctrl-C shows the shares so
@@ -107,7 +105,7 @@ def profile(call: Call) -> None:
 
 
 @command("%debug [CODE]")
-def debug(call: Call) -> None:
+def debug(call: Invocation) -> None:
     """Steps through code, or else goes to the last failure. Changes nothing.
 
     It knows pdb's words, and `back`. Type `help` at its prompt.

@@ -6,9 +6,8 @@ from collections.abc import Iterable
 
 from compiler.diagnostics import CompileError, brief, suggestion
 from compiler.front.syntax import LAST_VALUE
-from compiler.layout import KIND_NAMES, Kinds, kind_of
 from compiler.source import Source
-from egg_repl.commands.registry import COMMANDS, Call, command
+from egg_repl.commands.registry import COMMANDS, Invocation, command
 from egg_repl.engine.engine import Engine
 from egg_repl.results import Display, Listener
 from egg_text.assist.help import code_named, describe, overview, place_of, typed_signature
@@ -22,7 +21,7 @@ MOST_OBJECTS_SHOWN = 100  # each takes a run of its own
 
 
 @command("%help [NAME]")
-def help_(call: Call) -> None:
+def help_(call: Invocation) -> None:
     """Lists the commands, or explains a form, type, function, global or command."""
     workspace, name = call.engine.workspace, call.text
     dialect, width = workspace.dialect, call.width
@@ -34,7 +33,7 @@ def help_(call: Call) -> None:
     call.show(text)
 
 
-def _in_snek(word: str, call: Call) -> str:
+def _in_snek(word: str, call: Invocation) -> str:
     """For another language's word."""
     from compiler.hints.other_languages import respelt
     from compiler.hints.spelling import Speller
@@ -44,7 +43,7 @@ def _in_snek(word: str, call: Call) -> str:
 
 
 @command("%source NAME")
-def source(call: Call) -> None:
+def source(call: Invocation) -> None:
     """Shows all of a function, as it was written."""
     if function := code_named(call.text, call.engine.workspace):
         call.out.display(Display(f"; {place_of(function)}\n{definition_text(function)}", "snek"))
@@ -53,33 +52,25 @@ def source(call: Call) -> None:
 
 
 @command("%who")
-def who(call: Call) -> None:
+def who(call: Invocation) -> None:
     """Lists the functions, and the globals with the start of their values."""
     engine, workspace = call.engine, call.engine.workspace
     lines = [f"fun     {typed_signature(function)}" for function in workspace.functions.values()]
     objects = 0
     for name in [name for name in workspace.globals if name != LAST_VALUE and name not in call.shell.history.recalled]:
-        word = engine.image.globals[workspace.slots[name]]
-        kind = kind_of(word, engine.dialect.shift)
-        if kind == Kinds.NUMBER:
-            value = str(word >> engine.dialect.shift)
-        elif kind & (Kinds.BOOLEAN | Kinds.NIL):
-            value = engine.dialect.style.nil if kind == Kinds.NIL else KIND_NAMES[kind]
-        else:
+        if (value := workspace.layout.immediate(workspace.value_of(name))) is None:
             value = _printed(name, engine) if (objects := objects + 1) <= MOST_OBJECTS_SHOWN else "..."
         lines.append(f"global  {name}: {shorten(value, min(call.width or WHO_WIDTH, WHO_WIDTH) - len(name) - 10)}")
     call.show("\n".join(lines) or "Nothing is defined.")
 
 
 def _printed(name: str, engine: Engine) -> str:
-    program = engine.compile(Source("<%who>", name).whole()).program
-    assert program
-    with engine.link(program) as executable, engine.run(program, executable, Task.SHOW, Listener()) as mailbox:
+    with engine.link_and_run(engine.program(Source("<%who>", name).whole()), Task.SHOW, Listener()) as mailbox:
         return mailbox.text().decode(errors="ignore")
 
 
 @command("%forget NAME")
-def forget(call: Call) -> None:
+def forget(call: Invocation) -> None:
     """Drops the function or global of that name."""
     workspace, names = call.engine.workspace, call.text.split()
     known = [*workspace.functions, *workspace.globals]
@@ -91,10 +82,10 @@ def forget(call: Call) -> None:
 
 
 @command("%reset")
-def reset(call: Call) -> None:
+def reset(call: Invocation) -> None:
     """Drops all functions and globals."""
     call.engine.reset(call.engine.dialect)
 
 
-def _unknown(call: Call, name: str, known: Iterable[str], hint: str = "") -> CompileError:
+def _unknown(call: Invocation, name: str, known: Iterable[str], hint: str = "") -> CompileError:
     return CompileError(f"nothing is called {brief(name)}", call.place, hint or suggestion(name, known))

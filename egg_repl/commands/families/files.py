@@ -7,8 +7,8 @@ import re
 from contextlib import suppress
 
 from compiler.diagnostics import CompileError, brief, printable
-from egg_repl.commands.registry import Call, as_path, command
-from egg_text.files import path_bytes, write_file
+from egg_repl.commands.registry import Invocation, as_path, command
+from egg_text.files import path_bytes
 
 MAX_LOAD_DEPTH = 20
 
@@ -16,7 +16,7 @@ _FORCE = re.compile(r"^-f(?!\S)|\s-f$")
 
 
 @command("%load FILE")
-def load(call: Call) -> None:
+def load(call: Invocation) -> None:
     """Runs a file, one form at a time."""
     path = call.find(call.text)
     with suppress(OSError, ValueError):
@@ -28,24 +28,17 @@ def load(call: Call) -> None:
 
 
 @command("%save [-f] FILE")
-def save(call: Call) -> None:
+def save(call: Invocation) -> None:
     """Writes the session as a file that egg-repl replays. Only -f overwrites."""
     name, is_forced = _FORCE.subn("", call.text)
     if not as_path(name.strip()):
         raise call.misuse()
-    path = call.path(name.strip())
-    try:
-        text = call.engine.save_file.text(call.engine.input, call.engine.options.optimise)
-        write_file(path, text.encode(errors="replace"), overwrite=bool(is_forced))
-    except FileExistsError:
-        raise CompileError(f"{brief(path, 300)} exists already", None, "%save -f FILE overwrites it") from None
-    except (OSError, ValueError) as error:
-        raise CompileError(f"cannot write {brief(path, 300)}: {getattr(error, 'strerror', error)}") from None
-    call.out.note(f"note: saved to {brief(path, 300)}")
+    text = call.engine.save_file.text(call.engine.input, call.engine.options.optimise)
+    call.save(name.strip(), text.encode(errors="replace"), overwrite=bool(is_forced))
 
 
 @command("%cd [FOLDER]")
-def cd(call: Call) -> None:
+def cd(call: Invocation) -> None:
     """Changes the folder in which commands find files.
 
     With no folder it goes home, and %cd - goes back.
@@ -61,6 +54,6 @@ def cd(call: Call) -> None:
 
 
 @command("%pwd")
-def pwd(call: Call) -> None:
+def pwd(call: Invocation) -> None:
     """Shows the current folder."""
     call.show(printable(os.path.abspath(call.shell.folder)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from egg_repl.commands.registry import Call, command
+from egg_repl.commands.registry import Invocation, command
 from egg_repl.results import Display
 
 _OPTIONS = re.compile(
@@ -14,7 +14,7 @@ LAST_BY_DEFAULT = 10
 
 
 @command("%history [OPTIONS] [RANGE]")
-def history(call: Call) -> None:
+def history(call: Invocation) -> None:
     """Shows this session's cells: all, or a range such as 3 or 4-6.
 
     -n adds their numbers, and -o their values. -l N keeps the last N.
@@ -25,7 +25,7 @@ def history(call: Call) -> None:
     everything = call.shell.history.cells
     flags, ranges, pattern, last = "", list[str](), "", len(everything)
     for option in _OPTIONS.finditer(call.text):
-        flags += option["flags"] or "n" * (option["pattern"] is not None)
+        flags += option["flags"] or ("" if option["pattern"] is None else "n")
         pattern = (option["pattern"] or pattern).replace("[", "[[]")
         ranges += filter(None, [option["range"]])
         if option["last"] is not None:
@@ -36,7 +36,7 @@ def history(call: Call) -> None:
     cells = [cell for cell in cells if fnmatchcase(cell.text, f"*{pattern}*")]
     lines = []
     for cell in cells[max(len(cells) - last, 0) :]:
-        label = f"{cell.number:4}: " * ("n" in flags)
+        label = f"{cell.number:4}: " if "n" in flags else ""
         lines.append(label + cell.text.strip().replace("\n", "\n" + " " * len(label)))
         if "o" in flags and cell.value is not None:
             lines.append(f"{' ' * len(label)}; {cell.value}")

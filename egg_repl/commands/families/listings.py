@@ -8,14 +8,14 @@ from compiler.diagnostics import CompileError, brief
 from compiler.pipeline import PASSES
 from compiler.source import Span
 from egg_repl.commands.options import take_option
-from egg_repl.commands.registry import Call, command
+from egg_repl.commands.registry import Invocation, command
 from egg_text.splitting import is_blank
 
 _WORD = re.compile(r"\s*([^\s;()]+)(?=\s|$|;)")
 
 
 @command("%asm [--compare] NAME-or-CODE", ["--compare"])
-def asm(call: Call) -> None:
+def asm(call: Invocation) -> None:
     """Shows the assembly, beside its source lines.
 
     --compare sets the plain translation beside the optimised one. A function comes with those written inside it, and
@@ -35,7 +35,7 @@ def asm(call: Call) -> None:
 
 
 @command("%ir [PASS] NAME-or-CODE", PASSES)
-def ir(call: Call) -> None:
+def ir(call: Invocation) -> None:
     """Shows the IR after a pass; by default, after the last."""
     from egg_repl.machine.listed import Selection
 

@@ -8,15 +8,14 @@ from compiler.diagnostics import CompileError, brief
 from compiler.front.syntax import LAST_VALUE
 from compiler.source import Source, Span
 from egg_repl.commands.options import take_option
-from egg_repl.commands.registry import Call, command
+from egg_repl.commands.registry import Invocation, command
 from egg_repl.failures import RunError
 from egg_repl.results import Display
-from egg_text.files import write_file
 from egg_text.splitting import is_blank
 
 
 @command("%heap [-o FILE] CODE")
-def heap(call: Call) -> None:
+def heap(call: Invocation) -> None:
     """Shows values as they lie in memory, with what they share. Changes nothing.
 
     %heap a b draws both. -o saves the picture as FILE.svg or FILE.pdf; with no code, that of the last value.
@@ -28,7 +27,7 @@ def heap(call: Call) -> None:
 
 
 @command("%stack [-O] [-o FILE] CODE")
-def stack(call: Call) -> None:
+def stack(call: Invocation) -> None:
     """Draws the stack's frames at the failure, or else at the deepest point. Changes nothing.
 
     The code is plain, and keeps each variable to the end of its scope. With -O it is just what a cell would run.
@@ -55,7 +54,7 @@ def stack(call: Call) -> None:
 
 
 @command("%gc [-o FILE] CODE")
-def gc(call: Call) -> None:
+def gc(call: Invocation) -> None:
     """Shows the heap before and after a collection: roots, survivors, garbage, and what moved. Changes nothing.
 
     It shows the first three that (gc) makes, or else one when the code ends. -o saves the picture.
@@ -70,7 +69,7 @@ def gc(call: Call) -> None:
     _draw(call, picture_of)
 
 
-def _draw(call: Call, picture_of: Callable[[Span], Display]) -> None:
+def _draw(call: Invocation, picture_of: Callable[[Span], Display]) -> None:
     """Shows a picture, and saves it if there is a -o."""
     rest, name = take_option(call, "-o", has_file=True)
     if not name:
@@ -89,8 +88,4 @@ def _draw(call: Call, picture_of: Callable[[Span], Display]) -> None:
         raise call.misuse()
     call.out.display(display := picture_of(code))
     assert display.svg and display.pdf
-    try:
-        write_file(path, display.pdf if path.lower().endswith(".pdf") else f"{display.svg}\n".encode(), overwrite=True)
-    except (OSError, ValueError) as error:
-        raise CompileError(f"cannot write {brief(path, 300)}: {getattr(error, 'strerror', error)}") from None
-    call.out.note(f"note: saved to {brief(path, 300)}")
+    call.save(name, display.pdf if path.lower().endswith(".pdf") else f"{display.svg}\n".encode())

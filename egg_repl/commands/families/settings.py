@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 from compiler.dialects import DIALECTS
-from egg_repl.commands.registry import Call, command
+from egg_repl.commands.registry import Invocation, command
 from egg_text.settings import find_dialect, parse_input
 
 
 @command("%dialect [NAME]", DIALECTS)
-def dialect(call: Call) -> None:
+def dialect(call: Invocation) -> None:
     """Shows the dialect, or starts afresh in another: a built-in one, or a TOML file."""
     if call.text:
         call.engine.switch(find_dialect(call.text, call.place, call.find), call.out)
@@ -19,7 +19,7 @@ def dialect(call: Call) -> None:
 
 
 @command("%input [VALUE]", ("true", "false"))
-def input_(call: Call) -> None:
+def input_(call: Invocation) -> None:
     """Shows or sets the value of input."""
     if call.text:
         parse_input(call.text, call.engine.dialect, call.place)
@@ -29,7 +29,7 @@ def input_(call: Call) -> None:
 
 
 @command("%opt [on|off]", ("on", "off"))
-def opt(call: Call) -> None:
+def opt(call: Invocation) -> None:
     """Shows or sets whether the optimiser runs."""
     engine = call.engine
     if call.text in ("on", "off"):

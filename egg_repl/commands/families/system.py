@@ -10,7 +10,7 @@ import subprocess
 from contextlib import suppress
 
 from compiler.diagnostics import CompileError, brief
-from egg_repl.commands.registry import Call, command
+from egg_repl.commands.registry import Invocation, command
 from egg_repl.results import Console
 from egg_text.comments import definition_text
 from egg_text.decoding import read_source
@@ -24,7 +24,7 @@ _TAKE_A_LINE = ("vi", "vim", "nvim", "nano", "emacs", "emacsclient", "micro", "k
 
 
 @command("!COMMAND")
-def shell(call: Call) -> None:
+def shell(call: Invocation) -> None:
     """Runs a command in your shell."""
     console, line = _person(call, "a shell"), call.operand.text.strip()
     if "\0" in line:
@@ -39,7 +39,7 @@ def shell(call: Call) -> None:
 
 
 @command("%edit [-p] [-x] [NAME-or-FILE]")
-def edit(call: Call) -> None:
+def edit(call: Invocation) -> None:
     """Edits a function, a file, cells or a new cell, then runs it.
 
     Cells are given as in %history. A function from a file opens in that file.
@@ -67,14 +67,14 @@ def edit(call: Call) -> None:
                 raise
 
 
-def _person(call: Call, what: str) -> Console:
+def _person(call: Invocation, what: str) -> Console:
     if call.console is None:
         hint = "type it at the prompt of egg-repl, or in a notebook"
         raise CompileError(f"Invalid command: only a person can start {what}, not a file or a script", None, hint)
     return call.console
 
 
-def _locate(call: Call, target: str) -> tuple[str, str, int]:
+def _locate(call: Invocation, target: str) -> tuple[str, str, int]:
     """The text that a target stands for, the file that holds it, and its line there. Either may be empty."""
     if function := call.engine.workspace.functions.get(target):
         path = function.span.source.name
@@ -90,7 +90,7 @@ def _locate(call: Call, target: str) -> tuple[str, str, int]:
     return "", call.path(target), 1
 
 
-def _edit_text(call: Call, text: str) -> str:
+def _edit_text(call: Invocation, text: str) -> str:
     from tempfile import TemporaryDirectory
 
     with TemporaryDirectory(prefix="egg-edit-") as folder:
@@ -100,10 +100,10 @@ def _edit_text(call: Call, text: str) -> str:
         return read_source(path).text
 
 
-def _open_editor(call: Call, path: str, line: int) -> None:
+def _open_editor(call: Invocation, path: str, line: int) -> None:
     """As for git, the setting is a line for the shell, so it may have options. The path never passes through one."""
     editor = os.environ.get("VISUAL", "").strip() or os.environ.get("EDITOR", "").strip() or "vi"
-    place = [f"+{line}"] * (line > 1 and os.path.basename(editor.split()[0]) in _TAKE_A_LINE)
+    place = [f"+{line}"] if line > 1 and os.path.basename(editor.split()[0]) in _TAKE_A_LINE else []
     file = os.path.abspath(os.fsdecode(path_bytes(path)))
     status = _hand_over_terminal(call, ["/bin/sh", "-c", f'trap : INT; {editor} "$@"', "sh", *place, file])
     with suppress(KeyboardInterrupt):
@@ -117,11 +117,11 @@ def _shell_program() -> str:
     return program if os.access(program := os.environ.get("SHELL", ""), os.X_OK) else "/bin/sh"
 
 
-def _hand_over_terminal(call: Call, words: list[str]) -> int:
+def _hand_over_terminal(call: Invocation, words: list[str]) -> int:
     return subprocess.run(words, cwd=call.shell.folder or None, check=False).returncode
 
 
-def _relay_output(call: Call, words: list[str]) -> int:
+def _relay_output(call: Invocation, words: list[str]) -> int:
     """An interrupt ends the shell, and all that it started."""
     from pathlib import Path
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 
 from compiler.diagnostics import plural
-from egg_repl.commands.registry import Call, command
-from egg_repl.results import Listener
+from egg_repl.commands.registry import Invocation, command
+from egg_repl.engine.runner import Muted
 from egg_repl.views.durations import duration
 from runtime.mailbox import Task
 
@@ -15,7 +15,7 @@ TIMEIT_RUNS = range(3, 201)
 
 
 @command("%time CODE")
-def time_(call: Call) -> None:
+def time_(call: Invocation) -> None:
     """Runs a cell, and shows where its time went."""
     call.engine.execute(call.operand, call.out)
     t = call.engine.timing
@@ -27,11 +27,11 @@ def time_(call: Call) -> None:
 
 
 @command("%timeit CODE")
-def timeit(call: Call) -> None:
+def timeit(call: Invocation) -> None:
     """Runs code many times, and shows its run time. Changes nothing."""
     from statistics import median
 
-    program, times, silence = call.program(), list[float](), _WithoutOutput(call.out)
+    program, times, silence = call.engine.program(call.place), list[float](), Muted(call.out)
     deadline = time.monotonic() + TIMEIT_SECONDS
     with call.engine.link(program) as executable:
         while len(times) < TIMEIT_RUNS[0] or (len(times) < TIMEIT_RUNS[-1] and time.monotonic() < deadline):
@@ -44,11 +44,3 @@ def timeit(call: Call) -> None:
 def _fitted(line: str, separator: str, width: int | None) -> str:
     """A line that is too wide breaks between its parts, so that no figure loses its unit."""
     return line if width is None or len(line) <= width else line.replace(separator, f"{separator.strip()}\n")
-
-
-class _WithoutOutput(Listener):
-    def __init__(self, listener: Listener) -> None:
-        self.listener = listener
-
-    def waiting(self) -> None:
-        self.listener.waiting()

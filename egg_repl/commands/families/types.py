@@ -6,16 +6,18 @@ from collections import ChainMap
 
 from compiler.call_graph import check_definitions, reachable
 from compiler.diagnostics import CompileError, brief
-from compiler.front import syntax
+from compiler.front import syntax, types
 from compiler.front.calls import signature
 from compiler.recursion import deep_recursion
-from egg_repl.commands.registry import Call, command
-from egg_repl.machine.held_types import HeldTypes
+from egg_repl.commands.registry import Invocation, command
+from egg_repl.engine.workspace import Workspace
 from egg_text.settings import parse_input
+
+MOST_FOLLOWED = 8  # pointers to pointers, which may form a ring
 
 
 @command("%type CODE")
-def type_(call: Call) -> None:
+def type_(call: Invocation) -> None:
     """Checks the types of code, and shows its type. Runs nothing.
 
     A global has the type of the value that it holds now. Code that only defines functions shows their signatures.
@@ -27,7 +29,8 @@ def type_(call: Call) -> None:
         unit = syntax.Unit({call.text: workspace.functions[call.text]}, None, [], [], False)
     else:
         unit = workspace.parse(call.operand)
-    functions, held = ChainMap(unit.functions, workspace.functions), HeldTypes(workspace)
+    functions = ChainMap(unit.functions, workspace.functions)
+    held = {name: _type_of(workspace.value_of(name), workspace) for name in workspace.globals}
     input_ = parse_input(engine.given_input, dialect) if engine.given_input else None
     with engine.interrupts.allowed(), deep_recursion():
         names = {*unit.defined, *held}
@@ -41,10 +44,18 @@ def type_(call: Call) -> None:
             if function not in roots and not function.is_inner:
                 alone = syntax.Unit({function.name: function}, None, [], [], False)
                 if errors := check_unit(alone, dialect, input_, functions, held).errors:
-                    reason = errors[0].message.removeprefix("Type error: ")
+                    reason = errors[0].message.partition(": ")[2]  # after the dialect's phrase
                     message = f"this relies on {brief(function.name)}, which does not check: {reason}"
                     notes.append(errors[0]._replace(message=message, notes=()))
                     break
     for note in notes:
         call.out.note(note.render("note"))
     call.show(verdict.type if unit.steps else "\n".join(map(signature, unit.functions.values())))
+
+
+def _type_of(word: int, workspace: Workspace, room: int = MOST_FOLLOWED) -> types.Type:
+    type_ = types.of_word(word, workspace.dialect)
+    if type_ is not types.SOME_POINTER or not room:
+        return type_
+    target = _type_of(workspace.first_element(word), workspace, room - 1)
+    return target if target is types.SOME_POINTER else target.pointer()

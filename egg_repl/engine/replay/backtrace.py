@@ -55,7 +55,7 @@ def backtrace(frames: Iterable[Frame], title: str = TITLE, marked: Frame | None 
     lines = [f"{title}:"] if frames else []
     for frame, place in zip(frames, places, strict=True):
         margin, gap = "> " if frame is marked else "  ", " " * (width - display_width(place))
-        lines.append(f"{margin}{place}{gap}  {frame.call}" + "  ; tail call" * frame.is_tail)
+        lines.append(f"{margin}{place}{gap}  {frame.call}" + ("  ; tail call" if frame.is_tail else ""))
         if frame.omitted:
             lines.append(f"  ... {plural(frame.omitted, 'more tail call' if frame.is_tail else 'more call')}")
     return Backtrace(frames, tuple(lines))

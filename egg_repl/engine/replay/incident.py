@@ -11,11 +11,11 @@ from compiler.layout import FALSE_WORD, MAX_HEAP_BYTES, TRUE_WORD
 from compiler.observe.points import Detail
 from compiler.source import Span
 from egg_repl.engine.replay.backtrace import TITLE, backtrace, frames_of
-from egg_repl.engine.replay.replay import DEEPEST, Muted, Replay
+from egg_repl.engine.replay.replay import DEEPEST, Replay
 from egg_repl.engine.replay.report import Report
 from egg_repl.engine.replay.scene import Scene
 from egg_repl.engine.replay.stack import read_stack
-from egg_repl.engine.runner import Run, Runner
+from egg_repl.engine.runner import Muted, Run, Runner
 from egg_repl.failures import Backtrace, Interrupted, RunError
 from egg_repl.results import Listener
 from runtime.host import HostError
@@ -100,13 +100,9 @@ class Incident:
             return report.reason == Reason.LATE
         if not report.failure or self._limit not in (None, report.failure.code):
             return False
-        if (
-            self._limit is ErrorCode.STACK_OVERFLOW
-        ):  # it may have given up in a deep recursion that would have come back
-            return self.failure.span in [
-                None,
-                *[call.call.origin.span for call in report.open_calls() if call.call.origin],
-            ]
+        if self._limit is ErrorCode.STACK_OVERFLOW:  # it may have given up in a recursion that would have come back
+            places = [call.call.origin.span for call in report.open_calls() if call.call.origin]
+            return self.failure.span in [None, *places]
         return bool(self._limit) or report.failure.span == self.failure.span
 
     def _is_in_a_call(self) -> bool:

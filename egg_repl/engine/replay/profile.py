@@ -41,4 +41,6 @@ def profile(scene: Scene, listener: Listener) -> Profile:
             name += f" at {brief(function.span.source.name)}:{line}:{column}"
         tallies.append(Tally(name, *counts))
     is_timed = sum(tally.samples for tally in tallies) >= FEWEST_SAMPLES
-    return Profile(sorted(tallies, key=lambda tally: (tally.samples * is_timed, tally.calls), reverse=True), report)
+    return Profile(
+        sorted(tallies, key=lambda tally: (tally.samples if is_timed else 0, tally.calls), reverse=True), report
+    )

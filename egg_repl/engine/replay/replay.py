@@ -74,27 +74,6 @@ class Replay:
         return report
 
 
-class Muted(Listener):
-    """Drops the first characters that a run prints, or all of them, and counts them."""
-
-    def __init__(self, listener: Listener, count: float = float("inf")) -> None:
-        self.listener, self.count = listener, count
-        self.printed = 0
-
-    def output(self, text: str) -> None:
-        self.printed += len(text)
-        if (new := self.printed - self.count) > 0:
-            self.listener.output(text[-int(new) :])
-        else:
-            self.listener.waiting()
-
-    def failing(self, text: str) -> None:
-        self.listener.failing(text)
-
-    def waiting(self) -> None:
-        self.listener.waiting()
-
-
 class _Copies(Mapping[str, syntax.Function]):
     """Observed functions, each made when it is first needed."""
 

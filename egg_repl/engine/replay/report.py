@@ -14,7 +14,7 @@ from egg_repl.results import Frame
 from runtime.replay import Reason, records
 
 
-class Call(NamedTuple):
+class RecordedCall(NamedTuple):
     function: syntax.Function
     origin: Point | None  # None for the cell itself
     name: str
@@ -34,7 +34,7 @@ class Call(NamedTuple):
         return "the top level" if self.is_main else self.frame().call
 
 
-class Word(NamedTuple):
+class ReportedWord(NamedTuple):
     word: int
     size: int  # of the object, in words after its first
     text: str
@@ -43,7 +43,7 @@ class Word(NamedTuple):
 class OpenCall(NamedTuple):
     """A call that has not returned, or that a tail call has replaced."""
 
-    call: Call
+    call: RecordedCall
     level: int  # how many calls of either kind led to it, the cell included
     at: Point | None
     address: int  # of its slots
@@ -57,7 +57,7 @@ class Report:
             (name, numbers, [printable(value.decode(errors="ignore")) for value in values])
             for name, numbers, values in records(text)
         ]
-        self.words = {address: Word(word, size, text) for (address, word, size), [text] in self.named("word")}
+        self.words = {address: ReportedWord(word, size, text) for (address, word, size), [text] in self.named("word")}
         numbers, _ = next(self.named("stop"), ([], []))
         self.is_whole = bool(numbers)
         reason, self.steps, self.last_wanted, self.untraced_calls, address = numbers or [Reason.LATE, 0, 0, 0, 0]
@@ -74,17 +74,17 @@ class Report:
     def named(self, name: str) -> Iterator[tuple[list[int], list[str]]]:
         return ((numbers, values) for kind, numbers, values in self.records if kind == name)
 
-    def call(self, number: int, origin: int, values: list[str], tails: int = 0) -> Call:
+    def call(self, number: int, origin: int, values: list[str], tails: int = 0) -> RecordedCall:
         """An inner function has no name of its own, so it goes by the one that called it."""
         function, point = self.observer.functions[number], self.observer.points.get(origin)
         name, count = function.name, len(function.params)
-        arguments = (*values[:count], *["..."] * (count > len(values)))
+        arguments = (*values, "...") if count > len(values) else tuple(values[:count])
         if function.is_generator:
             name, arguments = "next", (f"<{self.label(function)}>",)
         elif function.is_inner:
             head = function.itself.name if function.itself else point.head if point else ""
             name = head or f"<{self.label(function)}>"
-        return Call(function, point, name, arguments, tails > 0)
+        return RecordedCall(function, point, name, arguments, tails > 0)
 
     def label(self, function: syntax.Function) -> str:
         """A function's name, or else what it is, and in which."""

@@ -18,7 +18,7 @@ from runtime.replay import stack_record
 from runtime.symbols import labels
 
 
-class Stack(NamedTuple):
+class UnwoundStack(NamedTuple):
     place: Span | None  # where it was, if a signal stopped it
     calls: list[Span]  # the latest first
     is_whole: bool
@@ -32,14 +32,14 @@ class Stack(NamedTuple):
         return found if self.is_whole or not frames else found.followed_by("  ... many more calls")
 
 
-def read_stack(run: Run) -> Stack:
+def read_stack(run: Run) -> UnwoundStack:
     """An interrupt may have come too late to find any, and then the mailbox holds the value."""
     address, numbers, is_whole = stack_record(b"" if run.mailbox["status"] == Status.DONE else run.mailbox.text())
     calls = [site.span for site in map(cache(run.program.site), numbers) if site]
     failure, place = run.failure(), _place_at(run, address) if address else None
     if calls and (calls[0] == failure.span and not _is_call(run, calls[0]) if failure else not place):
         place, calls = calls[0], calls[1:]  # that one entered the runtime
-    return Stack(place, calls, is_whole)
+    return UnwoundStack(place, calls, is_whole)
 
 
 def _is_call(run: Run, span: Span) -> bool:

@@ -18,9 +18,10 @@ from compiler.observe.points import Detail
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from egg_repl.engine.replay.backtrace import runs
-from egg_repl.engine.replay.replay import DEEPEST, VALUE_BYTES, Build, Muted, Replay
-from egg_repl.engine.replay.report import Call, OpenCall, Report, Word, result
+from egg_repl.engine.replay.replay import DEEPEST, VALUE_BYTES, Build, Replay
+from egg_repl.engine.replay.report import OpenCall, RecordedCall, Report, ReportedWord, result
 from egg_repl.engine.replay.scene import Scene
+from egg_repl.engine.runner import Muted
 from egg_repl.results import Listener
 from runtime.replay import NEVER, Reason
 
@@ -45,7 +46,7 @@ class Value:
 
 
 class StackFrame(NamedTuple):
-    call: Call
+    call: RecordedCall
     place: Span
     level: int
     variables: dict[str, int]  # the address of each
@@ -58,10 +59,10 @@ class Stop:
     printed: int  # characters so far
     calls: list[OpenCall]  # the latest first, with those that tail calls have replaced
     frames: list[StackFrame]  # the latest first, the cell's own last
-    returned: tuple[Call, str] | None  # the call that has just done so, and its value
+    returned: tuple[RecordedCall, str] | None  # the call that has just done so, and its value
     failure: Diagnostic | None
     value: str | None  # at the end
-    words: Mapping[int, Word]  # by address: those that the run which stopped here has told already
+    words: Mapping[int, ReportedWord]  # by address: those that the run which stopped here has told already
 
 
 class Stepper:
@@ -137,7 +138,9 @@ class Stepper:
     def globals(self) -> dict[str, Value]:
         workspace, boxed = self.scene.workspace, self.scene.plan.context.boxed
         names = self.scene.global_names
-        places = {name: GLOBALS_BASE + WORD * workspace.slots[name] + IN_BOX * (name in boxed) for name in names}
+        places = {
+            name: GLOBALS_BASE + WORD * workspace.slots[name] + (IN_BOX if name in boxed else 0) for name in names
+        }
         return self._look(self.replay.plain, self.stop, places)
 
     def evaluate(self, span: Span, frame: int = 0) -> Value:
@@ -206,7 +209,7 @@ class Stepper:
         found = {name: words[address] for name, address in places.items() if address in words}
         return {name: self._value(build, stop, word) for name, word in found.items() if word.word != UNBOUND_WORD}
 
-    def _value(self, build: Build, stop: Stop, word: Word) -> Value:
+    def _value(self, build: Build, stop: Stop, word: ReportedWord) -> Value:
         kind = kind_of(word.word, self.scene.dialect.shift)
         parts = partial(self._look_inside, build, stop, word.word & ~TAG_MASK, kind)
         return Value(word.text, kind, word.size if kind in (Kinds.TUPLE, Kinds.POINTER) else 0, parts)
@@ -235,6 +238,7 @@ def _frame(open_call: OpenCall) -> StackFrame:
     if not at or at.function is not function:  # it has not taken its first step
         return StackFrame(call, function.span, level, {})
     places = {
-        bound.variable.name: address + WORD * bound.slot + IN_BOX * bound.variable.boxed for bound in at.visible()
+        bound.variable.name: address + WORD * bound.slot + (IN_BOX if bound.variable.boxed else 0)
+        for bound in at.visible()
     }
     return StackFrame(call, at.span, level, places)

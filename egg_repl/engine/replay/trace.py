@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from compiler.observe.points import Detail
 from egg_repl.engine.replay.replay import Replay
-from egg_repl.engine.replay.report import Call, Report, result
+from egg_repl.engine.replay.report import RecordedCall, Report, result
 from egg_repl.engine.replay.scene import Scene
 from egg_repl.results import Listener
 
@@ -18,7 +18,7 @@ SECONDS_AFTER = 2  # of processor time, for the open calls to return in once the
 
 @dataclass
 class Traced:
-    call: Call
+    call: RecordedCall
     inner: list[Traced | int] = field(default_factory=list)  # a number stands for so many calls that are left out
     is_replaced: bool = False  # by a tail call, which is the next in the same list
     result: str | None = None

@@ -59,7 +59,7 @@ def _space_levels(boxes: list[Box], hangers: list[Arrow]) -> None:
     """Leaves more room above a level whose arrows slant far, and wherever arrows may have to wind."""
     arrows = [arrow for box in boxes for arrow in box.arrows if not box.is_label]
     others = [a for a in arrows if a not in hangers and not (a.is_in_row and a.source.level == a.target.level)]
-    least = min(LEVEL_GAP + on_grid(len(others) * PITCH / 2) + PITCH * bool(others), LANES_GAP)
+    least = min(LEVEL_GAP + on_grid(len(others) * PITCH / 2) + (PITCH if others else 0), LANES_GAP)
     bottom = 0
     for level in range(max(box.level for box in boxes) + 1):
         here = [box for box in boxes if box.level == level]

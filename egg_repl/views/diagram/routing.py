@@ -168,7 +168,7 @@ class _Grid:
             if spot not in self.costs:  # it has reached the box
                 break
             for turn in STEPS:
-                bend, ahead = BEND * (turn != step), _after(spot, turn)
+                bend, ahead = BEND if turn != step else 0, _after(spot, turn)
                 if turn == (-step[0], -step[1]):
                     continue
                 if spot in doors and doors[spot][0] == turn:
@@ -178,7 +178,7 @@ class _Grid:
         corners, crosses = [spot], self.taken[_after(spot, step, -1)] > 0
         while last := came_from[pose]:
             crosses |= self.taken[last[0]] > 0
-            corners += [last[0]] * (last[1] != pose[1])
+            corners += [last[0]] if last[1] != pose[1] else []
             pose = last
         arrow.points = [arrow.start, *[(x * PITCH, y * PITCH) for x, y in reversed(corners)]]
         self.taken.update(self.covered(arrow))

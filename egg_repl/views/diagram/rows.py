@@ -23,7 +23,7 @@ def find_rows(boxes: list[Box]) -> list[Row]:
                 continue
             others = (links[box] & links[arrow.target]) - {field}
             if len(others) == 1 and arrow.target.cells[back := min(others)].target is box:
-                offers += [arrow] * (field > back)  # with the later field leading left, the two would have to cross
+                offers += [arrow] if field > back else []  # with the later field leading left, the two would cross
             elif not others or (has_conses and len(box.cells) == 2 and field == 1):
                 offers.append(arrow)
     following: dict[Box, Arrow] = {}

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from compiler.diagnostics import brief
 from compiler.layout import FALSE_WORD, NIL_WORD, Kinds
-from egg_repl.machine.snapshot import HeapObject, Snapshot, quoted
+from egg_repl.engine.heap import HeapObject
+from egg_repl.machine.snapshot import Snapshot, quoted
 from egg_repl.views.diagram.boxes import Box, Cell
 from egg_repl.views.diagram.painting import SHADE
 
@@ -24,7 +25,7 @@ def boxes_of(snapshot: Snapshot, objects: dict[int, Box] | None = None) -> list[
     def cell(word: int) -> Cell:
         if found := snapshot.objects.get(word):
             return Cell(target=boxes[word], is_end=found.kind == Kinds.TUPLE and not found.length)
-        text = snapshot.legend.immediate(word)
+        text = snapshot.layout.immediate(word)
         return Cell("\u2026" if text is None else text, is_end=word in (NIL_WORD, FALSE_WORD) or text is None)
 
     labels = [Box([root.name], SHADE, is_label=True) for root in snapshot.roots]

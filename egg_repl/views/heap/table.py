@@ -6,19 +6,20 @@ from collections.abc import Iterator
 
 from compiler.diagnostics import brief
 from compiler.layout import WORD, Kinds
-from egg_repl.machine.snapshot import HeapObject, Snapshot, quoted
+from egg_repl.engine.heap import HeapObject, kind_name
+from egg_repl.machine.snapshot import Snapshot, quoted
 
 
 def table(snapshot: Snapshot) -> str:
     lines = [_line("address", "word", "tag", "meaning")]
     for name, word in snapshot.roots:
-        is_alone, is_literal = len(snapshot.roots) == 1, name == snapshot.legend.immediate(word)
+        is_alone, is_literal = len(snapshot.roots) == 1, name == snapshot.layout.immediate(word)
         place, label = "(the value)" if is_alone else "(a value)", "" if is_alone or is_literal else f"{name} = "
-        label = label if snapshot.legend.immediate(word) else label.removesuffix("= ")
+        label = label if snapshot.layout.immediate(word) else label.removesuffix("= ")
         lines.append(_line(place, hex_word(word), *_value(word, label, snapshot)))
     for found in sorted(snapshot.objects.values(), key=lambda found: found.address):
         lines.append("")
-        for position, (word, row) in enumerate(zip(found.words, _rows(found, snapshot), strict=False)):
+        for position, (word, row) in enumerate(zip([*found.header, *found.body], _rows(found, snapshot), strict=False)):
             lines.append(_line(f"{found.address + WORD * position:#x}", hex_word(word), *row))
         if found.hidden:
             lines.append(_line("...", "", "", f"{found.hidden:,} more"))
@@ -27,7 +28,7 @@ def table(snapshot: Snapshot) -> str:
 
 def _rows(found: HeapObject, snapshot: Snapshot) -> Iterator[tuple[str, str]]:
     """The tag and the meaning of each word."""
-    noun, first = snapshot.legend.kind_name(found.value), snapshot.legend.dialect.first_index
+    noun, first = kind_name(found.value, snapshot.layout), snapshot.layout.dialect.first_index
     if found.kind == Kinds.POINTER:
         yield "header", f"the box of {brief(found.variable) or 'a variable'}"
     else:
@@ -35,7 +36,7 @@ def _rows(found: HeapObject, snapshot: Snapshot) -> Iterator[tuple[str, str]]:
     if found.kind == Kinds.STRING:
         yield from (("text", quoted(found.text[start : start + 2])) for start in range(0, len(found.text), 2))
     elif closure := found.closure:
-        known = [("code", f"{closure.title}: {closure.code}"), *[("state", closure.state)] * bool(closure.state)]
+        known = [("code", f"{closure.title}: {closure.code}"), *([("state", closure.state)] if closure.state else [])]
         yield from known
         for name, word in list(zip(closure.fields, found.elements, strict=False))[len(known) :]:
             yield _value(word, f"{name}: ", snapshot)
@@ -45,12 +46,16 @@ def _rows(found: HeapObject, snapshot: Snapshot) -> Iterator[tuple[str, str]]:
 
 
 def _value(word: int, label: str, snapshot: Snapshot) -> tuple[str, str]:
-    return snapshot.legend.kind_name(word), label + meaning(word, snapshot)
+    return kind_name(word, snapshot.layout), label + meaning(word, snapshot)
 
 
 def meaning(word: int, snapshot: Snapshot) -> str:
-    text = snapshot.legend.immediate(word)
-    return f"-> {word & -WORD:#x}{'' if word in snapshot.objects else ' (not shown)'}" if text is None else text
+    text = snapshot.layout.immediate(word)
+    return (
+        f"-> {snapshot.layout.address(word):#x}{'' if word in snapshot.objects else ' (not shown)'}"
+        if text is None
+        else text
+    )
 
 
 def hex_word(word: int) -> str:

@@ -37,4 +37,4 @@ def _heap(stack: Stack) -> Snapshot:
         for held in (*frame.slots, *frame.registers):
             if held.is_live and held.word in objects:
                 roots[Root(f"{held.name or held.place} in #{frame.depth}", held.word)] = None
-    return Snapshot([*roots][:MOST_ROOTS][::-1], objects, stack.legend, {})
+    return stack.legend.snapshot([*roots][:MOST_ROOTS][::-1], objects)

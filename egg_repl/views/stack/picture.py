@@ -25,7 +25,8 @@ def draw_frames(title: str, rows: list[Heading | Row]) -> Drawing:
     shapes: list[Shape] = []
     top = MARGIN
     for earlier, row in zip([None, *rows], rows, strict=False):
-        top += GAP * (earlier is not None and (isinstance(row, Heading) or _is_apart(row) > _is_apart(earlier)))
+        if earlier is not None and (isinstance(row, Heading) or (_is_apart(row) and not _is_apart(earlier))):
+            top += GAP
         if isinstance(row, Heading):
             fill, edge = (FRAME_TINT, EDGE) if row.is_frame else (SHADE, SHADE)
             shapes += [Rectangle(MARGIN, top, whole, HEIGHT, fill, edge), _text(row.text, MARGIN, top, INK)]
@@ -34,7 +35,7 @@ def draw_frames(title: str, rows: list[Heading | Row]) -> Drawing:
             shapes.append(Rectangle(lefts[WORD_COLUMN], top, widths[WORD_COLUMN], HEIGHT, FILLS[row.role], EDGE))
             for column, text in enumerate(row.texts):
                 is_strong = column in (WORD_COLUMN, len(HEADINGS) - 1) and row.role != "unused"
-                shapes += [_text(text, lefts[column], top, INK if is_strong else FAINT_INK)] * bool(text)
+                shapes += [_text(text, lefts[column], top, INK if is_strong else FAINT_INK)] if text else []
         top += HEIGHT
     return Drawing(title, MARGIN + whole, top, shapes)
 

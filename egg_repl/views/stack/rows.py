@@ -7,9 +7,10 @@ from typing import Literal, NamedTuple
 
 from compiler.diagnostics import brief, plural
 from compiler.layout import WORD, Kinds
+from egg_repl.engine.heap import kind_name
 from egg_repl.machine.closures import one_line, place_of
-from egg_repl.machine.frames import Frame, Held
-from egg_repl.machine.snapshot import Root, Snapshot
+from egg_repl.machine.frames import Held, MachineFrame
+from egg_repl.machine.snapshot import Root
 from egg_repl.machine.stack import Stack
 
 HEADINGS = ("address", "place", "word", "tag", "holds")
@@ -41,7 +42,7 @@ def rows_of(stack: Stack) -> list[Heading | Row]:
     return rows
 
 
-def _frame_rows(frame: Frame, stack: Stack) -> Iterator[Row]:
+def _frame_rows(frame: MachineFrame, stack: Stack) -> Iterator[Row]:
     meaning = f"return address, to {f'#{frame.depth - 1}' if frame.depth else 'the runtime'}"
     if frame.return_word != frame.return_address:
         meaning = f"the collector's marker, for the return address {frame.return_address:#x}"
@@ -57,7 +58,7 @@ def _frame_rows(frame: Frame, stack: Stack) -> Iterator[Row]:
         name = brief(variable.name.text, 24)
         if word is not None:
             yield Row(
-                "elsewhere", (home, "", _hex(word), stack.legend.kind_name(word), f"{name} = {_text(word, stack)}")
+                "elsewhere", (home, "", _hex(word), kind_name(word, stack.legend), f"{name} = {_text(word, stack)}")
             )
 
 
@@ -65,15 +66,15 @@ def _held(role: Role, address: str, held: Held, stack: Stack) -> Row:
     if not held.is_live:
         return Row("unused", (address, held.place, _hex(held.word), "", "not in use"))
     meaning = f"{held.name or 'a temporary'} = {_text(held.word, stack)}"
-    meaning += f", saved from {held.saved_from}" * bool(held.saved_from)
-    return Row(role, (address, held.place, _hex(held.word), stack.legend.kind_name(held.word), meaning))
+    meaning += f", saved from {held.saved_from}" if held.saved_from else ""
+    return Row(role, (address, held.place, _hex(held.word), kind_name(held.word, stack.legend), meaning))
 
 
 def _text(word: int, stack: Stack) -> str:
     legend = stack.legend
     if legend.kind(word) & Kinds.CLOSURE:
         objects = {word: stack.objects[word]} if word in stack.objects else {}
-        found = Snapshot([Root("", word)], objects, legend, {}).objects.get(word)
+        found = legend.snapshot([Root("", word)], objects).objects.get(word)
         if found and found.closure:
             return f"<{found.closure.title}>"
     text = legend.immediate(word)

@@ -1,0 +1,138 @@
+"""A file that is compiled whole, with no session: the work of `egg run`, `build`, `asm` and `check`.
+
+Each imports only what it needs, since a start takes time, and `asm` and `check` work where nothing can run.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+from array import array
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from compiler.diagnostics import CompileError, Diagnostic, printable
+from compiler.dialects import DEFAULT_DIALECT
+from compiler.driver import compile_program
+from compiler.ir.context import Notes
+from compiler.layout import DEFAULT_HEAP_BYTES
+from compiler.parse import find_mistakes, parse_program
+from compiler.pipeline import Options
+from compiler.program import Program
+from egg_text.cells_only import refuse_cells
+from egg_text.decoding import read_source
+from egg_text.files import write_file
+from egg_text.project.config import dialect_for
+from egg_text.settings import find_dialect, parse_input
+from egg_text.streams import write_error
+from runtime.host import HostError, host
+from runtime.mailbox import Mailbox, Status
+from runtime.memory_file import MemoryFile
+from runtime.standalone import children_seconds, run_standalone
+
+if TYPE_CHECKING:
+    from egg_repl.engine.runner import Run, Runner
+
+
+@dataclass
+class WholeProgram:
+    path: str
+    dialect_name: str | None
+    optimise: bool
+    heap_limit: int
+    heap_words: int | None
+    input: str | None = None
+
+    def __post_init__(self) -> None:
+        self.source = read_source(self.path)
+        chosen = dialect_for(self.source) if self.dialect_name is None else find_dialect(self.dialect_name)
+        self.dialect = chosen or DEFAULT_DIALECT
+        refuse_cells(self.source, self.dialect)
+
+    def check(self, with_types: bool) -> tuple[str, list[Diagnostic]]:
+        """Its type, if that is asked for, and all its mistakes."""
+        word = None if self.input is None else parse_input(self.input, self.dialect)
+        if (mistakes := find_mistakes(self.source.whole(), self.dialect)) or not with_types:
+            return "", mistakes
+        from compiler.typecheck import check_program
+
+        return check_program(self.source, self.dialect, word)
+
+    def require_types(self) -> None:
+        """With an input that is no value the program cannot start, and says so itself."""
+        from compiler.typecheck import require_types
+
+        try:
+            word = None if self.input is None else parse_input(self.input, self.dialect)
+        except CompileError:
+            return
+        require_types(self.source, self.dialect, word)
+
+    def compile(self, notes: int = Notes.NONE) -> Program:
+        return compile_program(self.source, self.dialect, Options(self.optimise, notes=notes), self.heap_words)
+
+    def build(self, output: str, is_for_gdb: bool) -> None:
+        if is_for_gdb:
+            from egg_repl.gdb import build_for_gdb
+
+            content = build_for_gdb(self.compile(Notes.KEPT), self.path, self.heap_limit, _link)
+        else:
+            content = _link(self.compile().assembly(self.heap_limit))
+        if os.path.exists(output) and os.path.samefile(self.path, output):
+            raise CompileError(f"-o {output} would overwrite the source")
+        try:
+            write_file(output, content, overwrite=True, mode=0o777)
+        except OSError as error:
+            raise HostError(f"cannot write {output}: {error.strerror}; choose another -o") from None
+
+    def run(self) -> int:
+        """The output, the error and the status, negative for a signal, are the program's own. A backtrace follows."""
+        program, mailbox = self.compile(), Mailbox(array("q"))
+        executable = MemoryFile("snek-program", _link(program.assembly(self.heap_limit)))
+        started = children_seconds()
+        status = run_standalone(executable, [] if self.input is None else [self.input], mailbox)
+        if status == -signal.SIGINT or mailbox["status"] == Status.FAILED:
+            seconds = children_seconds() - started
+            from egg_repl.engine.runner import Run
+
+            if text := self._explain(Run(program, executable, mailbox, status), seconds):
+                write_error(text)
+        return status
+
+    def _explain(self, run: Run, seconds: float) -> str:
+        """What the program has not said itself: all of an interrupt, and what follows the error of a failure."""
+        import shlex
+
+        from egg_repl.engine.replay.incident import Incident
+        from egg_repl.engine.replay.stack import read_stack
+        from egg_repl.failures import Interrupted, failure_of
+        from egg_repl.results import Listener
+
+        if not (failure := run.failure()):
+            stack = read_stack(run)
+            return failure_of(Interrupted(stack.place, stack.backtrace())).text
+        if failure.span is None:
+            return ""
+        incident = Incident(self._runner(), parse_program(self.source.whole(), self.dialect), run, seconds)
+        if incident.is_out_of_memory and self.heap_words is not None:  # a cell has no such limit to meet
+            return "\n".join(incident.stack.backtrace().lines)
+        flags = ["--dialect", self.dialect_name] if self.dialect_name else []
+        flags += ["--heap-limit", str(self.heap_limit)] if self.heap_limit != DEFAULT_HEAP_BYTES else []
+        repl = shlex.join(["egg-repl", *flags, "-i", self.source.name, *filter(None, [self.input])])
+        return "\n".join(incident.explain(Listener(), f"`{printable(repl)}`, then %where", "--input VALUE").lines)
+
+    def _runner(self) -> Runner:
+        """An empty session, of which a replay takes the program for the first cell."""
+        from egg_repl.engine.runner import Runner
+        from egg_repl.engine.workspace import Workspace
+        from runtime.image import Image
+        from runtime.toolchain import Toolchain
+
+        return Runner(Workspace(self.dialect, Options(), Image()), self.input, self.heap_limit, Toolchain())
+
+
+def _link(assembly: str) -> bytes:
+    host()
+    from runtime.toolchain import Toolchain
+
+    return Toolchain().build(assembly).read()
