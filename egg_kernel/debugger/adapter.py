@@ -10,15 +10,16 @@ from typing import NoReturn
 
 from compiler.diagnostics import CompileError, brief, plural
 from compiler.source import Source
+from egg_kernel.debugger.cell import Move
 from egg_kernel.debugger.pilot import Pilot, RefusedError
 from egg_kernel.debugger.sources import PREFIX, SEED, SUFFIX, Sources, editor_position
 from egg_kernel.debugger.variables import Row, Variables, row
+from egg_kernel.outputs import bundle
 from egg_kernel.protocol import Message
-from egg_kernel.publisher import bundle
 from egg_repl import Listener, Session
 from egg_repl.engine.replay.backtrace import runs
 from egg_repl.engine.replay.report import RecordedCall
-from egg_repl.engine.replay.stepper import Motion, Stepper
+from egg_repl.engine.replay.stepper import Stepper
 from egg_repl.failures import RunError, failure_of
 from egg_repl.session import engine_of
 from egg_text.values import lay_out_value
@@ -28,6 +29,8 @@ FAILURES = "failures"  # the name of the filter that stops at them
 MOST_PRINTED = 10_000  # characters, by an evaluation
 WIDTH = 80
 WIDEST_CALL = 22
+# After quick steps, Lab asks about a stop that has passed. It reads these lists without a look at `success`.
+_NOTHING: dict[str, Message] = {"scopes": {"scopes": []}, "variables": {"variables": []}}
 
 
 class Adapter:
@@ -42,7 +45,7 @@ class Adapter:
         self._requests: dict[str, Callable[[Message], Message | None]] = {
             "debugInfo": self.debug_info,
             "initialize": self.initialize,
-            "attach": lambda _: None,
+            "attach": self.attach,
             "configurationDone": lambda _: None,
             "disconnect": self.disconnect,
             "dumpCell": lambda given: {"sourcePath": self.sources.add_cell(given["code"])},
@@ -55,6 +58,7 @@ class Adapter:
             "stepIn": partial(self.resume, "step"),
             "stepOut": partial(self.resume, "return"),
             "stepBack": partial(self.resume, "back"),
+            "reverseContinue": partial(self.resume, "rewind"),
             "pause": lambda _: self.pilot.pause(),
             "threads": lambda _: {"threads": [{"id": THREAD, "name": "cell"}]},
             "stackTrace": self.stack_trace,
@@ -83,7 +87,7 @@ class Adapter:
             message = str(error)
         except (Exception, KeyboardInterrupt) as error:
             message = failure_of(error).message
-        return response | {"success": False, "message": message, "body": {}}
+        return response | {"success": False, "message": message, "body": _NOTHING.get(command, {})}
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -130,11 +134,11 @@ class Adapter:
             "stoppedThreads": [THREAD] if self.pilot.paused else [],
             "richRendering": True,
             "exceptionPaths": [],
+            "exceptionFilters": [FAILURES] if self.pilot.stops_at_failures else [],  # for our extension
         }
 
     def initialize(self, _: Message) -> Message:
         self.pilot.is_on = True
-        self._event("initialized")
         return {
             "supportsConfigurationDoneRequest": True,
             "supportsStepBack": True,
@@ -142,6 +146,10 @@ class Adapter:
                 {"filter": FAILURES, "label": "Failures", "description": "Stop where a cell fails", "default": False}
             ],
         }
+
+    def attach(self, _: Message) -> None:
+        """On this event Lab builds its menu of filters from the reply to `initialize`, which it surely has by now."""
+        self._event("initialized")
 
     def disconnect(self, _: Message) -> None:
         self.pilot.switch_off()
@@ -164,7 +172,7 @@ class Adapter:
     def set_exception_breakpoints(self, given: Message) -> None:
         self.pilot.stops_at_failures = FAILURES in given["filters"]
 
-    def resume(self, motion: Motion, _: Message) -> Message:
+    def resume(self, motion: Move, _: Message) -> Message:
         self.pilot.resume(motion)
         return {"allThreadsContinued": True}
 
@@ -178,7 +186,7 @@ class Adapter:
         groups = runs(stop.calls)
         gaps = [group[-1].level - callers[0].level - 1 for group, callers in pairwise(groups)]
         for number, (frame, gap) in enumerate(zip(stop.frames, [*gaps, 0], strict=True), 1):
-            name = _short(frame.call) + f" and {plural(gap, 'more call')}" * bool(gap)
+            name = f"{_short(frame.call)} and {plural(gap, 'more call')}" if gap else _short(frame.call)
             source = {"name": frame.place.source.name, "path": self.sources.path_of(frame.place.source)}
             line, column = editor_position(frame.place)
             frames.append({"id": number, "name": name, "source": source, "line": line, "column": column})
@@ -188,7 +196,7 @@ class Adapter:
         with self.pilot.looking():
             stepper, frame, variables = self.paused, self._frame(given), self.variables
             listings = {
-                "Locals": lambda: _news(stepper) * (frame == 0) + variables.rows(stepper.variables(frame)),
+                "Locals": lambda: (_news(stepper) if frame == 0 else []) + variables.rows(stepper.variables(frame)),
                 "Globals": lambda: variables.rows(stepper.globals()),
             }
             references = {name: variables.refer(listing) for name, listing in listings.items()}

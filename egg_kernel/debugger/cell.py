@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from functools import cached_property
+from typing import Literal
 
 from egg_repl.engine.replay.scene import Scene
 from egg_repl.engine.replay.stepper import Line, Motion, Stepper, Stop
 from egg_repl.results import Listener
+
+Move = Motion | Literal["rewind"]  # that goes back to the last breakpoint, or else to the first step
 
 
 class Cell(Listener):
@@ -16,6 +19,7 @@ class Cell(Listener):
     def __init__(self, scene: Scene, listener: Listener) -> None:
         self.scene, self.listener = scene, listener
         self.has_shown_failure = False
+        self.is_abandoned = False  # by the stop button, after it had failed
         self._position = self._shown = 0  # in characters of the cell's output
 
     @cached_property
@@ -26,12 +30,14 @@ class Cell(Listener):
         self._position = 0
         return self
 
-    def move(self, motion: Motion, breakpoints: Collection[Line]) -> Stop:
-        """Passes over the further steps of a line, but stops at each turn of a loop that lies within one."""
+    def move(self, motion: Move, breakpoints: Collection[Line]) -> Stop:
+        """Passes over the further steps of a line, but stops at each iteration of a loop that lies within one."""
         stepper = self.stepper
         stepper.listener = self
         if motion == "back":
             return self._back()
+        if motion == "rewind":
+            return stepper.rewind("continue", breakpoints)
         while True:
             before, self._position = stepper.stop, stepper.stop.printed
             stop = stepper.resume(motion, breakpoints)

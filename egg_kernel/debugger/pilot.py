@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from compiler.front.syntax import Unit
-from egg_kernel.debugger.cell import Cell
+from egg_kernel.debugger.cell import Cell, Move
 from egg_kernel.debugger.sources import Sources
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.replay.scene import Scene
-from egg_repl.engine.replay.stepper import Motion, Stepper
+from egg_repl.engine.replay.stepper import Stepper
 from egg_repl.failures import Backtrace, Interrupted, RunError
 from egg_repl.results import Listener
 
@@ -25,6 +25,17 @@ POLL_SECONDS = 0.05
 
 class RefusedError(Exception):
     """A request that cannot be met now. Its text is for the person."""
+
+
+@contextmanager
+def _keeping_the_error(cell: Cell) -> Iterator[None]:
+    """Once a cell has shown its failure, the stop button ends it with that error, and not as "interrupted"."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if not cell.has_shown_failure:
+            raise
+        cell.is_abandoned = True
 
 
 class Pilot:
@@ -36,7 +47,7 @@ class Pilot:
         self._one_cell = threading.Lock()  # a subshell could start another
         self._turn = threading.Condition()  # it guards the rest
         self._is_running = self._is_pausable = self._wants_pause = False
-        self._order: Motion | None = None
+        self._order: Move | None = None
         self._is_stepping = False  # so the next part of the cell, or form of a file, stops at once
         engine.supervisor = self._supervise
 
@@ -51,7 +62,7 @@ class Pilot:
             with self.engine.interrupts.held():
                 yield
 
-    def resume(self, motion: Motion) -> None:
+    def resume(self, motion: Move) -> None:
         with self._turn:
             if not self.paused:
                 raise RefusedError("no cell is paused")
@@ -92,7 +103,8 @@ class Pilot:
             return
         cell, incident = Cell(Scene(self.engine, unit), listener), self.engine.incident
         if self._is_stepping or self.sources.may_stop(cell.scene):
-            self._follow(cell, "step" if self._is_stepping else "continue")
+            with _keeping_the_error(cell):
+                self._follow(cell, "step" if self._is_stepping else "continue")
         while True:
             try:
                 with self._pausable():
@@ -104,12 +116,16 @@ class Pilot:
                 seconds = self._last_run()[0] if isinstance(interrupt, Interrupted) else 0.01
                 self.engine.incident = incident  # a pause is nothing for %where to explain
                 cell.catch_up(seconds)
-                self._follow(cell, self._wait(cell, "pause"))
+                with _keeping_the_error(cell):
+                    self._follow(cell, self._wait(cell, "pause"))
             except RunError:
                 if self.stops_at_failures and not cell.has_shown_failure and self.engine.incident is not incident:
                     cell.stepper.deepest = self._last_run()[1]
                     cell.catch_up(0)
-                    self._follow(cell, self._wait(cell, "exception"))
+                    with _keeping_the_error(cell):
+                        self._follow(cell, self._wait(cell, "exception"))
+                if cell.is_abandoned:
+                    self.engine.interrupts.request()  # for the rest of a file that is being loaded
                 raise
 
     def _last_run(self) -> tuple[float, int]:
@@ -117,10 +133,10 @@ class Pilot:
         assert self.engine.incident
         return self.engine.incident.running_time, self.engine.incident.deepest
 
-    def _follow(self, cell: Cell, motion: Motion) -> None:
+    def _follow(self, cell: Cell, motion: Move) -> None:
         """Until the cell ends, fails, or can meet no more breakpoints."""
         while self.is_on and (motion != "continue" or self.sources.may_stop(cell.scene)):
-            if cell.stepper.stop.reason in ("failure", "end") and motion != "back":
+            if cell.stepper.stop.reason in ("failure", "end") and motion not in ("back", "rewind"):
                 return
             before, lines = cell.stepper.stop, self.sources.stopping_lines(cell.stepper)
             try:
@@ -153,7 +169,7 @@ class Pilot:
                 if self._wants_pause:
                     self.engine.interrupts.check()
 
-    def _wait(self, cell: Cell, reason: str) -> Motion:
+    def _wait(self, cell: Cell, reason: str) -> Move:
         """Stays paused until it is told how to go on, or is interrupted."""
         stepper = cell.stepper
         if failure := stepper.stop.failure:

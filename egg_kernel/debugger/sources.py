@@ -31,7 +31,7 @@ class Sources:
     def path_of(self, source: Source) -> str:
         if source.text in self._paths:
             return self._paths[source.text]
-        if source.name.startswith("<"):
+        if source.name.startswith("<") or source.first_line > 1:  # the latter is one cell of a script
             return self.add_cell(source.text)
         self.texts[source.name] = source.text
         return source.name

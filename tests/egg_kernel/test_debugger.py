@@ -204,6 +204,33 @@ def test_it_stops_at_a_failure_only_if_asked(debug):
     assert (update, blank["data"], "(size 5)" in "".join(error["traceback"])) == ("update_display_data", {}, True)
 
 
+@pytest.mark.parametrize("moves", [(), ("stepBack",)])
+def test_the_stop_button_keeps_the_error_of_a_cell_that_has_failed(debug, moves):
+    debug.ask("setExceptionBreakpoints", filters=["failures"])
+    assert debug.ask("debugInfo")["exceptionFilters"] == ["failures"]
+    assert debug.run("(size (tuple nil 5))") == "exception"
+    assert [debug.move(move) for move in moves] == ["step"] * len(moves)
+    debug.kernel.manager.interrupt_kernel()
+    assert (debug.wait(), debug.outputs[-1][1]["ename"]) == ("error", "RuntimeError")
+    assert (debug.run("1"), debug.value) == ("ok", "1")
+
+
+def test_the_stop_button_after_a_step_into_the_failure(debug):
+    debug.mark(code := "(print 1)\n(index nil 0)", 2)
+    assert (debug.run(code), debug.move("next")) == ("breakpoint", "exception")
+    debug.kernel.manager.interrupt_kernel()
+    assert (debug.wait(), debug.printed, debug.outputs[-1][1]["ename"]) == ("error", "1\n", "RuntimeError")
+
+
+def test_back_to_the_last_breakpoint_and_then_to_the_start(debug):
+    debug.mark(TREES, 7)
+    assert (debug.run(COUNTING), debug.move("continue"), debug.evaluate("right")) == ("breakpoint", "breakpoint", "1")
+    assert (debug.move("reverseContinue"), debug.evaluate("right")) == ("breakpoint", "0")
+    assert (debug.move("reverseContinue"), debug.stack()) == ("step", [("the top level", 1)])
+    debug.mark(TREES)
+    assert (debug.move("continue"), debug.printed, debug.value) == ("ok", "before\nafter\n", "2")
+
+
 def test_a_deep_stack_says_what_is_left_out(debug):
     debug.mark(code := "(fun (down n)\n  (if (= n 0)\n    0\n    (add1 (down (sub1 n)))))\n(down 100000)", 3)
     debug.run(code)
