@@ -26,8 +26,9 @@ from egg_text.assist.cursor import names_at
 from egg_text.assist.help import describe, help_request, signature_at
 from egg_text.decoding import read_source
 from egg_text.project.config import dialect_for, project_dialect
+from egg_text.scripts import Section, peek_for_marks, sections
 from egg_text.settings import declared_dialect, find_dialect, parse_input
-from egg_text.splitting import function_shape, is_command
+from egg_text.splitting import function_shape, is_command, lines_of
 from runtime.host import host
 
 
@@ -93,7 +94,7 @@ class Session:
     def run_file(self, path: str | os.PathLike[str], *, listener: Listener | None = None) -> Result:
         """Runs each top-level form or command of a file as a cell, and goes on after a failure.
 
-        The result's `error` is the first one.
+        A script that marks its cells, as `%save` does, is run by those. The result's `error` is the first one.
         """
         return self._guard(partial(self._run_file, os.fspath(path)), listener)
 
@@ -111,7 +112,11 @@ class Session:
 
         def work(out: ResultBuilder) -> None:
             with self._shell.reading(""):
-                self._run_forms(SPLITTER.paragraphs(name, interruptible()), out, are_numbered=True)
+                has_marks, lines = peek_for_marks(lines_of(interruptible()))
+                if has_marks:
+                    self._run_script(sections(name, lines), out)
+                else:
+                    self._run_forms(SPLITTER.paragraphs(name, lines), out, are_numbered=True)
 
         return self._guard(work, listener)
 
@@ -175,6 +180,10 @@ class Session:
             if not is_command(parts[0]):  # a rejected cell changes nothing, not even the dialect
                 self._engine.compile_alone(parts[0], dialect)
             self._engine.switch(dialect, out)
+        elif not self._engine.dialect.is_built_in and not parts[0].text.startswith("%dialect "):
+            from egg_repl.engine.dialect_watch import follow_dialect_file  # most sessions are spared the import
+
+            follow_dialect_file(self._engine, out)
         for cell in parts:
             self._run_cell(cell, out)
 
@@ -184,13 +193,32 @@ class Session:
         if is_undecided and (dialect := dialect_for(source, self._shell.folder)) and dialect != DEFAULT_DIALECT:
             self._engine.switch(dialect, out)
         with self._shell.reading(path):
-            self._run_forms([source], out)
+            has_marks, lines = peek_for_marks(lines_of([source.text]))
+            if has_marks:
+                self._run_script(sections(source.name, lines), out)
+            else:
+                self._run_forms([source], out)
+
+    def _run_script(self, parts: Iterable[Section], out: ResultBuilder) -> None:
+        outer = self._typed
+        try:
+            with self._history.of_a_script():
+                for source, is_cell, number in parts:
+                    self._typed = self._history.add(source.text.strip(), number) if number else None
+                    if is_cell:
+                        failure = self._attempt(partial(self._run_text, source, out), out)
+                    else:
+                        failure = self._run_forms([source], out)
+                    if failure and failure.kind == "interrupted":
+                        return
+        finally:
+            self._typed = outer
 
     def _run_edited(self, text: str, out: ResultBuilder) -> None:
         with self._shell.reading(""):
             self._run_text(Source(f"<edit in cell {self.count}>", text), out)
 
-    def _run_cell(self, cell: Span, out: ResultBuilder, promised: Promised = ()) -> None:
+    def _run_cell(self, cell: Span, out: ResultBuilder, promised: Promised | None = None) -> None:
         out.result.value = None
         self._history.recall(cell.text)
         if request := help_request(cell.text, self._engine.workspace, COMMANDS):
@@ -216,9 +244,10 @@ class Session:
             return out.attempt(partial(self._shell.watcher.after, out, failure)) or failure
         return failure
 
-    def _run_forms(self, sources: Iterable[Source], out: ResultBuilder, are_numbered: bool = False) -> None:
+    def _run_forms(self, sources: Iterable[Source], out: ResultBuilder, are_numbered: bool = False) -> Failure | None:
+        """Goes on after a failure. Gives the interrupt that stopped it, if one did."""
         for source in sources:
-            if dialect := self._dialect_asked_for(source):
+            if source.first_line == 1 and (dialect := self._dialect_asked_for(source)):
                 self._engine.switch(dialect, out)
             shape_of = partial(function_shape, dialect=self._engine.dialect)
             promised = {shape: item.start for item in SPLITTER.items(source) if (shape := shape_of(item))}
@@ -229,7 +258,8 @@ class Session:
                     self._typed = self._history.add(item.text)
                 failure = self._attempt(partial(self._run_cell, item, out, promised), out)
                 if failure and failure.kind == "interrupted":
-                    return
+                    return failure
+        return None
 
 
 def dialect_of(session: Session) -> Dialect:

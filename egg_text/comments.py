@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 
 from compiler.front import syntax
+from egg_text.cell_marks import MARK
 
-_HEADER = re.compile(r";+\s*dialect\s*:", re.IGNORECASE)
+_HEADER = re.compile(rf";+\s*dialect\s*:|{MARK.pattern}", re.IGNORECASE)
 
 
 def comments_above(function: syntax.Function) -> list[str]:

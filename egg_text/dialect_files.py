@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+import stat
 
 from compiler.diagnostics import CompileError, brief, suggestion
-from compiler.dialects import DIALECTS, Dialect, make_dialect
+from compiler.dialects import DIALECTS, Dialect, Table, make_dialect
 from compiler.dialects.loader import DialectFile, parse_toml
 from compiler.error_codes import ErrorCode
 from compiler.source import Span
@@ -13,12 +14,37 @@ from egg_text.decoding import read_source
 from egg_text.files import path_bytes
 
 
+class FileDialect(Dialect):
+    """One that can tell when the files that it was read from have changed."""
+
+    def __init__(self, name: str, table: Table, paths: list[str]) -> None:
+        super().__init__(name, table, is_built_in=False)
+        self._stamps = {path: _stamp(path) for path in paths}  # its own file first, then those that it extends
+
+    def newly_changed(self) -> str | None:
+        """The name of a file that has changed since this was last asked."""
+        old, self._stamps = self._stamps, {path: _stamp(path) for path in self._stamps}
+        return next((os.path.basename(path) for path in old if self._stamps[path] not in (old[path], None)), None)
+
+    def read_again(self) -> FileDialect:
+        return read_dialect(self.name, next(iter(self._stamps)), None)
+
+
+def _stamp(path: str) -> tuple[int, int] | None:
+    """None for a file that has gone, and for a pipe, which cannot be read twice."""
+    try:
+        found = os.stat(path_bytes(path))
+    except OSError:
+        return None
+    return (found.st_mtime_ns, found.st_size) if stat.S_ISREG(found.st_mode) else None
+
+
 def beside(file: str, name: str) -> str:
     """The path of a file that another file names."""
     return os.path.join(os.path.dirname(file), os.path.expanduser(name.replace("\0", "")))
 
 
-def read_dialect(name: str, path: str, span: Span | None) -> Dialect:
+def read_dialect(name: str, path: str, span: Span | None) -> FileDialect:
     """`name` is the file as the user wrote it, at `span` if that was not on a command line."""
     _check_is_file(name, path, span, "Invalid dialect")
     chain: dict[bytes, DialectFile] = {}
@@ -35,7 +61,7 @@ def read_dialect(name: str, path: str, span: Span | None) -> Dialect:
     dialect = DIALECTS[file.extends]
     for file in reversed(chain.values()):
         dialect = file.dialect(dialect)
-    return Dialect(name, dialect.table, is_built_in=False)
+    return FileDialect(name, dialect.table, [os.path.abspath(file.name) for file in chain.values()])
 
 
 def read_keys(name: str, keys: Span) -> Dialect:

@@ -32,7 +32,7 @@ def find_dialect(name: str, span: Span | None = None, locate: Locate = str) -> D
 
 def declared_dialect(source: Source, folder: str = "") -> Dialect | None:
     """The dialect that a first line `; dialect: NAME` asks for. A relative path to the source starts at `folder`."""
-    may_have_one = source.first_line == 1 and "dialect" in source.text.partition("\n")[0].lower()
+    may_have_one = "dialect" in source.text.partition("\n")[0].lower()
     header = may_have_one and re.match(_HEADER, source.text)  # most programs are spared compiling the pattern
     if not header:
         return None

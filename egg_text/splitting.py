@@ -85,7 +85,7 @@ def function_shape(item: Span, dialect: Dialect = DEFAULT_DIALECT) -> tuple[str,
     return None
 
 
-def _lines(chunks: Iterable[str]) -> Iterator[str]:
+def lines_of(chunks: Iterable[str]) -> Iterator[str]:
     parts: list[str] = []
     size = 0
     for chunk in chunks:
@@ -163,7 +163,7 @@ class Splitter:
         """Cuts a stream, as it arrives, at the line ends where nothing is open. Comments stay with the form below."""
         lines: list[str] = []
         size, first_line, balance, is_in_block = 0, 1, Balance(), False
-        for line in _lines(chunks):
+        for line in lines_of(chunks):
             lines.append(line)
             if (size := size + len(line)) > MAX_SOURCE_BYTES:
                 raise CompileError(TOO_LARGE, Span(Source(name, lines[0], first_line), 0, 1))

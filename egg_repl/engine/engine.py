@@ -106,12 +106,12 @@ class Engine(Runner):
         with Image() as image, self.interrupts.allowed():
             Workspace(dialect, Options(optimise=False), image).compile_cell(span)
 
-    def execute(self, span: Span, listener: Listener, promised: Promised = ()) -> None:
-        """Runs a cell and keeps what it defines."""
+    def execute(self, span: Span, listener: Listener, promised: Promised | None = None) -> None:
+        """Runs a cell and keeps what it defines. Only a form of a file comes with `promised`."""
         started = time.perf_counter()
-        cell = self.compile(span, promised=promised)
+        cell = self.compile(span, promised=promised or ())
         compile_seconds = time.perf_counter() - started
-        entry = self.save_file.add_functions(cell.unit, self.workspace)
+        entry = self.save_file.add_functions(cell.unit, self.workspace, is_cell=promised is None)
         self.workspace.keep_functions(cell)
         for note in cell.notes:
             listener.note(note.render("note"))

@@ -47,10 +47,27 @@ class History:
         self._workspace = engine.workspace
         self._kept: dict[int, _Kept] = {}
         self._size = 0
+        self._outer: list[dict[int, _Kept]] = []  # those that are put by while a script runs
 
-    def add(self, text: str) -> Typed:
-        self.cells.append(Typed(len(self.cells) + 1, text))
+    def add(self, text: str, number: int | None = None) -> Typed:
+        self.cells.append(Typed(number or len(self.cells) + 1, text))
         return self.cells[-1]
+
+    @contextmanager
+    def of_a_script(self) -> Iterator[None]:
+        """Inside, numbers are those of a script's own cells, even if a session loads it."""
+        self._follow_reset()
+        cells, size = self.cells, self._size
+        self._outer.append(self._kept)
+        self.cells, self._kept, self._size = [], {}, 0
+        try:
+            yield
+        finally:
+            self._follow_reset()
+            for number in list(self._kept):
+                self._drop(number)
+            self.cells, self._kept = cells, self._outer.pop()
+            self._size = size if self._kept else 0
 
     def select(self, ranges: list[str]) -> list[Typed] | None:
         """The cells in ranges such as 3, 4-6, 4- or 4:7, which leaves out its end. None if one is no range."""
@@ -78,7 +95,9 @@ class History:
         while self._size + size > room:
             self._drop(next(number for number, kept in self._kept.items() if kept.size))
         engine.save_file.entries.append(place := Entry())
-        self._kept[cell.number] = kept = _Kept(f"<value {cell.number % MOST_VALUES}>", size, place)
+        self._kept[cell.number] = kept = _Kept(
+            f"<value {cell.number % MOST_VALUES} at {len(self._outer)}>", size, place
+        )
         self._size += size
         self._write(kept.slot, word)
 
@@ -88,11 +107,11 @@ class History:
         workspace = self._workspace
         for mention in _MENTION.finditer(text):
             name, kept = mention[0], self._kept.get(int(mention[1]))
-            if kept and name not in workspace.globals and name not in workspace.functions:
+            is_free = name not in workspace.globals or (self._outer and name in self.recalled)
+            if kept and is_free and name not in workspace.functions:
                 self._write(name, self._read(kept.slot))
                 workspace.globals[name] = False
-                kept.place.preamble.append(f"(define {name} {LAST_VALUE})")
-                kept.place.reads_last_value = True
+                kept.place.lines.append(f"(define {name} {LAST_VALUE})")
                 self.recalled.add(name)
                 self._drop(int(mention[1]))
 
@@ -113,11 +132,13 @@ class History:
                 if was_boxed is None:
                     del workspace.globals[LAST_VALUE]
                 for entry in entries[first_entry:] if was_boxed is not None else ():
-                    entry.steps[-1:] = [(text, not text.startswith("(define")) for text, _ in entry.steps[-1:]]
+                    entry.leave_last_value()
 
     def _follow_reset(self) -> None:
         if self._workspace is not self._engine.workspace:
             self._workspace, self._kept, self._size, self.recalled = self._engine.workspace, {}, 0, set()
+            for kept in self._outer:
+                kept.clear()
 
     def _drop(self, number: int) -> None:
         if kept := self._kept.pop(number, None):

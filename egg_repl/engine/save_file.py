@@ -1,8 +1,4 @@
-"""What `%save` writes: the session's cells that took effect, as text that `egg-repl FILE` replays.
-
-A file is run one form at a time, whereas a cell defines all its functions first and binds `_` only at its end. The
-text makes up for the difference.
-"""
+"""What `%save` writes: the session's cells that took effect, as a script that `egg-repl FILE` replays."""
 
 from __future__ import annotations
 
@@ -12,27 +8,22 @@ from compiler.dialects import Dialect
 from compiler.front import syntax
 from compiler.front.syntax import LAST_VALUE
 from egg_repl.engine.workspace import Workspace
+from egg_text.cell_marks import FORMS, code_cell, escaped
 from egg_text.comments import definition_text
 from egg_text.settings import declaration
 
 
 @dataclass
 class Entry:
-    preamble: list[str] = field(default_factory=list)
-    early_globals: list[str] = field(default_factory=list)  # its functions mention them before they are defined
-    functions: list[str] = field(default_factory=list)
-    steps: list[tuple[str, bool]] = field(default_factory=list)  # each with whether it must leave `_` as it is
-    reads_last_value: bool = False
-    had_last_value: bool = False
+    """A cell, a form of a file, or a line that stands between them."""
 
+    lines: list[str] = field(default_factory=list)
+    is_cell: bool = False
+    has_value: bool = False  # that of its last line
 
-def _used_by_closures_early(unit: syntax.Unit) -> list[str]:
-    """The globals that a `fn` or `generator` outside any `fun` reads or calls above their `define`."""
-    starts = {step.name: step.span.start for step in reversed(unit.steps) if isinstance(step, syntax.Define)}
-    closures = unit.main.family()[1:] if unit.main else []
-    uses: list[syntax.Global | syntax.Apply] = [use for f in closures for use in f.uses.globals]
-    uses += [call for f in closures for call in f.uses.calls]
-    return [use.name for use in uses if use.span.start < starts.get(use.name, 0)]
+    def leave_last_value(self) -> None:
+        if self.has_value:
+            self.lines[-1], self.has_value = f"(define {LAST_VALUE} (block {self.lines[-1]} {LAST_VALUE}))", False
 
 
 class SaveFile:
@@ -50,43 +41,38 @@ class SaveFile:
     def add_command(self, command: str) -> None:
         self.entries.append(Entry([command]))
 
-    def add_functions(self, unit: syntax.Unit, before: Workspace) -> Entry:
+    def add_functions(self, unit: syntax.Unit, before: Workspace, is_cell: bool) -> Entry:
+        """All that is left of a cell if it fails. Its functions may name globals that then never come to be."""
         new = unit.functions.values()
-        bodies = [body for function in new for body in function.family()]
-        mentioned = {use.name: None for body in bodies for use in body.uses.globals}
-        mentioned |= dict.fromkeys(_used_by_closures_early(unit))
-        entry = Entry(
-            early_globals=[name for name in mentioned if name not in before.globals],
-            functions=[definition_text(function) for function in new],
-            reads_last_value=LAST_VALUE in mentioned,
-            had_last_value=LAST_VALUE in before.globals,
-        )
-        self.entries.append(entry)
+        named = {use.name: None for function in new for body in function.family() for use in body.uses.globals}
+        unborn = [name for name in named if name not in before.globals]
+        lines = [f"(define {name} false)" for name in unborn] + [definition_text(function) for function in new]
+        self.entries.append(entry := Entry(lines + [f"%forget {name}" for name in unborn], is_cell))
         return entry
 
     def add_steps(self, entry: Entry, unit: syntax.Unit, input_: str) -> None:
-        assert unit.main
-        if input_ != self.input:
-            entry.preamble.append(f"%input {input_}")
-            self.input = input_
-        entry.reads_last_value |= any(use.name == LAST_VALUE for f in unit.main.family() for use in f.uses.globals)
-        has_last_value = entry.had_last_value
-        for step in unit.steps:
-            if isinstance(step, syntax.Define):
-                has_last_value |= step.name == LAST_VALUE
-            binds_nothing = not isinstance(step, syntax.Define) and not (unit.has_value and step is unit.steps[-1])
-            entry.steps.append((step.span.text, binds_nothing and has_last_value))
+        """The cell has succeeded, so the whole of it takes the place of its functions."""
+        forms = {function.span.start: definition_text(function) for function in unit.functions.values()}
+        forms |= {step.span.start: step.span.text for step in unit.steps}
+        setting = [] if input_ == self.input else [f"%input {input_}"]
+        entry.lines, entry.has_value = setting + [forms[start] for start in sorted(forms)], unit.has_value
+        self.input = input_
 
     def text(self, input_: str, optimise: bool) -> str:
         """Takes the session's present settings."""
         began_optimised = optimise if self.began_optimised is None else self.began_optimised
-        lines = [declaration(self.dialect), *["%opt off"] * (not began_optimised)]
-        is_last_value_read = any(entry.reads_last_value for entry in self.entries)
-        for entry in self.entries:
-            lines += [*entry.preamble, *[f"(define {name} false)" for name in entry.early_globals], *entry.functions]
-            if not entry.steps:  # the cell failed, so those globals never came to be
-                lines += [f"%forget {name}" for name in entry.early_globals]
-            for text, is_hidden in entry.steps:
-                must_hide = is_hidden and is_last_value_read
-                lines.append(f"(define _ (block {text} _))" if must_hide else text)
-        return "\n".join([*lines, *[f"%input {input_}"] * (input_ != self.input), ""])
+        first = Entry([] if began_optimised else ["%opt off"])
+        last = Entry([] if input_ == self.input else [f"%input {input_}"])
+        entries = [entry for entry in (first, *self.entries, last) if entry.lines]
+        has_cells = any(entry.is_cell for entry in entries)
+        parts, is_in_forms = [f"{declaration(self.dialect)}\n"], False
+        for entry in entries:
+            text = "\n".join(entry.lines)
+            if entry.is_cell:
+                parts.append(code_cell(text))
+            elif has_cells:
+                parts.append(f"{escaped(text)}\n" if is_in_forms else f"{FORMS}\n{escaped(text)}\n")
+            else:
+                parts.append(f"{text}\n")
+            is_in_forms = not entry.is_cell
+        return "".join(parts)

@@ -91,7 +91,26 @@ def test_a_saved_session_needs_no_other_file(folder, session):
 def test_a_saved_session_keeps_the_optimisers_setting(folder, optimise, cells, saved):
     with Session(optimise=optimise) as session:
         value_of(session, f"{cells}\n%save saved.snek")
-    assert (folder / "saved.snek").read_text() == f"; dialect: egg\n{saved}\n"
+    lines = [line for line in (folder / "saved.snek").read_text().splitlines() if not line.startswith("; %% ")]
+    assert lines == ["; dialect: egg", *saved.splitlines()]
+
+
+def test_a_changed_file_is_followed_unless_something_would_be_lost(folder, session):
+    def edit(old, new):
+        (path := folder / "mine.toml").write_text(path.read_text().replace(old, new))
+
+    value_of(session, "%dialect mine.toml")
+    edit("(array ", "(row ")
+    result = session.run("(define r (row 1))")
+    assert (result.error, result.notes) == (None, ["note: mine.toml has changed, and the session follows it"])
+    edit("(row ", "(column ")
+    result = session.run("(row 2)")
+    assert (result.error, "hint: %dialect mine.toml starts afresh in it" in result.notes[0]) == (None, True)
+    assert session.run("r").notes == []
+    edit("extends", "extend")
+    assert "keeps the dialect as it was" in session.run("r").notes[0]
+    edit("extend", "extends")
+    assert value_of(session, "%dialect mine.toml\n(column 3)") == "«3»"
 
 
 @pytest.mark.parametrize(
