@@ -9,9 +9,11 @@ RUN bash -ec '. /usr/src/egg-eater/scripts/setup.sh; need_toolchain; install_pac
     && rm -rf /var/lib/apt/lists/*
 
 COPY . /usr/src/egg-eater
+# Lab's terminal is a login shell, which sets PATH afresh: hence the line in profile.d.
 RUN python3 -m venv /opt/egg \
     && /opt/egg/bin/pip install --no-cache-dir '/usr/src/egg-eater[lab]' \
     && /opt/egg/bin/egg kernel install --prefix /usr/local \
+    && echo 'export PATH=/opt/egg/bin:$PATH' >/etc/profile.d/egg-eater.sh \
     && useradd --create-home --shell /bin/bash student
 ENV PATH=/opt/egg/bin:$PATH LANG=C.UTF-8 SHELL=/bin/bash
 

@@ -33,7 +33,11 @@ class EggKernel(PatientKernel):
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
-        self.snek = Session()  # it has its own lock, which a subshell's thread must wait for
+        self._first_note = ""
+        try:
+            self.snek = Session(project=".")  # it has its own lock, which a subshell's thread must wait for
+        except ValueError as error:  # a kernel that died of a bad egg.toml could not say why
+            self.snek, self._first_note = Session(), f"note: the dialect is egg. {error}"
         self.debugger = Adapter(self.snek, self.publish_debug_event)
         self.history: list[tuple[int, str, str | None]] = []
 
@@ -73,6 +77,9 @@ class EggKernel(PatientKernel):
         else:
             record = store_history and not silent and bool(code.strip())
             publisher = Publisher(send, self.ask, self.snek.count + record, is_watched=allow_stdin)
+            if self._first_note and not silent:
+                publisher.note(self._first_note)
+                self._first_note = ""
             with self.debugger.running():
                 result = self.snek.run(code, listener=publisher, record=record)
             publisher.flush()

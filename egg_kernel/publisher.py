@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import time
-from base64 import b64encode
 from collections.abc import Callable
 from typing import Any
 from uuid import uuid4
 
+from egg_kernel.outputs import bundle, remark
 from egg_repl import Console, Display, Failure
-from egg_text.assist.colours import CODE_FONT, ansi_diagnostic, html
+from egg_text.assist.colours import ansi_diagnostic
 
 BATCH_SECONDS = 0.05
 PATIENCE_SECONDS = 0.3
 MOST_OUTPUT_BYTES = 1_000_000
+LONGEST_LINE_BYTES = 1000
 ERROR_NAMES = {
     "rejected": "CompileError",
     "failed": "RuntimeError",
@@ -30,15 +31,6 @@ def _emphasised(diagnostic: str) -> str:
 def error_content(failure: Failure) -> dict[str, Any]:
     traceback = _emphasised(failure.text).split("\n")
     return {"ename": ERROR_NAMES[failure.kind], "evalue": failure.message, "traceback": traceback}
-
-
-def bundle(display: Display) -> dict[str, str]:
-    pdf = b64encode(display.pdf or b"").decode()  # with it, export to LaTeX needs no Inkscape
-    page = display.html
-    if display.language and not page:
-        page = f'<pre style="margin:0;{CODE_FONT}">{html(display.text, display.language)}</pre>'
-    data = {"text/plain": display.text, "text/html": page, "image/svg+xml": display.svg, "application/pdf": pdf}
-    return {kind: body for kind, body in data.items() if body}
 
 
 class Publisher(Console):
@@ -74,12 +66,20 @@ class Publisher(Console):
         if self._room < 0:
             return
         data = text.encode()
-        self._batch.append(data[: self._room].decode(errors="ignore"))
-        self._room -= len(data)
-        if self._room < 0:
+        if len(data) > self._room:
+            self._batch.append(self._last_lines(data))
+            self._room = -1
             self.note(f"note: output past {MOST_OUTPUT_BYTES // 10**6} MB is dropped; the cell runs on")
-        elif time.monotonic() >= self._due:
+            return
+        self._batch.append(text)
+        self._room -= len(data)
+        if time.monotonic() >= self._due:
             self.flush()
+
+    def _last_lines(self, data: bytes) -> str:
+        """The whole lines that fit, or else the end of the line in hand. Only a very long one is cut."""
+        end = data.rfind(b"\n", 0, self._room) + 1 or data.find(b"\n", 0, self._room + LONGEST_LINE_BYTES) + 1
+        return data[:end].decode() if end else data[: self._room].decode(errors="ignore") + " ...\n"
 
     def waiting(self) -> None:
         self.flush()
@@ -92,7 +92,7 @@ class Publisher(Console):
 
     def note(self, text: str) -> None:
         """Not on standard error, which Lab paints pink and nbgrader counts as a failure."""
-        self.display(Display(_emphasised(text)))
+        self.display(remark(text))
 
     def display(self, display: Display) -> None:
         self._publish("display_data", {"data": bundle(display), "metadata": {}})
@@ -105,7 +105,7 @@ class Publisher(Console):
     def _show_meanwhile(self, text: str) -> None:
         kind = "update_display_data" if self._meanwhile else "display_data"
         self._meanwhile = self._meanwhile or uuid4().hex
-        data = {"text/plain": _emphasised(text)} if text else {}
+        data = bundle(remark(text)) if text else {}
         self._publish(kind, {"data": data, "metadata": {}, "transient": {"display_id": self._meanwhile}})
 
     def error(self, failure: Failure) -> None:

@@ -52,20 +52,36 @@ export function followConsole({ console: prompts, sessionContext }) {
   prompts.promptCellCreated.connect(update);
 }
 
-/** A file has no kernel. If its first line names a dialect file, one is started just long enough to read that. */
-export function followFile({ content: { editor }, context }, services) {
+/** A file has no kernel. If a dialect file or a project's egg.toml decides its words, one is started to read that. */
+export function followFile(file, services) {
+  const { content: { editor }, context } = file;
   let latest;
   const update = new Debouncer(async () => {
-    const found = editor.model.mimeType === MIME_TYPE && header(editor.getLine(0));
-    const comment = found && DIALECT_FILE.test(found.comment) ? found.comment : null;
+    const found = header(editor.getLine(0));
+    const isSettled = editor.model.mimeType !== MIME_TYPE || (found && !DIALECT_FILE.test(found.comment));
+    const comment = isSettled ? null : (found?.comment ?? "");
     if (comment === latest) return;
     latest = comment;
-    const words = comment && (await wordsAfter(comment, PathExt.dirname(context.localPath), services));
+    const folder = PathExt.dirname(context.localPath);
+    const isAsked = comment || (comment === "" && (await isInProject(folder, services)));
+    const words = isAsked ? await wordsAfter(comment, folder, services) : null;
     if (comment === latest) setWords(editor, words);
   }, TYPING_PAUSE);
   const check = () => update.invoke().catch((reason) => console.warn(`Cannot follow "${latest}"`, reason));
+  function onSave(_, { newValue }) {
+    if (!DIALECT_FILE.test(newValue?.path ?? "")) return;
+    latest = undefined;
+    check();
+  }
+  services.contents.fileChanged.connect(onSave, file); // Lumino disconnects it when the file is closed
   context.model.contentChanged.connect(check);
   context.ready.then(check);
+}
+
+async function isInProject(folder, services) {
+  const { content: entries } = await services.contents.get(folder);
+  if (entries.some(({ name }) => name === "egg.toml")) return true;
+  return Boolean(folder) && isInProject(PathExt.dirname(folder), services);
 }
 
 async function wordsAfter(comment, path, { kernels }) {

@@ -1,15 +1,27 @@
-// The extension: Snek for cells, .snek files and Markdown fences, and one more button for the debugger.
+// The extension: Snek for cells, .snek files and Markdown fences; pictures and folds; and a debugger that goes back.
 
 import { MIME_TYPE, followConsole, followFile, followNotebook } from "./dialects.js";
 import { snek } from "./language.js";
 import { IConsoleTracker, IEditorLanguageRegistry, IEditorTracker, INotebookTracker } from "./shared.js";
+import { CompleterModel, ICommandPalette, ILauncher, IMainMenu, IRenderMimeRegistry } from "./shared.js";
 import { IDebugger, IDebuggerSidebar } from "./shared.js";
-import { addStepBack, keepVariables } from "./stepping.js";
+import { addBackwardMoves, keepFailureFilter, keepVariables } from "./stepping.js";
 import { SYNTAX } from "./tokens.js";
+import { views } from "./views.js";
 
 function forEvery(tracker, follow) {
   tracker?.forEach(follow);
   tracker?.widgetAdded.connect((_, widget) => follow(widget));
+}
+
+/** Lab looks for what was typed in labels that it has escaped as HTML, so `<` would never find `<=`. */
+function completeSigns({ prototype }) {
+  const matching = prototype._markup;
+  if (!matching) return;
+  prototype._markup = function (typed) {
+    const found = matching.call(this, typed);
+    return found.length ? found : matching.call(this, typed.replaceAll("<", "&lt;").replaceAll(">", "&gt;"));
+  };
 }
 
 export default [
@@ -21,7 +33,29 @@ export default [
     activate(app, languages) {
       languages.addLanguage({ name: "Snek", mime: MIME_TYPE, extensions: ["snek"], support: snek(SYNTAX.any) });
       app.docRegistry.addFileType({ name: "snek", displayName: "Snek", mimeTypes: [MIME_TYPE], extensions: [".snek"] });
+      completeSigns(CompleterModel);
     },
+  },
+  {
+    id: "egg-eater:new-file",
+    description: "Offers a new Snek file in the launcher, the File menu and the palette.",
+    autoStart: true,
+    optional: [ILauncher, IMainMenu, ICommandPalette],
+    activate(app, launcher, menu, palette) {
+      const command = "fileeditor:create-new";
+      const labels = { launcherLabel: "Snek File", paletteLabel: "New Snek File", caption: "Create a new Snek file" };
+      const args = { fileExt: "snek", ...labels };
+      launcher?.add({ command, args, category: "Other", rank: 3 });
+      menu?.fileMenu.newMenu.addItem({ command, args, rank: 31 });
+      palette?.addItem({ command, args: { ...args, isPalette: true }, category: "Text Editor" });
+    },
+  },
+  {
+    id: "egg-eater:views",
+    description: "Shows pictures and folds.",
+    autoStart: true,
+    requires: [IRenderMimeRegistry],
+    activate: (app, renderers) => renderers.addFactory(views),
   },
   {
     id: "egg-eater:dialects",
@@ -36,12 +70,13 @@ export default [
   },
   {
     id: "egg-eater:debugger",
-    description: "Adds a button to the debugger that steps backwards.",
+    description: "Adds buttons to the debugger that go backwards.",
     autoStart: true,
     optional: [IDebugger, IDebuggerSidebar],
     activate(app, service, sidebar) {
       if (!service || !sidebar) return;
-      addStepBack(app.commands, service, sidebar);
+      addBackwardMoves(app.commands, service, sidebar);
+      keepFailureFilter(service);
       keepVariables(service);
     },
   },

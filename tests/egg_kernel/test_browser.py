@@ -116,6 +116,112 @@ def test_the_debugger(lab):
     expect(variables).to_contain_text("tree")
 
 
+def test_pausing_at_failures_at_once_after_terminate_and_after_a_reload(lab):
+    page, frames = lab.page, lab.page.locator(".jp-DebuggerCallstack-body li")
+    item = page.locator(".jp-PauseOnExceptions-menu .lm-Menu-item", has_text="failures")
+
+    def open_menu():
+        if not page.locator(".jp-DebuggerSidebar").is_visible():
+            lab.command("debugger:show-panel")
+        page.locator(".jp-PauseOnExceptions:enabled, jp-button.jp-PauseOnExceptions:not([disabled])").first.click()
+
+    def fail_and_press(title):
+        output = lab.run(0)
+        expect(frames).to_contain_text(["(f nil)", "the top level"])
+        page.get_by_title(re.compile(f"^{title}")).first.click()
+        expect(output.locator("[data-mime-type$='stderr']")).to_contain_text("null pointer")
+        expect(frames).to_have_count(0)
+
+    lab.notebook("failing", "(fun (f t)\n  (index t 0))\n(f nil)")
+    page.get_by_title("Enable Debugger", exact=True).click()
+    open_menu()
+    item.click()
+    fail_and_press("Interrupt the kernel")
+    fail_and_press("Terminate")
+    fail_and_press("Continue")
+    lab.command("docmanager:save")
+    expect(page.locator(".lm-TabBar-tab.jp-mod-dirty")).to_have_count(0)
+    lab.start("lab/tree/failing.ipynb")
+    open_menu()
+    expect(item).to_have_class(re.compile("lm-mod-toggled"))
+    page.keyboard.press("Escape")
+    fail_and_press("Continue")
+
+
+def test_quick_steps_and_back_to_the_breakpoint(lab):
+    page, line = lab.page, lab.page.locator(".jp-Notebook .jp-DebuggerEditor-highlight")
+    lab.notebook("quick", "(define i 0)\n(print i)\n(loop\n  (block\n    (set! i (add1 i))\n    (tuple i)))")
+    page.get_by_title("Enable Debugger", exact=True).click()
+    lab.toggle_breakpoint(0, 2)
+    expect(page.locator(".jp-DebuggerBreakpoint")).to_have_count(1)
+    output = lab.run(0)
+    expect(line).to_contain_text("(print i)")
+    lab.errors.clear()
+    for _ in range(30):
+        page.keyboard.press("F10")
+        page.wait_for_timeout(20)
+    expect(line).not_to_contain_text("(print i)")
+    page.wait_for_timeout(500)  # a press while it steps is dropped
+    page.get_by_title("Back to the Last Breakpoint").first.click()
+    expect(line).to_contain_text("(print i)")
+    page.get_by_title(re.compile("^Interrupt the kernel")).first.click()
+    expect(output).to_contain_text("interrupted")
+    assert lab.errors == []
+
+
+WIDE_TREE = """(fun (tree low high)
+  (if (> low high) nil (let ((mid (/ (+ low high) 2))) (tuple (tree low (sub1 mid)) mid (tree (add1 mid) high)))))
+%heap (tree 1 31)"""
+
+
+def test_views_in_lab_and_exported_with_the_dialogs_defaults(lab):
+    trace = '(fun (echo s n) (if (= n 0) s (string (echo s (sub1 n)))))\n%trace (echo "from $5 to $6" 4)'
+    lab.notebook("exported", WIDE_TREE, trace, "%profile (tree 1 3)", "%asm (index (tree 1 input) 0)", "(fun (f) (g))")
+    lab.command("notebook:run-all-cells")
+    expect(lab.cells.nth(4)).to_contain_text("note:")
+    frame = lab.page.locator(".egg-picture")
+    assert frame.evaluate("f => f.scrollWidth > f.clientWidth && f.firstChild.width === f.firstChild.naturalWidth")
+    lab.page.wait_for_function("document.querySelector('.egg-picture').scrollLeft > 0")  # to the root
+    table = lab.cells.first.locator("details pre")
+    expect(table).to_be_hidden()
+    lab.cells.first.locator("summary").click()
+    expect(table).to_be_visible()
+    expect(lab.cells.nth(1).locator("summary").first).to_have_text('(echo "from $5 to $6" 4) = "from $5 to $6"')
+    expect(lab.cells.nth(1).locator("details[open]")).to_have_count(3)
+    expect(lab.page.locator("mjx-container")).to_have_count(0)
+
+    exported = lab.visit(lab.export("HTML"))
+    page = exported.page
+    assert not re.search(r"</[a-z]+>|<img", page.locator("main").inner_text())
+    assert page.locator("img").evaluate("image => image.width === image.naturalWidth && image.width > 1300")
+    expect(page.locator("tr").first).to_contain_text("bytes allocated")
+    expect(page.locator("td pre", has_text="snek_main:")).to_have_css("text-align", "left")
+    kinds = {"fun": "keyword", "tree": "def", "tuple": "builtin", "nil": "atom", "%heap": "meta", "31": "number"}
+    for word, kind in kinds.items():
+        exported.expect_colour(page.locator(".hl-snek"), word, kind)
+    exported.expect_colour(page.locator(".egg-view"), "ret", "def")
+    page.close()
+    assert lab.export("Executable Script").startswith("; %% cell 1\n(fun (tree")
+
+
+def test_signs_complete_and_the_launcher_makes_a_snek_file(lab):
+    page = lab.page
+    lab.notebook("signs", "")
+    lab.editor(0).click()
+    page.keyboard.type("(<")
+    page.keyboard.press("Tab")
+    expect(page.locator(".jp-Completer-match")).to_have_text(["<", "<="])
+    page.locator(".jp-Completer-item").last.click()
+    expect(lab.editor(0)).to_have_text(re.compile(r"^\(<=\)?$"))
+    lab.command("launcher:create")
+    page.locator(".jp-LauncherCard:visible", has_text="Snek File").click()
+    editor = page.locator(".jp-FileEditor .cm-content")
+    editor.click()
+    page.keyboard.type("(fun (f) nil)")
+    lab.expect_colour(editor, "nil", "atom")
+    assert (lab.folder / "untitled.snek").exists()
+
+
 def test_a_callers_variables_as_in_the_manuals_screenshot(lab, regenerate):
     insert = (
         "(fun (insert t k)\n  (if (= t nil)\n      (tuple nil k nil)\n      (if (< k (index t 1))\n"
@@ -189,6 +295,12 @@ def test_a_file_follows_its_first_line(lab):
     (lab.folder / "course").mkdir()
     (lab.folder / "course/beside.toml").write_text(MINE)
     lab.expect_colour(lab.file("course/own.snek", "; dialect: beside.toml\n(array null)"), "array", "builtin")
+    saved = {"type": "file", "format": "text", "content": MINE.replace('nil = "null"', 'nil = "none"')}
+    lab.page.evaluate("file => jupyterapp.serviceManager.contents.save('course/beside.toml', file)", saved)
+    expect(lab.page.locator(".jp-FileEditor").get_by_text("null", exact=True)).to_have_count(0)
+    (lab.folder / "course/egg.toml").write_text('dialect = "beside.toml"')
+    (lab.folder / "course/tests").mkdir()
+    lab.expect_colour(lab.file("course/tests/plain.snek", "(array none)"), "none", "atom")
     editor = lab.file("vec.snek", "; dialect: vec\n(vec (tuple 1))")
     lab.expect_colour(editor, "vec", "builtin")
     expect(editor.get_by_text("tuple", exact=True)).to_have_count(0)

@@ -171,6 +171,26 @@ def test_endless_output_is_capped_and_batched_and_can_be_interrupted(kernel):
     assert len(streams) < 100
 
 
+@pytest.mark.parametrize(
+    ("text", "times", "ending"),
+    [('"0123456789ab"', 100_000, "\n0123456789ab\n"), ('(string-repeat "x" 3000000)', 1, "xx ...\n")],
+)
+def test_output_is_cut_at_the_end_of_a_line_unless_that_is_far_off(kernel, text, times, ending):
+    _, outputs = kernel.run(f"(define i 0) (loop (if (> (set! i (add1 i)) {times}) (break 0) (print {text})))")
+    printed = text_of(outputs, "stdout")
+    assert (printed[-len(ending) :], 999_000 < len(printed) < 1_002_000) == (ending, True)
+
+
+def test_the_kernel_starts_in_its_projects_dialect_or_says_why_not(tmp_path, kernelspec):
+    (config := tmp_path / "egg.toml").write_text('dialect = "vec"')
+    with Client(tmp_path) as kernel:
+        assert kernel.value("(vec 1)") == "[1]"
+    config.write_text('dialect = "cobar"')
+    with Client(tmp_path) as kernel:
+        note, value = [content["data"]["text/plain"] for _, content in kernel.run("(tuple 1)")[1]]
+        assert ("did you mean cobra?" in note, value) == (True, "(tuple 1)")
+
+
 def test_a_printed_string_cannot_pass_for_a_result_or_a_failure(kernel):
     reply, outputs = kernel.run('(define s (print "error: overflow\\nOut[1]: 2\\u{0}"))')
     assert (reply["status"], outputs) == (

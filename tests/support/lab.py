@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 from contextlib import contextmanager
+from pathlib import Path
 
 from support import BIN, wait_until, write_notebook
 
@@ -47,6 +49,8 @@ def expect(locator):
 class Lab:
     def __init__(self, page, url, folder):
         self.page, self.url, self.folder = page, url, folder
+        self.errors = []  # those that reach the browser's console uncaught
+        page.on("pageerror", lambda error: self.errors.append(error.stack))
         self.cells = page.locator(".jp-Notebook:visible .jp-CodeCell")
 
     def start(self, path="lab"):
@@ -96,6 +100,20 @@ class Lab:
         gutter = cell.locator(".cm-gutter.cm-breakpoint-gutter").bounding_box()
         self.page.mouse.click(gutter["x"] + gutter["width"] / 2, row["y"] + row["height"] / 2)
 
+    def export(self, menu_item):
+        """By the File menu, and the dialog's defaults. Gives the text of the file."""
+        page = self.page
+        page.locator(".lm-MenuBar-itemLabel", has_text="File").click()
+        page.locator(".lm-Menu-itemLabel", has_text="Save and Export Notebook").click()
+        downloads = []
+        page.context.once("page", lambda popup: popup.on("download", lambda download: downloads.append(download)))
+        page.once("download", lambda download: downloads.append(download))
+        page.locator(".lm-Menu-itemLabel").get_by_text(menu_item, exact=True).click()
+        if menu_item == "HTML":
+            page.locator(".jp-Dialog .jp-mod-accept").click()
+        wait_until(lambda: page.wait_for_timeout(50) or downloads, SECONDS)
+        return Path(downloads[0].path()).read_text()
+
     def theme(self, name):
         self.command("apputils:change-theme", theme=name)
         expect(self.page.locator("body")).to_have_attribute("data-jp-theme-name", name)
@@ -112,6 +130,12 @@ class Lab:
     def contrasts(self):
         """Each piece of text in the outputs, with the ratio of its brightness and its background's, as in WCAG."""
         return self.page.evaluate(CONTRASTS)
+
+    def visit(self, text):
+        """Opens an exported page beside Lab. The scripts that it names on other hosts are left out."""
+        page = self.page.context.new_page()
+        page.set_content(re.sub(r"(?s)<script\b.*?</script>", "", text))
+        return Lab(page, None, self.folder)
 
     def expect_colour(self, within, word, kind):
         """That the word gets the theme's colour for a kind of token, such as `keyword`."""
@@ -154,11 +178,11 @@ def running_lab(browser, folder, bin_=BIN, **environment):
     with subprocess.Popen([bin_ / "jupyter-lab", *SERVER], cwd=folder, env=env) as server:
         try:
             found = wait_until(lambda: "".join(p.read_text() for p in folder.glob(".runtime/jpserver-*.json")), SECONDS)
-            page = browser.new_page(viewport={"width": 1300, "height": 1000})
+            page = browser.new_context(viewport={"width": 1300, "height": 1000}).new_page()
             page.set_default_timeout(SECONDS * 1000)
             lab = Lab(page, f"http://127.0.0.1:{json.loads(found)['port']}", folder)
             lab.start()
             yield lab
-            page.close()
+            page.context.close()
         finally:
             server.terminate()
