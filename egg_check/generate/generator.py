@@ -168,27 +168,29 @@ class Generator:
             case str():
                 return self._word(template, place)
             case ("let", tuple(bindings), body):
-                filled = []
+                filled: list[Tree] = []
                 for binding in bindings:
-                    binding, place = self._binding(binding, place)
-                    filled.append(binding)
+                    (name, value), place = self._binding(binding, place)
+                    filled.append((name, *self._annotation(":", place.scope.get(name), is_local=True), value))
                 return "let", tuple(filled), self._fill(body, place)
             case ("fun" | "fn" | "defn" as word, tuple(params), body):
-                names = []
+                names: list[Tree] = []
                 for param in params:
                     name, place = self._bind(str(param), place)
-                    names.append(name)
-                return word, tuple(names), self._fill(body, replace(place, loop=None, yields=False))
+                    annotation = self._annotation(":", place.scope.get(name)) if word == "fun" else ()
+                    names.append((name, *annotation) if annotation else name)
+                result = self._annotation("->", place.types["T"]) if word == "fun" else ()
+                return word, tuple(names), *result, self._fill(body, replace(place, loop=None, yields=False))
             case ("generator", body):
                 return "generator", self._fill(body, replace(place, loop=None, yields=True))
             case ("loop", body):
                 return "loop", self._fill(body, replace(place, loop=place.types["T"]))
             case ("for", binding, body):
-                binding, inner = self._binding(binding, place)
-                return "for", binding, self._fill(body, replace(inner, loop="any"))
+                bound, inner = self._binding(binding, place)
+                return "for", bound, self._fill(body, replace(inner, loop="any"))
             case ("if-let", binding, then, otherwise):
-                binding, inner = self._binding(binding, place)
-                return "if-let", binding, self._fill(then, inner), self._fill(otherwise, place)
+                bound, inner = self._binding(binding, place)
+                return "if-let", bound, self._fill(then, inner), self._fill(otherwise, place)
             case ("twice", repeated, body):
                 return substitute((self._fill(body, place),), {"it": self._fill(repeated, place)})[0]
             case ("recursing", fuel, body):
@@ -212,7 +214,12 @@ class Generator:
         low, dots, high = word.partition("..")
         return self.random.randint(int(low), int(high)) if dots else word
 
-    def _binding(self, binding: Tree, place: Place) -> tuple[Tree, Place]:
+    def _annotation(self, sign: str, type_: str | None, is_local: bool = False) -> Forms:
+        """Only `egg` lets a `let` declare a type."""
+        text = self.grammar.annotations.get(type_ or "")
+        return (sign, text) if text and (self.vocabulary.dialect.has_strings or not is_local) else ()
+
+    def _binding(self, binding: Tree, place: Place) -> tuple[tuple[str, Tree], Place]:
         assert isinstance(binding, tuple)
         value = self._fill(binding[1], place)
         name, inner = self._bind(str(binding[0]), place)

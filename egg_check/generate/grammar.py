@@ -2,6 +2,7 @@
 
     (needs template)                   comes first, if the topic is only for dialects that can spell this
     (type NAME WEIGHT)                 a type that variables, parameters and results may have
+    (annotation TYPE "TEXT")           variables, parameters and results of the type are declared so
     (leaf TYPE template+)              a smallest expression; a type with none in the dialect is left out
     (rule TYPE WEIGHT template+)       a larger one; the type T means every type
     (mistake TYPE template+)           one that may well fail
@@ -60,6 +61,7 @@ class Grammar:
         while found := {rule.type for rule in rules if rule.kind == "leaf" and rule.types <= known} - known:
             known |= found
         self.types = {rule.type: rule.weight for rule in rules if rule.kind == "type" and rule.type in known}
+        self.annotations = {rule.type: str(rule.template).strip('"') for rule in rules if rule.kind == "annotation"}
         self._rules: dict[tuple[str, str], list[Rule]] = defaultdict(list)
         for rule in rules:
             if rule.types <= known and rule.type in known:
@@ -84,6 +86,9 @@ def _rules_of(entry: Tree, vocabulary: Vocabulary) -> Iterator[Rule]:
     match entry:
         case ("type", str(type_), int(weight)):
             yield _rule("type", type_, weight, ())
+            return
+        case ("annotation", str(type_), str(text)):
+            yield _rule("annotation", type_, 0, text)
             return
         case ("leaf" | "mistake" as kind, str(type_), *templates):
             weight = 1

@@ -61,6 +61,15 @@ def random_program(dialect, seed, emphasis=(), size=SIZE):
             return forms, generator.input
 
 
+def typed_program(dialect, random):
+    """The text of an annotated program that aims to have a type, and often misses by a little."""
+    topics = ["annotated", "unions" if dialect.has_strings else "equality"]
+    weights = {Path(__file__).parent / f"rules/typed/{topic}.rules": 1 for topic in topics}
+    generator = Generator(vocabulary_of(dialect), weights, random)
+    generator.mistakes, generator.extremes = random.choice([0, 0.03, 0.1]), 0
+    return text_of(generator.program(random.uniform(4, 30)))
+
+
 def expected_of(forms, dialect, input_):
     """All that the program prints and the phrase of its failure, or None if the reference has no answer."""
     with closing(Reference(dialect, input_)) as reference:

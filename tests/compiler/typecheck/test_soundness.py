@@ -1,10 +1,11 @@
 """The promise of docs/types.md: a program of the subset that checks never fails for the type of a value."""
 
 import re
+from random import Random
 
 import pytest
 from hypothesis import given, settings, strategies
-from support.typed_programs import Programs
+from support.random_programs import typed_program
 
 from compiler.dialects import DIALECTS
 from compiler.source import Source
@@ -26,11 +27,11 @@ def holds(type_, value):
 
 def trials(dialect, seed, is_accepted):
     """Programs that the checker accepts, or that it rejects, each with its type and what running it gave."""
-    programs, language, found = Programs(dialect, seed), DIALECTS[dialect], 0
+    random, language, found = Random(seed), DIALECTS[dialect], 0
     with Session(dialect, optimise=False) as session:
         for _ in range(BATCH * 40):
-            text, input_ = programs.program(), programs.pick(["5", "true"])
-            word = parse_input(input_, language) if programs.chance(0.5) else None
+            text, input_ = typed_program(language, random), random.choice(["5", "true"])
+            word = parse_input(input_, language) if random.random() < 0.5 else None
             type_, errors = check_program(Source("p", text), language, word)
             if bool(errors) != is_accepted:
                 session.run(f"%input {input_}")
