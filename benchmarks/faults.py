@@ -21,7 +21,7 @@ from statistics import median
 from typing import NamedTuple
 
 from benchmarks.measure import BIN, Command
-from compiler.front.tokens import TOKEN
+from compiler.tokens import TOKEN
 
 NAIVE = runpy.run_path(str(Path(__file__).parent.parent / "tests/support/naive.py"))
 DIALECT_OF: dict[str, str] = NAIVE["DIALECT_OF"]

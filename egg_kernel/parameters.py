@@ -10,7 +10,7 @@ from papermill.exceptions import PapermillException
 from papermill.models import Parameter
 from papermill.translators import Translator, papermill_translators
 
-from compiler.front.tokens import ATOM, is_name
+from compiler.tokens import ATOM, is_name
 
 _ESCAPES = str.maketrans({"\n": r"\n", "\r": r"\r", '"': r"\"", "\\": r"\\"})
 _DEFAULT = re.compile(rf"(?m)^(?:\(define +({ATOM}) +(.*?)\)|%(input) +(\S+))[ \t]*(?:;+ *(.*))?$")

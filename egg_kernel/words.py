@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 
+from compiler import tokens
 from compiler.dialects import DIALECTS, Dialect
-from compiler.front import tokens
 from egg_text.layout import BODY_FORMS, WIDTH, deepest, rule_for
 
 Words = dict[str, list[str]]

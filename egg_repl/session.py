@@ -12,9 +12,9 @@ from typing import Self
 from compiler.diagnostics import CompileError
 from compiler.dialects import DEFAULT_DIALECT, Dialect
 from compiler.front.names import Promised
-from compiler.front.reader import check_size
 from compiler.layout import DEFAULT_HEAP_BYTES, MAX_HEAP_BYTES
 from compiler.pipeline import Options
+from compiler.reader import check_size
 from compiler.source import Source, Span
 from egg_repl.commands import COMMANDS, SPLITTER, Shell, dispatch, with_hint
 from egg_repl.engine.engine import Engine

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
+from compiler import tokens
 from compiler.diagnostics import CompileError, brief
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
-from compiler.front import tokens
 from compiler.source import Source, Span
 
 _DEFINE = f"\\({tokens.BLANK.pattern}(define)[{tokens.SPACE}]+[^({tokens.SPACE}]"

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from compiler.diagnostics import CompileError, brief
 from compiler.error_codes import ErrorCode
-from compiler.front.reader import MAX_SOURCE_BYTES, TOO_LARGE
+from compiler.reader import MAX_SOURCE_BYTES, TOO_LARGE
 from compiler.source import Source
 from egg_text.files import path_bytes
 

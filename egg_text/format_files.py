@@ -7,7 +7,7 @@ import sys
 
 from compiler.diagnostics import CompileError, brief, printable
 from compiler.dialects import DEFAULT_DIALECT, Dialect
-from compiler.front.reader import MAX_SOURCE_BYTES
+from compiler.reader import MAX_SOURCE_BYTES
 from egg_text.decoding import MOST_BYTES, decode, encode_like, read_bytes
 from egg_text.files import save_file, source_files
 from egg_text.formatting import format_source

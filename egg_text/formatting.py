@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from compiler import tokens
 from compiler.dialects import DEFAULT_DIALECT, Dialect
-from compiler.front import tokens
-from compiler.front.reader import check_size, read
+from compiler.reader import check_size, read
 from compiler.source import LINE_ENDS, Source, Span
 from egg_text.layout import WIDTH, Piece, arrange
 from egg_text.splitting import FILE_SPLITTER

@@ -18,13 +18,14 @@ from typing import Literal, NamedTuple
 
 from compiler.diagnostics import display_width
 from compiler.dialects import Dialect
+from compiler.dialects.forms import ALL_SPECIAL_FORMS
 
 WIDTH = 100
 _SHORT_ITEM = 10  # columns that an item needs, to start on a line that is being filled
 
 # With the number of operands that stay on the first line.
-BODY_FORMS = dict.fromkeys(("fun", "defn", "fn", "let", "let*", "for", "if-let", "define"), 1)
-BODY_FORMS |= dict.fromkeys(("loop", "block", "generator"), 0)
+BODY_FORMS = {word: form.header for word, form in ALL_SPECIAL_FORMS.items() if form.header is not None}
+BODY_FORMS |= dict.fromkeys(("define", "defn", "let*"), 1)  # a file's dialect is not always known
 
 
 def rule_for(head: str, dialect: Dialect) -> str:

@@ -22,8 +22,8 @@ from pygments.token import (
     _TokenType,
 )
 
+from compiler import tokens
 from compiler.dialects import DIALECTS, Dialect
-from compiler.front import tokens
 from compiler.source import LINE_ENDS
 from egg_text.command_syntax import PATH_COMMANDS, command_at
 

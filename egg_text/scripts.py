@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from compiler.diagnostics import CompileError
-from compiler.front.reader import MAX_SOURCE_BYTES, TOO_LARGE
+from compiler.reader import MAX_SOURCE_BYTES, TOO_LARGE
 from compiler.source import Source
 from egg_text.cell_marks import MARK, unescaped
 from egg_text.splitting import is_blank

@@ -6,11 +6,10 @@ import os
 import re
 from collections.abc import Callable
 
-from compiler import layout
+from compiler import layout, tokens
 from compiler.diagnostics import CompileError, brief, printable
 from compiler.dialects import DIALECTS, Dialect
 from compiler.error_codes import ErrorCode
-from compiler.front import tokens
 from compiler.source import LINE_ENDS, Source, Span
 
 _BLANK = f"(?:(?![{LINE_ENDS}])[{tokens.SPACE}])*"

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Container, Iterable, Iterator
 
+from compiler import tokens
 from compiler.diagnostics import CompileError
 from compiler.dialects import DEFAULT_DIALECT, Dialect
-from compiler.front import tokens
-from compiler.front.reader import MAX_SOURCE_BYTES, TOO_LARGE
+from compiler.reader import MAX_SOURCE_BYTES, TOO_LARGE, Atom, List, read
 from compiler.source import LINE_ENDS, Source, Span
 from egg_text.command_syntax import COMMAND, HELP_CALL, PATH_COMMANDS, command_at
 
@@ -18,7 +18,6 @@ _CLOSERS = re.compile(r"\)(?:\s*\))*+")
 _STRING_REST = re.compile(tokens.STRING_BODY)
 _LINE_REST = re.compile(f"[^{LINE_ENDS}]*")
 _LINE_ENDS_HERE = re.compile(f" *(?:[;{LINE_ENDS}]|\\Z)")
-_FUNCTION_START = re.compile(rf"\({tokens.BLANK.pattern}({tokens.ATOM}){tokens.BLANK.pattern}\(")
 
 
 class Balance:
@@ -73,15 +72,9 @@ def is_command(span: Span) -> bool:
 
 def function_shape(item: Span, dialect: Dialect = DEFAULT_DIALECT) -> tuple[str, int] | None:
     """The name and arity of the function that an item defines."""
-    start = _FUNCTION_START.match(item.source.text, item.start, item.end)
-    if not start or dialect.synonyms.get(start[1], start[1]) not in ("fun", "defn"):
-        return None
-    words, depth = [], 0  # an annotated parameter counts as its opening parenthesis
-    for token in tokens.TOKEN.finditer(item.source.text, start.end(), item.end):
-        if depth == 0 and token.lastgroup in ("atom", "open"):
-            words.append(token[0])
-        if (depth := depth + (token.lastgroup == "open") - (token.lastgroup == "close")) < 0:
-            return (words[0], len(words) - 1) if words else None
+    match read(item, is_tolerant=True) if item.text.startswith("(") else []:
+        case [List(items=[Atom(text=word), List(items=[Atom(text=name), *parameters], is_closed=True), *_])]:
+            return (name, len(parameters)) if dialect.synonyms.get(word, word) in ("fun", "defn") else None
     return None
 
 

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from compiler import tokens
 from compiler.diagnostics import display_width
 from compiler.dialects import Dialect
-from compiler.front import tokens
 from egg_text.layout import Piece, arrange
 
 _POINTER = "(& "

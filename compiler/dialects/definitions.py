@@ -12,8 +12,10 @@ import re
 from collections.abc import Iterator
 
 from compiler import primitives as p
-from compiler.diagnostics import brief, suggestion
+from compiler import tokens
+from compiler.diagnostics import CompileError, brief, suggestion
 from compiler.dialects.forms import OPERATIONS, Body, Form
+from compiler.reader import read_trees
 
 MOST_TOKENS = 200
 CONSTANTS = ("true", "false", "nil")
@@ -42,27 +44,22 @@ def define(usage: str, text: str) -> Form:
 
 
 def _read(text: str) -> Body:
-    words = re.findall(r"[()]|[^\s()]+", text)
-    if len(words) > MOST_TOKENS:
+    if len(tokens.TOKEN.findall(text)) > MOST_TOKENS:
         raise BadDefinition("has too long a definition", f"the limit is {MOST_TOKENS} words and parentheses")
-    lists: list[list[Body]] = [[]]
-    for word in words:
-        if word == "(":
-            lists.append([])
-        elif word == ")" and len(lists) > 1:
-            closed = lists.pop()
-            lists[-1].append(tuple(closed))
-        else:
-            lists[-1].append(int(word) if re.fullmatch("-?[0-9]{1,18}", word) else word)
-    if len(lists) > 1 or len(lists[0]) != 1:
-        raise BadDefinition("needs one expression, with matching parentheses", 'as in "(fst t)" = "(get t 0)"')
-    return lists[0][0]
+    try:
+        [body] = read_trees(text)
+    except (CompileError, ValueError):
+        raise BadDefinition(
+            "needs one expression, with matching parentheses", 'as in "(fst t)" = "(get t 0)"'
+        ) from None
+    return body
 
 
 def _check(body: Body, form: Form, may_repeat: bool) -> None:
-    if isinstance(body, int):
+    if isinstance(body, int) and abs(body) < 10**18:
         return
-    if isinstance(body, str):
+    if not isinstance(body, tuple):
+        body = str(body)
         if body not in (known := [*form.operands, *CONSTANTS]):
             raise BadDefinition(f"has no operand {brief(body)}", f"use {', '.join(known)} or a number of few digits")
         if body[-1] in "*+" and not may_repeat:

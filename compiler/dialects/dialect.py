@@ -5,7 +5,15 @@ from __future__ import annotations
 from typing import Any, Literal, NamedTuple
 
 from compiler import primitives as p
-from compiler.dialects.forms import ASSIGN, FURTHER_SPECIAL_FORMS, OPERATIONS, SPECIAL_FORMS, Form, spell
+from compiler.dialects.forms import (
+    ALL_SPECIAL_FORMS,
+    ASSIGN,
+    FURTHER_SPECIAL_FORMS,
+    OPERATIONS,
+    SPECIAL_FORMS,
+    Form,
+    spell,
+)
 from compiler.dialects.library import LIBRARY
 from compiler.layout import Kinds
 
@@ -112,12 +120,12 @@ class Dialect:
         self.constants = (*(word for word in ("true", "false") if word not in removed), *filter(None, [self.nil]))
         taken = {*own, *self.synonyms, *self.constants}
 
-        further = ["fn"] * bool(self.function_values) + ["cast"] * self.has_types
+        further = [word for word, is_on in (("fn", self.function_values), ("cast", self.has_types)) if is_on]
         words = [*SPECIAL_FORMS, *(FURTHER_SPECIAL_FORMS if self.has_strings else further)]
-        known = SPECIAL_FORMS | FURTHER_SPECIAL_FORMS
+        known = ALL_SPECIAL_FORMS
         self.special_forms = {word: known[word] for word in words if word not in removed | (taken - {ASSIGN})}
         for synonym, word in self.synonyms.items():
-            self.special_forms[synonym] = (known[word][0].replace(word, synonym, 1), known[word][1])
+            self.special_forms[synonym] = known[word]._replace(usage=known[word].usage.replace(word, synonym, 1))
         soft = FURTHER_SPECIAL_FORMS.keys() if self.has_strings else set[str]()
         self.keywords = frozenset((taken - unreserved) | (self.special_forms.keys() - soft) | ({"input"} - removed))
 

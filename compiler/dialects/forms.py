@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TypeVar
+from enum import Enum, auto
+from typing import NamedTuple, TypeVar
 
 from compiler import primitives as p
 from compiler.primitives import Primitive
@@ -43,25 +44,62 @@ class Form:
         return {name: list(given[start : ends[start]]) for start, name in enumerate(self.operands)}
 
 
-SPECIAL_FORMS = {
-    "fun": ("(fun (name parameter*) body)", "Defines a function."),
-    "let": ("(let ((name value)+) body)", "Binds each name in turn, then evaluates the body."),
-    "set!": ("(set! name value)", "Assigns to a variable, and returns the value."),
-    "if": ("(if test then else)", "Evaluates else when the test is false, and then for every other value."),
-    "block": ("(block e+)", "Evaluates in order, and gives the last value."),
-    "loop": ("(loop body)", "Repeats the body until a break."),
-    "break": ("(break value)", "Leaves the innermost loop with a value."),
-}
-FURTHER_SPECIAL_FORMS = {
-    "fn": ("(fn (parameter*) body)", "Makes a function that captures the variables around it."),
-    "generator": ("(generator body)", "Makes a generator, whose body runs a step at each next."),
-    "yield": ("(yield value)", "Hands a value out of a generator, and returns it on resuming."),
-    "for": ("(for (name source) body)", "Runs the body for each value of a generator, tuple or string."),
-    "if-let": ("(if-let (name value) then else)", "Binds the name and evaluates then, unless the value is nil."),
-    "cast": ("(cast Type value)", "The value if it has that type, and else a failure."),
-}
+class Binds(Enum):
+    """What the first operand of a special form is. The names in it are in scope in the next."""
+
+    NOTHING = auto()
+    PARAMETERS = auto()  # (x y)
+    NAME_AND_PARAMETERS = auto()  # (f x y)
+    BINDING = auto()  # (x 1)
+    BINDINGS = auto()  # ((x 1) (y 2))
+
+
+class SpecialForm(NamedTuple):
+    """All that tools other than the compiler know of a form that does more than apply to its operands' values."""
+
+    usage: str
+    summary: str
+    binds: Binds = Binds.NOTHING
+    header: int | None = None  # if it has a body, which is indented by two: how many operands come before that
+
+
+def name_of(usage: str) -> str:
+    return usage[1:-1].split()[0]
+
+
+def _by_name(*forms: SpecialForm) -> dict[str, SpecialForm]:
+    return {name_of(form.usage): form for form in forms}
+
+
+SPECIAL_FORMS = _by_name(
+    SpecialForm("(fun (name parameter*) body)", "Defines a function.", Binds.NAME_AND_PARAMETERS, 1),
+    SpecialForm("(let ((name value)+) body)", "Binds each name in turn, then evaluates the body.", Binds.BINDINGS, 1),
+    SpecialForm("(set! name value)", "Assigns to a variable, and returns the value."),
+    SpecialForm("(if test then else)", "Evaluates else when the test is false, and then for every other value."),
+    SpecialForm("(block e+)", "Evaluates in order, and gives the last value.", header=0),
+    SpecialForm("(loop body)", "Repeats the body until a break.", header=0),
+    SpecialForm("(break value)", "Leaves the innermost loop with a value."),
+)
+FURTHER_SPECIAL_FORMS = _by_name(
+    SpecialForm(
+        "(fn (parameter*) body)", "Makes a function that captures the variables around it.", Binds.PARAMETERS, 1
+    ),
+    SpecialForm("(generator body)", "Makes a generator, whose body runs a step at each next.", header=0),
+    SpecialForm("(yield value)", "Hands a value out of a generator, and returns it on resuming."),
+    SpecialForm(
+        "(for (name source) body)", "Runs the body for each value of a generator, tuple or string.", Binds.BINDING, 1
+    ),
+    SpecialForm(
+        "(if-let (name value) then else)",
+        "Binds the name and evaluates then, unless the value is nil.",
+        Binds.BINDING,
+        1,
+    ),
+    SpecialForm("(cast Type value)", "The value if it has that type, and else a failure."),
+)
+ALL_SPECIAL_FORMS = SPECIAL_FORMS | FURTHER_SPECIAL_FORMS
 ASSIGN = "set!"  # the one special form whose word a form may share, if that takes three operands
-DEFINE = ("(define name value)", "Binds a global that later cells and functions can use.")
+DEFINE = SpecialForm("(define name value)", "Binds a global that later cells and functions can use.", header=1)
 
 # Each is written as its most general usage, with the operands in the primitive's order.
 OPERATIONS = {
@@ -104,10 +142,6 @@ OPERATIONS = {
 
 _HAVE_ROLES = (p.MAKE, p.GET, p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE)
 _SAME_ROLE = {"v": "t", "e": "x"}
-
-
-def name_of(usage: str) -> str:
-    return usage[1:-1].split()[0]
 
 
 def spell(usage: str, operation: str) -> Form | None:

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import nullcontext
 
-from compiler import layout, primitives
+from compiler import layout, primitives, tokens
 from compiler.diagnostics import brief
 from compiler.dialects import DEFINE, EMPTY_LIST, Dialect
 from compiler.error_codes import ErrorCode
-from compiler.front import syntax, tokens, types
+from compiler.front import syntax, types
 from compiler.front.calls import wrong_operand_count
 from compiler.front.mistakes import Mistake
 from compiler.front.names import Names
-from compiler.front.reader import Atom, List, SExpr, Text, head
 from compiler.front.syntax import Expr, Variable
 from compiler.layout import Kinds
+from compiler.reader import Atom, List, SExpr, Text, head
 
 _BOOLEANS = {"true": layout.TRUE_WORD, "false": layout.FALSE_WORD}
-_NEVER_VARIABLES = ("and", "or")  # a call of a variable could not skip operands
+NEVER_VARIABLES = ("and", "or")  # a call of a variable could not skip operands
 _NEVER_FUNCTIONS = (
     *(primitives.ADD1, primitives.SUB1, primitives.ADD, primitives.SUBTRACT, primitives.MULTIPLY),
     *(primitives.QUOTIENT, primitives.REMAINDER, primitives.SAME, primitives.EQUAL_TUPLES, primitives.BUILD),
@@ -45,7 +45,7 @@ class ExpressionParser:
 
     def malformed(self, form: List, part: SExpr | None = None) -> Mistake:
         word = head(form) or ""
-        usage = self.dialect.special_forms.get(word, DEFINE)[0]
+        usage = self.dialect.special_forms.get(word, DEFINE).usage
         return Mistake(
             ErrorCode.MALFORMED_FORM, f"Invalid {word}: expected {usage}", (part or form).span, subject=form.span
         )
@@ -147,10 +147,16 @@ class ExpressionParser:
         self.names.uses.kinds |= Kinds.STRING
         return syntax.String(form.span, form.value)
 
+    def annotation(self, form: SExpr) -> types.Annotation:
+        return types.parse_type(form.span, self.dialect)
+
+    def target(self, name: SExpr) -> syntax.Local | syntax.Global:
+        return self.names.variable(name)
+
     def new_variable(self, name: SExpr, type_: SExpr | None = None) -> Variable:
         variable = Variable(self.names.name(name), span=name.span)
         if type_:
-            variable.annotation = types.parse_type(type_.span, self.dialect)
+            variable.annotation = self.annotation(type_)
         self.names.bound[variable.name] = variable
         return variable
 
@@ -198,7 +204,7 @@ class ExpressionParser:
 
     def assign(self, form: List, name: SExpr, value: SExpr) -> Expr:
         """<expr> := (set! <name> <expr>)"""
-        target = self.names.variable(name)
+        target = self.target(name)
         if isinstance(target, syntax.Local):
             self.names.scope.assign(target.variable)
         return syntax.Assign(form.span, target, self.expr(value))
@@ -254,7 +260,7 @@ class ExpressionParser:
 
     def cast(self, form: List, type_: Atom, value: SExpr) -> Expr:
         """<expr> := (cast <type> <expr>)"""
-        annotation = types.parse_type(type_.span, self.dialect)
+        annotation = self.annotation(type_)
         wanted = annotation.type
         if not wanted.targets <= {types.any_type(self.dialect)}:
             hint = "a running program cannot tell what type of variable a pointer points at"
@@ -285,7 +291,7 @@ class ExpressionParser:
         if name not in self.dialect.keywords and tokens.is_name(name):
             if name == "define" and not self.names.is_function(name) and name not in self.names.scope.visible:
                 raise Mistake(ErrorCode.BAD_HEAD, "Invalid use of define", first.span, subject=form.span)
-            can_be_variable = self.dialect.function_values and not (known and name in _NEVER_VARIABLES)
+            can_be_variable = self.dialect.function_values and not (known and name in NEVER_VARIABLES)
             if can_be_variable and (variable := self.names.scope.use(name)):
                 node.local = syntax.Local(first.span, variable)
                 if self.copies:
@@ -311,7 +317,7 @@ class ExpressionParser:
         return node
 
     def address_of(self, form: List, name: SExpr) -> Expr:
-        target = self.names.variable(name)
+        target = self.target(name)
         self.names.uses.kinds |= Kinds.POINTER
         if isinstance(target, syntax.Local):
             target.variable.addressed = True

@@ -39,6 +39,13 @@ class Mistake(CompileError):
         self.code, self.span, self.subject, self.visible = code, span, subject or span, visible
         self.is_about_shape = code not in _OF_NAMES
 
+    @classmethod
+    def of(cls, error: CompileError) -> Mistake:
+        """For an error of the reader."""
+        found = error.diagnostic
+        assert found.span
+        return cls(found.code, found.message, found.span, found.hint)
+
 
 class Mistakes:
     """Keeps the first mistakes of shape and the first of names, so that neither kind crowds the other out."""

@@ -6,15 +6,16 @@ from collections.abc import Collection
 from functools import cached_property
 from itertools import islice
 
+from compiler import tokens
 from compiler.diagnostics import brief
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
-from compiler.front import syntax, tokens
+from compiler.front import syntax
 from compiler.front.calls import Functions
 from compiler.front.mistakes import MOST_REPORTED, Mistake, Mistakes
-from compiler.front.reader import Atom, SExpr
 from compiler.front.scope import Scope
 from compiler.layout import Kinds
+from compiler.reader import Atom, SExpr
 
 Promised = Collection[tuple[str, int]]  # the name and arity of each function further down the file
 

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from itertools import count
 from typing import TypeGuard
 
-from compiler.diagnostics import brief
+from compiler.diagnostics import CompileError, brief
 from compiler.error_codes import ErrorCode
-from compiler.front import syntax, types
+from compiler.front import syntax
 from compiler.front.calls import call_mistake, fixed_calls
 from compiler.front.expressions import ExpressionParser, block_of
 from compiler.front.mistakes import Mistake
 from compiler.front.names import Names
-from compiler.front.reader import Atom, List, SExpr, head, read
+from compiler.reader import Atom, List, SExpr, head, read
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 
@@ -33,13 +33,16 @@ class UnitParser(ExpressionParser):
         self.functions = ChainMap(self.unit.functions, names.old_functions)  # type: ignore[arg-type]
         self.unmet: list[Mistake] = []  # the calls in a cell's functions that a later cell may still put right
         try:
-            self.forms = read(span)
-        except Mistake as mistake:
-            self.mistakes.add(mistake)
+            self.forms = self.read()
+        except CompileError as error:
+            self.mistakes.add(Mistake.of(error))
         else:
             with deep_recursion():
                 self.cell() if is_cell else self.program()
             self.check_calls()
+
+    def read(self) -> list[SExpr]:
+        return read(self.span)
 
     def program(self) -> None:
         """<prog> := <defn>* <expr>"""
@@ -72,7 +75,7 @@ class UnitParser(ExpressionParser):
         forms, unit = self.forms, self.unit
         definitions = [form for form in forms if self.is_fun(form)]
         self.declare(definitions)
-        self.names.new_globals = {name for form in forms if self.is_define(form) and (name := _defined_name(form))}
+        self.names.new_globals = {_defined_word(form) for form in forms if self.is_define(form)} - {""}
         self.define_functions(definitions)
         uses = self.names.begin(in_fun=False)
         steps = unit.steps = [self.step(form) for form in forms if not self.is_fun(form)]
@@ -96,11 +99,11 @@ class UnitParser(ExpressionParser):
         return is_meant and not self.names.is_head(word or "")
 
     def declare(self, definitions: list[List]) -> None:
-        self.names.new_functions = {name for form in definitions if (name := _defined_name(form))}
+        self.names.new_functions = {*map(_defined_word, definitions)} - {""}
         for form in self.forms:
             is_right = self.is_cell and self.is_define(form) and form.items[1:] and isinstance(form.items[1], Atom)
             if not is_right and self.is_foreign_definition(form):
-                self.names.excused.add(_defined_name(form) or "")
+                self.names.excused.add(_defined_word(form))
 
     def define_functions(self, definitions: list[List]) -> None:
         for form in definitions:
@@ -108,7 +111,7 @@ class UnitParser(ExpressionParser):
                 function = self.function(form)
             except Mistake as mistake:
                 self.mistakes.add(mistake)
-                self.names.excused.add(_defined_name(form) or "")
+                self.names.excused.add(_defined_word(form))
                 continue
             if (first := self.unit.functions.setdefault(function.name, function)) is not function:
                 message = f"Invalid function: {brief(function.name)} is defined twice"
@@ -121,7 +124,7 @@ class UnitParser(ExpressionParser):
             case [List(items=[name, *params]), body]:
                 result = None
             case [List(items=[name, *params]), Atom(text="->"), type_, body] if self.dialect.has_types:
-                result = types.parse_type(type_.span, self.dialect)
+                result = self.annotation(type_)
             case [List(items=[name, *params]), first, _, *_] if self.may_be_body(first):
                 self.mistakes.add(self.malformed(form))
                 result, body = None, block_of(form, form.items[2:])
@@ -143,7 +146,7 @@ class UnitParser(ExpressionParser):
         except Mistake as mistake:
             return self.passed_over(mistake)
         finally:
-            self.names.defined_above.add(_defined_name(form) or "")
+            self.names.defined_above.add(_defined_word(form))
 
     def check_calls(self) -> None:
         """In a whole program every call must be right, whether or not it can run."""
@@ -158,9 +161,13 @@ class UnitParser(ExpressionParser):
                     (self.unmet.append if may_wait else self.mistakes.add)(mistake)
 
 
-def _defined_name(form: List) -> str | None:
+def defined_name(form: List) -> Atom | None:
     """The name in a definition, however the rest of it is written."""
     match form.items[1:]:
-        case [Atom(text=name) | List(items=[Atom(text=name), *_]), *_]:
+        case [Atom() as name, *_] | [List(items=[Atom() as name, *_]), *_]:
             return name
     return None
+
+
+def _defined_word(form: List) -> str:
+    return name.text if (name := defined_name(form)) else ""

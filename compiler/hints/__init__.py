@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
+from compiler import tokens
 from compiler.diagnostics import Diagnostic, Edit, Fix, brief, plural
 from compiler.error_codes import ErrorCode
-from compiler.front import tokens
 from compiler.front.mistakes import (
     MALFORMED,
     MOST_REPORTED,
@@ -20,7 +20,6 @@ from compiler.front.mistakes import (
     WRONG_WORDS,
     Mistake,
 )
-from compiler.front.reader import Atom, List, SExpr, head
 from compiler.front.units import UnitParser
 from compiler.hints import counts, heads, other_dialects, parentheses, shapes, statements, type_names, words
 from compiler.hints.characters import Foreign, foreign_characters, is_closer
@@ -29,6 +28,7 @@ from compiler.hints.grouping import as_one
 from compiler.hints.mending import Mended
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable, code
+from compiler.reader import Atom, List, SExpr, head
 from compiler.source import Span
 
 MOST_PARTS = 16  # a form with more is not rewritten

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from compiler import tokens
 from compiler.diagnostics import Diagnostic, Edit, brief
 from compiler.error_codes import ErrorCode
-from compiler.front import tokens
 from compiler.hints import other_languages
 from compiler.hints.fixes import replacement
 from compiler.hints.scene import Scene

@@ -6,11 +6,11 @@ from functools import reduce
 from itertools import pairwise
 
 from compiler import primitives as p
-from compiler.front.reader import List
 from compiler.hints.grouping import regrouped
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import code, codes, parenthesised
 from compiler.layout import Kinds
+from compiler.reader import List
 
 _CHAINED = (p.ADD, p.SUBTRACT, p.MULTIPLY, p.QUOTIENT)
 _COMPARISONS = (p.LESS, p.GREATER, p.AT_MOST, p.AT_LEAST, p.SAME, p.SAME_ANY, p.EQUAL_ANY, p.EQUAL_TUPLES)

@@ -5,14 +5,13 @@ from __future__ import annotations
 from contextlib import suppress
 
 from compiler import primitives as p
+from compiler import tokens
 from compiler.diagnostics import Diagnostic
 from compiler.dialects import Dialect, Form
 from compiler.error_codes import ErrorCode
-from compiler.front import tokens
-from compiler.front.reader import List, head, read
 from compiler.hints import other_languages
-from compiler.hints.scene import path
 from compiler.hints.spelling import Speller, Unspellable, codes, parenthesised
+from compiler.reader import List, head, path, read
 from compiler.source import Span
 
 _WRONG_OPERAND = (ErrorCode.NOT_NUMBER, ErrorCode.NOT_TUPLE, ErrorCode.INVALID_ARGUMENT)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
+from compiler import tokens
 from compiler.diagnostics import Edit, Fix, brief
 from compiler.dialects import Dialect
-from compiler.front import tokens
 from compiler.source import LINE_ENDS, Source, Span
 from compiler.typos import nearest
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Sequence
 
-from compiler.front.reader import Atom, List, SExpr
 from compiler.hints import other_languages
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import code, parenthesised
+from compiler.reader import Atom, List, SExpr
 
 _LEVELS = ("+= -= *= := <-", "or ||", "and &&", "= == != <> < > <= >=", "+ -", "* / % // mod")
 _PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators.split()}

@@ -5,12 +5,12 @@ from __future__ import annotations
 from contextlib import suppress
 
 from compiler import primitives as p
-from compiler.front.reader import Atom, List, SExpr, head
 from compiler.front.units import OTHER_WORDS_FOR_FUN
 from compiler.hints import counts, other_dialects, other_languages, shapes, squeezed, words
 from compiler.hints.grouping import as_one, is_infix
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable, code, codes, parenthesised
+from compiler.reader import Atom, List, SExpr, head
 from compiler.typos import nearest
 
 USE_THE_REPL = "run this file with egg-repl, which takes define, %commands and several expressions"
@@ -105,7 +105,7 @@ def _respelt(word: str, operands: list[SExpr], is_top_level: bool, scene: Scene)
         if is_lambda and not dialect.function_values:
             return f"{dialect.name} has only named functions, written (fun (name parameter*) body) at the top level"
         if word in OTHER_WORDS_FOR_FUN and (is_top_level or word.startswith("def")):
-            return shapes.definition(operands, is_top_level, scene) or f"write {dialect.special_forms['fun'][0]}"
+            return shapes.definition(operands, is_top_level, scene) or f"write {dialect.special_forms['fun'].usage}"
     if word in ("cond", "case", "switch", "match") and "if" in dialect.special_forms:
         advice = scene.fixes.write(other_languages.cond_as_if(operands if word == "cond" else [], scene.spell))
         return f"choose with if: {advice}"

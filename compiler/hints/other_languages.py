@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from compiler import primitives as p
-from compiler.front.reader import List, SExpr, head
+from compiler.dialects.forms import ALL_SPECIAL_FORMS, Binds
 from compiler.hints.spelling import Operands, Speller, Unspellable, code, codes
+from compiler.reader import List, SExpr, head
 
 # The words, their operands, and the same in `egg`. The first rule that fits and that the dialect can spell is used.
 _RULES = [
@@ -88,7 +89,9 @@ CONSTANTS = {
 
 # What their operands mean is not what it would in a call, so mistakes found among them are no mistakes.
 OWN_SYNTAX = {"cond", "case", "switch", "match", "let*", "letrec", "lambda", "\u03bb", "quote"}
-OWN_SYNTAX |= {"let", "fn", "for", "if-let", "cast"}  # in the dialects that lack them
+OWN_SYNTAX |= {word for word, form in ALL_SPECIAL_FORMS.items() if form.binds is not Binds.NOTHING} | {
+    "cast"
+}  # where they are lacking
 
 # For what has no spelling: the special form that the remark relies on, and the remark.
 REMARKS = {

@@ -11,17 +11,16 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from compiler.diagnostics import Diagnostic, Edit, Fix, brief
+from compiler import tokens
+from compiler.diagnostics import CompileError, Diagnostic, Edit, Fix, brief
 from compiler.error_codes import ErrorCode
-from compiler.front import tokens
 from compiler.front.mistakes import MALFORMED, WRONG_COUNTS, Mistake
-from compiler.front.reader import read
 from compiler.hints.scene import Scene
+from compiler.reader import DEFINITION_START, read
 from compiler.source import Source, Span
 
 MOST_TRIED = 100_000  # characters parsed again in one search
 MOST_AT_ONCE = 8  # parentheses missing at the end of one line
-_DEFINITION = re.compile(r"\n\((?:fun|defn|define) ")
 _INDENTED = re.compile(r"\n[ \t]+[^\s;]")
 
 
@@ -91,14 +90,14 @@ def misplaced(top_level_form: Span, scene: Scene) -> str:
 
 
 def _narrowed(whole: Span, mistake: Mistake) -> tuple[Span, Mistake]:
-    """The stretch of text with the fault. A definition in the first column is surely meant to be at the top level."""
-    starts = [found.start() for found in _DEFINITION.finditer(whole.source.text, whole.start, whole.end)]
+    """The stretch of text with the fault, from one definition to the next."""
+    starts = [found.start() for found in DEFINITION_START.finditer(whole.source.text, whole.start, whole.end)]
     for start, end in pairwise([whole.start, *starts, whole.end] if starts else []):
         try:
             read(stretch := Span(whole.source, start, end))
-        except Mistake as found:
-            if found.code is mistake.code:
-                return stretch, found
+        except CompileError as error:
+            if error.diagnostic.code is mistake.code:
+                return stretch, Mistake.of(error)
     return whole, mistake
 
 

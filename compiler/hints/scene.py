@@ -2,32 +2,21 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from functools import cached_property
 from itertools import islice
 
 from compiler import primitives as p
+from compiler import tokens
 from compiler.dialects import DIALECTS, Dialect
-from compiler.front import tokens
 from compiler.front.mistakes import WRONG_COUNTS, Mistake
 from compiler.front.names import Names
-from compiler.front.reader import Atom, List, SExpr, head
 from compiler.front.units import UnitParser
 from compiler.hints.fixes import Fixes
 from compiler.hints.spelling import Speller
+from compiler.reader import Atom, List, SExpr, head, path
 from compiler.source import Span
 
 MOST_CANDIDATES = 1000  # of each sort of name, for a misspelt one
-
-
-def path(whole: List, span: Span) -> list[SExpr]:
-    found: list[SExpr] = [whole]
-    while isinstance(outer := found[-1], List) and (len(found) == 1 or outer.span != span):
-        index = bisect_right(outer.items, span.start, key=lambda form: form.span.start) - 1
-        if index < 0 or outer.items[index].span.end < span.end:
-            break
-        found.append(outer.items[index])
-    return found[::-1]
 
 
 class Scene:

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from compiler import primitives as p
-from compiler.front import tokens, types
+from compiler import tokens
+from compiler.front import types
 from compiler.front.mistakes import Mistake
-from compiler.front.reader import Atom, List, SExpr, head
 from compiler.hints.grouping import as_one, regrouped
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable, code, codes, parenthesised
+from compiler.reader import Atom, List, SExpr, head
 
 Forms = Sequence[SExpr]
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from compiler import primitives as p
 from compiler.diagnostics import brief
 from compiler.dialects import DEFAULT_DIALECT, Dialect
-from compiler.front.reader import List, SExpr, read
+from compiler.reader import List, SExpr, read
 from compiler.source import Source
 
 OPERAND_WIDTH = 40

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from compiler.front import tokens
+from compiler import tokens
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import parenthesised
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 
+from compiler import tokens
 from compiler.diagnostics import Diagnostic, brief
 from compiler.error_codes import ErrorCode
-from compiler.front import tokens
-from compiler.front.reader import Atom
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable, parenthesised
+from compiler.reader import Atom
 from compiler.source import Span
 
 LONGEST_LINE = 200
@@ -56,7 +56,7 @@ def _advice(line: str, scene: Scene) -> str:
     if found := _VARIABLE.fullmatch(line):
         return scene.how_to_bind(found[1], found[2] or "value")
     if re.match(r"for \w+ in (?!range\b).*:", line) and "for" in scene.dialect.special_forms:
-        return f"write {scene.dialect.special_forms['for'][0]}"
+        return f"write {scene.dialect.special_forms['for'].usage}"
     if found := _CONTROL.match(line):
         return f"write {scene.spell(_TEMPLATES[found[1]], {})}"
     if _IMPORT.match(line):

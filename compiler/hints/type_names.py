@@ -6,10 +6,10 @@ import re
 
 from compiler.front import types
 from compiler.front.mistakes import Mistake
-from compiler.front.reader import List, SExpr
 from compiler.hints import other_dialects
 from compiler.hints.fixes import replacement
 from compiler.hints.scene import Scene
+from compiler.reader import List, SExpr
 from compiler.source import Source
 from compiler.typos import nearest
 

@@ -6,13 +6,13 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from compiler.front import tokens
-from compiler.front.mistakes import Mistake
-from compiler.front.reader import List, SExpr, head, read
+from compiler import tokens
+from compiler.diagnostics import CompileError
 from compiler.hints import other_dialects, other_languages, shapes, squeezed
 from compiler.hints.grouping import is_infix, regrouped
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable, code, parenthesised
+from compiler.reader import List, SExpr, head, read
 from compiler.source import Span
 
 _FRACTION = re.compile(r"[+-]?([0-9]*\.[0-9]+|[0-9]+\.|[0-9]+/[0-9]+|[0-9.]+e[+-]?[0-9]+)")
@@ -54,7 +54,7 @@ def _line(atom: SExpr, forms: list[SExpr], scene: Scene) -> list[SExpr]:
     source, whole = atom.span.source, scene.parsed.span
     line = source.line(source.row(atom.span.start))
     if (line.start < whole.start or whole.end < line.end) and line.end - line.start <= 200 and "%" not in line.text:
-        with suppress(Mistake):
+        with suppress(CompileError):
             forms = read(line)
     return [
         item for item in forms[:1000] if line.start <= item.span.start <= line.end and not scene.parsed.is_fun(item)
@@ -73,7 +73,7 @@ def in_a_row(atom: SExpr, around: list[SExpr], scene: Scene) -> str:
     if is_infix(row, scene) and not scene.names.is_head(code(row[0])):
         return infix(row, whole, scene)
     if is_top_level and code(row[0]) in scene.dialect.special_forms and len(row) > 1:
-        return f"a form is written in parentheses: {scene.dialect.special_forms[code(row[0])][0]}"
+        return f"a form is written in parentheses: {scene.dialect.special_forms[code(row[0])].usage}"
     if is_top_level:
         meant = regrouped(row, scene)
         return (
@@ -141,7 +141,7 @@ def _constant(word: str, scene: Scene) -> str:
 def _function(word: str, scene: Scene) -> str:
     dialect = scene.dialect
     if word in dialect.special_forms and word in dialect.keywords:
-        return f"{word} starts a form: {dialect.special_forms[word][0]}"
+        return f"{word} starts a form: {dialect.special_forms[word].usage}"
     if scene.names.is_function(word):
         advice = f"{word} is a function, and in {dialect.name} functions are not values; call it as ({word} ...)"
         return f"{advice}\n{other_dialects.functions_as_values(scene)}"

@@ -18,16 +18,6 @@ from compiler.lower.variables import Variables
 
 _ARITHMETIC = {"add": ops.ADD, "subtract": ops.SUB, "multiply": ops.MUL}
 _ORDERINGS = {"lt": ops.LT, "le": ops.LE, "gt": ops.GT, "ge": ops.GE}
-_TYPE_TESTS = {
-    "is_number": Kinds.NUMBER,
-    "is_boolean": Kinds.BOOLEAN,
-    "is_tuple": Kinds.TUPLE_OR_NIL,
-    "is_nil": Kinds.NIL,
-    "is_string": Kinds.STRING,
-    "is_pointer": Kinds.POINTER,
-    "is_function": Kinds.FUNCTION,
-    "is_generator": Kinds.GENERATOR,
-}
 
 
 def lower_primitive(builder: Variables, form: Form, node: syntax.Apply, args: list[Value]) -> Value:
@@ -64,8 +54,8 @@ class _Operation:
             return self.checked(_ARITHMETIC[name], args, "{0} {1}")
         if name in _ORDERINGS:
             return self.emit(ops.TEST, args, _ORDERINGS[name])
-        if name in _TYPE_TESTS:
-            return self.emit(ops.TEST, args, ops.is_kind(_TYPE_TESTS[name]))
+        if kinds := self.form.primitive.tests:
+            return self.emit(ops.TEST, args, ops.is_kind(kinds))
         match name, args:
             case "add1" | "sub1", [n]:
                 return self.checked(ops.ADD if name == "add1" else ops.SUB, [n, self.number(1)], "{0}")

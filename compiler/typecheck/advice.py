@@ -5,10 +5,10 @@ from __future__ import annotations
 from compiler import primitives as p
 from compiler.diagnostics import brief
 from compiler.front import syntax, types
-from compiler.front.reader import read
 from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, Type
 from compiler.hints import other_languages
 from compiler.hints.spelling import OPERAND_WIDTH, Speller, Unspellable, code
+from compiler.reader import read
 from compiler.typecheck.findings import Changes, Found, Mismatch, Setting
 
 _TESTS = {NUM: "isnum", BOOL: "isbool", STR: "isstring", FUN: "isfun", GEN: "isgen", TUPLE | NIL: "istuple"}

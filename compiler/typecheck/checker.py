@@ -12,7 +12,6 @@ from compiler.front import syntax, types
 from compiler.front.syntax import Expr, Function, Variable
 from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, Type
 from compiler.layout import NIL_WORD, Kinds
-from compiler.typecheck import signatures
 from compiler.typecheck.findings import Changes, Found, Mismatch, Need, Setting
 from compiler.typecheck.narrowing import NO_FACTS, Assumptions, Outcomes, conjunction, type_test
 
@@ -205,7 +204,8 @@ class Checker:
     def primitive(self, node: syntax.Apply, form: Form, written: list[Found]) -> Found:
         primitive, order = form.primitive, form.order or range(len(written))
         nodes, args = [node.args[place] for place in order], [written[place] for place in order]
-        for arg, found, needed in zip(nodes, args, signatures.operand_types(primitive), strict=False):
+        for arg, found, kinds in zip(nodes, args, primitive.accepts, strict=False):
+            needed = TUPLE if primitive.refuses_nil and arg is nodes[0] else types.of(kinds)
             self.need(arg, found, Need(needed, "operand", node))
         self.note_outcomes(node, primitive)
         if primitive is p.SAME and not self.has_unions:
@@ -217,9 +217,10 @@ class Checker:
             storable = NOTHING if SOME_POINTER.fits(pointer) else reduce(and_, pointer.targets, self.anything)
             if pointer.fits(SOME_POINTER):
                 self.need(nodes[1], args[1], Need(storable, "store", node, args[0]))
-        if primitive in signatures.GIVES_LAST_OPERAND:
+        if primitive.gives == p.LAST_OPERAND:
             return args[-1]
-        return Found(signatures.result_type(form, len(args), self.anything), node, via=form)
+        gives = Kinds.NIL if primitive is p.BUILD_OR_NIL and not args else primitive.gives
+        return Found(self.anything if gives == Kinds.ANY else types.of(gives), node, via=form)
 
     def equality(self, node: syntax.Apply, left: Found, right: Found) -> None:
         """Both are Num or both Bool. The first operand that is one of them says which."""
@@ -231,12 +232,12 @@ class Checker:
         match node.args:
             case [operand] if primitive is p.NOT and operand in self.outcomes:
                 self.outcomes[node] = self.outcomes.pop(operand).negated()
-            case [syntax.Local(variable=variable)] if primitive in signatures.TESTED_KINDS:
-                self.outcomes[node] = type_test(variable, signatures.TESTED_KINDS[primitive], node)
+            case [syntax.Local(variable=variable)] if primitive.tests:
+                self.outcomes[node] = type_test(variable, primitive.tests, node)
             case [syntax.Local(variable=variable), syntax.Constant(word=word)] | [
                 syntax.Constant(word=word),
                 syntax.Local(variable=variable),
-            ] if word == NIL_WORD and primitive in signatures.EQUALITIES:
+            ] if word == NIL_WORD and primitive in p.EQUALITIES:
                 self.outcomes[node] = type_test(variable, Kinds.NIL, node)
 
 

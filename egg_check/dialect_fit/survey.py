@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
 from typing import NamedTuple
 
+from compiler import tokens
+from compiler.diagnostics import CompileError
 from compiler.dialects import DIALECTS, EMPTY_LIST
 from compiler.dialects.built_in import BASE
 from compiler.dialects.loader import NEVER_FREE, is_word
-from compiler.front import tokens
-from egg_check.generate.trees import Forms, Tree, head, parse
+from egg_check.generate.trees import Forms, Tree, depth, head, parse
 
 Scope = dict[str, str]  # the look of each variable
 
@@ -56,11 +56,12 @@ def take_survey(programs: Sequence[tuple[Forms, float]]) -> Survey:
 
 
 def read_trees(text: str) -> Forms:
-    """Any word is an atom here. Nothing comes of a text whose brackets do not match, or of a number without end."""
-    words = [token[0] for token in tokens.TOKEN.finditer(text) if not token["comment"]]
-    depths = [0, *accumulate((word == "(") - (word == ")") for word in words)]
-    is_sound = min(depths) == depths[-1] == 0 and max(depths) < DEEPEST and all(len(word) < 1000 for word in words)
-    return parse(text) if is_sound else ()
+    """Any word is an atom here. Nothing comes of a text that cannot be read, or that nests too deep to survey."""
+    try:
+        forms = parse(text)
+    except (CompileError, RecursionError):
+        return ()
+    return forms if depth(forms) <= DEEPEST else ()
 
 
 class _Walk:

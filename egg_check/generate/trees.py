@@ -5,25 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from compiler.front import tokens
+from compiler import tokens
+from compiler.reader import Tree as Tree
+from compiler.reader import read_trees
 
-Tree = int | str | tuple["Tree", ...]
 Forms = tuple[Tree, ...]  # a whole program or cell
 
-
-def parse(text: str) -> Forms:
-    """Reads our own templates. Unlike the compiler's reader, it lets any sign stand in a word."""
-    lists: list[list[Tree]] = [[]]
-    for token in tokens.TOKEN.finditer(text):
-        if token["open"]:
-            lists.append([])
-        elif token["close"]:
-            closed = lists.pop()
-            lists[-1].append(tuple(closed))
-        elif not token["comment"]:
-            lists[-1].append(_atom(token[0]))
-    (forms,) = lists
-    return tuple(forms)
+parse = read_trees
 
 
 def _atom(text: str) -> Tree:
@@ -53,6 +41,13 @@ def walk(tree: Tree) -> Iterator[Tree]:
         yield (part := waiting.pop())
         if isinstance(part, tuple):
             waiting += reversed(part)
+
+
+def depth(tree: Tree) -> int:
+    levels, lists = 0, [tree]
+    while lists := [part for part in lists if isinstance(part, tuple)]:
+        levels, lists = levels + 1, [part for each in lists if isinstance(each, tuple) for part in each]
+    return levels
 
 
 def token_count(forms: Forms) -> int:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from compiler import tokens
 from compiler.diagnostics import CompileError
 from compiler.dialects import Dialect
-from compiler.front import tokens
-from compiler.front.reader import Atom, List, SExpr, head, read
+from compiler.reader import Atom, List, SExpr, head, read
 from compiler.source import Span
 
 

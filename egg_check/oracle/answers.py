@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from compiler.diagnostics import Diagnostic
 from compiler.dialects import Dialect
-from compiler.front.tokens import parse_number
 from compiler.parse import first_mistake
 from compiler.source import Source
+from compiler.tokens import parse_number
 from compiler.typecheck import check_program
 from egg_check.generate.trees import Forms, Tree, defined_name, substitute, text_of, walk
 from egg_check.generate.vocabulary import Vocabulary

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from compiler import primitives as p
 from compiler.dialects import Dialect
-from egg_check.generate.trees import Forms, Tree, defined_name, head, walk
+from egg_check.generate.trees import Forms, Tree, defined_name, depth, head, walk
 from egg_check.model.latitude import EQUALITIES
 
 # Names that mean something to nasm, to the runtime, or to a careless test for keywords.
@@ -62,7 +62,7 @@ def features_of(forms: Forms, dialect: Dialect, happened: Iterable[str] = ()) ->
         "negative": any(number < 0 for number in numbers),
         "arguments": any(len(list(_bound_by(form, dialect))) > MANY_ARGUMENTS for form in functions),
         "recursion": any(defined_name(form) in {*walk(form[-1])} for form in functions),
-        "depth": _depth(forms) > DEEP + 1 or any(len(names) > DEEP for names in bound),
+        "depth": depth(forms) > DEEP + 1 or any(len(names) > DEEP for names in bound),
         "shadowing": any(len(names) > len({*names}) for names in bound),
         "loops": words.count("loop") > 1,
         "ifs": words.count("if") > 1,
@@ -91,7 +91,3 @@ def _bound_by(tree: Tree, dialect: Dialect) -> Iterator[Tree | None]:
         case (str(word), tuple(names), *_) if word in dialect.special_forms:
             kind = feature_of(word, dialect)
             yield from map(head, names) if kind == "let" else names[1:] if kind == "function" else ()
-
-
-def _depth(tree: Tree) -> int:
-    return 1 + max(map(_depth, tree), default=0) if isinstance(tree, tuple) else 0

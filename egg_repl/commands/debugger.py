@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from compiler import tokens
 from compiler.diagnostics import CompileError, brief, excerpt, plural, printable, suggestion
-from compiler.front import tokens
 from compiler.source import Source, Span
 from egg_repl.commands.registry import Invocation
 from egg_repl.engine.replay.backtrace import backtrace, frames_of

@@ -10,9 +10,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from compiler.front import syntax
-from compiler.front.reader import ESCAPES
 from compiler.ir.context import CodeTable
 from compiler.layout import CODE_BYTES, CODES_BASE, NURSERY_BASE, Kinds
+from compiler.reader import ESCAPES
 from egg_repl.engine.heap import HeapObject, OurLayout, ValueLayout
 from egg_repl.machine.closures import describe
 from runtime.mailbox import DESCRIBED_OBJECTS, DESCRIBED_WORDS

@@ -8,11 +8,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from compiler.dialects import Dialect
+from compiler.front.symbols import visible_at
 from compiler.front.types import named_types
-from egg_text.assist.cursor import OpenList, open_lists, word_start
+from compiler.reader import List, head
+from egg_text.assist.cursor import open_lists, word_start
 from egg_text.assist.definitions import Definitions
 from egg_text.assist.help import Command
-from egg_text.assist.scope import names_in_cell
 
 Offers = dict[str, str]  # each word, and what kind of thing it is
 
@@ -42,18 +43,19 @@ def complete(text: str, cursor: int, known: Definitions, commands: Mapping[str, 
         operand = text[command_line.end() : cursor]
         if found := _complete_operand(command, operand, cursor, known, folder):
             return found
+    names = _Names(text, start, known)
     if is_quoted:
         offers = {}
     elif _wants_type(stack[-1], known.dialect):
         start += text[start:cursor].rfind("|") + 1
         offers = dict.fromkeys(named_types(known.dialect), "type")
     elif len(stack) > 1:
-        offers = _in_list(stack, text[start:cursor], known)
+        offers = _in_list(stack, text[start:cursor], names, known.dialect)
     elif command:
-        offers = _after_command(command, stack, known, commands)
+        offers = _after_command(command, names, known, commands)
     else:
         start += len(text[start:cursor]) - len(text[start:cursor].lstrip("?"))
-        offers = _operators(stack, known) | _values(stack, known) | _commands(commands)
+        offers = names.operators | names.values | _commands(commands)
         offers |= {f"%{c.name}": "command" for c in commands.values() if c.takes_code and text.startswith("%%", start)}
     return _matching(offers, text[start:cursor], cursor)
 
@@ -63,54 +65,48 @@ def _matching(offers: Offers, typed: str, cursor: int) -> Completions:
     return Completions(matches, [offers[name] for name in matches], cursor - len(typed), cursor)
 
 
-def _wants_type(form: OpenList, dialect: Dialect) -> bool:
-    follows_sign = len(form.items) > 1 and form.items[-1] in (":", "->")
-    return dialect.has_types and (follows_sign or form.items == ["cast"])
+def _wants_type(form: List, dialect: Dialect) -> bool:
+    follows_sign = len(form.items) > 1 and form.items[-1].span.text in (":", "->")
+    return dialect.has_types and (follows_sign or (head(form) == "cast" and len(form.items) == 1))
 
 
-def _functions(stack: list[OpenList], known: Definitions) -> Offers:
-    return dict.fromkeys([*known.functions, *names_in_cell(stack, known.dialect)[1]], "function")
+class _Names:
+    """Those that could stand at a place in the text."""
 
-
-def _operators(stack: list[OpenList], known: Definitions) -> Offers:
-    dialect = known.dialect
-    offers = dict.fromkeys([*dialect.special_forms, "define", *dialect.forms], "keyword")
-    if dialect.function_values:
-        offers |= {
-            name: "global" for name in known.globals if (held := known.held_code(name)) and not held.is_generator
-        }
-        offers |= dict.fromkeys(names_in_cell(stack, dialect)[0], "variable")
-    return offers | _functions(stack, known)
-
-
-def _values(stack: list[OpenList], known: Definitions) -> Offers:
-    dialect = known.dialect
-    offers = dict.fromkeys([*dialect.constants, *dialect.keywords & {"input"}], "keyword")
-    offers |= dict.fromkeys(known.globals, "global")
-    return offers | dict.fromkeys(names_in_cell(stack, dialect)[0], "variable")
+    def __init__(self, text: str, start: int, known: Definitions) -> None:
+        dialect, visible = known.dialect, visible_at(text, start, known.dialect)
+        variables = {bound.span.text: "variable" for bound in visible if bound.kind != "function"}
+        self.functions = dict.fromkeys(
+            [*known.functions, *(bound.span.text for bound in visible if bound.kind == "function")], "function"
+        )
+        self.values = dict.fromkeys([*dialect.constants, *dialect.keywords & {"input"}], "keyword")
+        self.values |= dict.fromkeys(known.globals, "global") | variables
+        self.operators = dict.fromkeys([*dialect.special_forms, "define", *dialect.forms], "keyword")
+        if dialect.function_values:
+            held = (name for name in known.globals if (code := known.held_code(name)) and not code.is_generator)
+            self.operators |= dict.fromkeys(held, "global") | variables
+        self.operators |= self.functions
 
 
 def _commands(commands: Mapping[str, Command]) -> Offers:
     return {name: "command" for name in commands if name.startswith("%")}
 
 
-def _in_list(stack: list[OpenList], typed: str, known: Definitions) -> Offers:
+def _in_list(stack: list[List], typed: str, names: _Names, dialect: Dialect) -> Offers:
     """A function is a likely operand of a call. Elsewhere it is offered only where nothing else fits."""
-    form, dialect = stack[-1], known.dialect
-    outer = dialect.forms.get(stack[-2].head)
+    form, word = stack[-1], head(stack[-1])
+    outer = dialect.forms.get(head(stack[-2]) or "")
     is_group = outer is not None and outer.grouped_from == len(stack[-2].items) - 2
     if not form.items and not is_group:
-        return _operators(stack, known)
-    values = _values(stack, known)
-    is_call = form.head not in dialect.forms and form.head not in dialect.special_forms
+        return names.operators
+    values = names.values
+    is_call = word not in dialect.forms and word not in dialect.special_forms
     if dialect.function_values and (is_call or not any(name.startswith(typed) for name in values)):
-        return _functions(stack, known) | values
+        return names.functions | values
     return values
 
 
-def _after_command(
-    command: Command, stack: list[OpenList], known: Definitions, commands: Mapping[str, Command]
-) -> Offers:
+def _after_command(command: Command, names: _Names, known: Definitions, commands: Mapping[str, Command]) -> Offers:
     choices = dict.fromkeys(command.choices, "keyword")
     if command.name == "%forget":
         return dict.fromkeys(known.functions, "function") | dict.fromkeys(known.globals, "global")
@@ -118,7 +114,7 @@ def _after_command(
         return choices
     if command.name == "%help":
         choices = _commands(commands) | dict.fromkeys(named_types(known.dialect), "type")
-    return choices | _operators(stack, known) | _values(stack, known)
+    return choices | names.operators | names.values
 
 
 def _complete_operand(

@@ -1,46 +1,33 @@
-"""What surrounds the cursor. The text is usually unfinished, so this works on tokens rather than on a syntax tree."""
+"""What surrounds the cursor, in text that is usually unfinished."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
 
-from compiler.front import tokens
+from compiler import tokens
+from compiler.reader import List, SExpr, Text, head, path, read
+from compiler.source import Source
 
 _ATOM = re.compile(tokens.ATOM)
+_OPEN_COMMENT = re.compile(rf"{tokens.COMMENT}+\Z")
 
 
-@dataclass
-class OpenList:
-    start: int
-    items: list[str | OpenList] = field(default_factory=list)
-    starts: list[int] = field(default_factory=list)
-
-    @property
-    def head(self) -> str:
-        return self.items[0] if self.items and isinstance(self.items[0], str) else ""
-
-    def operand(self, position: int) -> list[str | OpenList]:
-        item = self.items[position] if position < len(self.items) else ""
-        return item.items if isinstance(item, OpenList) else []
+def _whole(text: str) -> List:
+    span = Source("", text.replace("\r", " ")).whole()  # a Source would drop the \r of \r\n, and move all after it
+    return List(span, read(span, is_tolerant=True))
 
 
-def open_lists(text: str) -> tuple[list[OpenList], bool]:
+def open_lists(text: str) -> tuple[list[List], bool]:
     """The lists open at the end of the text, under one for the top level; and whether a string or comment is."""
-    stack = [OpenList(0)]
-    is_quoted = False
-    for token in tokens.TOKEN.finditer(text):
-        kind = token.lastgroup
-        is_quoted = kind in ("comment", "unclosed") and token.end() == len(text)
-        if kind == "close" and len(stack) > 1:
-            stack.pop()
-        elif kind in ("open", "atom", "string"):
-            item = OpenList(token.start()) if kind == "open" else token[0]
-            stack[-1].items.append(item)
-            stack[-1].starts.append(token.start())
-            if isinstance(item, OpenList):
-                stack.append(item)
-    return stack, is_quoted
+    stack = [_whole(text)]
+    last: SExpr = stack[0]
+    while isinstance(last, List) and last.items:
+        last = last.items[-1]
+        if isinstance(last, List) and not last.is_closed:
+            stack.append(last)
+    if isinstance(last, Text) and not last.is_closed:
+        return stack, True
+    return stack, _OPEN_COMMENT.search(text, last.span.start if isinstance(last, List) else last.span.end) is not None
 
 
 def word_start(text: str, cursor: int) -> int:
@@ -53,19 +40,15 @@ def names_at(text: str, cursor: int) -> list[str]:
     cursor = max(min(cursor, len(text)), 0)
     word = _ATOM.match(text, word_start(text, cursor))
     stack, _ = open_lists(text[: word.end() if word else cursor])
-    return [*([word[0]] if word else []), *[form.head for form in reversed(stack[1:]) if form.head]]
+    return [*([word[0]] if word else []), *filter(None, map(head, reversed(stack[1:])))]
 
 
 def matching_parentheses(text: str, cursor: int) -> tuple[int, int] | None:
     """The pair with one end just before the cursor, or else under it."""
-    opened = []
-    found = None
-    for token in tokens.TOKEN.finditer(text):
-        if token.lastgroup == "open":
-            opened.append(token.start())
-        elif token.lastgroup == "close" and opened:
-            pair = opened.pop(), token.start()
-            if pair[1] == cursor - 1:
-                return pair
-            found = pair if cursor in pair else found
-    return found
+    whole = _whole(text)
+    for place in (cursor - 1, cursor):
+        form, *around = path(whole, whole.span._replace(start=place, end=place + 1))
+        pair = form.span.start, form.span.end - 1
+        if around and isinstance(form, List) and form.is_closed and place in pair[place < cursor :]:
+            return pair
+    return None

@@ -10,6 +10,7 @@ from compiler.diagnostics import printable
 from compiler.dialects import DEFINE, Dialect, foreign_form_hint
 from compiler.front import syntax
 from compiler.front.types import has_unions, named_types
+from compiler.reader import head
 from egg_text.assist.cursor import open_lists
 from egg_text.assist.definitions import Definitions
 from egg_text.command_syntax import HELP_CALL
@@ -84,7 +85,8 @@ def usage(name: str, known: Definitions) -> tuple[str, str] | None:
         return typed_signature(function, name), "\n".join(comments)
     if form := known.dialect.forms.get(name):
         return form.usage, form.primitive.summary
-    return DEFINE if name == "define" else known.dialect.special_forms.get(name)
+    special = DEFINE if name == "define" else known.dialect.special_forms.get(name)
+    return special and special[:2]
 
 
 class Signature(NamedTuple):
@@ -100,7 +102,7 @@ def signature_at(text: str, cursor: int, known: Definitions) -> Signature | None
     """Of the innermost call around the cursor."""
     stack, _ = open_lists(text[:cursor])
     for form in reversed(stack[1:]):
-        if found := usage(form.head, known):
+        if found := usage(head(form) or "", known):
             is_between = form is stack[-1] and text[:cursor][-1:].isspace()
             return Signature(*found, max(len(form.items) - (1 if is_between else 2), 0))
     return None
@@ -112,7 +114,7 @@ def describe(
     """`value` is how the global of this name prints. Only a run can tell that."""
     function, lines = code_named(name, known), list(filter(None, usage(name, known) or ()))
     if name in known.dialect.forms and not function:  # a dialect's set! may have both meanings
-        lines += known.dialect.special_forms.get(name, ())
+        lines += known.dialect.special_forms.get(name, ())[:2]
     is_held = function is not None and function is known.held_code(name)
     if is_held:
         lines = [*(lines or [name]), f"A global holds it. %heap {name} shows how it lies in memory."]

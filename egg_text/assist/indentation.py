@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from compiler.diagnostics import display_width
 from compiler.dialects import DEFAULT_DIALECT, Dialect
+from compiler.reader import List
 from egg_text.assist.cursor import open_lists
 from egg_text.layout import indent, rule_for
 
@@ -14,7 +15,9 @@ def indentation(text: str, dialect: Dialect = DEFAULT_DIALECT) -> str:
     if is_quoted or len(stack) == 1:
         return ""
     form = stack[-1]
-    line_start = text.rfind("\n", 0, form.start) + 1
-    has_operand = len(form.starts) > 1 and "\n" not in text[form.start : form.starts[1]]
-    operand_column = display_width(text[line_start : form.starts[1]]) if has_operand else None
-    return " " * indent(rule_for(form.head, dialect), display_width(text[line_start : form.start]), operand_column)
+    start, operand = form.span.start, form.items[1].span.start if len(form.items) > 1 else None
+    line_start = text.rfind("\n", 0, start) + 1
+    word = "" if not form.items or isinstance(form.items[0], List) else form.items[0].span.text
+    has_operand = operand is not None and "\n" not in text[start:operand]
+    operand_column = display_width(text[line_start:operand]) if has_operand else None
+    return " " * indent(rule_for(word, dialect), display_width(text[line_start:start]), operand_column)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from compiler.diagnostics import CompileError
-from compiler.front.reader import read
+from compiler.reader import read
 from compiler.source import Source
 from egg_text.splitting import Splitter, is_blank, is_command
 

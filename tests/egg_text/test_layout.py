@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT
 
+from compiler import tokens
 from compiler.diagnostics import CompileError, Diagnostic, display_width
 from compiler.dialects import DIALECTS, make_dialect
-from compiler.front import tokens
 from compiler.source import Source, Span
 from egg_text.assist.indentation import indentation
 from egg_text.formatting import format_code

@@ -20,7 +20,7 @@ def table(header, rows):
 
 def usages(pairs):
     """Markdown's dialects disagree on how to write | in code in a table, but all take HTML."""
-    rows = [[f"<code>{u.replace('|', '&#124;')}</code>" if "|" in u else f"`{u}`", summary] for u, summary in pairs]
+    rows = [[f"<code>{u.replace('|', '&#124;')}</code>" if "|" in u else f"`{u}`", summary] for u, summary, *_ in pairs]
     return table(["Form", "Meaning"], rows)
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 import os
 
+from compiler import tokens
 from compiler.diagnostics import CompileError, printable
-from compiler.front import tokens
 from egg_repl.cli.common import add_program_arguments, given_input, program_of
 from egg_text.files import source_files
 from egg_text.streams import EXIT_STATUS, write_error, write_out

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
+from compiler import tokens
 from compiler.diagnostics import CompileError, brief, suggestion
-from compiler.front import tokens
 from compiler.source import Span
 from egg_repl.commands.options import take_option
 from egg_repl.commands.registry import Invocation, command

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from compiler.front import tokens
+from compiler import tokens
 from compiler.source import Span
 from egg_repl.engine.replay.backtrace import TITLE, backtrace, unfolded
 from egg_repl.engine.runner import Run

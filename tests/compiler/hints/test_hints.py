@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings, strategies
 from support.fuzz import check
 
+from compiler import tokens
 from compiler.dialects import DIALECTS
-from compiler.front import tokens
 from compiler.parse import find_mistakes
 from compiler.source import Source
 from egg_repl import Session

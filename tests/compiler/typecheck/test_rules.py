@@ -3,6 +3,7 @@
 import pytest
 
 from compiler.dialects import DIALECTS, make_dialect
+from compiler.layout import ROUTINES
 from compiler.source import Source
 from compiler.typecheck import check_program
 from egg_text.settings import parse_input
@@ -175,3 +176,13 @@ def test_a_dialect_file_with_tuples_gets_unions_and_narrowing():
 )
 def test_large_programs(text, expected):
     assert type_of(text, DIALECTS["egg"]) == expected
+
+
+def test_a_form_that_a_dialect_file_defines_has_a_type():
+    dialect = make_dialect({"extends": "egg", "forms": {"(fst t)": "(get t 0)"}})
+    assert check_program(Source("p", "(fst (tuple 1))"), dialect) == ("Any", [])
+
+
+def test_a_primitive_gives_what_its_routine_returns():
+    shared = [form.primitive for form in DIALECTS["egg"].forms.values() if form.primitive.name in ROUTINES]
+    assert [p.name for p in shared if p.gives != ROUTINES[p.name].returns] == ["print"]  # it gives its operand back
