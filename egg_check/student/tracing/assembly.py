@@ -5,6 +5,9 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+SPARE_WORD = "egg_spare_word"  # edited assembly may keep a value there
+
+_REGISTER = re.compile(r"(r(?:[89]|1[0-5]))[dwb]?|[re]?([a-d])[xl]|[re]?(si|di|bp|sp)l?")
 _LINE = re.compile(r"\s*(?:(?P<label>[^\s:;,\[\]'\"]+):)?\s*(?P<mnemonic>(?:rep\w* +)?[^\s;]*)(?P<operands>[^;]*)")
 _DIRECTIVES = {"section", "segment", "global", "extern", "default", "bits", "align", "db", "dw", "dd", "dq", ""}
 _NUMBER = re.compile(r"(?:(?:qword|dword|word|byte)\s+)?([-+]?)\s*(0x[0-9a-f_]+|0b[01_]+|\d+)", re.IGNORECASE)
@@ -36,6 +39,13 @@ def number_in(operand: str) -> int | None:
     if not (parts := _NUMBER.fullmatch(operand)):
         return None
     return int(parts[1] + parts[2], 10 if parts[2].isdigit() else 0)
+
+
+def full_name(operand: str) -> str:
+    """Of the 64-bit register that it is, or is part of. Empty if it is no register."""
+    if not (parts := _REGISTER.fullmatch("".join(operand.lower().split()[-1:]))):
+        return ""
+    return parts[1] or (f"r{parts[2]}x" if parts[2] else f"r{parts[3]}")
 
 
 def signed(word: int, bits: int = 64) -> int:

@@ -34,20 +34,20 @@ class Place(NamedTuple):
 class LineTable:
     """The lines of a project that have code in an executable."""
 
-    def __init__(self, executable: Path, project: Path) -> None:
+    def __init__(self, executable: bytes, project: Path) -> None:
         self.addresses: dict[Place, list[int]] = {}
         try:
-            elf = ELFFile(BytesIO(executable.read_bytes()))
+            elf = ELFFile(BytesIO(executable))
             self.start: int = elf["e_entry"]
             dwarf = elf.get_dwarf_info()
             for unit in dwarf.iter_CUs():
                 folder = unit.get_top_DIE().attributes.get("DW_AT_comp_dir")
                 if folder and (program := dwarf.line_program_for_CU(unit)):
                     self._read(program, os.fsdecode(folder.value), project)
-        except (ELFError, DWARFError, OSError):
-            raise CannotTrace(f"{executable.name} is not a native executable") from None
+        except (ELFError, DWARFError):
+            raise CannotTrace("the compiler is not a native executable") from None
         if not self.addresses:
-            raise CannotTrace(f"{executable.name} is built without debug information")
+            raise CannotTrace("the compiler is built without debug information")
 
     def _read(self, program: LineProgram, unit_folder: str, project: Path) -> None:
         """Cargo may have built it in the student's own folder or in another copy, so files go by relative names."""
@@ -86,7 +86,7 @@ class Coverage:
     def __init__(self, tracer: Tracer) -> None:
         self._tracer = tracer
         self._binary, self._flags = self._find_compiler()
-        self.table = LineTable(self._binary, tracer.folder)
+        self.table = LineTable(tracer.read(self._binary), tracer.folder)
 
     @property
     def lines(self) -> list[Place]:
@@ -116,7 +116,8 @@ class Coverage:
 
     def _find_compiler(self) -> tuple[Path, list[str]]:
         tracer, target = self._tracer, self._tracer.folder / "target"
-        built = [*target.glob("debug/*"), *target.glob("*/debug/*")]
+        known = tracer.student.binary
+        built = [tracer.folder / known] if known else [*target.glob("debug/*"), *target.glob("*/debug/*")]
         binaries = [file for file in built if not file.suffix and file.is_file() and os.access(file, os.X_OK)]
         flags = ["-c"] if "{t}c" in tracer.student.recipe.compile else []
         for binary in sorted(binaries, key=lambda file: -file.stat().st_mtime)[:3]:

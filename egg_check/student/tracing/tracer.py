@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
+import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
@@ -18,7 +19,7 @@ from egg_check.runs.outcomes import Outcome
 from egg_check.student.compiler import StudentCompiler
 from egg_check.student.messages import own_words
 from egg_check.student.tracing import ptrace
-from egg_check.student.tracing.assembly import Line, parse_line
+from egg_check.student.tracing.assembly import SPARE_WORD, Line, parse_line
 from egg_check.student.tracing.decoding import REGISTERS, Decoded, decode
 from egg_check.student.tracing.executable import ENTRY, Executable
 from egg_check.student.tracing.layout import Layout, learn_layout
@@ -27,10 +28,10 @@ from egg_check.student.tracing.support import CannotTrace
 
 MOST_STEPS = 20_000  # about a second
 MOST_LINES = 20_000
-KEPT_PROGRAMS = 100
+MOST_BYTES = 256 << 20
+KEPT_PROGRAMS = 60
 TOOL_SECONDS = 30
 FIRST_PROGRAM = "37"
-SPARE_WORD = "egg_spare_word"  # edited assembly may keep a value there
 
 _EXTERN = re.compile(r"\s*\[?extern\s+([^;\]]*)", re.IGNORECASE)
 _FOR_THE_LINKER = re.compile(r"\s+wrt\s+\.\.plt|^\s*\[?(?:global\s|section\s+\.note).*", re.IGNORECASE)
@@ -102,9 +103,14 @@ class Tracer:
             program.lines, steps, outcome, line_at, reply["has_returned"], reply["is_cut_short"], reply["crash"]
         )
 
+    def trace_value(self, text: str, input_: str | None = None) -> Trace:
+        """For a tiny expression. Some compilers take no program of one word."""
+        program = self.build(text)
+        return self.trace(self.build(f"(let ((x {text})) x)") if program.failure else program, input_, most_steps=2000)
+
     def layout(self, dialect: Dialect) -> Layout:
         if dialect not in self._layouts:
-            self._layouts[dialect] = learn_layout(self._trace_value, dialect)
+            self._layouts[dialect] = learn_layout(self.trace_value, dialect)
         return self._layouts[dialect]
 
     def debug(self, request: dict[str, object], seconds: float) -> tuple[Outcome, dict[str, Any]]:
@@ -123,11 +129,14 @@ class Tracer:
 
     def start(self, command: Sequence[str], seconds: float = TOOL_SECONDS) -> Outcome:
         """Runs a command as the student's code is run."""
-        return self._runner.run(command, seconds, self.folder)
+        return self.copy.runner.run(command, seconds, self.folder)
 
     def read(self, file: Path) -> bytes:
         """Empty if there is no such file in the copy of the project."""
-        return file.read_bytes() if file.is_file() else b""
+        if not (self.copy.holds(file) and file.is_file() and os.access(file, os.R_OK)):
+            return b""
+        with file.open("rb") as stream:
+            return stream.read(MOST_BYTES)
 
     @contextmanager
     def file(self, data: bytes, suffix: str = "") -> Iterator[Path]:
@@ -143,9 +152,9 @@ class Tracer:
 
     def _build(self, text: str, types: bool) -> Program:
         with self.student.build(text, types) as built:
-            self.folder, self._runner = built.copy.folder, built.copy.runner
-            assembly, executable = built.assembly, built.executable
-            source = assembly.read_text(errors="replace").split("\n") if assembly.is_file() else []
+            self.copy, self.folder = built.copy, built.copy.folder
+            assembly = self.read(built.assembly).decode(errors="replace")
+            source = assembly.split("\n") if assembly else []
             lines = tuple(map(parse_line, source)) if len(source) <= MOST_LINES else ()
             if built.failure:
                 return Program(built.failure, lines, None)
@@ -155,14 +164,9 @@ class Tracer:
                 )
                 return Program(None, lines, None, obstacle)
             try:
-                return Program(None, lines, Executable(executable.read_bytes()))
+                return Program(None, lines, Executable(self.read(built.executable)))
             except CannotTrace as error:
                 return Program(None, lines, None, str(error))
-
-    def _trace_value(self, text: str) -> Trace:
-        """Some compilers take no program of one word."""
-        program = self.build(text)
-        return self.trace(self.build(f"(let ((x {text})) x)") if program.failure else program, most_steps=2000)
 
     def _decode(self, program: Program) -> list[Decoded]:
         if program.decoded is None:

@@ -1,0 +1,81 @@
+"""Weighs the evidence in a failing run. What a repair confirms comes before what only the trace shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from egg_check.diagnose.locate.checks import missing_checks
+from egg_check.diagnose.locate.constants import narrowed_constants, runtime_faults
+from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis
+from egg_check.diagnose.locate.edits import candidates
+from egg_check.diagnose.locate.heap_rules import broken_heap_rules
+from egg_check.diagnose.locate.repair import Budget, Repair, Repairs
+from egg_check.diagnose.locate.rules import broken_rules, lost_values
+from egg_check.diagnose.locate.run import Run
+
+MOST_RULES = 4  # that are put to the test
+MOST_EDITS = 150
+MOST_EDITS_BESIDE_EVIDENCE = 30  # where the trace has already shown what is wrong, an edit can only say it better
+
+
+class Verdict(NamedTuple):
+    diagnosis: Diagnosis | None
+    repair: Repair | None = None
+    warnings: tuple[Diagnosis, ...] = ()
+
+
+def diagnose(run: Run, repairs: Repairs, budget: Budget) -> Verdict:
+    broken = _distinct(broken_rules(run))
+    harmful = [*narrowed_constants(run), *(each for each in broken if not each.is_harmless)][:MOST_RULES]
+    diagnosis, repair = _weigh(run, harmful, repairs, budget)
+    warnings = [each for each in broken if each.is_harmless and not (diagnosis and each.key == diagnosis.key)]
+    return Verdict(diagnosis, repair, tuple({each.key: each for each in reversed(warnings)}.values()))
+
+
+def _weigh(
+    run: Run, harmful: list[Diagnosis], repairs: Repairs, budget: Budget
+) -> tuple[Diagnosis | None, Repair | None]:
+    for diagnosis in harmful:
+        if diagnosis.key == "wide immediate":
+            return diagnosis, None
+        if diagnosis.key != "unbalanced" and (repair := repairs.confirm(diagnosis, is_general=False)):
+            return diagnosis, repair
+    in_runtime = next(runtime_faults(run), None)
+    if in_runtime and in_runtime.key in ("print", "error said"):
+        return in_runtime, None
+    seen = [*(each for each in harmful if not each.needs_repair), *missing_checks(run)]
+    seen += _distinct(broken_heap_rules(run))[:1]
+    edits = candidates(run, repairs.literal_lines)[: MOST_EDITS_BESIDE_EVIDENCE if seen else MOST_EDITS]
+    if in_runtime and in_runtime.key == "error unsaid" and not seen:
+        edits = _for_another_error(run, edits)
+    if repair := repairs.best([*edits[:8], *lost_values(run), *edits[8:]], budget):
+        return repair.diagnosis, repair
+    for diagnosis in seen:
+        if repair := repairs.confirm(diagnosis):
+            return diagnosis, repair
+    return next(iter([*seen, *filter(None, [in_runtime, _surprise(run)])]), None), None
+
+
+def _for_another_error(run: Run, edits: list[Diagnosis]) -> list[Diagnosis]:
+    """The check is made, so its label or its code is the likeliest to be wrong."""
+    start = run.last_branch or 0
+    lines = {step.line for step in run.steps[start:]}
+    return sorted(edits, key=lambda each: each.blamed[0].line not in lines)
+
+
+def _surprise(run: Run) -> Diagnosis | None:
+    """With no repair to confirm it, walking back gives the instruction, but no cause."""
+    if (number := run.first_surprise) is None or not run.layout.number_shift:
+        return None
+    given = " and ".join(run.show(value) for value in run.operands(number))
+    remark = f"made {run.show(run.result(number))} of {given}, and no expression has that value"
+    return Diagnosis("surprise", "", (Blame(run.steps[number].line, remark),))
+
+
+def _distinct(diagnoses: Iterable[Diagnosis]) -> list[Diagnosis]:
+    """A loop breaks the same rule again and again."""
+    first: dict[tuple[str, int, bool], Diagnosis] = {}
+    for each in diagnoses:
+        first.setdefault((each.key, each.blamed[0].line, each.is_harmless), each)
+    return [*first.values()]

@@ -1,0 +1,56 @@
+"""What the evidence in a trace amounts to, before it is followed into the student's source."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from egg_check.student.tracing.assembly import Line
+
+Change = Callable[[Line], list[str]]  # gives the lines that take the place of one
+
+# What part of the source most likely holds the fault, given the line that writes the instruction.
+Focus = Literal["itself", "before", "after", "constant", "operands", "slot", "literal"]
+# The part of the runtime that is at fault.
+RuntimePart = Literal["", "input", "print", "error", "collector"]
+
+
+class Blame(NamedTuple):
+    line: int  # of the assembly
+    remark: str = ""
+    focus: Focus | None = "itself"  # None if the line only helps to tell the story
+
+
+class Edit(NamedTuple):
+    changes: tuple[tuple[int, Change], ...]  # by line of the assembly
+    words: str  # as in "with `cmovg` there"
+    appended: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    key: str  # the kind of fault
+    cause: str
+    blamed: tuple[Blame, ...] = ()  # the culprit first
+    edit: Edit | None = None  # that should mend it
+    needs_repair: bool = False  # it is a mere idea unless the edit works
+    is_harmless: bool = False  # so far
+    runtime: RuntimePart = ""
+    value: object = None  # the one that the runtime mishandles
+
+
+def replacing(line: int, words: str, change: Change) -> Edit:
+    return Edit(((line, change),), words)
+
+
+def preceded_by(*lines: str) -> Change:
+    return lambda line: [*lines, line.code]
+
+
+def followed_by(*lines: str) -> Change:
+    return lambda line: [line.code, *lines]
+
+
+def becoming(*lines: str) -> Change:
+    return lambda line: [*lines]

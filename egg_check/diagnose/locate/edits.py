@@ -1,0 +1,244 @@
+"""Small edits of the instructions that a failing run executed, the likeliest first."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from egg_check.diagnose.locate.diagnosis import (
+    Blame,
+    Change,
+    Diagnosis,
+    Edit,
+    Focus,
+    becoming,
+    followed_by,
+    preceded_by,
+)
+from egg_check.diagnose.locate.run import Run
+from egg_check.student.tracing.assembly import Line, full_name, number_in, signed
+
+CONDITIONAL = re.compile(r"(j|cmov|set)(n?(?:[abgl]e?|[ezosc]))")
+SIGNED_TWINS = {"a": "g", "ae": "ge", "b": "l", "be": "le", "c": "o", "nc": "no"}
+SYNONYMS = {"z": "e", "nz": "ne", "nl": "ge", "nle": "g", "ng": "le", "nge": "l", "na": "be", "nb": "ae"}
+OTHER_CONDITIONS = {  # the nearest in meaning first
+    "l": "le g ge b",
+    "le": "l ge g be",
+    "g": "ge l le a",
+    "ge": "g le l ae",
+    "e": "ne le ge",
+    "ne": "e",
+    "a": "ae",
+    "ae": "a",
+    "b": "be",
+    "be": "b",
+    "o": "no",
+    "no": "o",
+    "s": "ns le",
+    "ns": "s",
+}
+OTHER_MNEMONICS = {  # each with how unlikely it is, and the cause if that can be put better
+    "shr": [("sar", 0, "`shr` fills with zeros, which spoils a negative number; untag with `sar`")],
+    "mul": [("imul", 0, "`mul` is for unsigned numbers; use `imul`")],
+    "div": [("idiv", 0, "`div` is for unsigned numbers; use `idiv`")],
+    "cdq": [("cqo", 0, "`cdq` extends 32 bits; `idiv` of 64 needs `cqo`")],
+    "add": [("sub", 3, ""), ("imul", 5, "")],
+    "sub": [("add", 3, "")],
+    "imul": [("add", 5, "")],
+    "sar": [("shl", 4, "")],
+    "shl": [("sar", 4, "")],
+    "sal": [("sar", 4, "")],
+    "inc": [("dec", 4, "")],
+    "and": [("test", 3, ""), ("or", 4, "")],
+    "or": [("and", 3, ""), ("xor", 3, "")],
+    "dec": [("inc", 4, "")],
+    "xor": [("or", 3, ""), ("and", 4, "")],
+    "test": [("cmp", 4, "")],
+    "cmp": [("test", 5, "")],
+}
+_DISPLACEMENT = re.compile(r"([-+])\s*(-?\d+)\s*\]")
+_NARROW = re.compile(r"\b(?:e[a-ds][xip]|edi|r\d+d|dword)\b", re.IGNORECASE)
+NEARBY = 4  # instructions
+
+
+class Idea(NamedTuple):
+    cost: float  # the lower, the likelier
+    key: str
+    change: Change
+    cause: str = ""
+    words: str = ""  # if it does more than put one instruction in the place of another
+    focus: Focus = "itself"
+    also: tuple[tuple[int, Change], ...] = ()  # changes to other lines
+
+
+def candidates(run: Run, literal_lines: set[int]) -> list[Diagnosis]:
+    """`literal_lines` differ between programs that differ only in their literals, so they are the program's own."""
+    nearest: dict[int, int] = {}  # for each line, its step that is nearest to the symptom
+    for number in sorted(run.suspects, key=lambda number: (run.suspects[number], -number)):
+        nearest.setdefault(run.steps[number].line, number)
+    misses_error = run.sample.wanted.ending == "error"
+    ranked: list[tuple[float, int, Diagnosis]] = []
+    for line, number in nearest.items():
+        remoteness = -2.0 if number == run.first_surprise else min(run.suspects[number], 8) / 3
+        if run.is_check(number) and number != run.last_branch:
+            remoteness = 0 if misses_error else 9
+        for idea in _ideas(run, number) if line not in literal_lines else ():
+            ranked.append((idea.cost + remoteness, len(ranked), _diagnosis(run, number, idea)))
+    return [diagnosis for _, _, diagnosis in sorted(ranked)]
+
+
+def _diagnosis(run: Run, number: int, idea: Idea) -> Diagnosis:
+    line, place = run.line(number), run.steps[number].line
+    new = "; ".join(idea.change(line))
+    cause = idea.cause or f"the compiler writes `{line.code}` where `{new}` is needed"
+    blamed = (Blame(place, _remark(run, number, idea), idea.focus), *(Blame(other) for other, _ in idea.also))
+    edit = Edit(((place, idea.change), *idea.also), idea.words or f"with `{new}` there")
+    return Diagnosis(idea.key, cause, blamed, edit, needs_repair=True)
+
+
+def _remark(run: Run, number: int, idea: Idea) -> str:
+    """What the instruction did."""
+    line, setter = run.line(number), run.flow.flags_setter(number)
+    compared = number if line.mnemonic == "cmp" else setter
+    if compared is not None and compared >= 0 and run.line(compared).mnemonic == "cmp":
+        text = "compared " + " with ".join(map(run.show, run.operands(compared)))
+        return f"{text} as unsigned numbers" if idea.key == "unsigned" else text
+    if run.steps[number].instruction.flow == "branch":
+        return "jumped" if run.steps[number].is_taken else "did not jump"
+    if (result := run.result(number)) is None or setter is not None:
+        return ""
+    operands = zip(line.operands, run.operands(number), strict=True)
+    given = [run.show(value) for operand, value in operands if number_in(operand) is None]
+    is_computed = given and line.mnemonic not in ("mov", "lea", "pop", "push")
+    return f"made {run.show(result)} of {' and '.join(given)}" if is_computed else f"gave {run.show(result)}"
+
+
+def _ideas(run: Run, number: int) -> Iterator[Idea]:
+    line = run.line(number)
+    if conditional := CONDITIONAL.fullmatch(line.mnemonic):
+        yield from _conditions(conditional[1], SYNONYMS.get(conditional[2], conditional[2]))
+    for mnemonic, cost, cause in OTHER_MNEMONICS.get(line.mnemonic, ()):
+        yield Idea(cost, "mnemonic", _with_mnemonic(mnemonic), cause)
+    if any(map(_NARROW.search, line.operands)):
+        yield Idea(0, "width", _widened, "this works on 32 bits of a value that has 64")
+    if line.mnemonic[0] == "j":
+        yield from _targets(run, number)
+    else:
+        yield from _operands(run, number)
+        yield from _constants(run, number)
+        yield from _tagging(run, number)
+    if line.mnemonic in ("jo", "cmovo") or (number == run.last_branch and run.is_check(number)):
+        yield Idea(4, "needless", becoming(), "this check refuses what is right", "without it")
+    elif line.mnemonic not in ("call", "ret", "push", "pop") and line.mnemonic[0] != "j":
+        yield Idea(7, "needless", becoming(), f"`{line.code}` spoils a value", "without it")
+
+
+def _conditions(kind: str, condition: str) -> Iterator[Idea]:
+    if twin := SIGNED_TWINS.get(condition):
+        cause = f"`{kind}{condition}` is for unsigned numbers, and Snek's are signed"
+        yield Idea(-1, "unsigned", _with_mnemonic(kind + twin), cause, f"with `{kind}{twin}` there")
+    for rank, other in enumerate(OTHER_CONDITIONS.get(condition, "").split()):
+        cause = f"the condition is `{condition}`, where `{other}` is needed"
+        yield Idea(1 + rank / 2, "condition", _with_mnemonic(kind + other), cause, f"with `{kind}{other}` there")
+
+
+def _targets(run: Run, number: int) -> Iterator[Idea]:
+    line, step = run.line(number), run.steps[number]
+    if not step.is_taken or step.runtime:
+        return
+    target = line.operands[0].rpartition(" ")[2]
+    if run.is_check(number):
+        cost, labels = 1, run.error_labels if run.sample.wanted.ending == "error" else []
+    else:
+        near = sorted((abs(at - step.line), each.label) for at, each in enumerate(run.trace.lines) if each.label)
+        cost, labels = 5, [label for _, label in near if label not in run.error_labels][:5]
+    for label in labels:
+        if label != target:
+            yield Idea(cost, "target", _with_operand(0, label), f"this jumps to {target}, where {label} is needed")
+
+
+def _operands(run: Run, number: int) -> Iterator[Idea]:
+    line = run.line(number)
+    if line.mnemonic in ("cmp", "sub") and len(line.operands) == 2 and number_in(line.operands[1]) is None:
+        cause = f"the operands of `{line.mnemonic}` are the wrong way round"
+        yield Idea(1.25, "operand order", _swapped, cause, "with them swapped", "operands")
+    for place, operand in enumerate(line.operands):
+        if "[" in operand:
+            is_slot = "rsp" in operand.lower() or "rbp" in operand.lower()
+            for rank, difference in enumerate((8, -8, 16, -16) if is_slot else (8, -8, 1, -1, 16, -16)):
+                change = _displaced(place, difference)
+                yield Idea(3 + rank / 4, "slot" if is_slot else "offset", change, focus="slot" if is_slot else "itself")
+        elif (name := full_name(operand)) and name not in ("rsp", "rbp"):
+            near = run.steps[max(number - NEARBY, 0) : number + NEARBY]
+            used = {each for step in near for each in step.instruction.reads | step.instruction.writes}
+            for other in sorted(each for each in used - {name, "rsp", "rbp"} if full_name(each)):
+                yield Idea(3 if line.mnemonic == "test" else 6, "register", _with_operand(place, other))
+
+
+def _constants(run: Run, number: int) -> Iterator[Idea]:
+    line, layout = run.line(number), run.layout
+    if len(line.operands) < 2 or (old := number_in(line.operands[-1])) is None:
+        return
+    old = signed(old)
+    truths = [signed(word) for word in (layout.true, layout.false, layout.nil) if word is not None]
+    if full_name(line.operands[0]) in ("rsp", layout.tuples and layout.tuples.heap_register):
+        news = [old + 8, old - 8, old + 16]
+    elif line.mnemonic in ("test", "and"):
+        news = [1, 3, 7, 2]
+    elif line.mnemonic in ("mov", "cmp"):
+        news = [*(truths if old in (*truths, 0) else ()), old + 1, old - 1, *truths, old * 2, old // 2, 0]
+    else:
+        news = [old * 2, old // 2, old + 1, old - 1, -old]
+    for rank, new in enumerate(each for each in dict.fromkeys(news) if each != old):
+        yield Idea(2 + rank / 2, "constant", _with_operand(len(line.operands) - 1, str(new)), focus="constant")
+
+
+def _tagging(run: Run, number: int) -> Iterator[Idea]:
+    line, shift = run.line(number), run.layout.number_shift
+    if line.mnemonic == "imul" and shift and len(line.operands) == 2:
+        later = range(number + 1, min(number + NEARBY, len(run.steps)))
+        untag = preceded_by(f"sar {line.operands[0]}, {shift}")
+        if after := next((each for each in later if run.line(each).mnemonic in ("sar", "shr")), None):
+            cause = (
+                "`imul` multiplies two tagged numbers, and the product is untagged only afterwards; `sar` goes first"
+            )
+            moved = ((run.steps[after].line, becoming()),)
+            yield Idea(-1, "late untag", untag, cause, "with the `sar` before it", also=moved)
+        else:
+            yield Idea(1, "no untag", untag, "`imul` multiplies two tagged numbers", "with `sar` before it", "before")
+    if line.mnemonic in ("imul", "idiv", "mov") and shift and run.result(number) in run.untagged - run.words:
+        register = "rax" if line.mnemonic == "idiv" else line.operands[0]
+        tag = followed_by(f"shl {register}, {shift}")
+        yield Idea(3, "no tag", tag, "the result is not tagged as a number", "with `shl` after it", "after")
+    if line.mnemonic == "idiv":
+        cause = "`idiv` divides rdx and rax together, and rdx does not hold the sign of rax"
+        yield Idea(1, "no cqo", preceded_by("cqo"), cause, "with `cqo` before it", "before")
+
+
+def _with_mnemonic(mnemonic: str) -> Change:
+    return lambda line: [line._replace(mnemonic=mnemonic).code]
+
+
+def _with_operand(place: int, operand: str) -> Change:
+    return lambda line: [line._replace(operands=(*line.operands[:place], operand, *line.operands[place + 1 :])).code]
+
+
+def _displaced(place: int, difference: int) -> Change:
+    def change(line: Line) -> list[str]:
+        operand = line.operands[place]
+        old = _DISPLACEMENT.search(operand)
+        total = (int(old[2]) * (-1 if old[1] == "-" else 1) if old else 0) + difference
+        start = (operand[: old.start()] if old else operand.removesuffix("]")).rstrip()
+        return _with_operand(place, f"{start} {'-' if total < 0 else '+'} {abs(total)}]")(line)
+
+    return change
+
+
+def _widened(line: Line) -> list[str]:
+    return [_NARROW.sub(lambda narrow: full_name(narrow[0]) or "qword", line.code)]
+
+
+def _swapped(line: Line) -> list[str]:
+    first, second = line.operands
+    return [f"cmp {second}, {first}"] if line.mnemonic == "cmp" else [f"xchg {first}, {second}", line.code]
