@@ -5,26 +5,48 @@ from __future__ import annotations
 from itertools import chain
 
 from compiler.diagnostics import brief, plural
+from egg_check.explain import Explainer
 from egg_check.judge.check import Check
-from egg_check.judge.verdicts import Examiner, by_program
+from egg_check.judge.verdicts import by_program
+from egg_check.reports.findings import Finding
 from egg_check.runs.outcomes import CannotRun
+from egg_check.student.compiler import PROGRAMS_FOR_A_SHORT_CUT
 from egg_check.suites.cases import Case
 
+EXPLAINING_SECONDS = 10  # for each failure
+TRIES_FOR_A_CAUSE = 2  # several tests often fail for one
 
-def run_suite(check: Check, has_compiler: bool, only: str = "") -> None:
+
+class _Explanations:
+    def __init__(self, check: Check, most: int) -> None:
+        self._check, self._explainer = check, Explainer(check)
+        self._causes_left, self._tries_left = most, most * TRIES_FOR_A_CAUSE
+
+    def add(self, case: Case, finding: Finding) -> None:
+        try:
+            if self._causes_left and self._tries_left and self._explainer.can_explain(finding):
+                finding = self._explainer.explain(case, finding, EXPLAINING_SECONDS)
+                self._causes_left -= not finding.same_as
+                self._tries_left -= 1
+        finally:  # Ctrl-C must not lose the failure
+            self._check.add(finding)
+
+
+def run_suite(check: Check, has_compiler: bool, only: str = "", explained: int = 0) -> None:
+    """The first failures are `explained`, until so many causes have been given."""
     report, cases = check.report, chosen_cases(check, only)
     if not has_compiler and check.suite.shape == "plain":
         raise CannotRun(f"{check.suite.folder} has programs, but no expectations for --reference to check")
-    check.programs = len(by_program(cases))
+    check.programs = max(len(by_program(cases)), PROGRAMS_FOR_A_SHORT_CUT if explained else 0)
     student = check.student if has_compiler else None
     if student and not student.recipe.checks_types:
         cases = without_type_errors(check, cases)
-    examiner = Examiner(check.suite, check.dialect, check.reference, check.is_inferred)
+    examiner, explanations = check.examiner, _Explanations(check, explained)
     verdicts = (student.map if student else map)(lambda group: examiner.examine(group, student), by_program(cases))
     for verdict in chain.from_iterable(verdicts):
         report.programs += 1
         if verdict.finding:
-            check.add(verdict.finding)
+            explanations.add(verdict.case, verdict.finding)
         else:
             report.passed.append(verdict.case.name)
             if not verdict.is_confirmed:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import replace
 
 from compiler.dialects import Dialect
+from compiler.tokens import NUMBER, parse_number
 from egg_check.diagnose.advice import ADVICE
 from egg_check.diagnose.faults import Fault
+from egg_check.diagnose.symptoms import Cause, cause_in_answers
 from egg_check.generate.trees import head, walk
 from egg_check.oracle.features import feature_of
 from egg_check.oracle.phrases import TUPLE_CAUSES, all_run_phrases
@@ -16,6 +19,8 @@ from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import says
 
 STATIC_TYPES = "static-types"
+_TESTS_OVERFLOW = re.compile(r"^[^;\n]*\b(?:j|cmov|set)n?o\s", re.M | re.I)
+_IMMEDIATE = re.compile(r"^\s*(?!mov\s+r\w+\s*,)[a-z]+\s[^;\n]*,\s*(?:qword\s+)?(-?\d{10,20})\b", re.M | re.I)
 RESULTS = {"+": "the sum", "-": "the difference", "*": "the product", "/": "the quotient"}
 MISSING_CHECKS = {  # by the reason why the program should fail
     "not-number": "{word} does not check that {operand} is a number",
@@ -23,7 +28,7 @@ MISSING_CHECKS = {  # by the reason why the program should fail
     "not-tuple": "{word} does not check that it is given a {tuple}",
     "nil-access": "{word} does not check for nil",
     "bad-index": "{word} does not check that the index is at least {first} and below the end",
-    "overflow": "{result} is not checked for overflow",
+    "overflow": "{result} overflows, and no error is reported",
     "division-by-zero": "{word} does not check for a divisor of zero",
     "bad-size": "{word} does not check the size",
     "bad-cast": "cast does not check the value's type",
@@ -31,31 +36,48 @@ MISSING_CHECKS = {  # by the reason why the program should fail
     "arity-mismatch": "a call does not check the number of arguments",
     "out-of-memory": "an allocation does not check for room after collecting; a {tuple} takes its length and two words",
 }
+FALSE_OVERFLOWS = {  # by the operation whose result fits
+    "product": "one operand must be untagged before imul, and with sar, since shr makes a negative number huge",
+    "quotient": "only the smallest number divided by -1 overflows",
+    "sum": "only the overflow flag of that very add or sub tells, and jo must follow it",
+    "step": "only the overflow flag of that very add or sub tells, and jo must follow it",
+    "comparison": "a comparison cannot overflow, though cmp may set the flag, so no jo belongs after it",
+    "equality": "a comparison cannot overflow, though cmp may set the flag, so no jo belongs after it",
+}
+WRONG_FLAGS = {  # for an overflow that is missed in spite of a jo
+    "product": "look for shr in the place of sar, or for a shift after imul",
+    "sum": "look for a subtraction done by neg and add, or for an instruction in between that sets the flags",
+}
+WIDE_IMMEDIATE = "only mov to a register takes a 64-bit immediate, and nasm cuts any other to 32 bits"
 BUILD_FAULTS = {
     "rejected": "the parser or the checks refuse {}",
     "assembler": "the assembly for {} has a bad instruction or operand",
     "linker": "the assembly for {} names a label that is missing or taken",
 }
 LABEL_FAULTS = (  # by what nasm says
-    ("redefined", "label-twice", "a label is used twice; take a new number before compiling what is inside {}"),
+    (
+        "redefined",
+        "label-twice",
+        "a label is defined twice; each use of {} needs new ones, taken before its parts are compiled",
+    ),
     ("not defined|undefined", "label-missing", "the assembly for {} names a label that it does not define"),
 )
-
-
-class Cause(NamedTuple):
-    key: str  # faults that share this are reported once
-    sentence: str
-    is_specific: bool = True  # or else it only blames a feature of the program
 
 
 def likely_causes(fault: Fault, dialect: Dialect) -> list[Cause]:
     """All that could explain it, the likeliest first."""
     trial = fault.trial
-    if trial.is_invalid:
-        return [_of_invalid_program(fault)]
+    if not fault.is_steady:
+        return [Cause("intermittent", fault.frequency.cause)]
     if trial.wanted.cause == "input":
         return [Cause("input-range", f"the runtime does not refuse an input past {64 - dialect.shift} bits")]
-    causes = list((_of_build if fault.is_in_build else _of_run)(fault, dialect))
+    wanted = trial.wanted
+    if wanted.ending == "error" and not wanted.phrases:  # the compiler may still say one of the course's
+        wanted = replace(wanted, phrases=all_run_phrases(dialect))
+    evident = cause_in_answers(wanted, fault.actual)
+    if trial.is_invalid:
+        return [evident._replace(key=f"static {evident.key}") if evident else _of_invalid_program(fault)]
+    causes = [*filter(None, [evident]), *(_of_build if fault.is_in_build else _of_run)(fault, dialect)]
     if not causes:
         causes = [Cause("simplest", "even the simplest program goes wrong; look at the entry point and the runtime")]
     if not (flag := fault.actual.flag):
@@ -100,37 +122,55 @@ def _of_build(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
         yield Cause(STATIC_TYPES, "the compiler checks types, which is for the running program to do", False)
     if ending == "rejected" and "overflows" in trial.features:
         yield Cause("static-overflow", "the compiler meets the overflow, which is for the program to report", False)
-    features = list(_features(trial, dialect))
     for pattern, key, sentence in LABEL_FAULTS if ending == "assembler" and "name" not in trial.features else ():
         if re.search(pattern, fault.actual.message):
-            subjects = [subject for key, subject, _ in features if key in ("loop", "if", "function")]
-            yield Cause(key, sentence.format(next(iter(subjects), "an operation")), False)
-    for key, subject, hint in features:
+            yield Cause(key, sentence.format(_most_used(trial, dialect)))
+    for key, subject, hint in _features(trial, dialect):
         sentence = BUILD_FAULTS.get(ending, "the compiler crashes or hangs on {}").format(subject)
         is_helpful = key in ("wide", "shadowing", "bare") or (key == "name" and ending != "rejected")
         if key == "wide" and ending == "rejected":
-            hint = f"a literal has {dialect.literal_bits} bits, with its sign"
-        yield Cause(f"build {key}", sentence + f": {hint}" * is_helpful, False)
+            limit = 1 << dialect.literal_bits - 1
+            hint = f"a literal may be anything from {-limit} to {limit - 1}"
+        elif key == "wide" and _has_wide_immediate(fault):
+            hint = WIDE_IMMEDIATE
+        yield Cause(f"build {key}", f"{sentence}: {hint}" if is_helpful else sentence, False)
+
+
+def _most_used(trial: Trial, dialect: Dialect) -> str:
+    uses = Counter(word for word in map(head, walk(trial.forms)) if word in dialect.keywords or word in dialect.forms)
+    most = max(uses.values(), default=0)
+    return " or ".join(str(word) for word, count in uses.items() if count == most and word != "break") or "a form"
 
 
 def _is_about_types(fault: Fault) -> bool:
     features, message = fault.trial.features, fault.actual.message
-    return bool(features & {"ill-typed", "truthy"} or ("boolean" in features and re.search(r"(?i)\btypes?\b", message)))
+    return bool(
+        features & {"ill-typed", "truthy"}
+        or (features & {"boolean", "input"} and re.search(r"(?i)\btypes?\b", message))
+    )
+
+
+def _has_wide_immediate(fault: Fault) -> bool:
+    numbers = _IMMEDIATE.findall(fault.assembly or "") if "wide" in fault.trial.features else []
+    return any((int(number) + (1 << 31)) % (1 << 64) >= 1 << 32 for number in numbers)
 
 
 def _of_run(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
     trial, actual = fault.trial, fault.actual
+    if _has_wide_immediate(fault):
+        yield Cause("wide", f"something is wrong with a wide number: {WIDE_IMMEDIATE}", False)
     if trial.wanted.ending == "error":
         yield from _of_missed_error(fault, dialect)
     elif actual.ending == "error" and says(actual.message, (dialect.table["errors"]["overflow"],)):
-        if family := next((key for key in ("product", "quotient", "sum", "step") if key in trial.features), ""):
-            advice = "untag one operand, with sar, before multiplying" if family == "product" else "test it with jo"
-            result = _result_of(_word_for(family, trial, dialect))
-            yield Cause(f"early-overflow {family}", f"{result} fits, but is taken for an overflow; {advice}", False)
+        if family := next((key for key in FALSE_OVERFLOWS if key in trial.features), ""):
+            sentence = f"{_result_of(_word_for(family, trial, dialect))} fits, but is taken for an overflow"
+            yield Cause(f"early-overflow {family}", f"{sentence}; {FALSE_OVERFLOWS[family]}", False)
     elif actual.ending == "error" and says(actual.message, (dialect.table["errors"]["out-of-memory"],)):
         if "collection" in trial.features:
             yield Cause("leak", "garbage is not collected when the heap is full, or is kept alive", False)
-    elif actual.ending == "signal" and "print" in trial.features and not trial.features & {"collection", "cycle"}:
+    elif actual.ending == "signal" and "large-heap" in trial.features and "collection" not in trial.features:
+        yield Cause("heap-overrun", "the program needs a large heap to fail, so it may write past the end of its own")
+    elif actual.ending == "signal" and "print" in trial.features and not trial.features & {"build", "collection"}:
         yield Cause("alignment", "at the call of print, rsp is not a multiple of 16, or is above values in use", False)
     for key, subject, hint in _features(trial, dialect):
         yield Cause(key, f"something is wrong with {subject}: {hint}", False)
@@ -141,10 +181,9 @@ def _of_missed_error(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
     reason, word, phrases = trial.reason, trial.wanted.word, trial.wanted.phrases
     known = all_run_phrases(dialect)
     crash = Cause("error-exit", "reporting an error crashes; rsp must be a multiple of 16 at the call, which must exit")
-    if actual.ending == "value" and says(actual.message, known):
-        yield Cause("error-status", "the runtime reports the error, but exits with status 0")
-    if says(actual.output, known):
-        yield Cause("error-stream", "the runtime writes its errors to standard output, not to standard error")
+    result = parse_number(actual.output) if NUMBER.fullmatch(actual.output) else 0
+    if reason == "overflow" and not dialect.smallest <= result <= dialect.largest:
+        yield Cause("number-width", f"results are wider than {64 - dialect.shift} bits, so an overflow is met too late")
     family = "" if reason in TUPLE_CAUSES else feature_of(word, dialect)
     if reason == "not-number":  # such checks are written once for several operators
         family = {"product": "sum", "quotient": "sum", "set": "get"}.get(family, family)
@@ -154,7 +193,7 @@ def _of_missed_error(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
         "build",
         "form",
     )
-    if actual.ending == "signal" and ((is_arithmetic and not fault.has_sound_twin) or says(actual.message, known)):
+    if actual.ending == "signal" and is_arithmetic and not fault.has_sound_twin:
         yield crash
     if fault.kind == "wrong-message":
         is_other = says(actual.message, known, ignore_case=False)
@@ -167,6 +206,11 @@ def _of_missed_error(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
         first=dialect.first_index,
         operand=_wrong_operand(trial),
     )
+    if reason == "overflow" and fault.assembly is not None:
+        sentence = f"{_result_of(word)} is not checked for overflow"
+        if _TESTS_OVERFLOW.search(fault.assembly):
+            advice = WRONG_FLAGS.get(family, "it must directly follow the arithmetic on the tagged number")
+            sentence = f"the assembly has a test for overflow, but it misses that of {_result_of(word)}; {advice}"
     yield Cause(f"{reason} {family}".strip(), sentence)
     if actual.ending == "signal":
         yield crash

@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 from egg_check.oracle.trials import Trial
+from egg_check.reports.findings import Frequency
 from egg_check.runs.outcomes import Outcome
 
 
@@ -15,6 +16,12 @@ class Fault(NamedTuple):
     kind: str
     is_alone: bool = True  # or else it was seen in a build that it shared
     has_sound_twin: bool = False  # a program like it reported its error, so the way to do that works
+    frequency: Frequency = Frequency()
+    assembly: str | None = None  # of the program alone, once the fault is confirmed
+
+    @property
+    def is_steady(self) -> bool:
+        return self.frequency.is_steady
 
     @property
     def is_in_build(self) -> bool:

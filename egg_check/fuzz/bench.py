@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from functools import partial
+from heapq import nsmallest
 from typing import NamedTuple
 
 from egg_check.diagnose.faults import Fault
+from egg_check.diagnose.repeats import STEADY_RUNS, repeat
 from egg_check.fuzz import batching
-from egg_check.generate.trees import Forms, substitute
+from egg_check.generate.trees import Forms, substitute, walk
+from egg_check.judge.keeping import ASSEMBLY, files_of
 from egg_check.oracle.answers import Oracle
+from egg_check.oracle.features import OF_INPUT
 from egg_check.oracle.trials import Trial
-from egg_check.runs.outcomes import ENDLESS, Outcome, judge
+from egg_check.runs.outcomes import ENDLESS, Outcome
+from egg_check.student.built import Built
 from egg_check.student.compiler import StudentCompiler
 
 QUICK_SECONDS = 0.5  # no trial needs a hundredth of this, once it has started
 PATIENCE = 6  # times as long, before a time-out is reported
 SMALL_TOKENS = 60
+NEIGHBOURS = 12
 
 
 class Batch(NamedTuple):
@@ -52,9 +60,11 @@ class Bench:
         self.seconds = QUICK_SECONDS
         self.deadline = float("inf")
         self.builds = 0
+        self.runs_if_right, self.runs_if_wrong = 1, 3
+        self.messages: dict[str, str] = {}  # what the compiler says, for each reason that it has rightly failed for
         self.sound: set[frozenset[str]] = set()  # the features of programs that built and came to an end
         self._reported: set[tuple[str, int]] = set()  # the sorts of programs that reported their errors
-        self._seen: dict[tuple[Hashable, bool], Fault | None] = {}
+        self._seen: dict[tuple[Hashable, bool], tuple[Trial, Fault | None]] = {}
 
     @property
     def is_late(self) -> bool:
@@ -63,9 +73,10 @@ class Bench:
     def can_batch(self, trial: Trial) -> bool:
         if self.dispatcher:
             return not trial.stands_alone and self.unbatchable.isdisjoint(trial.features)
-        added = ["if"] * trial.gives_boolean  # which makes it a number
-        is_harmless = self.unbatchable.isdisjoint([*trial.features, *added])
-        return is_harmless and batching.can_be_summed(self.oracle.vocabulary, trial)
+        added = ["sum", "if"] if trial.gives_boolean else ["sum"]  # an if makes a boolean a number
+        return self.unbatchable.isdisjoint([*trial.features, *added]) and batching.can_be_summed(
+            self.oracle.vocabulary, trial
+        )
 
     def batch(self, trials: Sequence[Trial], evaluates: bool = False) -> Batch:
         return Batch(trials, evaluates, is_summed=not self.dispatcher)
@@ -80,10 +91,10 @@ class Bench:
         return substitute(forms, {"input": ("cast", "Num", "input")}) if batch.trials[0].types else forms
 
     def has_seen(self, trial: Trial, evaluates: bool) -> bool:
-        return (trial.key, evaluates) in self._seen
+        return self.runs_if_right == 1 and (trial.key, evaluates) in self._seen
 
     def recall(self, trial: Trial, evaluates: bool) -> Fault | None:
-        return self._with_twin(fault) if (fault := self._seen.get((trial.key, evaluates))) else None
+        return self._with_twin(fault) if (fault := self._seen[trial.key, evaluates][1]) else None
 
     def run(self, batch: Batch, stops: Callable[[Fault], bool] = lambda _: False, patient: bool = False) -> Results:
         """Builds once. It stops at a run that does not end, since the next may cost as much."""
@@ -95,27 +106,73 @@ class Bench:
             if is_shared and built.failure:
                 return Results([], failed_whole=True)
             if is_shared and batch.is_summed:
-                zero = Outcome("value", "0")
-                actual = built.run(self.oracle.idle_input, None, zero if batch.evaluates else None, seconds)
-                failed_whole = judge(zero, actual)
-                for trial in () if failed_whole else trials:
+                total = Trial((0,), Outcome("value", "0"))
+                if (fault := self.observe(built, total, self.oracle.idle_input, batch, seconds)) and fault.is_steady:
+                    return Results([], failed_whole=True)
+                for trial in trials:
                     self._remember(trial, batch.evaluates, None)
-                return Results([], 0 if failed_whole else len(trials), bool(failed_whole))
+                return Results([], len(trials))
             for number, trial in enumerate(trials):
-                input_ = str(number) if is_shared else trial.input
-                actual = built.run(input_, trial.heap_words, trial.wanted if batch.evaluates else None, seconds)
-                kind = trial.judge(actual, self.ignore_case)
-                fault = Fault(trial, actual, kind, not is_shared) if kind else None
+                fault = self.observe(built, trial, str(number) if is_shared else trial.input, batch, seconds)
                 self._remember(trial, batch.evaluates, fault)
-                if actual.ending == "error":
-                    self._reported.add(trial.sort)
                 faults += filter(None, [fault])
-                if self.is_late or (fault and (stops(fault) or kind in ENDLESS)):
+                if self.is_late or (fault and (stops(fault) or fault.kind in ENDLESS)):
                     break
         return Results(list(map(self._with_twin, faults)), number + 1)
 
-    def alone(self, trial: Trial, evaluates: bool = False, patient: bool = False) -> Fault | None:
-        return next(iter(self.run(Batch([trial], evaluates), patient=patient).faults), None)
+    def observe(self, built: Built, trial: Trial, input_: str | None, batch: Batch, seconds: float) -> Fault | None:
+        """Runs it, and again if it goes wrong: a crash that comes and goes says nothing about the program."""
+        run = partial(built.run, input_, trial.heap_words, trial.wanted if batch.evaluates else None, seconds)
+        judge = partial(trial.judge, ignore_case=self.ignore_case)
+        actual, frequency = repeat(run, judge, self.runs_if_right, self.runs_if_wrong, counts=False)
+        if not frequency.is_steady:
+            self.runs_if_wrong = STEADY_RUNS
+        if actual.ending == "error":
+            self._reported.add(trial.sort)
+        if not (kind := judge(actual)):
+            if actual.ending == "error" and trial.reason:
+                self.messages.setdefault(trial.reason, actual.message)
+            return None
+        if actual.stage == "build":
+            trial = replace(trial, features=trial.features - OF_INPUT)
+        return Fault(trial, actual, kind, not batch.is_shared, frequency=frequency)
+
+    def confirm(self, fault: Fault, text: str) -> tuple[Fault, dict[str, bytes]] | None:
+        """Builds the very text that will be shown, by the project's own recipe. Gives the build's files too."""
+        trial, judge = fault.trial, partial(fault.trial.judge, ignore_case=self.ignore_case)
+        seconds = min(self.seconds * PATIENCE, self.student.settings.run_seconds)
+        with self.student.build(text, trial.types, is_real=True) as built:
+            wanted = trial.wanted if fault.actual.flag else None
+            run = partial(built.run, trial.input, trial.heap_words, wanted, seconds)
+            (actual, frequency), files = repeat(run, judge, if_right=STEADY_RUNS), files_of(built)
+        if kind := judge(actual):
+            assembly = files[ASSEMBLY].decode(errors="replace") if ASSEMBLY in files else None
+            return fault._replace(actual=actual, kind=kind, frequency=frequency, assembly=assembly), files
+        if fault.kind == "timeout":
+            self.seconds *= 2  # this compiler's programs are merely slow
+        elif fault.is_steady and self.student.has_short_cut and self.alone(trial, bool(fault.actual.flag)):
+            self.student.drop_short_cut()
+            self._seen.clear()
+        return None
+
+    def neighbours(self, trial: Trial, failing: bool) -> list[Trial]:
+        """The small programs most like it that passed, or that failed."""
+
+        def distance(other: Trial) -> tuple[int, int]:
+            return len(other.features ^ trial.features), len({*walk(other.forms)} ^ {*walk(trial.forms)})
+
+        seen = [
+            other for other, fault in list(self._seen.values()) if bool(fault) == failing and other.key != trial.key
+        ]
+        alike = (other for other in seen if other.is_invalid == trial.is_invalid and other.types == trial.types)
+        return nsmallest(
+            NEIGHBOURS,
+            nsmallest(10 * NEIGHBOURS, alike, key=lambda other: len(other.features ^ trial.features)),
+            key=distance,
+        )
+
+    def alone(self, trial: Trial, evaluates: bool = False) -> Fault | None:
+        return next(iter(self.run(Batch([trial], evaluates)).faults), None)
 
     def first_fault(self, batch: Batch, fits: Callable[[Fault], bool]) -> Fault | None:
         """The first that fits, in as few builds as it can."""
@@ -134,6 +191,6 @@ class Bench:
 
     def _remember(self, trial: Trial, evaluates: bool, fault: Fault | None) -> None:
         if trial.tokens <= SMALL_TOKENS:
-            self._seen[trial.key, evaluates] = fault
+            self._seen[trial.key, evaluates] = trial, fault
             if not (trial.is_invalid or trial.wanted.alternative or fault):
                 self.sound.add(trial.features)

@@ -3,28 +3,44 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
+from compiler.dialects import DIALECTS
 from egg_check.diagnose.faults import Fault
+from egg_check.diagnose.repeats import STEADY_RUNS, repeat
 from egg_check.fuzz import batching
 from egg_check.fuzz.bench import Batch, Bench
 from egg_check.generate.trees import parse, source, substitute
 from egg_check.generate.vocabulary import Lacks
+from egg_check.judge.check import Check
 from egg_check.model.interpreter import Interpreter
+from egg_check.model.latitude import BackwardsInterpreter
 from egg_check.oracle.trials import Trial
 
 SIMPLEST = ("(add1 41)", "(sub1 43)", "42")
 WITH_BOTH_SYNONYMS = "(fun (f x) (let ((y 2) (z y)) (+ x z))) (f 1)"
-WITH_LABELS = {"if": "(if true {} 0)", "loop": "(loop (break {}))", "function": "(fun (f x) x) (f {})"}  # by feature
+WITH_LABELS = {  # a use of each feature whose code may have labels
+    "sum": "(- (+ {} 1) 1)",
+    "product": "(* {} 1)",
+    "step": "(add1 {})",
+    "if": "(if true {} 0)",
+    "comparison": "(block (< 0 1) (> 0 1) (<= 0 1) (>= 0 1) {})",
+    "equality": "(block (= 0 1) {})",
+    "test": "(block (isnum 0) (isbool 0) {})",
+    "loop": "(loop (break {}))",
+    "function": "(fun (f x) x) (f {})",
+}
 # A word that the next language of the course brings, a program that uses it, and that language.
 LATER_LANGUAGES = (("let", "(let ((x 1)) x)", "boa"), ("if", "(if true 1 2)", "cobra"), ("fun", "(fun (f) 1) (f)", ""))
 
 
 class Calibration:
-    def __init__(self, bench: Bench, note: Callable[[str], None]) -> None:
-        self.bench, self.oracle, self.vocabulary, self.note = bench, bench.oracle, bench.oracle.vocabulary, note
+    def __init__(self, bench: Bench, check: Check) -> None:
+        self.bench, self.oracle, self.vocabulary = bench, bench.oracle, bench.oracle.vocabulary
+        self.note, self.untried = check.note, check.report.untried
 
     def simplest_fault(self) -> Fault | None:
         """One that every program would show. If it is for want of an input, later programs are given one."""
@@ -49,17 +65,21 @@ class Calibration:
         with self.bench.student.build(self.oracle.text(trials[0].forms)) as built:
             for trial in trials:
                 started = time.monotonic()
-                actual = built.run(trial.input, wanted=trial.wanted)
+                actual, frequency = repeat(
+                    partial(built.run, trial.input, wanted=trial.wanted), trial.judge, counts=False
+                )
                 if actual.ending != "timeout":
-                    self.bench.seconds = max(self.bench.seconds, 5 * (time.monotonic() - started))
-                if not actual.flag and (kind := trial.judge(actual)):
+                    self.bench.seconds = max(self.bench.seconds, 5 * (time.monotonic() - started) / frequency.runs)
+                if not frequency.is_steady:
+                    self.bench.runs_if_wrong = STEADY_RUNS
+                elif not actual.flag and (kind := trial.judge(actual)):
                     faults.append(Fault(trial, actual, kind))
         return faults
 
     def look_for_a_later_language(self) -> None:
         """A suite may use less than its compiler has. What the later language allows is then no fault."""
         later = next((row for row in LATER_LANGUAGES if row[0] not in self.vocabulary.words), None)
-        if later and self.oracle.dialect.is_built_in:
+        if later and self.oracle.dialect.name in DIALECTS:
             word, text, name = later
             with self.bench.student.build(f"{text}\n") as built:
                 if built.run(self.oracle.idle_input).output != "1":
@@ -67,6 +87,7 @@ class Calibration:
             self.oracle.is_guess = True
             self.oracle.knows_range = bool(self.oracle.dialect.constants)
             self.note(f"the compiler also has {word}, which is not tried; --dialect {name or 'diamondback'} does that")
+            self.untried.append(word)
 
     def choose_spellings(self) -> None:
         """Where a dialect has two words for one form, a compiler need only know one."""
@@ -96,7 +117,9 @@ class Calibration:
             except Lacks:
                 continue
             trials = [trial for number in range(6) if (trial := self.oracle.valid(frame, str(number)))]
-            if not (faults := self.bench.run(Batch(trials), patient=True).faults):
+            if not (
+                faults := [fault for fault in self.bench.run(Batch(trials), patient=True).faults if fault.is_steady]
+            ):
                 self.bench.dispatcher = dispatcher
                 return
             yield faults[0]
@@ -114,9 +137,11 @@ class Calibration:
             whole = self.oracle.valid(
                 self.bench.whole(self.bench.batch(trials)), "0" if self.bench.dispatcher else None
             )
-            if whole and (fault := self.bench.alone(whole)) and not self.bench.alone(trials[0]):
+            if whole and (fault := self.bench.alone(whole)) and fault.is_in_build:
                 self.bench.unbatchable.add(feature)
                 yield fault
+                if feature == "sum" and not self.bench.dispatcher:
+                    return  # nothing can be batched
 
     def checks_types(self) -> bool:
         if not (self.oracle.dialect.has_types and "cast" in self.vocabulary.words and self.bench.dispatcher):
@@ -126,6 +151,7 @@ class Calibration:
                 if not built.failure:
                     return True
         self.note("the type checker is left out, since -tc does not build (add1 (cast Num input))")
+        self.untried.append("the type checker")
         return False
 
     def note_operand_order(self) -> None:
@@ -137,9 +163,8 @@ class Calibration:
         whole = batching.dispatched(self.vocabulary, self.bench.dispatcher, programs)
         with self.bench.student.build(self.oracle.text(whole)) as built:
             for number, forms in enumerate(programs):
-                # From right to left, x is read when it is 5.
-                variants = forms, parse(source(forms[0]).replace("2", "5", 1))
-                ours, backwards = (Interpreter(self.oracle.dialect).run_program(each).strip() for each in variants)
+                models = Interpreter(self.oracle.dialect), BackwardsInterpreter(self.oracle.dialect)
+                ours, backwards = (model.run_program(forms).strip() for model in models)
                 if built.run(str(number), seconds=self.bench.seconds).output == backwards:
                     self.note(
                         f"{source(forms[0])} gives {backwards}, where egg, which evaluates operands from left to "

@@ -2,6 +2,7 @@
 
 A probe is a template, as `egg` would write it. It is left out if the dialect cannot spell it. In the files:
 
+    (first probe+)                    valid programs, tried before all others
     (try probe+)                      valid programs; (program definition* expression) has functions
     (closures | annotated | collecting probe+)    the same, for the dialects that have such a thing
     (filling probe+)                  run in a heap that just holds them, and in one that does not
@@ -23,12 +24,12 @@ from pathlib import Path
 from compiler import primitives as p
 from compiler.dialects import DIALECTS, SPECIAL_FORMS, Form
 from compiler.dialects.built_in import BASE
-from compiler.parse import first_mistake
 from egg_check.fuzz.batching import alternate
 from egg_check.generate.trees import Forms, Tree, head, parse, substitute, text_of, variants, walk
 from egg_check.generate.vocabulary import written
 from egg_check.oracle.answers import Oracle
 from egg_check.oracle.features import FUNCTION_NAMES, VARIABLE_NAMES
+from egg_check.oracle.reference import accepts
 from egg_check.oracle.trials import Trial
 
 MOST_USES = 100  # of one form, on operands of each type
@@ -48,16 +49,20 @@ class Directed:
         self.choices: dict[str, Iterable[Tree]] = {
             "MAX": [largest],
             "MIN": [self.smallest],
-            "PAST-MAX": [largest + 1] * oracle.knows_range,
-            "PAST-MIN": [self.smallest - 1] * oracle.knows_range,
+            "PAST-MAX": [largest + 1] if oracle.knows_range else [],
+            "PAST-MIN": [self.smallest - 1] if oracle.knows_range else [],
             "WIDE": self.wide,
             "KEYWORD": [word for word in words if word.isalnum() and word in self.dialect.keywords],
             "VARIABLE": VARIABLE_NAMES,
             "FUNCTION": FUNCTION_NAMES,
         }
 
+    def first(self) -> Iterator[Trial]:
+        """Every operation at its boundaries and with each wrong type, and one use of every other form."""
+        return self._trials(self._listed("first"))
+
     def valid(self) -> Iterator[Trial]:
-        """Those that have found most come first."""
+        """The rest of the valid ones."""
         dialect = self.dialect
         wanted = {"try": True, "closures": self.vocabulary.has_closures}
         wanted |= {
@@ -65,20 +70,19 @@ class Directed:
             "collecting": dialect.counts_heap_words,
         }
         listed = (probe for kind, *probes in _entries("valid") if wanted.get(str(kind)) for probe in probes)
-        programs = chain(
-            self._each_operation(),
-            chain.from_iterable(map(self._spelt, chain(listed, _large_shapes()))),
-            self._wide_operands(),
-        )
-        for forms in dict.fromkeys(programs):
-            if not first_mistake(text_of(forms), dialect) and (
-                trial := self.oracle.valid(forms, most_steps=PROBE_STEPS)
-            ):
-                yield trial
-                if dialect.counts_heap_words and "build" in trial.features:
-                    yield from filter(None, [self.oracle.in_small_heap(forms, most_steps=PROBE_STEPS)])
+        shapes = chain.from_iterable(map(self._spelt, chain(listed, _large_shapes())))
+        first = {*self._listed("first")}
+        programs = chain(shapes, self._each_operation(), self._wide_operands())
+        yield from self._trials(forms for forms in programs if forms not in first)
         for forms in self._listed("filling") if dialect.counts_heap_words else ():
             yield from self.oracle.at_the_limit(forms)
+
+    def _trials(self, programs: Iterable[Forms]) -> Iterator[Trial]:
+        for forms in dict.fromkeys(programs):
+            if accepts(text_of(forms), self.dialect) and (trial := self.oracle.valid(forms, most_steps=PROBE_STEPS)):
+                yield trial
+                if self.dialect.counts_heap_words and "build" in trial.features:
+                    yield from filter(None, [self.oracle.in_small_heap(forms, most_steps=PROBE_STEPS)])
 
     def typed(self) -> Iterator[Trial]:
         return alternate(*(self._typed(str(rule)[1:-1], probes) for _, rule, *probes in _entries("types")))
@@ -128,6 +132,8 @@ class Directed:
         """Of the base forms, one with each arity speaks for the rest."""
         for form in self.vocabulary.forms:
             is_new = form.name not in DIALECTS[BASE].forms and form.grouped_from is None
+            if form.name in self.dialect.unsettled:
+                continue
             if is_new or form.name in ("add1", "+", "<"):
                 for count in filter(lambda count: count >= 0, (form.fewest + 1, form.fewest - 1)):
                     forms: Forms = ((form.name, *[1] * count),)

@@ -37,7 +37,7 @@ class Known:
     def learn(self, fault: Fault, incidental: Features = frozenset()) -> None:
         cause = likely_causes(fault, self._dialect)[0]
         self._keys.add(cause.key)
-        if fault.trial.is_fixed:
+        if fault.trial.is_fixed or not fault.is_steady:
             return
         if cause.key == STATIC_TYPES:
             self._avoided.add(_Pattern(frozenset(["ill-typed"]), fault.actual.flag))

@@ -4,37 +4,35 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from random import Random
-from typing import NamedTuple
 
+from compiler.diagnostics import plural
 from egg_check.fuzz.batching import alternate, can_be_summed, varied
 from egg_check.fuzz.bench import Batch, Bench, Results
 from egg_check.fuzz.calibration import Calibration
 from egg_check.fuzz.directed import Directed
+from egg_check.fuzz.from_suite import suite_trials
 from egg_check.fuzz.random_trials import random_trials
 from egg_check.fuzz.triage import Triage
+from egg_check.judge.check import Check
 from egg_check.oracle.trials import Trial
 
 BATCH_TOKENS = 3000  # past this, nasm's time outweighs the linker's
 FRAME_TOKENS = 8  # that each trial adds to its batch
 EVALUATED = 12  # trials to a batch, when each needs a run of the compiler
 INVALID_TO_A_BATCH = 6  # a rejection is quick
+FIRST_INPUTS = 2  # of the programs that read input, those that are tried with the first ones
 GRACE_SECONDS = 10  # past the end, to finish shrinking what has been found
 _RISKS = ("wide", "ill-typed", "truthy", "name", "shadowing")  # what most often keeps a program from building
 
 
-class Listener(NamedTuple):
-    tried: Callable[[int], None]
-    note: Callable[[str], None]
-
-
 class Fuzzer:
-    def __init__(self, bench: Bench, triage: Triage, listener: Listener) -> None:
-        self.bench, self.oracle, self.triage, self.listener = bench, bench.oracle, triage, listener
-        self.is_directed = True
+    def __init__(self, check: Check, bench: Bench, triage: Triage) -> None:
+        self.check, self.bench, self.oracle, self.triage = check, bench, bench.oracle, triage
+        self._is_directed = True
         self._end = 0.0
         self._batch_tokens = BATCH_TOKENS
         self._put_back: deque[Batch] = deque()
@@ -43,20 +41,20 @@ class Fuzzer:
     def seconds_left(self) -> float:
         return max(self._end - time.monotonic(), 0)
 
-    def run(self, seconds: float, random: Random | None, is_inferred: bool) -> None:
+    def run(self, seconds: float, random: Random | None) -> None:
         """With no `random`, it ends after the directed programs."""
         self._end = time.monotonic() + seconds
         self.bench.deadline = self._end + min(GRACE_SECONDS, seconds)
         try:
-            self._run(random, is_inferred)
+            self._run(random)
         finally:
             self.triage.catch_up(lambda: False)
 
-    def _run(self, random: Random | None, is_inferred: bool) -> None:
-        calibration = Calibration(self.bench, self.listener.note)
-        self.listener.tried(1)
+    def _run(self, random: Random | None) -> None:
+        calibration, untried = Calibration(self.bench, self.check), self.check.report.untried
+        self._count(1)
         simplest = calibration.simplest_fault()
-        if is_inferred:
+        if self.check.is_inferred:
             calibration.look_for_a_later_language()
         calibration.choose_spellings()
         directed = Directed(self.oracle)
@@ -64,7 +62,8 @@ class Fuzzer:
         if simplest:
             self.triage.settle(simplest)
         if simplest and not self.oracle.idle_input:
-            self.listener.note("no valid program can be judged until that is mended, so only invalid ones are tried")
+            self.check.note("no valid program can be judged until that is mended, so only invalid ones are tried")
+            untried.append("valid programs")
             self._try(invalid)
             return
         if one_word := calibration.one_word_fault():
@@ -75,26 +74,47 @@ class Fuzzer:
         inputs = (Batch(trials, evaluates=True) for trials in directed.with_inputs())
         if calibration.checks_types():
             invalid = chain(invalid, self._batched(directed.typed()))
-        if not self._try(alternate(*self._valid(directed), inputs, *[invalid] * INVALID_TO_A_BATCH)):
-            self.listener.note("the time ended before all the directed programs were tried; --seconds gives more")
+        tests = self._batched(suite_trials(self.oracle, self.check.suite), evaluates=not self.bench.dispatcher)
+        first = alternate(self._valid(directed.first()), islice(inputs, FIRST_INPUTS))
+        batches: Iterator[Batch]
+        if self.bench.dispatcher:  # which leaves few builds, and each is worth many of any other
+            batches = chain(
+                first, alternate(tests, self._valid(directed.valid()), inputs, *[invalid] * INVALID_TO_A_BATCH)
+            )
+        else:
+            batches = alternate(*[chain(first, self._valid(directed.valid()))] * 3, tests, inputs, invalid)
+        if not self._try(batches):
+            self.check.note("the time ended before all the directed programs were tried; --seconds gives more")
+            untried.append("the rest of the directed programs")
             return
         self.triage.catch_up(lambda: self.seconds_left > 0)
         if self.seconds_left:
             calibration.note_operand_order()
-        again = (
-            self._evaluated(directed.valid()) if self.bench.student.recipe.evaluate and self.bench.dispatcher else ()
-        )
-        self.is_directed = not random
+        is_again = self.bench.student.recipe.evaluate and self.bench.dispatcher
+        again = self._evaluated(chain(directed.first(), directed.valid())) if is_again else iter(())
+        self._is_directed = not random
         trials = random_trials(self.oracle, random, lambda: self.seconds_left > 0) if random else ()
         self._try(alternate(again, self._batched(trials)), catches_up=True)
+        if next(again, None):
+            untried.append("the rest of the directed programs with -e")
 
-    def _valid(self, directed: Directed) -> list[Iterator[Batch]]:
-        """Without a dispatcher many need a build each, and there is no time for all."""
-        if self.bench.dispatcher:
-            return [self._batched(directed.valid())]
-        trials = list(directed.valid())
-        shared, alone = filter(self.bench.can_batch, trials), (t for t in trials if not self.bench.can_batch(t))
-        return [self._batched(shared, evaluates=True), *[self._batched(varied(alone), evaluates=True)] * 3]
+    def _count(self, programs: int) -> None:
+        report = self.check.report
+        report.programs += programs
+        self.check.progress.show(
+            f"{plural(report.programs, 'program')}, {plural(len(report.findings), 'finding')}; "
+            f"trying {'directed' if self._is_directed else 'random'} ones, {self.seconds_left:.0f} s left"
+        )
+
+    def _valid(self, trials: Iterable[Trial]) -> Iterator[Batch]:
+        """Those that need a build each come last, and in varied order, since there may be no time for all."""
+        alone: list[Trial] = []
+        for batch in self._batched(trials, evaluates=not self.bench.dispatcher):
+            if len(batch.trials) > 1:
+                yield batch
+            else:
+                alone += batch.trials
+        yield from self._batched(varied(alone), evaluates=not self.bench.dispatcher)
 
     def _evaluated(self, trials: Iterable[Trial]) -> Iterator[Batch]:
         """With -e each run compiles anew, so programs are summed where they can be."""
@@ -150,7 +170,7 @@ class Fuzzer:
 
     def _account(self, batch: Batch, results: Results) -> None:
         self._put_back.append(batch.of(batch.trials[results.tried :]))
-        self.listener.tried(results.tried)
+        self._count(results.tried)
         self.triage.examine(results.faults)
 
     def _bisect(self, failed: Batch) -> None:

@@ -6,14 +6,18 @@ from collections.abc import Iterable
 from itertools import takewhile
 
 from egg_check.diagnose.faults import Fault
+from egg_check.diagnose.repeats import STEADY_RUNS
 from egg_check.fuzz.bench import Bench
+from egg_check.fuzz.excerpts import excerpts
 from egg_check.fuzz.known import Known
 from egg_check.generate.shrinker import shrink
-from egg_check.generate.trees import Forms
+from egg_check.generate.trees import Forms, text_of
+from egg_check.oracle.reference import accepts
 from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import ENDLESS
 
 CANDIDATE_TOKENS = 2000  # to a build
+FEW_TOKENS = 25
 MOST_BUILDS = 80
 
 
@@ -24,12 +28,22 @@ class Shrinking:
         self.bench, self.known, self.is_careful = bench, known, is_careful
         self.smallest = fault
         self._evaluates = bool(fault.actual.flag)
-        self._last_build = bench.builds + MOST_BUILDS
+        self._last_build = bench.builds + max(MOST_BUILDS, fault.trial.tokens)
 
     def run(self) -> Fault:
         trial = self.smallest.trial
         if not trial.is_fixed:
-            shrink(trial.forms, self.bench.oracle.dialect, self._search, lambda _: self.smallest.trial.literals)
+            self.bench.runs_if_right = 1 if self.smallest.is_steady else STEADY_RUNS
+            if trial.tokens > FEW_TOKENS:
+                dialect = self.bench.oracle.dialect
+                self._search(each for each in excerpts(self.bench.oracle, trial) if accepts(text_of(each), dialect))
+            shrink(
+                self.smallest.trial.forms,
+                self.bench.oracle.dialect,
+                self._search,
+                lambda _: self.smallest.trial.literals,
+            )
+            self.bench.runs_if_right = 1
         return self.smallest
 
     def _goes_on(self) -> bool:
@@ -38,7 +52,11 @@ class Shrinking:
     def _fits(self, fault: Fault) -> bool:
         """It may turn into another fault, but not into a known one that looks different: that would hide this one."""
         current = self.smallest
-        if fault.is_in_build != current.is_in_build or (fault.kind in ENDLESS and current.kind not in ENDLESS):
+        if (fault.is_in_build, fault.is_steady) != (current.is_in_build, current.is_steady):
+            return False
+        if fault.kind in ENDLESS and current.kind not in ENDLESS:
+            return False
+        if self.bench.oracle.is_guess and "build" in fault.trial.features and fault.kind != current.kind:
             return False
         starts_to_fail = current.trial.wanted.ending == "value" != fault.trial.wanted.ending and not fault.is_in_build
         return (fault.symptom == current.symptom and not starts_to_fail) or not (
@@ -72,7 +90,7 @@ class Shrinking:
                 break
             if fault := self._taken(suspect):
                 return fault
-            trials = trials[trials.index(suspect.trial) + 1 :]
+            trials = trials[[trial.key for trial in trials].index(suspect.trial.key) + 1 :]
         return None
 
     def _one_by_one(self, trials: list[Trial]) -> Fault | None:

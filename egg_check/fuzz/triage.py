@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from egg_check.diagnose.causes import Cause, likely_causes
 from egg_check.diagnose.faults import Fault
 from egg_check.fuzz.bench import Batch, Bench
 from egg_check.fuzz.known import Features, Known
@@ -18,9 +17,9 @@ MOST_TOKENS = 1000  # a larger program would take too long to shrink, and may ju
 
 
 class Triage:
-    """`report` says whether the fault stood up to a last check."""
+    """`report` gives the fault back if it stands up to a last check."""
 
-    def __init__(self, bench: Bench, report: Callable[[Fault, Cause], bool]) -> None:
+    def __init__(self, bench: Bench, report: Callable[[Fault], Fault | None]) -> None:
         self.bench, self.oracle, self.report = bench, bench.oracle, report
         self.known = Known(self.oracle.dialect, bench.sound)
         self._put_off: list[Fault] = []
@@ -31,6 +30,8 @@ class Triage:
         """
         for suspect in sorted(faults, key=_urgency):
             if self.known.covers(suspect):
+                if suspect.is_in_build and not self.known.avoids(suspect.trial):
+                    self.known.learn(suspect)  # so that its likes stay out of batches
                 continue
             is_alike = self.known.resembles(suspect) and not suspect.is_in_build
             runs_on = suspect.kind in ENDLESS and suspect.trial.wanted.ending == "error"
@@ -52,7 +53,9 @@ class Triage:
     def settle(self, suspect: Fault) -> None:
         """Most faults show just as well in a shared build, so only the end of the shrinking is confirmed at first."""
         smallest = self._shrunk(suspect, is_careful=False)
-        if self.known.explains(smallest):
+        if not smallest.is_steady:
+            self._conclude(smallest)  # the report's own build will confirm it
+        elif self.known.explains(smallest):
             added = (
                 smallest.trial.features - suspect.trial.features
             )  # by shrinking, so they cannot be what spoils a build
@@ -101,19 +104,14 @@ class Triage:
         return alone if alone and alone.is_in_build == fault.is_in_build else None
 
     def _conclude(self, fault: Fault, incidental: Features = frozenset()) -> None:
-        if fault.kind == "timeout" and not self.known.explains(fault):
-            if not (patiently := self.bench.alone(fault.trial, bool(fault.actual.flag), patient=True)):
-                self.bench.seconds *= 2  # this compiler's programs are merely slow
-                return
-            fault = patiently
-        if self.known.explains(fault) or self.report(fault, likely_causes(fault, self.oracle.dialect)[0]):
-            self.known.learn(fault, incidental)
+        if confirmed := fault if self.known.explains(fault) else self.report(fault):
+            self.known.learn(confirmed, incidental)
 
 
 def _is_only_worded_wrongly(fault: Fault) -> bool:
     return fault.trial.is_invalid and fault.kind == "wrong-message"
 
 
-def _urgency(fault: Fault) -> tuple[bool, tuple[int, ...]]:
+def _urgency(fault: Fault) -> tuple[bool, tuple[int, ...], int]:
     """Wrong values come first, since they can make a right check look wrong."""
-    return fault.trial.wanted.ending != "value", weight(fault.trial.forms)
+    return fault.trial.wanted.ending != "value", weight(fault.trial.forms), len(fault.trial.features)

@@ -8,42 +8,47 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from egg_check.diagnose.causes import Cause
 from egg_check.diagnose.faults import Fault
-from egg_check.oracle.answers import Oracle
-from egg_check.oracle.reference import Reference
-from egg_check.reports.findings import Finding
-from egg_check.runs.outcomes import judge
-from egg_check.suites.cases import Suite
+from egg_check.fuzz.bench import Bench
+from egg_check.fuzz.diagnosis import Diagnoser
+from egg_check.fuzz.from_suite import trials_of
+from egg_check.judge.check import Check
+from egg_check.runs.outcomes import Outcome
 from egg_check.suites.entries import write_entry
 from egg_text.files import write_file
-from egg_text.formatting import format_code
-
-WIDTH = 80
 
 
 class Writer:
-    def __init__(self, suite: Suite, oracle: Oracle, reference: Reference, saves: bool) -> None:
-        self.suite, self.oracle, self.reference, self.saves = suite, oracle, reference, saves
-        self._names = {case.name for case in suite.cases}
-        has_input_folder = any(case.path.parent == suite.folder / "input" for case in suite.cases)
-        self._folder = suite.folder / "input" if has_input_folder else suite.folder
+    def __init__(self, check: Check, bench: Bench, saves: bool) -> None:
+        self.check, self.suite, self.bench, self.oracle, self.saves = check, check.suite, bench, bench.oracle, saves
+        self._names = {case.name for case in self.suite.cases}
+        self._diagnoser = Diagnoser(bench, check.reference)
+        folder = self.suite.folder
+        self._folder = (
+            folder / "input" if any(case.path.parent == folder / "input" for case in self.suite.cases) else folder
+        )
 
-    def finding(self, fault: Fault, cause: Cause) -> Finding | None:
-        """None unless our own compiler does what the model demands: it takes both to accuse a student's."""
-        trial, dialect = fault.trial, self.oracle.dialect
-        text = self.oracle.text(trial.forms)
-        is_ill_typed = trial.types and trial.is_invalid
-        ours = trial.wanted if is_ill_typed else self.reference.run(text, dialect, trial.input, trial.heap_words)
-        if judge(replace(trial.wanted, alternative=None), ours):
+    def report(self, suspect: Fault) -> Fault | None:
+        """Gives the fault as it was confirmed."""
+        if not (diagnosis := self._diagnoser.diagnose(suspect, self._new_name)):
             return None
-        if not trial.is_invalid:
-            text = format_code(text, WIDTH, dialect)
-        sentence = cause.sentence + " (with -tc)" * trial.types
-        name = self._new_name(cause.key)
-        entry = write_entry(self.suite.shape, name, trial.wanted, trial.input, trial.heap_words, trial.types)
-        finding = Finding(fault.kind, name, text, trial.input, trial.heap_words, ours, fault.actual, cause=sentence)
-        return replace(finding, entry=entry, place=self._save(name, text) if self.saves else "")
+        trial, finding = suspect.trial, diagnosis.finding
+        if not finding.same_as:
+            wanted = replace(trial.wanted, phrases=trial.wanted.phrases or (self._phrase(trial.wanted),))
+            entry = write_entry(self.suite.shape, finding.name, wanted, trial.input, trial.heap_words, trial.types)
+            place = self._save(finding.name, finding.source) if self.saves else ""
+            self.check.add(replace(finding, entry=entry, place=place))
+        return diagnosis.fault
+
+    def _phrase(self, wanted: Outcome) -> str:
+        """For an error that the course does not word. A test that expects no words would pass on a crash."""
+        if wanted.ending != "error" or wanted.cause == "input":
+            return ""
+        for case in self.suite.cases:
+            phrase = case.expected.message if case.expected and case.expected.ending == "error" else ""
+            if phrase and any(trial.reason == wanted.cause for trial in trials_of(self.oracle, case)):
+                return _without_numbers(phrase)
+        return _without_numbers(self.bench.messages.get(wanted.cause) or wanted.message)
 
     def _path(self, name: str) -> Path:
         return self._folder / f"{name}.snek"
@@ -59,3 +64,9 @@ class Writer:
         self._folder.mkdir(exist_ok=True)
         write_file(str(self._path(name)), text.encode(), overwrite=False)
         return os.path.relpath(self._path(name), self.suite.project)
+
+
+def _without_numbers(message: str) -> str:
+    """The longest part of its first line that is the same whatever the index or the value."""
+    parts = re.split(r"\S*\d\S*|\(panicked at|\b(?:true|false)\b", message.partition("\n")[0])
+    return max((part.strip(" :,.!-") for part in parts), key=len)

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import os
 import random
+import re
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import cached_property
 
 from compiler.diagnostics import plural
 from compiler.dialects.built_in import BASE
-from egg_check.dialect_fit.inference import infer_dialect
+from egg_check.dialect_fit.inference import declared_by, infer_dialect
+from egg_check.judge.keeping import keep
+from egg_check.judge.verdicts import Examiner
 from egg_check.oracle.reference import Reference
 from egg_check.reports.findings import Finding, Report
 from egg_check.reports.progress import Progress
@@ -16,6 +21,7 @@ from egg_check.reports.text import describe
 from egg_check.runs.outcomes import CannotRun
 from egg_check.runs.settings import Request
 from egg_check.student.compiler import StudentCompiler
+from egg_check.suites.cases import Case
 from egg_check.suites.reading import read_suite, why_no_programs
 from egg_text.settings import find_dialect
 from egg_text.streams import write_out
@@ -24,9 +30,15 @@ from egg_text.streams import write_out
 class Check:
     """Leaving `cleanup` ends the processes and removes the copies."""
 
-    def __init__(self, command: str, request: Request, progress: Progress, cleanup: ExitStack) -> None:
+    def __init__(
+        self, command: str, request: Request, progress: Progress, cleanup: ExitStack, only: Case | None = None
+    ) -> None:
+        """`only` is the one program to check. The suite then just helps to tell the dialect."""
         self.settings, self.progress, self._cleanup = request.settings, progress, cleanup
         self.suite = read_suite(request.suite or request.folder)
+        self.keep_folder: str | None = None
+        if only:
+            self.suite.cases = [only] if declared_by(only) else [*self.suite.cases, only]
         if command != "fuzz" and (problem := why_no_programs(self.suite)):
             if command == "grade" or not self.suite.cases:
                 raise CannotRun("\n".join([problem, *self.suite.notes]))
@@ -48,6 +60,10 @@ class Check:
                 "if the syntax is your own, `egg dialect fit` writes a dialect for it"
             )
 
+    @property
+    def examiner(self) -> Examiner:
+        return Examiner(self.suite, self.dialect, self.reference, self.is_inferred, bool(self.keep_folder))
+
     @cached_property
     def student(self) -> StudentCompiler:
         """It is built when first asked for, which must be on the main thread."""
@@ -62,7 +78,15 @@ class Check:
         self.report.notes.append(text)
         self.progress.say(f"note: {text}")
 
+    def _kept(self, finding: Finding, name: str, *inner: str) -> Finding:
+        if not (self.keep_folder and finding.files):
+            return replace(finding, files={})
+        folder = os.path.join(self.keep_folder, re.sub(r"[^\w-]", "_", name)[:200], *inner)
+        return replace(finding, files={}, kept=keep(finding, folder))
+
     def add(self, finding: Finding) -> None:
-        self.report.findings.append(finding)
+        if finding.shrunk:
+            finding = replace(finding, shrunk=self._kept(finding.shrunk, finding.name, "shrunk"))
+        self.report.findings.append(finding := self._kept(finding, finding.name))
         self.progress.clear()
         write_out(f"{describe(finding)}\n\n")

@@ -10,12 +10,14 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 
 from compiler import primitives as p
-from compiler.dialects import Dialect, Form
+from compiler.dialects import DIALECTS, Dialect, Form
+from compiler.dialects.built_in import BASE
 from egg_check.generate.trees import Forms, Tree, walk
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.values import Box, Break, Fails, Function, Items, NoAnswer, Scope, SeveralErrors, Value, family
 
 HEADER_WORDS = 2
+SURE_RANGE = 1 << 61  # numbers have 62 bits or 63
 EQUALITIES = (p.SAME, p.SAME_ANY, p.EQUAL_TUPLES, p.EQUAL_ANY)
 
 _UNKNOWN = object()  # the value of an operand that failed or broke
@@ -68,7 +70,7 @@ class CautiousInterpreter(Interpreter):
         return self.eval(no if value is False else yes, scope)
 
     def eval(self, form: Tree, scope: Scope) -> Value:
-        value = super().eval(form, scope)
+        value = super().eval(self.fit(form) if isinstance(form, int) else form, scope)
         if isinstance(value, int) and len(self.literals) < 1000:
             self.literals[form] = str(value).lower() if isinstance(value, bool) else value
         return value
@@ -106,6 +108,8 @@ class CautiousInterpreter(Interpreter):
 
     def operate(self, form: Form, written: Sequence[Value]) -> Value:
         errors, families = {error.reason for error in self.type_errors(form, written)}, {*map(family, written)}
+        if form.name not in DIALECTS[BASE].forms or Items in families or (form.name == "=" and len(families) > 1):
+            self._rely_on(form.name)
         if len(errors) > 1 or (
             errors and len(written) > 1 and None in written and Items in self.table[form.primitive][0]
         ):
@@ -120,11 +124,23 @@ class CautiousInterpreter(Interpreter):
             self._effects.writes.add("contents")  # so that it conflicts with any write, while those pass each other
         return super().operate(form, written)
 
+    def _rely_on(self, *points: str) -> None:
+        """A fitted dialect marks what was only guessed."""
+        for point in self.dialect.unsettled.intersection(points):
+            raise NoAnswer(f"the dialect marks {point} as unsettled")
+
+    def position(self, items: Items, index: int) -> int:
+        if items is not None:
+            self._rely_on("first-index")
+        return super().position(items, index)
+
     def _leaves_mixed_equality_open(self, form: Form, families: set[type]) -> bool:
         return self.dialect.open_equality or (form.primitive == p.SAME and Items in families)
 
     def fit(self, number: int) -> int:
         limit = 1 << (self.dialect.literal_bits - 1)
+        if not -SURE_RANGE <= number < SURE_RANGE:
+            self._rely_on("number-bits")
         if not self.dialect.constants and not -limit <= number < limit:
             raise NoAnswer("a result does not fit in a literal")  # Adder and Boa have no run-time errors
         return super().fit(number)
@@ -166,9 +182,15 @@ class CautiousInterpreter(Interpreter):
         if id(value) in path:
             if self.dialect.is_built_in and self.dialect.open_equality:
                 raise NoAnswer("it prints a cycle")  # of which the courses of 2024 and later say nothing
+            self._rely_on("print.cycle")
             self.printed_cycle = True
         elif path and id(value) in self.shown:
+            self._rely_on("print.shared")
             self.printed_twice = True
+        if isinstance(value, Items):
+            self._rely_on("print.open", "print.close", "print.separator" if value else "print.empty")
+        elif value is None:
+            self._rely_on("print.nil")
         return super().show(value, path)
 
     def allocate(self, values: Sequence[Value]) -> Items:

@@ -15,14 +15,16 @@ from egg_check.generate.vocabulary import Vocabulary
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.latitude import CautiousInterpreter
 from egg_check.model.values import Fails, NoAnswer, Value
-from egg_check.oracle.features import features_of
+from egg_check.oracle.features import WIDE, features_of
 from egg_check.oracle.phrases import TYPE_ERROR, run_phrases, static_phrases
 from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import Outcome
 
 MOST_STEPS = 5000
+SPARE_STEPS = 200  # many a smaller program loops for ever, and is followed only a little further than the larger one
 COURSE_HEAP_WORDS = 10_000  # in the languages with a collector, unless a test says otherwise
 COLLECTED_WORDS = COURSE_HEAP_WORDS // 5  # that a trial may keep alive there
+FEW_WORDS = 60  # more than it takes to show a fault of any one form
 SURE_WORDS = 500  # of heap that any compiler has
 TYPE_ERRORS = ("not-number", "not-tuple", "wrong-operand")
 
@@ -99,7 +101,7 @@ class Oracle:
             typed = self.typed(forms, trial.mistake)
             return typed if typed and not typed.is_invalid else None
         make = self.valid if trial.heap_words is None else self.in_small_heap
-        return make(forms, trial.input if "input" in walk(forms) else None, max(2 * trial.steps, MOST_STEPS))
+        return make(forms, trial.input if "input" in walk(forms) else None, 2 * trial.steps + SPARE_STEPS)
 
     def invalid(self, forms: Forms, reason: str, mistake: str, is_worded: bool = True) -> Trial | None:
         """For a program with one mistake. None if the dialect allows it."""
@@ -132,13 +134,18 @@ class Oracle:
         reason = wanted.cause
         if self._has_doubtful_names(forms):
             wanted = replace(wanted, alternative=Outcome("rejected"))
+        reads_input, given = "input" in walk(forms), input_value(input_, dialect)
         happened = {
-            "no-input": input_ is None and "input" in walk(forms),
+            "no-input": reads_input and input_ is None,
+            "boolean-input": reads_input and input_ is not None and isinstance(given, bool),
+            "negative-input": reads_input and (given or 0) < 0,
+            "wide-input": reads_input and abs(given or 0) >= WIDE,
             "collection": model.allocated > COURSE_HEAP_WORDS,
+            "large-heap": model.allocated > FEW_WORDS,
             "cycle": model.printed_cycle,
             "sharing": model.printed_twice,
             "truthy": model.tested_other_than_boolean,
-            "ill-typed": reason in TYPE_ERRORS and "input" not in walk(forms),
+            "ill-typed": reason in TYPE_ERRORS and not reads_input,
             "overflows": reason == "overflow",
         }
         trial = Trial(

@@ -31,6 +31,7 @@ _OPERATIONS = {
 }
 _FEATURE_OF = {primitive: key for key, primitives in _OPERATIONS.items() for primitive in primitives}
 _WORDS = {"break": "loop", "fun": "function", "fn": "closure", "true": "boolean", "false": "boolean"}
+OF_INPUT = frozenset(["no-input", "boolean-input", "negative-input", "wide-input"])  # which no build can see
 MANY_ARGUMENTS = 4
 DEEP = 6
 WIDE = 1 << 29
@@ -66,6 +67,7 @@ def features_of(forms: Forms, dialect: Dialect, happened: Iterable[str] = ()) ->
         "shadowing": any(len(names) > len({*names}) for names in bound),
         "loops": words.count("loop") > 1,
         "ifs": words.count("if") > 1,
+        "operations": len(operations) > 1,
         "operand": any(_computes(operand, dialect) for operation in operations for operand in operation[1:]),
     }
     used = {word for word in words if word in dialect.keywords or word in dialect.forms}

@@ -48,7 +48,7 @@ def run_phrases(cause: str, dialect: Dialect, word: str = "") -> tuple[str, ...]
     errors = dialect.table["errors"]
     if cause in _FIXED_PHRASES:
         return (_FIXED_PHRASES[cause],)
-    if cause not in errors:
+    if cause not in errors or f"errors.{cause}" in dialect.unsettled:
         return ()
     fixes_vectors = dialect.counts_heap_words or dialect.open_equality
     if fixes_vectors and word and word not in DIALECTS[BASE].forms:  # those courses ask only for "a runtime error"

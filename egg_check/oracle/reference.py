@@ -159,6 +159,11 @@ def accepts(text: str, dialect: Dialect) -> bool:
     return first_mistake(text, dialect) is None
 
 
+def is_modelled(text: str, dialect: Dialect) -> bool:
+    """Whether it is a program that the model can take, which knows only the courses' forms."""
+    return len(text) <= MODEL_CHARACTERS and accepts(text, DIALECTS[BASE] if dialect.has_strings else dialect)
+
+
 def _type_error(text: str, dialect: Dialect, input_: str | None) -> Outcome | None:
     """None also if the program, or the input, has a mistake of another kind."""
     try:
@@ -172,8 +177,8 @@ def _with_latitude(ours: Outcome, text: str, dialect: Dialect, input_: str | Non
     """Our compiler's outcome, with what the model knows of the others that the course allows."""
     any_phrase = () if dialect.has_tuples else all_run_phrases(dialect)
     unchecked = replace(ours, phrases=any_phrase) if ours.ending == "error" else ours
-    if len(text) > MODEL_CHARACTERS or (dialect.has_strings and not accepts(text, DIALECTS[BASE])):
-        return unchecked  # the model knows only the courses' forms
+    if not is_modelled(text, dialect):
+        return unchecked
     oracle, forms, steps = Oracle(Vocabulary(dialect)), parse(text), MODEL_STEPS + len(text)
     try:
         demanded = oracle.demand(forms, oracle.model(input_, steps))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -27,7 +28,7 @@ HEADLINES = {
     "unusable-input": "the test's input is too long to pass to a program, or holds a NUL",
     "left-open": "the test expects what the course leaves open",
 }
-SUITE_FAULTS = ("wrong-expectation", "missing-program", "unusable-input", "left-open")  # none is the compiler's
+COMPILER_FAULTS = HEADLINES.keys() - {"wrong-expectation", "missing-program", "unusable-input", "left-open"}
 
 
 class Frequency(NamedTuple):
@@ -36,7 +37,7 @@ class Frequency(NamedTuple):
 
     @property
     def is_steady(self) -> bool:
-        return self.failures == self.runs
+        return self.failures in (0, self.runs)
 
     @property
     def cause(self) -> str:
@@ -96,11 +97,15 @@ class Finding:
     location: Location = Location()
     frequency: Frequency = field(default_factory=Frequency)
     types: bool = False  # whether the compiler was asked to check types
+    shrunk: Finding | None = None  # a smaller program with this fault; the cause and the location are then about it
+    same_as: str = ""  # the name of an earlier finding with the same cause
+    files: Mapping[str, bytes] = field(default_factory=dict)  # of its build, until they are kept
+    kept: str = ""  # a command that debugs what was kept, or its folder
 
 
 @dataclass
 class Report:
-    command: str  # "test", "fuzz" or "grade"
+    command: str  # "test", "fuzz", "explain" or "grade"
     dialect: str
     seed: int
     programs: int = 0

@@ -75,6 +75,9 @@ def _finding(finding: Finding) -> dict[str, object]:
         "failures": finding.frequency.failures,
         "repair": finding.location.repair or None,
         "entry": finding.entry or None,
+        "shrunk": _finding(finding.shrunk) if finding.shrunk else None,
+        "same_as": finding.same_as or None,
+        "kept": finding.kept or None,
         "file": finding.place or None,
     }
 

@@ -16,11 +16,24 @@ _MARGIN = 12
 
 
 def describe(finding: Finding) -> str:
+    rows = [f"{printable(finding.name)}: {HEADLINES[finding.kind]}", *_row("file", finding.place)]
+    rows += _program_rows("program", finding)
+    if finding.shrunk:
+        rows += _program_rows("shrunk", finding.shrunk)
+    if finding.same_as:
+        rows += _row("cause", f"the same as in {finding.same_as}")
+    else:
+        rows += _row("cause", finding.location.cause or finding.cause, width=None)
+        rows += _location_rows(finding.location)
+    rows += _row("kept", (finding.shrunk or finding).kept, width=None)
+    rows += _row("test", finding.entry, width=None)
+    return "\n".join(rows)
+
+
+def _program_rows(title: str, finding: Finding) -> list[str]:
     (first, column), answers = _first_difference(finding), {"expected": finding.expected, "compiler": finding.actual}
     labels = {"compiler": "yours", "reference": "egg"}
-    rows = [f"{printable(finding.name)}: {HEADLINES[finding.kind]}"]
-    rows += _row("file", finding.place)
-    rows += _row("program", finding.source.strip(), most=SHOWN_LINES if finding.place else 40)
+    rows = _row(title, finding.source.strip(), most=SHOWN_LINES if finding.expected or finding.shrunk else 40)
     rows += _row("input", finding.input or "")
     rows += _row("heap", "" if finding.heap_words is None else plural(finding.heap_words, "word"))
     for who, outcome in (answers | {"reference": finding.ours}).items():
@@ -31,11 +44,7 @@ def describe(finding: Finding) -> str:
             if who == finding.odd_one_out:
                 lines[0] += "   <- the odd one out"
             rows += lines
-    rows += _row("cause", finding.location.cause or finding.cause)
-    rows += _location_rows(finding.location)
-    if finding.entry:
-        rows.append(f"  {'test':{_MARGIN - 2}}{printable(finding.entry)}")
-    return "\n".join(rows)
+    return rows
 
 
 def _location_rows(location: Location) -> list[str]:
@@ -65,9 +74,13 @@ def summary(report: Report) -> str:
     return f"interrupted after {text}" if report.is_interrupted else text
 
 
-def _row(label: str, text: str, first: int = 0, column: int = 0, most: int = SHOWN_LINES) -> list[str]:
+def _row(
+    label: str, text: str, first: int = 0, column: int = 0, most: int = SHOWN_LINES, width: int | None = SHOWN_WIDTH
+) -> list[str]:
     lines = text.split("\n") if text else []
-    shown = [("..." if column else "") + brief(line[column:], SHOWN_WIDTH) for line in lines[first : first + most]]
+    shown = [
+        ("..." if column else "") + brief(line[column:], width or len(line)) for line in lines[first : first + most]
+    ]
     if first:
         shown.insert(0, f"({plural(first, 'line')} alike)")
     if len(lines) > first + most:

@@ -23,6 +23,7 @@ from runtime.host import host
 
 if TYPE_CHECKING:  # what runs programs needs Linux, and `egg --help` does not
     from egg_check.judge.check import Check
+    from egg_check.suites.cases import Case
 
 COULD_NOT_RUN, INTERRUPTED = 2, 130
 
@@ -34,6 +35,12 @@ def positive(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError("expected a number above 0")
+
+
+def count(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 19):
+        raise argparse.ArgumentTypeError("expected a whole number")
+    return int(text)
 
 
 def add_build_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,6 +60,12 @@ def add_check_arguments(parser: argparse.ArgumentParser) -> None:
     add("--suite", metavar="PATH", help="a folder or a file of tests, in place of the project's own")
     add_build_arguments(parser)
     add("--seed", type=int, metavar="N", help="repeats an earlier run")
+    add_report_arguments(parser)
+
+
+def add_report_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--keep", metavar="DIR", help="save each finding's program, assembly and executable in DIR/NAME/")
     add("--json", metavar="FILE", help="also write the report as JSON")
     add("--junit", metavar="FILE", help="also write the report as JUnit XML")
 
@@ -70,7 +83,9 @@ def request_of(folder: str, options: argparse.Namespace, seed: int | None = None
     return Request(folder, options.dialect, seed, settings, suite)
 
 
-def run_check(command: str, options: argparse.Namespace, work: Callable[[Check], None]) -> int:
+def run_check(
+    command: str, options: argparse.Namespace, work: Callable[[Check], None], only: Case | None = None
+) -> int:
     """After Ctrl-C, what `work` has added so far is reported as usual."""
 
     def whole(progress: Progress, cleanup: ExitStack) -> int:
@@ -78,7 +93,16 @@ def run_check(command: str, options: argparse.Namespace, work: Callable[[Check],
         from egg_check.reports.formats import as_json, as_junit
 
         check_writable(options.json, options.junit)
-        check = Check(command, request_of(options.folder, options, options.seed, options.suite), progress, cleanup)
+        try:
+            if options.keep:
+                os.makedirs(options.keep, exist_ok=True)
+                check_writable(os.path.join(options.keep, "program.snek"))
+        except OSError as error:
+            raise CannotRun(f"cannot make the folder {options.keep}: {error.strerror}") from None
+        check = Check(
+            command, request_of(options.folder, options, options.seed, options.suite), progress, cleanup, only
+        )
+        check.keep_folder = options.keep
         report = check.report
         try:
             work(check)

@@ -65,10 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         chosen = choices.add_parser(name, help=subcommand.SUMMARY, description=subcommand.SUMMARY)
         chosen.set_defaults(main=subcommand.main)
         subcommand.add_arguments(chosen)
-    is_mixed = arguments and arguments[0] in (
-        "run",
-        "check",
-        "grade",
-    )  # only there may an option stand between two operands
+    # Only in these may an option stand between two operands.
+    is_mixed = arguments and arguments[0] in ("run", "check", "grade", "explain")
     options = chosen.parse_intermixed_args(arguments[1:]) if is_mixed else parser.parse_args(arguments)
     return run_command(lambda: options.main(options))

@@ -40,7 +40,8 @@ def oracle_of(name):
 
 @cache
 def directed(name):
-    return list(Directed(oracle_of(name)).valid())
+    programs = Directed(oracle_of(name))
+    return [*programs.first(), *programs.valid()]
 
 
 def some_random(name, seed, count):
@@ -73,6 +74,24 @@ def test_the_directed_programs_cover_what_goes_wrong():
     assert {"wide", "name", "loops", "depth", "arguments", "recursion", "print", "cycle", "collection"} <= features
     reasons = {"not-number", "wrong-operand", "overflow", "not-tuple", "nil-access", "bad-index", "out-of-memory"}
     assert reasons <= {trial.reason for trial in trials}
+
+
+def test_the_first_programs_try_each_operation_at_its_edges_and_with_each_wrong_type():
+    first = list(Directed(oracle_of("cobra")).first())
+    assert len(first) < 170  # which leaves room for the first two programs that read input
+    assert (">", 0, -1) in [trial.forms[0] for trial in first[:5]]
+    failures = {(trial.wanted.word, trial.reason) for trial in first}
+    assert {(word, "overflow") for word in ("add1", "sub1", "+", "-", "*")} <= failures
+    for word in ("+", "-", "*", "<", ">", "<=", ">=", "="):
+        assert {((word, 1, "true"),), ((word, "true", 1),)} <= {trial.forms for trial in first}
+
+
+def test_what_a_dialect_marks_as_unsettled_is_not_tried():
+    oracle = Oracle(Vocabulary(make_dialect(OWN | {"unsettled": ["put!", "print.nil", "errors.bad-index"]}, "own")))
+    assert oracle.valid(parse("(put! (array 1) 1 2)")) is None
+    assert oracle.valid(parse("(array null)")) is None
+    assert oracle.valid(parse("(array 1)")).wanted.output == "{1}"
+    assert oracle.valid(parse("(at 2 (array 1))")).wanted.phrases == ()
 
 
 def test_a_dialect_file_decides_spelling_order_and_phrases():

@@ -83,6 +83,22 @@ def test_a_dialect_file_and_a_build_command(tmp_path):
         "something is wrong with recursion",
     ]
     assert any(finding["source"].startswith("(at (array") for finding in report["findings"])
+    assert any(
+        'expected: "an error occurred: index out of bounds"' in finding["entry"] for finding in report["findings"]
+    )
+
+
+def test_a_crash_that_comes_and_goes_is_one_finding_and_hides_no_other(tmp_path):
+    _, report, _ = fuzz(naive_project(tmp_path / "p", "cobra", "intermittent", "needs-a-list"), "--dialect", "boa")
+    assert causes(report) == ["the fault is intermittent", "the parser or the checks refuse a program of one word"]
+    assert sum(finding["failures"] < finding["runs"] for finding in report["findings"]) == 1
+
+
+def test_the_last_line_says_what_was_not_tried(tmp_path):
+    project = write_suite(naive_project(tmp_path / "p", "forest-flame"), pair=("ok", "(vec 1 2)", "[1, 2]"))
+    status, report, output = fuzz(project, "--seconds", "0.01")
+    assert (status, report["untried"]) == (0, ["tuples", "the rest of the directed programs"])
+    assert output.endswith("not tried: tuples, the rest of the directed programs\n")
 
 
 def test_boa_has_no_input_to_choose_with(tmp_path):

@@ -13,11 +13,13 @@ FAULTS = {
         *("duplicate-binding", "no-shadowing", "stale-binding", "forgotten-keyword", "unbound-phrase", "empty-block"),
         *("set-gives-old", "reused-label", "stray-break", "break-outermost", "break-keeps-stack", "loop-stays-open"),
         *("input-range", "narrow-input", "default-input", "misaligned-error", "error-exits-0"),
-        *("one-if-label", "one-loop-label", "needs-a-list"),
+        *("one-if-label", "one-loop-label", "needs-a-list", "one-boolean-label", "one-overflow-label"),
+        *("comparison-overflow", "unsigned-shift", "negate-and-add", "smallest-literal"),
+        *("unsigned-input", "ignores-input", "intermittent"),
     ],
     "diamondback": [
         *("duplicate-function", "duplicate-parameter", "arity", "input-in-function", "raw-labels"),
-        *("seventh-argument", "tail-call", "misaligned-print", "print-gives-0", "input-in-rdi"),
+        *("seventh-argument", "tail-call", "misaligned-print", "print-gives-0", "input-in-rdi", "nested-call-slot"),
     ],
     "forest-flame": [
         *("isbool", "division-by-zero", "vector-type", "nil-access", "index-past-end", "negative-index"),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from egg_repl.cli.checking import add_check_arguments, run_check
+from egg_repl.cli.checking import add_check_arguments, count, run_check
 
 if TYPE_CHECKING:
     from egg_check.judge.check import Check
@@ -17,12 +17,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_check_arguments(parser)
     parser.add_argument("--reference", action="store_true", help="check the expectations alone, with no compiler")
     parser.add_argument("--only", default="", metavar="TEXT", help="run just the tests with this text in their names")
+    explained = "shrink and locate the first failures, up to this many causes (default: %(default)s)"
+    parser.add_argument("--explain", type=count, default=3, metavar="N", help=explained)
 
 
 def main(options: argparse.Namespace) -> int:
     def work(check: Check) -> None:
         from egg_check.test import run_suite
 
-        run_suite(check, not options.reference, options.only)
+        run_suite(check, not options.reference, options.only, 0 if options.reference else options.explain)
 
     return run_check("test", options, work)

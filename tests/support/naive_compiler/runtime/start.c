@@ -1,9 +1,11 @@
 // The naive compiler's runtime: input, printing, errors and a copying collector.
 
+#include <signal.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define ON(name) (strstr(SWITCHES, " " name " ") != NULL)
 
@@ -95,6 +97,7 @@ value snek_allocate(int64_t length, value *stack_top) {
 
 static value parse_input(const char *text) {
     if (!strcmp(text, "true") || !strcmp(text, "false")) return text[0] == 't' ? TRUE : FALSE;
+    if (ON("unsigned-input") && text[0] == '-') fail("invalid input");
     char *end;
     value number = strtoll(text, &end, 10);
     if (*end || (!ON("input-range") && (number >= 1L << 62 || number < -(1L << 62)))) fail("invalid input");
@@ -103,6 +106,9 @@ static value parse_input(const char *text) {
 
 int main(int count, char **arguments) {
     snek_input = count > 1 ? parse_input(arguments[1]) : ON("default-input") ? 0 : FALSE;
+    if (ON("ignores-input")) snek_input = FALSE;
+    unsigned dice = 1;
+    if (ON("intermittent") && getentropy(&dice, sizeof dice) == 0 && dice % 3 == 0) raise(SIGSEGV);
     heap_words = count > 2 ? atol(arguments[2]) : heap_words;
     next = heap = calloc(heap_words + 1, 8), other_heap = calloc(heap_words + 1, 8);
     __asm__ volatile("mov %%rsp, %0" : "=r"(stack_base));

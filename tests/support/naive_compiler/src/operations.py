@@ -43,6 +43,8 @@ class Operations:
         self.emit(f"test {register}, 1", "jnz error_invalid")
 
     def boolean(self, condition):
+        if self.on("one-boolean-label"):
+            self.emit("make_boolean:")
         self.emit(f"mov rax, {FALSE}", f"mov rdx, {TRUE}", f"cmov{condition} rax, rdx")
 
     def operate(self, word, count):
@@ -60,6 +62,8 @@ class Operations:
             case "<" | ">" | "<=" | ">=":
                 self.unless("comparison-types", "mov rdx, rax", "or rdx, rcx", "test rdx, 1", "jnz error_invalid")
                 self.emit("cmp rax, rcx")
+                if self.on("comparison-overflow"):
+                    self.emit("jo error_overflow")
                 condition = "l" if word == "<=" and self.on("at-most") else CONDITIONS[word]
                 self.boolean(condition.replace("l", "b").replace("g", "a") if self.on("unsigned") else condition)
             case "=":
@@ -79,12 +83,18 @@ class Operations:
     def arithmetic(self, word):
         if word == "*" and self.on("early-overflow"):
             self.emit("imul rax, rcx", "jo error_overflow", "sar rax, 1")
+        elif word == "*" and self.on("unsigned-shift"):
+            self.emit("shr rax, 1", "imul rax, rcx", "jo error_overflow")
+        elif word == "-" and self.on("negate-and-add"):
+            self.emit("neg rcx", "add rax, rcx", "jo error_overflow")
         elif word == "/":
             self.unless("division-by-zero", "test rcx, rcx", "jz error_zero")
             self.emit("cqo", "idiv rcx", "add rax, rax", "jo error_overflow")
         else:
             self.emit(*{"+": ["add rax, rcx"], "-": ["sub rax, rcx"], "*": ["sar rax, 1", "imul rax, rcx"]}[word])
             self.unless("product-overflow" if word == "*" else "sum-overflow", "jo error_overflow")
+            if self.on("one-overflow-label"):
+                self.emit("no_overflow:")
 
     def vectors(self, word, count):
         """A vector is a word for the collector, its length as a Snek number, and its elements."""

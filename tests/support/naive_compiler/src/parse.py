@@ -65,7 +65,7 @@ class Parser:
         match form:
             case int():
                 bits = 31 if self.on("narrow-literals") else 63 if self.on("literal-range") else 62
-                if not -(1 << bits) <= form < 1 << bits:
+                if not self.on("smallest-literal") - (1 << bits) <= form < 1 << bits:
                     raise Rejected("Invalid number")
             case str():
                 return ["constant", form] if form in self.constants else self.name(form)

@@ -87,6 +87,8 @@ class Translator(Operations):
         self.depth += len(forms)
         for i, form in list(enumerate(forms))[:: -1 if self.on("right-to-left") else 1]:
             slot = min(base + i + 1, 12) if self.on("deep-operands") and word else base + i + 1
+            if self.on("nested-call-slot") and not word and i == 2 and isinstance(form, list) and form[0] == "call":
+                slot -= 1
             if isinstance(form, int) and self.on("wide-immediate"):
                 self.emit(f"mov qword [rbp - {8 * slot}], {form << 1}")
                 continue

@@ -1,0 +1,132 @@
+"""`egg explain`: from one program that a compiler gets wrong to a few tokens and a cause. `egg test` does so too."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+
+from egg_check.diagnose.faults import Fault
+from egg_check.dialect_fit.asking import settle
+from egg_check.fuzz.bench import Bench
+from egg_check.fuzz.calibration import Calibration
+from egg_check.fuzz.command import may_be_own_design
+from egg_check.fuzz.diagnosis import Diagnoser
+from egg_check.fuzz.directed import Directed
+from egg_check.fuzz.from_suite import trials_of
+from egg_check.fuzz.triage import Triage
+from egg_check.generate.trees import parse
+from egg_check.generate.vocabulary import Vocabulary
+from egg_check.judge.check import Check
+from egg_check.oracle.answers import MOST_STEPS, Oracle
+from egg_check.oracle.features import features_of
+from egg_check.oracle.reference import is_modelled
+from egg_check.oracle.trials import Trial
+from egg_check.reports.findings import COMPILER_FAULTS, Finding
+from egg_check.runs.outcomes import Outcome, judge
+from egg_check.suites.cases import Case
+
+MOST_PROBES = 8  # invalid programs with the test's mistake that are tried in its place
+
+
+def explain_program(check: Check, case: Case, seconds: float) -> None:
+    (verdict,) = check.examiner.examine([case], check.student)
+    check.report.programs = 1
+    if not (finding := verdict.finding):
+        ours = check.examiner.answer(case)
+        check.report.passed.append(case.name)
+        if ours.is_open:
+            check.report.unconfirmed.append(case.name)
+            check.note(f"the answer is not judged, since the course does not settle it: {ours.left_open}")
+        return
+    try:
+        finding = Explainer(check).explain(case, finding, seconds)
+    finally:  # after Ctrl-C, what is known already is still worth showing
+        whole = finding
+        if small := whole.shrunk:
+            finding = replace(small, name=whole.name, place=whole.place)
+        check.add(finding)
+
+
+class Explainer:
+    """It remembers the causes that it has given."""
+
+    def __init__(self, check: Check) -> None:
+        self._check = check
+
+    def can_explain(self, finding: Finding) -> bool:
+        """Whether the compiler does what no correct one could, and not merely what the test does not expect."""
+        ours, actual = finding.ours, finding.actual
+        ignores_case = self._check.examiner.ignores_case
+        return bool(finding.kind in COMPILER_FAULTS and ours and actual and judge(ours, actual, ignores_case))
+
+    def explain(self, case: Case, finding: Finding, seconds: float) -> Finding:
+        """Gives it with its cause and location, and with a smaller program if there is one."""
+        if not (self.can_explain(finding) and finding.ours):
+            return finding
+        self._check.progress.show(f"shrinking {finding.name}")
+        bench, explained = self._diagnoser.bench, [finding]
+        bench.deadline = time.monotonic() + seconds
+
+        def report(fault: Fault) -> Fault | None:
+            if not (diagnosis := self._diagnoser.diagnose(fault, lambda key: finding.name)):
+                return None
+            small = replace(diagnosis.finding, name=finding.name)
+            cause = finding.cause if finding.cause and finding.frequency.is_steady == fault.is_steady else small.cause
+            known = replace(finding, cause=cause, location=small.location, same_as=small.same_as)
+            explained.append(known if _is_same_program(small, finding) else replace(known, shrunk=small))
+            return diagnosis.fault
+
+        bench.runs_if_right = 1 if finding.frequency.is_steady else finding.frequency.runs
+        faults = (
+            bench.alone(trial, bool(finding.actual and finding.actual.flag))
+            for trial in self._trials(case, finding.ours)
+        )
+        suspect = next((fault for fault in faults if fault and fault.kind == finding.kind), None)
+        bench.runs_if_right = 1
+        if suspect:
+            Triage(bench, report).settle(suspect)
+        return explained[-1]
+
+    def _trials(self, case: Case, ours: Outcome) -> Iterator[Trial]:
+        """Ways to put the test to the shrinker, the best first."""
+        oracle = self._diagnoser.oracle
+        if ours.ending == "rejected":
+            # Most changes to an invalid program mend it or add a mistake, so small ones with its mistake stand in.
+            probes = Directed(oracle).typed() if case.types and oracle.dialect.has_types else Directed(oracle).invalid()
+            alike = [trial for trial in probes if trial.wanted.cause == ours.cause]
+            yield from islice(
+                sorted(alike, key=lambda trial: trial.wanted.word != ours.word), MOST_PROBES if not case.types else 0
+            )
+            whole = Trial(((case.text or "").rstrip(),), ours, case.input, types=case.types, is_fixed=True)
+            yield replace(whole, reason=f"{ours.cause} {case.name}", mistake=f"this mistake ({ours.message})")
+        elif is_modelled(case.text or "", oracle.dialect) and ours.cause != "input":
+            forms = parse(case.text or "")
+            yield from trials_of(oracle, case)
+            if case.types:
+                yield from filter(None, [oracle.typed(forms, "this program")])
+            # It is too long for the model, or needs its very heap. The smaller programs may not.
+            features = features_of(forms, oracle.dialect)
+            yield Trial(
+                forms, ours, case.input, case.heap_words, features=features, reason=ours.cause, steps=MOST_STEPS
+            )
+        elif ours.cause == "input" and "input" in oracle.vocabulary.words:
+            yield replace(oracle.out_of_range(("input",), 0), input=case.input)
+
+    @cached_property
+    def _diagnoser(self) -> Diagnoser:
+        check = self._check
+        oracle = Oracle(Vocabulary(settle(check.dialect, check.student)), is_guess=may_be_own_design(check))
+        bench = Bench(check.student, oracle, check.examiner.ignores_case)
+        calibration = Calibration(bench, check)
+        if not calibration.simplest_fault() or oracle.idle_input:
+            calibration.choose_spellings()
+            calibration.one_word_fault()
+            list(calibration.find_dispatcher())
+        return Diagnoser(bench, check.reference)
+
+
+def _is_same_program(a: Finding, b: Finding) -> bool:
+    return a.source.split() == b.source.split() and (a.input, a.heap_words) == (b.input, b.heap_words)

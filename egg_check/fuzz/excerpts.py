@@ -1,0 +1,65 @@
+"""Single steps of a run, each as a program: an operation or a call, with the values that it got as literals.
+
+A search tree that fails because of `<=` comes down to `(<= 0 -4)` at once, where edits would take dozens of builds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from compiler.dialects import Form
+from egg_check.generate.shrinker import weight
+from egg_check.generate.trees import Forms, Tree
+from egg_check.generate.vocabulary import Lacks
+from egg_check.model.interpreter import Interpreter
+from egg_check.model.values import Fails, Items, NoAnswer, Value
+from egg_check.oracle.answers import Oracle, input_value
+from egg_check.oracle.trials import Trial
+
+MOST_STEPS = 100_000
+MOST_VALUES = 30  # in the operands of one
+EACH_END = 25  # of the uses of one word, so many of the first and of the last are kept
+
+
+def excerpts(oracle: Oracle, trial: Trial) -> list[Forms]:
+    """The smallest first."""
+    run = _Run(oracle, trial)
+    with suppress(Fails, NoAnswer):
+        run.run_program(trial.forms)
+    found: list[Forms] = []
+    for word, uses in run.uses.items():
+        definitions = trial.forms[:-1] if word in run.functions else ()
+        found += ((*definitions, use) for use in dict.fromkeys([*uses][:EACH_END] + [*uses][-EACH_END:]))
+    limit = weight(trial.forms)
+    return sorted((forms for forms in found if weight(forms) < limit), key=weight)
+
+
+class _Run(Interpreter):
+    def __init__(self, oracle: Oracle, trial: Trial) -> None:
+        super().__init__(oracle.dialect, input_value(trial.input, oracle.dialect), MOST_STEPS)
+        self._vocabulary, self._room = oracle.vocabulary, 0
+        self.uses: dict[Tree, dict[Tree, None]] = {}
+
+    def operate(self, form: Form, written: Sequence[Value]) -> Value:
+        self._record(form.name, written)
+        return super().operate(form, written)
+
+    def call(self, function: Value, values: Sequence[Value]) -> Value:
+        for name in (name for name, defined in self.functions.items() if defined is function):
+            self._record(name, values)
+        return super().call(function, values)
+
+    def _record(self, word: Tree, values: Sequence[Value]) -> None:
+        self._room = MOST_VALUES
+        with suppress(Lacks):
+            use = word, *(self._vocabulary.spell(self._literal(value)) for value in values)
+            self.uses.setdefault(word, {})[use] = None
+
+    def _literal(self, value: Value) -> Tree:
+        self._room -= 1
+        if self._room < 0 or not (value is None or isinstance(value, int | Items)):
+            raise Lacks
+        if isinstance(value, Items):
+            return "tuple", *map(self._literal, value)
+        return "nil" if value is None else str(value).lower() if isinstance(value, bool) else value
