@@ -26,6 +26,7 @@ from compiler.hints.characters import Foreign, foreign_characters, is_closer
 from compiler.hints.fixes import Fixes
 from compiler.hints.grouping import as_one
 from compiler.hints.mending import Mended
+from compiler.hints.outer_pair import around_definitions
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable, code
 from compiler.reader import Atom, List, SExpr, head
@@ -62,6 +63,9 @@ def _explained(scene: Scene, mendings: int) -> Iterator[Diagnostic]:
         yield diagnostic
         if edit:
             yield from _hidden([edit], scene, mendings)
+    elif outer := around_definitions(scene):
+        yield outer
+        yield from _hidden(list(outer.fixes[0].edits), scene, mendings)
     else:
         yield from _advised(scene)
 

@@ -2,6 +2,9 @@
 
 Not everyone indents alike, so each place at which the indentation disagrees with the parentheses is repaired in turn,
 and the repair that leaves the fewest mistakes wins. If it leaves any, places inside the lines are tried as well.
+
+An editor indents by the mistake, so inside a form such as `or`, which takes any number of operands, the indentation
+proves nothing. If closing such a form earlier is as good a repair, the report says that several places fit.
 """
 
 from __future__ import annotations
@@ -21,6 +24,7 @@ from compiler.source import Source, Span
 
 MOST_TRIED = 100_000  # characters parsed again in one search
 MOST_AT_ONCE = 8  # parentheses missing at the end of one line
+MOST_PLACES = 4  # named, of several that fit
 _INDENTED = re.compile(r"\n[ \t]+[^\s;]")
 
 
@@ -45,12 +49,18 @@ def unbalanced(mistake: Mistake, scene: Scene) -> tuple[Diagnostic, Edit | None]
     last = repairs.pop()
     by_lines = [repair for repair in repairs if repair.shown_by]
     score, best = _best([*by_lines[: _affordable(whole)], last], whole, scene)
-    if score.of_form:
-        near = [repair for repair in repairs if not repair.shown_by and repair.token.end <= best.token.end]
-        if near and (other := _best(near[-_affordable(whole) :], whole, scene))[0].of_form < score.of_form:
-            score, best = other
+    near = [repair for repair in repairs if not repair.shown_by and repair.token.end <= best.token.end]
+    if (
+        score.of_form
+        and near
+        and (other := _best(near[-_affordable(whole) :], whole, scene))[0].of_form < score.of_form
+    ):
+        score, best = other
     edit = Edit(best.token, " " if best.change < 0 else best.token.text + ")" * best.change)
     is_likely = _affordable(whole) > 1 and (best.shown_by or not score.of_form)
+    if is_missing and (rivals := _rivals(best, score, near, whole, scene)):
+        places = sorted([*rivals, best], key=_unlikeliness) if best in near else [*rivals, best]
+        return _report_several(places, best, mistake), edit if is_likely else None
     report = _report(best, best is last, mistake)._replace(code=mistake.code, fixes=(_fix(best),))
     return report, edit if is_likely else None
 
@@ -74,6 +84,51 @@ def _report(best: Repair, is_last: bool, mistake: Mistake) -> Diagnostic:
         return Diagnostic(mistake.diagnostic.message, best.opened, _advice(best))
     notes = (("this ( is never closed", best.opened),)
     return Diagnostic("Invalid syntax: a ) is missing after this", best.token, _advice(best), notes)
+
+
+def _rivals(best: Repair, score: Score, near: list[Repair], text: Span, scene: Scene) -> list[Repair]:
+    """The other places where a ) does as well, the likeliest first. Indentation that shows `best` rules out those
+    inside a line."""
+    places = [
+        repair
+        for repair in near
+        if repair.token != best.token and _is_variadic(repair, scene) and (_ends_line(repair) or not best.shown_by)
+    ]
+    places.sort(key=_unlikeliness)
+    limit = Score(score.of_form, score.others + best.change - 1)  # a rival adds just one of the missing ones
+    return [repair for repair in places[: _affordable(text)] if _score(repair, text, scene) <= limit]
+
+
+def _unlikeliness(repair: Repair) -> tuple[bool, bool, bool]:
+    """People most often leave a line without closing what they opened on it."""
+    return not _ends_line(repair), repair.opened.position[0] != repair.token.position[0], repair.token.text != ")"
+
+
+def _is_variadic(repair: Repair, scene: Scene) -> bool:
+    word = _head(repair)
+    form = scene.dialect.forms.get(word)
+    return form.fewest != form.most if form else scene.dialect.synonyms.get(word, word) == "block"
+
+
+def _head(repair: Repair) -> str:
+    token = tokens.TOKEN.search(repair.opened.source.text, repair.opened.end)
+    return token[0] if token else ""
+
+
+def _ends_line(repair: Repair) -> bool:
+    source, start, end = repair.token
+    return tokens.BLANK.fullmatch(source.text, end, source.line(source.row(start)).end) is not None
+
+
+def _report_several(places: list[Repair], best: Repair, mistake: Mistake) -> Diagnostic:
+    named = [*places[:-1][: MOST_PLACES - 1], places[-1]]
+    lines = [_advice(place._replace(shown_by=None)) for place in named]
+    more = f" ({len(places)} in all)" if len(places) > len(named) else ""
+    message = f"Invalid syntax: a ) is missing, and several places fit{more}"
+    hint = "the programs differ, so choose: " + "\nor ".join(lines)
+    blamed = named[0] if _ends_line(named[0]) else best
+    notes = (("this ( may be the one that is not closed", blamed.opened),)
+    return Diagnostic(message, blamed.token, hint, notes, mistake.code, tuple(map(_fix, named)))
 
 
 def misplaced(top_level_form: Span, scene: Scene) -> str:
@@ -102,14 +157,14 @@ def _narrowed(whole: Span, mistake: Mistake) -> tuple[Span, Mistake]:
 
 
 def _advice(repair: Repair) -> str:
-    source, (line, column) = repair.token.source, repair.token.position
+    line, column = repair.token.position
     if repair.change < 0:
         reason = f", since line {repair.shown_by} is indented inside that form" if repair.shown_by else ""
         return f"take away the ) at line {line}, column {column}{reason}"
     closers = ")" * repair.change if repair.change <= MOST_AT_ONCE else f"{repair.change:,} of )"
     if repair.shown_by:
         return f"add {closers} at the end of line {line}, since line {repair.shown_by} is not indented inside that form"
-    if tokens.BLANK.fullmatch(source.text, repair.token.end, source.line(source.row(repair.token.start)).end):
+    if _ends_line(repair):
         return f"add {closers} at the end of line {line}"
     return f"add {closers} after the {brief(repair.token.text, 20)} at line {line}, column {column}"
 

@@ -84,3 +84,35 @@ def test_the_errors_that_a_dialect_words_are_codes():
 def test_a_dialect_line_is_added_where_there_is_none():
     text = "(make-vec 1 2)"
     assert applied(text, mistakes(text)[0].fixes[-1]) == f"; dialect: forest-flame\n{text}"
+
+
+@pytest.mark.parametrize(
+    "meant",
+    [
+        "(fun (f a b)\n  (or a (and (< a 1) (< b 1)^\n             (= a b)))\n(f 1 2)",
+        "(let ((a 1))\n  (and a (or (< a 1)\n             (> a 5)^\n             (= a 3)))",
+        "(let ((a 1))\n  (block\n    (block (print a)^\n           (print 2)\n           a))",
+        "(or 1 (and true false^ true)",
+    ],
+)
+def test_where_several_places_fit_each_is_offered(meant):
+    text = meant.replace("^", "")
+    [found] = mistakes(text)
+    assert "several places fit" in found.message
+    assert meant.replace("^", ")") in [applied(text, fix) for fix in found.fixes]
+    assert len(found.hint.split("\n")) == len(found.fixes)
+    assert not any(mistakes(applied(text, fix)) for fix in found.fixes)
+
+
+def test_where_one_place_fits_it_alone_is_named():
+    [found] = mistakes("(fun (f a)\n  (if (or (< a 1) (> a 5)\n          1\n          2))\n(f 1)")
+    assert found.hint == "add ) at the end of line 2"
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_a_pair_around_the_whole_program(dialect):
+    text = "((fun (twice n) (* n 2)) (twice 4))"
+    found, *others = mistakes(text, dialect)
+    assert found.hint.startswith("drop the outer pair")
+    assert applied(text, found.fixes[0]) == text[1:-1]
+    assert bool(others) == ("fun" not in DIALECTS[dialect].special_forms)
