@@ -24,7 +24,7 @@ from egg_check.student.compiler import StudentCompiler
 QUICK_SECONDS = 0.5  # no trial needs a hundredth of this, once it has started
 PATIENCE = 6  # times as long, before a time-out is reported
 SMALL_TOKENS = 60
-NEIGHBOURS = 12
+NEIGHBOURS = 6
 
 
 class Batch(NamedTuple):

@@ -8,9 +8,13 @@ from typing import NamedTuple
 
 from egg_check.diagnose.causes import likely_causes
 from egg_check.diagnose.faults import Fault
+from egg_check.diagnose.locate.locator import Locator
+from egg_check.diagnose.samples import Sample
+from egg_check.diagnose.symptoms import Cause
 from egg_check.fuzz.bench import Bench
 from egg_check.oracle.reference import Reference
-from egg_check.reports.findings import Finding
+from egg_check.oracle.trials import Trial
+from egg_check.reports.findings import Finding, Location
 from egg_check.runs.outcomes import judge
 from egg_text.formatting import format_code
 
@@ -26,7 +30,8 @@ class Diagnosis(NamedTuple):
 class Diagnoser:
     def __init__(self, bench: Bench, reference: Reference) -> None:
         self.bench, self.oracle, self.reference = bench, bench.oracle, reference
-        self._earlier: dict[str, Finding] = {}  # by the keys of their causes
+        self._locator = Locator(bench.student, self.oracle.dialect)
+        self._earlier: list[tuple[Cause, Finding]] = []
 
     def diagnose(self, suspect: Fault, name_for: Callable[[str], str]) -> Diagnosis | None:
         """None unless our compiler does what the model demands, and the student's own recipe shows the fault."""
@@ -39,14 +44,35 @@ class Diagnoser:
         if judge(replace(trial.wanted, alternative=None), ours) or not (confirmed := self.bench.confirm(suspect, text)):
             return None
         fault, files = confirmed
-        key, sentence, is_specific = likely_causes(fault, dialect)[0]
-        if not (is_specific or fault.is_in_build):
-            # Among the many features of a large program, none stands out.
-            key, sentence = (key, f"{sentence} (a guess)") if trial.tokens <= TELLING_TOKENS else (text, "")
+        cause, sample = self._guess(fault), self._sample(trial)._replace(text=text)
         finding = Finding(fault.kind, "", text, trial.input, trial.heap_words, ours, fault.actual, types=trial.types)
-        cause = f"{sentence} (with -tc)" if trial.types else sentence
-        finding = replace(finding, cause=cause, frequency=fault.frequency, files=files)
-        if earlier := self._earlier.get(key):
-            return Diagnosis(fault, replace(finding, same_as=earlier.name, location=earlier.location))
-        self._earlier[key] = finding = replace(finding, name=name_for(key if sentence else "large"))
+        location = self._locate(fault, sample)
+        finding = replace(finding, cause=cause.sentence, location=location, frequency=fault.frequency, files=files)
+        for other, earlier in self._earlier:
+            is_alike = other.key == cause.key and not _are_apart(earlier.location, location)
+            if is_alike or (fault.is_steady and self._locator.mends(earlier.location, sample)):
+                return Diagnosis(fault, replace(finding, same_as=earlier.name))
+        self._earlier.append((cause, finding := replace(finding, name=name_for(cause.key))))
         return Diagnosis(fault, finding)
+
+    def _guess(self, fault: Fault) -> Cause:
+        cause = likely_causes(fault, self.oracle.dialect)[0]
+        is_guess = not (cause.is_specific or fault.is_in_build)
+        if is_guess and fault.trial.tokens > TELLING_TOKENS:  # among so many features, none stands out
+            return Cause(f"large {len(self._earlier)}", "")
+        sentence = f"{cause.sentence} (with -tc)" if fault.trial.types else cause.sentence
+        return cause._replace(sentence=f"{sentence} (a guess)" if is_guess else sentence)
+
+    def _locate(self, fault: Fault, sample: Sample) -> Location:
+        if not fault.is_steady:  # any edit would seem to mend it now and then
+            return Location()
+        passing, failing = ([*map(self._sample, self.bench.neighbours(fault.trial, fails))] for fails in (False, True))
+        return self._locator.locate(sample, passing, failing)
+
+    def _sample(self, trial: Trial) -> Sample:
+        return Sample(self.oracle.text(trial.forms), trial.wanted, trial.input, trial.heap_words, trial.types)
+
+
+def _are_apart(a: Location, b: Location) -> bool:
+    """Whether the evidence says that two faults which look alike are different ones."""
+    return bool(a.source_lines and b.source_lines) and {*a.source_lines}.isdisjoint(b.source_lines)
