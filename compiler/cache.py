@@ -86,4 +86,4 @@ class Compiler:
         return self._codes[analysis]
 
     def _emit(self, function: Function) -> Code:
-        return emit_function(function, self.context, self._site_numbers, self._job.slots)
+        return emit_function(function, self.context, self._site_numbers, self._job.slots, self.options.optimise)

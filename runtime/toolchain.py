@@ -24,6 +24,7 @@ C_FLAGS = (
     *("-fno-asynchronous-unwind-tables", "-U_FORTIFY_SOURCE"),
     "-fno-merge-constants",  # mold 1.10 aborts if it has to keep their labels
 )
+PADDING_FLAG = "-Wa,-mbranches-within-32B-boundaries"  # see compiler/x86/padding.py
 KEPT_OBJECTS = 4
 _STAND_IN = re.compile(r"\b(clang|LLD|mold)\b")
 
@@ -66,7 +67,7 @@ class Toolchain:
     def runtime(self) -> MemoryFile:
         if self._runtime is None:
             sources = map(_read, native_files())
-            recipe = "\n".join([c_header(), nasm_header(), *C_FLAGS]).encode()
+            recipe = "\n".join([c_header(), nasm_header(), *C_FLAGS, PADDING_FLAG]).encode()
             name = f"runtime-{cache.fingerprint(b''.join([recipe, *sources])).hex()}.o"
             content = cache.load(name)
             if content is None:
@@ -86,7 +87,10 @@ class Toolchain:
         with ExitStack() as files:
             source = files.enter_context(MemoryFile("runtime.c", unit.encode()))
             flags = [*C_FLAGS, "-pipe", "-I", NATIVE, "-c", "-x", "c"]
-            objects = [files.enter_context(self._run(host().gcc, flags, [source]))]
+            try:
+                objects = [files.enter_context(self._run(host().gcc, [PADDING_FLAG, *flags], [source]))]
+            except _ToolError:  # clang does not know the flag, nor do binutils before 2.34
+                objects = [files.enter_context(self._run(host().gcc, flags, [source]))]
             sections = [f"section {name}" for name in (*_tables(), ".note.GNU-stack noalloc noexec")]
             entry = [nasm_header(), *[_read(path).decode() for path in native_files(".asm")], *sections]
             objects.append(files.enter_context(self._assemble("\n".join(entry))))

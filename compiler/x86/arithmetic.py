@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from compiler.ir import ops
-from compiler.ir.nodes import Const
-from compiler.x86.lines import Instruction
+from compiler.ir.nodes import Bits, Const
+from compiler.x86.lines import Instruction, at
 from compiler.x86.machine import Operand, Place, Step, fits_immediate, is_register, size_of
 from compiler.x86.writer import Writer
 
@@ -31,13 +31,13 @@ def _finish(out: Writer, step: Step, register: Place, undo: Instruction | None =
 def _add(out: Writer, step: Step, a: Operand, b: Operand) -> None:
     name, inverse = ("add", "sub") if step.instr.op is ops.ADD else ("sub", "add")
     result, b = step.result, out.as_source(b)
-    if not step.instr.site and is_register(a) and a != result:
+    if not step.instr.site and isinstance(a, str) and is_register(a) and a != result:
         offset = (b if name == "add" else -b) if isinstance(b, int) else None
         if offset is not None and fits_immediate(offset):
-            out.emit("lea", result, f"[{a}{offset:+}]", remark=out.meaning(b) if type(b) is Const else "")
+            out.emit("lea", result, at(a, offset), remark=out.meaning(b) if type(b) is Const else "")
             return
-        if name == "add" and is_register(b):
-            out.emit("lea", result, f"[{a}+{b}]")
+        if name == "add" and isinstance(b, str) and is_register(b):
+            out.emit("lea", result, at(a, 0, b))
             return
     # The failure shows the operands, so one that the sum overwrote must be recoverable.
     target = "rax" if b == result and (a != b or step.instr.site) else result
@@ -52,7 +52,7 @@ def _multiply(out: Writer, step: Step, a: Operand, b: Operand) -> None:
     if isinstance(b, int) and fits_immediate(factor := b >> out.shift):
         a = out.in_register(a, "rax")
         if factor in (2, 3, 5, 9) and not is_checked:
-            out.emit("lea", target, f"[{a}+{a}*{factor - 1}]")
+            out.emit("lea", target, at(a, 0, a, factor - 1))
         else:
             out.emit("imul", target, a, factor)
     else:
@@ -108,7 +108,7 @@ def _mask(out: Writer, register: Place, bits: int) -> None:
     if fits_immediate(bits):
         out.emit("and", register, bits)
     elif register != "rax":
-        out.emit("mov", "rax", f"{bits:#x}")
+        out.emit("mov", "rax", Bits(bits))
         out.emit("and", register, "rax")
     else:  # a result on its way out, with rdx perhaps in use
         out.emit("shl", "rax", 64 - bits.bit_length())
@@ -131,7 +131,7 @@ def reciprocal(divisor: int, shift: int) -> tuple[int, int]:
 
 def _divide_by_constant(out: Writer, step: Step, a: Place, divisor: int, can_be_negative: bool) -> None:
     multiplier, k = reciprocal(divisor, out.shift)
-    out.emit("mov", "rax", f"{multiplier:#x}", remark=f"2**{64 + k} / {divisor}")
+    out.emit("mov", "rax", Bits(multiplier), remark=f"2**{64 + k} / {divisor}")
     out.emit("imul", a, size=size_of(a))
     if k:
         out.emit("sar", "rdx", k)
@@ -140,7 +140,7 @@ def _divide_by_constant(out: Writer, step: Step, a: Place, divisor: int, can_be_
         out.emit("sar", "rax", 63)
         out.emit("sub", "rdx", "rax")
     if step.instr.op is ops.DIV:
-        out.emit("lea", step.result, f"[rdx*{1 << out.shift}]")
+        out.emit("lea", step.result, at("", 0, "rdx", 1 << out.shift))
         return
     if fits_immediate(divisor):
         out.emit("imul", "rdx", "rdx", divisor)

@@ -6,9 +6,9 @@ from functools import cache
 
 from compiler import layout
 from compiler.ir import ops
-from compiler.ir.nodes import Const
+from compiler.ir.nodes import Bits, Const
 from compiler.layout import Kinds
-from compiler.x86.lines import Label
+from compiler.x86.lines import Label, at
 from compiler.x86.machine import Operand, Step, is_memory, is_register, low_8, low_32, size_of
 from compiler.x86.vectors import test_lanes
 from compiler.x86.writer import Writer
@@ -35,14 +35,14 @@ def set_flags(out: Writer, step: Step) -> str:
         out.emit("test", out.in_register(a, "rax"), (condition.operand << out.shift) - 1)
         return "z"
     if condition.name == "takes":
-        out.emit("mov", "rax", f"[{out.in_register(a, 'rax')}+{layout.WORD - layout.FUNCTION_TAG}]")
-        out.emit("cmp", f"[rax+{layout.CODE_ARITY}]", condition.operand, size="dword")
+        out.emit("mov", "rax", at(out.in_register(a, "rax"), layout.WORD - layout.FUNCTION_TAG))
+        out.emit("cmp", at("rax", layout.CODE_ARITY), condition.operand, size="dword")
         return "e"
     if condition == ops.COMPARABLE:
         return _comparable(out, a, b)
     # Compared as unsigned, a negative index is larger than any length.
     if condition.operand:
-        out.emit("lea", "rax", f"[{out.in_register(a, 'rax')}-{condition.operand << out.shift}]")
+        out.emit("lea", "rax", at(out.in_register(a, "rax"), -(condition.operand << out.shift)))
         a = "rax"
     if isinstance(a, int):
         _compare(out, b, a)
@@ -85,7 +85,7 @@ def _has_kind(out: Writer, operand: Operand, wanted: int, others: int) -> str:
                 if mask == 1 and bits == {1}:
                     code = NEGATED[code]
                 elif bits != {0}:
-                    out.emit("lea", "eax", f"[{value}-{bits.pop()}]")
+                    out.emit("lea", "eax", at(value, -bits.pop()))
                     value = "rax"
                 out.emit("test", low_8(value), mask)
                 return code
@@ -97,10 +97,10 @@ def _has_kind(out: Writer, operand: Operand, wanted: int, others: int) -> str:
         out.emit("and", "eax", layout.TAG_MASK)
         out.emit("add", "eax", "edx")
         large, small = (_tags(wanted & kinds, out.shift) for kinds in (Kinds.HEAP | Kinds.NUMBER, ~Kinds.HEAP))
-        out.emit("mov", "edx", f"{sum([1 << tag for tag in large] + [256 << tag for tag in small]):#x}")
+        out.emit("mov", "edx", Bits(sum([1 << tag for tag in large] + [256 << tag for tag in small])))
         out.emit("bt", "edx", "eax")
         return "c"
-    out.emit("mov", "edx", f"{sum([0x01010101 << tag for tag in yes]):#x}", remark="one bit for each accepted tag")
+    out.emit("mov", "edx", Bits(sum([0x01010101 << tag for tag in yes])), remark="one bit for each accepted tag")
     out.emit("bt", "edx", low_32(value))
     return "c"
 
@@ -112,7 +112,7 @@ def _comparable(out: Writer, a: Operand, b: Operand) -> str:
     out.emit("xor", "edx", "eax")
     if out.shift == 1:
         out.emit("and", "eax", 1)
-        out.emit("lea", "eax", "[rax+rax+1]")
+        out.emit("lea", "eax", at("rax", 1, "rax"))
         out.emit("test", "eax", "edx")
     else:
         out.emit("test", "dl", 3)

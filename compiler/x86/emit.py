@@ -16,9 +16,10 @@ from compiler.source import Source, Span
 from compiler.x86.allocate import allocate
 from compiler.x86.conditions import NEGATED, set_flags
 from compiler.x86.instructions import InstructionWriter
-from compiler.x86.lines import Align, FrameEntry, Label, Line, Note, Quote, Role
+from compiler.x86.lines import Align, FrameEntry, Label, Line, Note, Quote, Role, at
 from compiler.x86.machine import Move, Step
 from compiler.x86.notes import NoteTaker
+from compiler.x86.padding import pad
 from compiler.x86.writer import function_label
 
 MAIN_LABEL = "snek_main"
@@ -44,16 +45,17 @@ class Code:
     arity: int  # the most arguments that it takes or passes
     closures: tuple[str, ...]  # the functions of which it makes values
     places: dict[str, Span]  # where the code at each label of a block comes from
+    is_padded: bool  # in its text, for speed
 
     @cached_property
     def text(self) -> list[str]:
         # It starts a cache line, so that its speed does not depend on what comes before.
-        lines = [Align(64), Label(self.label), *self.body, *self.stubs]
+        lines = [Align(64), Label(self.label), *(pad(self.body) if self.is_padded else self.body), *self.stubs]
         return [str(line) for line in lines if not isinstance(line, Note)]
 
 
 def emit_function(
-    function: Function, context: Context, site_numbers: Iterator[int], globals_: Mapping[str, int]
+    function: Function, context: Context, site_numbers: Iterator[int], globals_: Mapping[str, int], is_optimised: bool
 ) -> Code:
     label = MAIN_LABEL if function.name == MAIN else function_label(function.name)
     out = InstructionWriter(label, context, site_numbers, globals_)
@@ -61,7 +63,8 @@ def emit_function(
     tables = out.stubs, out.frames, out.strings, out.string_text
     arity = max([len(function.entry.params), *[len(instr.args) for instr in function.instructions() if instr.is_call]])
     callees, closures, routines = tuple(out.callees), tuple(out.closures), frozenset(out.routines)
-    return Code(function.name, label, body, *tables, out.sites, callees, routines, arity, closures, places)
+    is_padded = is_optimised and not context.notes and bool(function.loops or function.name != MAIN)
+    return Code(function.name, label, body, *tables, out.sites, callees, routines, arity, closures, places, is_padded)
 
 
 class _Layout:
@@ -188,7 +191,7 @@ class _Layout:
         out, top = self.out, self.out.new_label("clear")
         out.emit("mov", "edx", self.frame_bytes)
         out.lines.append(Label(top))
-        out.move(f"[rsp+rdx-{WORD}]", ZERO)
+        out.move(at("rsp", -WORD, "rdx"), ZERO)
         out.emit("sub", "edx", WORD)
         out.emit("jnz", top)
 

@@ -13,7 +13,7 @@ from compiler.ir.nodes import FALSE, TRUE, ZERO, Bits, Const, Instr
 from compiler.layout import TAG_OF_KIND, WORD, Kinds
 from compiler.x86.arithmetic import emit_arithmetic
 from compiler.x86.conditions import NEGATED, set_flags
-from compiler.x86.lines import FrameEntry, Instruction, Label, Role
+from compiler.x86.lines import FrameEntry, Instruction, Label, Role, at
 from compiler.x86.machine import Operand, Step, argument_place, fits_immediate
 from compiler.x86.vectors import emit_vector
 from compiler.x86.writer import Writer, data, function_label
@@ -43,7 +43,7 @@ class InstructionWriter(Writer):
             code = NEGATED[set_flags(self, step)]
             if instr.condition.name == "takes":  # which leaves the code's entry in rax
                 self.fail_if(
-                    code, instr.site, [ZERO, "rdx"], Instruction("mov", ("edx", f"[rax+{layout.CODE_SUMMARY}]"))
+                    code, instr.site, [ZERO, "rdx"], Instruction("mov", ("edx", at("rax", layout.CODE_SUMMARY)))
                 )
             else:
                 self.fail_if(code, instr.site, args)
@@ -56,7 +56,7 @@ class InstructionWriter(Writer):
         elif op.calls:
             self.call(step)
         elif op is ops.LENGTH:
-            self.move(result, f"[{self.in_register(args[0], 'rax')}-{TAG_OF_KIND[instr.kind]}]")
+            self.move(result, at(self.in_register(args[0], "rax"), -TAG_OF_KIND[instr.kind]))
             if instr.detail == Kinds.STRING:
                 self.emit("sub", result, layout.STRING_HEADER)
         elif op is ops.STORE:
@@ -118,17 +118,17 @@ class InstructionWriter(Writer):
         base, index = self.in_register(step.args[0], "rax"), step.args[1]
         offset = WORD - TAG_OF_KIND[step.instr.kind]
         if isinstance(index, int) and fits_immediate(far := offset + (index >> self.shift) * WORD):
-            return f"[{base}{far:+}]"
+            return at(base, far)
         if isinstance(index, int):
             self.move("rdx", index)
-            self.emit("lea", "rax", f"[{base}+rdx*{WORD >> self.shift}]")
-            return f"[rax+{offset}]"
-        return f"[{base}+{index}*{WORD >> self.shift}+{offset}]"
+            self.emit("lea", "rax", at(base, 0, "rdx", WORD >> self.shift))
+            return at("rax", offset)
+        return at(base, offset, index, WORD >> self.shift)
 
     def field(self, step: Step) -> str:
         closure, position, *_ = step.instr.field
         tag = TAG_OF_KIND[closure.kind if closure else Kinds.GENERATOR]
-        return f"[{self.in_register(step.args[0], 'rax')}+{WORD * (position + 2) - tag}]"
+        return at(self.in_register(step.args[0], "rax"), WORD * (position + 2) - tag)
 
     def store(self, step: Step, address: str) -> None:
         value = step.args[-1]
@@ -164,18 +164,18 @@ class InstructionWriter(Writer):
             self.emit("mov", "eax", size)
             self.emit("call", "egg_collect")
             self.return_point(step)
-        self.move(f"[r15-{size}]", Const(length << self.shift), f"length {length}")
+        self.move(at("r15", -size), Const(length << self.shift), f"length {length}")
         if isinstance(shape, ops.Closure):
-            self.move(f"[r15-{size - WORD}]", self.code_entry(shape), shape.code)
+            self.move(at("r15", WORD - size), self.code_entry(shape), shape.code)
         for position, element in enumerate(step.args):
-            self.move(f"[r15-{WORD * (len(step.args) - position)}]", element)
-        self.emit("lea", step.result, f"[r15-{size - TAG_OF_KIND[shape.kind]}]")
+            self.move(at("r15", WORD * (position - len(step.args))), element)
+        self.emit("lea", step.result, at("r15", TAG_OF_KIND[shape.kind] - size))
         self.fresh = step.instr
 
     def call(self, step: Step) -> None:
         instr = step.instr
         if isinstance(instr.detail, ops.Sized):
-            self.emit("mov", "rcx", f"egg_shortest+{WORD * instr.detail.slot}")
+            self.emit("mov", "ecx", f"egg_shortest+{WORD * instr.detail.slot}")
             self.routines.add("egg_shortest")
         if instr.op is ops.CALL:
             self.emit("call", self.callee(instr))
@@ -191,8 +191,8 @@ class InstructionWriter(Writer):
             self.callees[name] = None
             return function_label(name)
         closure = self.in_register(argument_place(len(call.args) - 1), "rax")
-        self.emit("mov", "rax", f"[{closure}+{WORD - TAG_OF_KIND[call.kind]}]", remark="its entry in the code table")
-        return f"[rax+{layout.CODE_ADDRESS}]"
+        self.emit("mov", "rax", at(closure, WORD - TAG_OF_KIND[call.kind]), remark="its entry in the code table")
+        return at("rax", layout.CODE_ADDRESS)
 
     def return_point(self, step: Step) -> None:
         """Labels the address after a call, and enters it in the frame table."""

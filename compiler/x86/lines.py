@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from compiler.diagnostics import brief
@@ -13,6 +14,37 @@ from compiler.source import Span
 
 Place = str  # a register or a memory operand, as nasm writes it
 Operand = Place | Const
+
+
+# The instructions of one to nine bytes that do nothing, as Intel's manual recommends them.
+NOPS = (
+    "90",
+    "6690",
+    "0f1f00",
+    "0f1f4000",
+    "0f1f440000",
+    "660f1f440000",
+    "0f1f8000000000",
+    "0f1f840000000000",
+    "660f1f840000000000",
+)
+IDLE_PREFIX = "2e"  # it names a segment, which 64-bit code ignores
+
+
+class Memory(Place):
+    """An operand whose address is `base + index * scale + offset`. An absolute one is a plain string."""
+
+    base: str
+    index: str
+    offset: int
+
+
+@lru_cache(4096)
+def at(base: str, offset: int = 0, index: str = "", scale: int = 1) -> Memory:
+    registers = "+".join(filter(None, (base, index if scale == 1 else f"{index}*{scale}")))
+    memory = Memory(f"[{registers}{offset:+}]" if offset else f"[{registers}]")
+    memory.base, memory.index, memory.offset = base, index, offset
+    return memory
 
 
 def comment(text: str) -> str:
@@ -58,6 +90,15 @@ class Align(NamedTuple):
         return f"align {self.boundary}"
 
 
+class Padding(NamedTuple):
+    size: int
+    is_prefix: bool = False  # of the next instruction; otherwise it is an instruction itself
+
+    def __str__(self) -> str:
+        code = bytes.fromhex(IDLE_PREFIX * self.size if self.is_prefix else NOPS[self.size - 1])
+        return f"    db {', '.join(map(hex, code))}  ; {'idle prefixes' if self.is_prefix else 'nop'}"
+
+
 class Quote(NamedTuple):
     """The source line that the next instructions come from."""
 
@@ -90,7 +131,7 @@ class Note:
     places: dict[Place, Holding]
 
 
-Line = Instruction | Label | Align | Quote | Note
+Line = Instruction | Label | Align | Padding | Quote | Note
 
 
 class FrameEntry(NamedTuple):

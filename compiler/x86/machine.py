@@ -12,44 +12,32 @@ on the stack, so a tail call is a jump whatever the arities.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cache
 from typing import NamedTuple
 
 from compiler.ir.nodes import Instr
 from compiler.layout import REGISTERS, WORD
-from compiler.x86.lines import Note
+from compiler.x86.lines import Memory, Note, at
 from compiler.x86.lines import Operand as Operand
 from compiler.x86.lines import Place as Place
 
 
-class Slot(Place):
-    offset: int
-
-
-class ExtraArgument(Place):
-    pass
-
-
-@cache
 def slot_place(slot: int) -> Place:
-    place = Slot(f"[rsp+{slot * WORD}]" if slot else "[rsp]")
-    place.offset = slot * WORD
-    return place
+    return at("rsp", slot * WORD)
 
 
 def argument_place(position: int) -> Place:
     extra = position - len(REGISTERS)
-    return REGISTERS[position] if extra < 0 else ExtraArgument(f"[egg_arguments+{extra * WORD}]")
+    return REGISTERS[position] if extra < 0 else at("egg_arguments", extra * WORD)
 
 
 def slot_offset(place: Place) -> int | None:
     """From rsp, if the place is a slot."""
-    return place.offset if isinstance(place, Slot) else None
+    return place.offset if isinstance(place, Memory) and place.base == "rsp" else None
 
 
 def is_home(operand: object) -> bool:
     """Whether the allocator keeps values here, unlike in a scratch register or an object."""
-    return operand in REGISTERS or isinstance(operand, Slot | ExtraArgument)
+    return operand in REGISTERS or (isinstance(operand, Memory) and operand.base in ("rsp", "egg_arguments"))
 
 
 def is_memory(operand: Operand) -> bool:

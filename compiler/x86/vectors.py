@@ -5,6 +5,7 @@ from __future__ import annotations
 from compiler.ir import ops
 from compiler.ir.ops import Condition, Lanes
 from compiler.layout import TUPLE_TAG, WORD
+from compiler.x86.lines import at
 from compiler.x86.machine import Step
 from compiler.x86.writer import Writer
 
@@ -41,10 +42,16 @@ def emit_vector(out: Writer, step: Step) -> None:
         elements = ""
         if step.args:  # a tuple and an index, to which the constant is added
             base, offset = out.in_register(step.args[0], "rax"), WORD * (lanes.constant + 1) - TUPLE_TAG
-            elements = f"[{base}+{out.in_register(step.args[1], 'rdx')}*{WORD >> out.shift}{offset:+}]"
+            elements = at(base, offset, out.in_register(step.args[1], "rdx"), WORD >> out.shift)
         registers = [f"ymm{register}" for register in lanes.registers]
         mnemonic, *operands = _TEMPLATES[lanes.operation]
-        out.emit(mnemonic, *[each.format(*registers, elements=elements, constant=lanes.constant) for each in operands])
+        out.emit(
+            mnemonic,
+            *[
+                elements if each == "{elements}" else each.format(*registers, constant=lanes.constant)
+                for each in operands
+            ],
+        )
 
 
 def test_lanes(out: Writer, condition: Condition) -> str:

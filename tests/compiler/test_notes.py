@@ -24,7 +24,8 @@ def test_notes_change_no_instruction(name, optimise):
     levels = [Options(optimise, notes=notes) for notes in (Notes.NONE, Notes.NAMES)]
     plain, noted = (compile_program(Source("t.snek", text), DIALECTS["egg"], options) for options in levels)
     assert any(isinstance(line, Note) for line in noted.codes[0].body)
-    assert noted.assembly() == plain.assembly()
+    for with_notes, without in zip(noted.codes, plain.codes, strict=True):
+        assert [line for line in with_notes.body if not isinstance(line, Note)] == without.body
 
 
 @pytest.mark.parametrize(("name", "build", "five"), [("egg", "tuple", 20), ("vec", "vec", 10)])
