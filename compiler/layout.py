@@ -53,6 +53,7 @@ DEFAULT_HEAP_BYTES = 1 << 30
 MAX_HEAP_BYTES = 32 << 30
 MAX_LENGTH = 1 << 34  # no tuple or string can be longer under that cap
 SHORTEST_SLOTS = 251  # in `egg_shortest`; see `Sized` in ir/ops.py
+MOST_WORDS_AHEAD = 16  # that one iteration of `passes/build_in_order.py` makes ahead of their time
 
 # The registers that hold values, in the order of arguments. A frame table names them by bits in this order.
 REGISTERS = ("rdi", "rsi", "rcx", "r8", "r9", "r10", "r11", "rbx", "rbp", "r12", "r13", "r14")

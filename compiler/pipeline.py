@@ -12,6 +12,7 @@ from compiler.ir.context import Context, Names, Notes
 from compiler.ir.nodes import Function
 from compiler.ir.verifier import verify
 from compiler.lower.functions import lower
+from compiler.passes.build_in_order import build_in_order
 from compiler.passes.dead_code import dead_code
 from compiler.passes.dissolve import dissolve
 from compiler.passes.hoist import hoist
@@ -19,7 +20,7 @@ from compiler.passes.inline import Callees, Inliner
 from compiler.passes.number_values import number_values
 from compiler.passes.pair_divisions import pair_divisions
 from compiler.passes.peel_loops import peel_loops
-from compiler.passes.select import select
+from compiler.passes.select import select, speculate
 from compiler.passes.share_calls import share_calls
 from compiler.passes.simplify import simplify
 from compiler.passes.specialise import specialise
@@ -67,6 +68,7 @@ TABLE = (
     DEAD_CODE,
     HOIST := Pass("hoist", hoist),
     SHARE_CALLS := Pass("share-calls", share_calls, (_SIMPLIFY,), multiplies_code=True),
+    BUILD_IN_ORDER := Pass("build-in-order", build_in_order, (_SIMPLIFY,), multiplies_code=True),
     UNROLL_RECURSION := Pass("unroll-recursion", unroll_recursion, (_SIMPLIFY,), multiplies_code=True),
     UNBOX := Pass("unbox", dissolve, (DEAD_CODE, _SIMPLIFY)),  # once more, now that inference has removed checks
     VERSION_LOOPS := Pass("version-loops", _loop_pass("version_loops"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
@@ -74,6 +76,7 @@ TABLE = (
     VECTORISE := Pass("vectorise", _loop_pass("vectorise"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
     PAIR_DIVISIONS := Pass("pair-divisions", pair_divisions),
     REDUCE_PRODUCTS := Pass("reduce-products", _loop_pass("reduce_products")),
+    SPECULATE := Pass("speculate", speculate, (_SIMPLIFY,)),
 )
 PASSES = tuple(each.name for each in TABLE)
 MULTIPLYING_PASSES = frozenset(each.name for each in TABLE if each.multiplies_code)
@@ -120,9 +123,19 @@ class Pipeline:
     def finish(self, function: Function) -> None:
         for each in (SPECIALISE, DEAD_CODE, HOIST):
             self._run(each, function)
-        if not self._run(SHARE_CALLS, function):
-            self._run(UNROLL_RECURSION, function)
-        for each in (NUMBER_VALUES, UNBOX, VERSION_LOOPS, SELECT, VECTORISE, PAIR_DIVISIONS, REDUCE_PRODUCTS):
+        for each in (SHARE_CALLS, BUILD_IN_ORDER, UNROLL_RECURSION):  # the first that applies
+            if self._run(each, function):
+                break
+        for each in (
+            NUMBER_VALUES,
+            UNBOX,
+            VERSION_LOOPS,
+            SELECT,
+            VECTORISE,
+            PAIR_DIVISIONS,
+            REDUCE_PRODUCTS,
+            SPECULATE,
+        ):
             self._run(each, function)
 
     def _run(self, pass_: Pass, function: Function) -> bool:

@@ -48,6 +48,10 @@ INPUT = Op("input")
 KEEP = Op("keep", has_result=False, has_effect=True)  # does nothing, but its operands stay alive until here
 # With notes for debuggers, a KEEP whose detail is a Scope precedes each instruction.
 
+# How many iterations a loop may make in place of calls (see `passes/build_in_order.py`).
+GET_ALLOWANCE = Op("get_allowance", has_effect=True)
+SET_ALLOWANCE = Op("set_allowance", has_result=False, has_effect=True)
+
 # Four words at a time, in vector registers that the detail numbers. They never hold a value while the collector runs.
 VECTOR = Op("vector", has_result=False, has_effect=True)  # detail: Lanes
 FIRST_LANE = Op("first_lane", has_effect=True)  # detail: Lanes
@@ -107,6 +111,13 @@ def lanes_clear(a: int, b: int, only_signs: bool = False) -> Condition:
 
 
 LANES, VECTOR_REGISTERS = 4, 16
+
+
+class Speculation(NamedTuple):
+    """The detail of arithmetic that runs ahead of its branch. The condition's operands precede its own."""
+
+    condition: Condition
+    holds: bool  # an overflow counts only if the condition has this value
 
 
 class Lanes(NamedTuple):
@@ -172,4 +183,4 @@ class Scope(NamedTuple):
 
 
 # What an instruction holds besides its operands. The comments on the operations say which.
-Detail = Condition | Shape | Field | Lanes | Scope | Routine | str | int | None
+Detail = Condition | Speculation | Shape | Field | Lanes | Scope | Routine | str | int | None

@@ -58,6 +58,8 @@ class _Printer:
 
     def detail(self, instr: Instr) -> str:
         match instr.detail:
+            case ops.Speculation(condition, holds):
+                return f"{'if' if holds else 'unless'} {self.detail(Instr(ops.TEST, [], condition))}"
             case ops.Condition("is", _, kinds):
                 return f"is {_kinds(kinds)}"
             case ops.Condition(name, 0, operand):

@@ -40,6 +40,8 @@ def _operand_problem(instr: Instr, available: Scoped[Value, bool]) -> str | None
     expected = _OPERAND_COUNTS.get(instr.op, len(instr.args))
     if instr.op in (ops.TEST, ops.BRANCH, ops.SELECT):
         expected = instr.condition.arity + 2 * (instr.op is ops.SELECT)
+    elif isinstance(instr.detail, ops.Speculation):
+        expected += instr.condition.arity
     if len(instr.args) != expected:
         return f"{instr.op.name} has {len(instr.args)} operands"
     return "a check has no site" if instr.op is ops.CHECK and not instr.site else None

@@ -53,6 +53,10 @@ def _question(instr: Instr) -> tuple[_Question, bool]:
     return _Question(condition, (a, b)), True
 
 
+def _is_call(value: Value) -> bool:
+    return isinstance(value, Instr) and value.op is ops.CALL
+
+
 def _find_callee(call: Instr) -> None:
     closure = None if call.callee else shape_of(call.args[-1])
     if isinstance(closure, Closure) and (closure.kind, closure.arity) == (call.kind, len(call.args) - 1):
@@ -123,7 +127,7 @@ class _Numbering:
             return of_word(value, self.dialect.shift)
         if isinstance(value, Instr) and (value.op in ops.ARITHMETIC or value.op is ops.LENGTH):
             return self.any_number
-        return of_shape(shape) if (shape := shape_of(value)) else None
+        return of_shape(shape) if (shape := shape_of(value)) else value.type if _is_call(value) else None
 
     def fuse(self, instr: Instr, block: Block | None) -> None:
         """Makes a branch on a test's result into a branch on the test, and `(= (% n 8) 0)` into a test of bits."""

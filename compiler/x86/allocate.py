@@ -164,16 +164,23 @@ class _BlockAllocator:
         live_registers = sum([_BITS[r] for r in state.registers.values()]) if instr.op is ops.ALLOCATE else 0
         self.release(temps)
         result = "rax"
-        if instr.op.has_result and not self.is_returned(instr):
+        if instr.op.has_result and not self.stays_in_rax(instr):
             # Reusing an operand's register suits x86's two-address instructions.
-            result = self.take_register(instr, *(args[::-1] if instr.op is ops.SELECT else args[:2]))
+            result = self.take_register(
+                instr, *(args[::-1] if instr.op is ops.SELECT else args[-2:] if instr.site else args[:2])
+            )
             self.release([instr])
         self.code.steps.append(Step(instr, args, result, live_slots, live_registers, note))
 
-    def is_returned(self, instr: Instr) -> bool:
-        """Whether the result can stay in rax, because all that is left to do is return it."""
+    def stays_in_rax(self, instr: Instr) -> bool:
+        """Whether the result can stay in rax, because all that is left to do is return it, or pass it from a call."""
         block = self.block
-        if block.exit.op is not ops.RETURN or block.exit.args[0] is not instr or block.instrs[-1] is not instr:
+        is_passed = block.exit.op is ops.JUMP and instr.op.calls and not self.liveness.has(self.live_out, instr)
+        if (
+            not (is_passed or block.exit.op is ops.RETURN)
+            or instr not in block.exit.args
+            or block.instrs[-1] is not instr
+        ):
             return False
         self.state.registers[instr] = "rax"
         return True
@@ -194,7 +201,7 @@ class _BlockAllocator:
         self.calls.pop()
         self.code.uses_frame = True
         self.code.steps.append(Step(instr, [], "rax", state.saved, 0, self.note(instr)))
-        if self.is_live(instr) and not self.is_returned(instr):
+        if self.is_live(instr) and not self.stays_in_rax(instr):
             if self.is_wanted(instr) or len(self.calls) == 1:
                 self.code.steps.append(Move(self.take_register(instr), "rax"))
             else:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from compiler.ir import ops
 from compiler.ir.nodes import Bits, Const
-from compiler.x86.lines import Instruction, at
-from compiler.x86.machine import Operand, Place, Step, fits_immediate, is_register, size_of
+from compiler.x86.conditions import NEGATED, set_flags
+from compiler.x86.lines import Instruction, Label, Role, at
+from compiler.x86.machine import Operand, Place, Step, fits_immediate, is_register, low_32, size_of
 from compiler.x86.writer import Writer
 
 
 def emit_arithmetic(out: Writer, step: Step) -> None:
-    op, (a, b), result = step.instr.op, step.args, step.result
+    op, (a, b), result = step.instr.op, step.args[-2:], step.result
     if op is ops.DIV or op is ops.REM:
         _divide(out, step)
         return
@@ -23,8 +24,16 @@ def emit_arithmetic(out: Writer, step: Step) -> None:
 
 
 def _finish(out: Writer, step: Step, register: Place, undo: Instruction | None = None) -> None:
-    if step.instr.site:
-        out.fail_if("o", step.instr.site, step.args, undo)
+    site, detail = step.instr.site, step.instr.detail
+    if site and isinstance(detail, ops.Speculation):
+        harmless = out.new_label("speculated")
+        with out.failure_stub("o", site):
+            code = set_flags(out, step)
+            out.emit(f"j{NEGATED[code] if detail.holds else code}", harmless, size="near")
+            out.report(site, step.args[-2:], undo)
+        out.lines.append(Label(harmless))
+    elif site:
+        out.fail_if("o", site, step.args, undo)
     out.move(step.result, register)
 
 
@@ -72,17 +81,46 @@ def _divide(out: Writer, step: Step) -> None:
         else:
             _divide_by_power_of_two(out, step, a, b, can_be_negative and step.instr.detail != ops.EXACT)
         return
-    out.move("rax", a)
-    if isinstance(b, int):  # idiv takes no constant, and needs both scratch registers
+    if isinstance(b, int):  # a division takes no constant, and needs both scratch registers
         out.move("[egg_scratch]", b)
         b = "[egg_scratch]"
-    out.emit("cqo")
-    out.emit("idiv", b, size=size_of(b))
+    _divide_words(out, step, a, b)
     if is_quotient and step.instr.site:  # the tags cancel in the quotient, and survive in the remainder
         out.emit("imul", "rax", "rax", 1 << out.shift)
     elif is_quotient:
         out.emit("shl", "rax", out.shift)
     _finish(out, step, "rax" if is_quotient else "rdx")
+
+
+def _divide_words(out: Writer, step: Step, a: Operand, b: Place) -> None:
+    """Leaves the quotient in rax and the remainder in rdx.
+
+    Before Ice Lake, Intel's 64-bit division takes three times as long as the one whose divisor and quotient have 32
+    bits. That one fits if the divisor does, and is above the upper half of the dividend. Negative ones look too large.
+    """
+
+    def in_full() -> None:
+        out.move("rax", a)
+        out.emit("cqo")
+        out.emit("idiv", b, size=size_of(b))
+
+    if not step.instr.types:  # plain code stays plain
+        in_full()
+        return
+    wide, done, divisor = Label(out.new_label("wide"), Role.SLOW_PATH), out.new_label("divided"), step.instr.types[1]
+    if divisor.low < 0 or divisor.high << out.shift >= 1 << 32:
+        out.move("rax", b)
+        out.emit("shr", "rax", 32)
+        out.emit("jnz", wide.name, size="near")
+    out.move("rdx", a)
+    out.move("rax", "rdx")
+    out.emit("sar", "rdx", 32)
+    out.emit("cmp", "rdx", b)
+    with out.stub("ae", wide):
+        in_full()
+        out.emit("jmp", done, size="near")
+    out.emit("div", low_32(b) if is_register(b) else b, size="" if is_register(b) else "dword")
+    out.lines.append(Label(done))
 
 
 def _divide_by_power_of_two(out: Writer, step: Step, a: Place, divisor: int, can_be_negative: bool) -> None:

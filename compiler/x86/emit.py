@@ -14,6 +14,7 @@ from compiler.ir.nodes import ZERO, Block, Function
 from compiler.layout import WORD
 from compiler.source import Source, Span
 from compiler.x86.allocate import allocate
+from compiler.x86.block_order import block_order
 from compiler.x86.conditions import NEGATED, set_flags
 from compiler.x86.instructions import InstructionWriter
 from compiler.x86.lines import Align, FrameEntry, Label, Line, Note, Quote, Role, at
@@ -59,7 +60,7 @@ def emit_function(
 ) -> Code:
     label = MAIN_LABEL if function.name == MAIN else function_label(function.name)
     out = InstructionWriter(label, context, site_numbers, globals_)
-    body, places = _Layout(function, out, context.notes).run()
+    body, places = _Layout(function, out, is_optimised).run()
     tables = out.stubs, out.frames, out.strings, out.string_text
     arity = max([len(function.entry.params), *[len(instr.args) for instr in function.instructions() if instr.is_call]])
     callees, closures, routines = tuple(out.callees), tuple(out.closures), frozenset(out.routines)
@@ -68,10 +69,13 @@ def emit_function(
 
 
 class _Layout:
-    def __init__(self, function: Function, out: InstructionWriter, notes: int) -> None:
+    def __init__(self, function: Function, out: InstructionWriter, is_optimised: bool) -> None:
         self.function = function
         self.out = out
-        self.notes = NoteTaker(function, notes) if notes else None
+        self.order = block_order(function) if is_optimised else function.blocks
+        for block in function.blocks if is_optimised else ():
+            out.plan_batches(block.instrs)
+        self.notes = NoteTaker(function, function.context.notes) if function.context.notes else None
         self.machine, slots = allocate(function, self.notes)
         self.frame_bytes = slots * WORD
         self.is_vast = slots > MOST_SLOTS_TOLD_APART
@@ -96,15 +100,22 @@ class _Layout:
 
     def run(self) -> tuple[list[Line], dict[str, Span]]:
         out = self.out
-        blocks = [block for block in self.function.blocks if block not in self.forwards]
+        blocks = [block for block in self.order if block not in self.forwards]
         self.jumps: dict[Block, set[Block]] = {}  # for each block, the labels that it jumps to
         pieces: dict[Block, list[Line]] = {}
-        needed = {blocks[0]}
+        # A block that is copied wherever it is needed is left out. If a later one jumps to it, it goes to the end.
+        needed, left_out = {blocks[0]}, set[Block]()
         for position, block in enumerate(blocks):
-            if block in needed:
-                out.lines = pieces[block] = []
-                self.jumps[block] = set()
-                needed.update(self.block(block, blocks[position + 1] if position + 1 < len(blocks) else None))
+            if block not in needed:
+                left_out.add(block)
+                continue
+            out.lines = pieces[block] = []
+            self.jumps[block] = set()
+            for target in self.block(block, blocks[position + 1] if position + 1 < len(blocks) else None):
+                needed.add(target)
+                if target in left_out:
+                    left_out.remove(target)
+                    blocks.append(target)
         labelled = {target for targets in self.jumps.values() for target in targets}
         loop_tops = {t for block, targets in self.jumps.items() for t in targets if t.index <= block.index}
         lines: list[Line] = [self.notes.entry] if self.notes else []
@@ -121,7 +132,7 @@ class _Layout:
     def block(self, block: Block, following: Block | None) -> list[Block]:
         """Writes a block, and gives those that can run next."""
         out, jumps = self.out, self.jumps[block]
-        out.frame_bytes, out.fresh = self.frame_bytes if self.is_open_at(block) else 0, None
+        out.frame_bytes, out.fresh = self.frame_bytes if self.is_open_at(block) else 0, set()
         current = block
         self.steps(current)
         # Repeating a loop's test at its end saves a jump on every iteration. So does repeating a short return.

@@ -9,7 +9,7 @@ from compiler import layout
 from compiler.diagnostics import Site
 from compiler.ir import ops
 from compiler.ir.context import Context
-from compiler.ir.nodes import FALSE, TRUE, ZERO, Bits, Const, Instr
+from compiler.ir.nodes import FALSE, TRUE, ZERO, Bits, Const, Instr, Value
 from compiler.layout import TAG_OF_KIND, WORD, Kinds
 from compiler.x86.arithmetic import emit_arithmetic
 from compiler.x86.conditions import NEGATED, set_flags
@@ -17,6 +17,13 @@ from compiler.x86.lines import FrameEntry, Instruction, Label, Role, at
 from compiler.x86.machine import Operand, Step, argument_place, fits_immediate
 from compiler.x86.vectors import emit_vector
 from compiler.x86.writer import Writer, data, function_label
+
+LARGEST_BATCH = 256  # bytes
+
+
+def _bytes_of(allocation: Instr) -> int:
+    """With the length, and a closure's code."""
+    return WORD * (len(allocation.args) + (2 if isinstance(allocation.detail, ops.Closure) else 1))
 
 
 class InstructionWriter(Writer):
@@ -33,7 +40,9 @@ class InstructionWriter(Writer):
         self.string_text: list[str] = []
         self.callees: dict[str, None] = {}
         self.routines = {"egg_fail"}
-        self.fresh: Instr | None = None  # a tuple that is sure to be in the nursery still
+        self.fresh: set[Value] = set()  # the objects made since the collector last had a chance to run
+        self.batches: dict[Instr, int] = {}  # an allocation that takes room for others too, and the bytes for them all
+        self.room = 0  # the bytes that have been taken and not yet filled
 
     def step(self, step: Step) -> None:
         instr, args, result = step.instr, step.args, step.result
@@ -79,6 +88,11 @@ class InstructionWriter(Writer):
             self.move(result, "[egg_input]")
         elif isinstance(instr.detail, ops.Lanes):
             emit_vector(self, step)
+        elif op is ops.GET_ALLOWANCE:
+            self.move(result, "[egg_allowance]")
+            self.routines.add("egg_allowance")
+        elif op is ops.SET_ALLOWANCE:
+            self.move("[egg_allowance]", args[0])
         elif op is ops.HAS_VECTORS:
             self.move(result, "[egg_has_vectors]")
             self.routines |= {"egg_has_vectors", "egg_lanes"}
@@ -134,13 +148,19 @@ class InstructionWriter(Writer):
         value = step.args[-1]
         self.move(address, value)
         is_immediate = isinstance(value, int) or not self.type_of(step.instr, len(step.args) - 1).kinds & Kinds.HEAP
-        if is_immediate or step.instr.args[0] is self.fresh:
+        if is_immediate or step.instr.args[0] in self.fresh:
             return
         # The write barrier: the collector must hear of every old object that points into the nursery.
         self.move("rdx", value)
-        self.emit("shr", "rdx", 32)
-        self.emit("cmp", "edx", layout.NURSERY_WINDOW, remark="is the value young?")
-        with self.slow_path("e", "remember", "stored"):
+        if step.instr.args[-1] in self.fresh and step.args[0] in layout.REGISTERS:  # so most likely both are young
+            self.emit("xor", "rdx", step.args[0])
+            self.emit("shr", "rdx", 32, remark="are they in different generations?")
+            code = "nz"
+        else:
+            self.emit("shr", "rdx", 32)
+            self.emit("cmp", "edx", layout.NURSERY_WINDOW, remark="is the value young?")
+            code = "e"
+        with self.slow_path(code, "remember", "stored"):
             self.emit("lea", "rax", address)
             self.emit("call", "egg_remember")
 
@@ -154,23 +174,36 @@ class InstructionWriter(Writer):
         self.lines.append(Label(back))
         self.routines.add(f"egg_{routine}")
 
+    def plan_batches(self, instrs: list[Instr]) -> None:
+        """Allocations with nothing between them that may fail or collect share one test for room."""
+        first = None
+        for instr in instrs:
+            if instr.op is ops.ALLOCATE:
+                if first is None or self.batches[first] + _bytes_of(instr) > LARGEST_BATCH:
+                    self.batches[first := instr] = 0
+                self.batches[first] += _bytes_of(instr)
+            elif instr.site or instr.op.calls:
+                first = None
+
     def allocate(self, step: Step) -> None:
-        shape = step.instr.shape
-        length = len(step.args) + isinstance(shape, ops.Closure)
-        size = WORD * (length + 1)
-        self.emit("add", "r15", size)
-        self.emit("cmp", "r15", "[egg_limit]")
-        with self.slow_path("a", "collect", "allocated"):
-            self.emit("mov", "eax", size)
-            self.emit("call", "egg_collect")
-            self.return_point(step)
-        self.move(at("r15", -size), Const(length << self.shift), f"length {length}")
+        instr, shape, size = step.instr, step.instr.shape, _bytes_of(step.instr)
+        if not self.room:
+            self.room, self.fresh = self.batches.get(instr, size), set()
+            self.emit("add", "r15", self.room)
+            self.emit("cmp", "r15", "[egg_limit]")
+            with self.slow_path("a", "collect", "allocated"):
+                self.emit("mov", "eax", self.room)
+                self.emit("call", "egg_collect")
+                self.return_point(step)
+        start, length = -self.room, size // WORD - 1
+        self.room -= size
+        self.move(at("r15", start), Const(length << self.shift), f"length {length}")
         if isinstance(shape, ops.Closure):
-            self.move(at("r15", WORD - size), self.code_entry(shape), shape.code)
-        for position, element in enumerate(step.args):
-            self.move(at("r15", WORD * (position - len(step.args))), element)
-        self.emit("lea", step.result, at("r15", TAG_OF_KIND[shape.kind] - size))
-        self.fresh = step.instr
+            self.move(at("r15", start + WORD), self.code_entry(shape), shape.code)
+        for position, element in enumerate(step.args, -len(step.args)):
+            self.move(at("r15", start + size + WORD * position), element)
+        self.emit("lea", step.result, at("r15", start + TAG_OF_KIND[shape.kind]))
+        self.fresh.add(instr)
 
     def call(self, step: Step) -> None:
         instr = step.instr
@@ -183,7 +216,7 @@ class InstructionWriter(Writer):
             self.routines.add(routine := "egg_make_tuple" if instr.op is ops.MAKE else f"egg_{instr.routine.name}")
             self.emit("call", routine)
         self.return_point(step)
-        self.fresh = None
+        self.fresh.clear()
 
     def callee(self, call: Instr) -> str:
         """The operand of a call or a jump, once the arguments are in place."""

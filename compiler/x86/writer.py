@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from compiler.diagnostics import Site
 from compiler.dialects import Dialect
@@ -102,15 +102,21 @@ class Writer:
         return self.in_register(operand, "rdx") if isinstance(operand, int) and not fits_immediate(operand) else operand
 
     def fail_if(self, code: str, site: Site, shown: list[Operand], first: Instruction | None = None) -> None:
-        """Reports the site with up to two values. The `first` instruction may be needed to recover one of them."""
+        with self.failure_stub(code, site):
+            self.report(site, shown, first)
+
+    def failure_stub(self, code: str, site: Site) -> AbstractContextManager[None]:
         summary = site.message.partition(":")[0].format("N", "M")
-        with self.stub(code, Label(self.new_label("fail"), Role.FAILURE_STUB, summary)):
-            if first:
-                self.lines.append(first)
-            for position, register in enumerate(("rax", "rdx")):
-                if f"{{{position}}}" in site.message:
-                    self.move(register, shown[position])
-                else:
-                    self.emit("xor", low_32(register), low_32(register))
-            self.emit("mov", "ecx", self.number(site))
-            self.emit("jmp", "egg_fail", size="near")
+        return self.stub(code, Label(self.new_label("fail"), Role.FAILURE_STUB, summary))
+
+    def report(self, site: Site, shown: list[Operand], first: Instruction | None) -> None:
+        """Fails with up to two values. The `first` instruction may be needed to recover one of them."""
+        if first:
+            self.lines.append(first)
+        for position, register in enumerate(("rax", "rdx")):
+            if f"{{{position}}}" in site.message:
+                self.move(register, shown[position])
+            else:
+                self.emit("xor", low_32(register), low_32(register))
+        self.emit("mov", "ecx", self.number(site))
+        self.emit("jmp", "egg_fail", size="near")

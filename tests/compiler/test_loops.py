@@ -128,3 +128,31 @@ def test_the_greatest_or_least_of_a_variable_and_a_constant(comparison, a, b):
     is_least = ("<" in comparison) == (a == "6")
     assert "ymm" in assembly(text)
     assert printed(text, arguments=[20]) == ("(tuple -20 6)" if is_least else "(tuple 6 20)")
+
+
+@pytest.mark.parametrize(("then", "otherwise"), [("(add1 (* 3 x))", "(sub1 x)"), ("(+ x x)", "(- x 1)")])
+@pytest.mark.parametrize("is_swapped", [False, True])
+def test_an_arm_that_runs_ahead_of_its_branch_overflows_only_if_it_is_chosen(then, otherwise, is_swapped):
+    choice = f"(if (>= i limit) {then} {otherwise})" if is_swapped else f"(if (< i limit) {otherwise} {then})"
+    text = f"(let ((x {LARGEST}) (limit (+ input 0))) (block {counted(20, f'(set! x {choice})')} x))"
+    assert ".speculated" in assembly(text)
+    assert printed(text, arguments=[20]) == str(LARGEST - 20)
+    message = failure(text, arguments=[5])[1]
+    assert "overflow" in message
+    assert f" {LARGEST - 5})" in message
+
+
+def test_division_at_the_limits_of_the_short_instruction():
+    numbers = [1, 3, 2**29, 2**30 - 1, 2**30, 2**31, 2**32 + 1, 3 * 2**32 - 1, 3 * 2**32, 2**60 - 2**30, 2**60, LARGEST]
+    numbers += [-n for n in numbers]
+    both = "(block (print (/ a b)) (print (% a (index t (- (sub1 input) i)))))"
+    text = f"""(let ((t (tuple {" ".join(map(str, numbers))})))
+      (for (a t) {counted("input", f"(let ((b (index t i))) {both})")}))"""
+    assert ".wide" in assembly(text)
+
+    def quotient(a, b):
+        return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+
+    pairs = [(a, b, c) for a in numbers for b, c in zip(numbers, numbers[::-1], strict=True)]
+    expected = [n for a, b, c in pairs for n in (quotient(a, b), a - quotient(a, c) * c)]
+    assert printed(text, arguments=[len(numbers)]) == " | ".join([*map(str, expected), "nil"])

@@ -17,6 +17,7 @@ variable egg_limit, 1
 variable egg_top, 1
 variable egg_input, 1
 variable egg_has_vectors, 1
+variable egg_allowance, 1
 variable egg_scratch, 1
 variable egg_stack, 1
 variable egg_failed_stack, 1

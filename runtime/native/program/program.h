@@ -69,7 +69,7 @@ extern u64 egg_argument_mask;               /* which of them are a routine's arg
 extern u64 *egg_stack;                      /* Snek's rsp on entry to C, pointing at a return address; or null */
 extern u64 *egg_failed_stack;               /* Snek's rsp when a check failed; or null */
 extern u64 egg_top, egg_limit;              /* r15 on entry to C, and where it must stop */
-extern value egg_input, egg_has_vectors;
+extern value egg_input, egg_has_vectors, egg_allowance;
 extern u32 *egg_dirty_top;
 extern u64 *egg_marker_top;
 value egg_enter(u64 main, u64 stack_top);

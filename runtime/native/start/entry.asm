@@ -50,7 +50,7 @@ call_routine:
     call_c rax
     ret
 
-; The write barrier: the word at rax now holds a young value. Changes only rax and rdx.
+; The write barrier: the word at rax may now hold a young value. Changes only rax and rdx.
 egg_remember:
     mov rdx, rax
     shr rdx, 32

@@ -61,6 +61,7 @@ NORETURN void snek_start(u64 *stack) {
     read_environment(arguments + count + 1);
     start_stack(share_memory());
     start_heap();
+    egg_allowance = tag(heap.stress ? 3 : heap.limit / (MOST_WORDS_AHEAD * WORD)); /* see passes/build_in_order.py */
     create_literals();
     if (mailbox->parent) watch_stack();
     if (mailbox->task & TASK_FIND_DEEPEST) start_probes();

@@ -1,0 +1,54 @@
+"""Recursion that builds tuples runs as a loop, and nothing that a program can see may show it."""
+
+import pytest
+from support.whole_programs import failure, printed
+
+from compiler.dialects import DEFAULT_DIALECT
+from compiler.driver import compile_program
+from compiler.pipeline import Options
+from compiler.source import Source
+
+UPTO = "(fun (upto i n) (if (> i n) nil (tuple i (upto (add1 i) n))))"
+TOTAL = "(fun (total l sum) (if (= l nil) sum (total (index l 1) (+ sum (index l 0)))))"
+
+
+def is_a_loop(text):
+    return "egg_allowance" in compile_program(Source("p", text), DEFAULT_DIALECT, Options(verify=True)).assembly()
+
+
+@pytest.mark.parametrize("n", [0, 1, 9_000_000])
+def test_a_list_of_any_length(n):
+    """The longest passes the loop's allowance, and goes on with real calls."""
+    text = f"{UPTO} {TOTAL} (tuple (total (upto 1 input) 0) (total (upto 1 3) 0))"
+    assert is_a_loop(text)
+    assert printed(text, arguments=[n], collectors=[""]) == f"(tuple {n * (n + 1) // 2} 6)"
+
+
+def test_a_recursion_without_end_still_overflows_the_stack():
+    text = "(fun (from n) (if (= n 0) nil (tuple n (from (add1 n))))) (from input)"
+    assert is_a_loop(text)
+    assert "stack overflow" in failure(text, arguments=[1], collectors=[""])[1]
+
+
+def test_the_hole_moves_from_side_to_side():
+    insert = """(fun (insert t x)
+      (if (= t nil) (tuple nil x nil)
+        (if (< x (index t 1)) (tuple (insert (index t 0) x) (index t 1) (index t 2))
+          (tuple (index t 0) (index t 1) (insert (index t 2) x)))))"""
+    text = f"{insert} (insert (insert (insert (insert nil 1) 9) 3) input)"
+    assert is_a_loop(text)
+    assert printed(text, arguments=[5]) == "(tuple nil 1 (tuple (tuple nil 3 (tuple nil 5 nil)) 9 nil))"
+
+
+def test_what_is_read_after_the_call_sees_its_writes():
+    text = """(fun (f n t)
+      (if (= n 0) (block (update! t 0 7) nil) (let ((rest (f (sub1 n) t))) (tuple (index t 0) rest))))
+    (f input (tuple 0))"""
+    assert printed(text, arguments=[2]) == "(tuple 7 (tuple 7 nil))"
+
+
+def test_what_may_fail_after_the_call_waits_for_it():
+    text = "(fun (f n) (if (= n 0) (print nil) (tuple (f (sub1 n)) (/ 6 (- n 2))))) (f input)"
+    output, message = failure(text, arguments=[3])
+    assert output == "nil"
+    assert "division by zero" in message
