@@ -28,7 +28,7 @@ def length(instruction: Instruction) -> int:
         return _FIXED[mnemonic]
     first, last = operands[0], operands[-1]
     memory = next((operand for operand in operands if isinstance(operand, str) and is_memory(operand)), None)
-    is_extended = isinstance(memory, Memory) and not _NUMBERED.isdisjoint((memory.base, memory.index))
+    is_extended = isinstance(memory, Memory) and not _NUMBERED.isdisjoint((memory.base, memory.scaled))
     if mnemonic in ("call", "jmp"):
         return 2 + is_extended + _address_length(memory) if memory else 5
     if mnemonic[0] == "v":
@@ -62,4 +62,4 @@ def _address_length(memory: str | None) -> int:
         return 5
     has_offset = memory.offset or memory.base in ("rbp", "r13")
     offset = 0 if not has_offset else 1 if -128 <= memory.offset < 128 else 4
-    return offset + bool(memory.index or memory.base in ("rsp", "r12"))
+    return offset + bool(memory.scaled or memory.base in ("rsp", "r12"))

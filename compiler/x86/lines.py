@@ -35,7 +35,7 @@ class Memory(Place):
     """An operand whose address is `base + index * scale + offset`. An absolute one is a plain string."""
 
     base: str
-    index: str
+    scaled: str  # the index
     offset: int
 
 
@@ -43,7 +43,7 @@ class Memory(Place):
 def at(base: str, offset: int = 0, index: str = "", scale: int = 1) -> Memory:
     registers = "+".join(filter(None, (base, index if scale == 1 else f"{index}*{scale}")))
     memory = Memory(f"[{registers}{offset:+}]" if offset else f"[{registers}]")
-    memory.base, memory.index, memory.offset = base, index, offset
+    memory.base, memory.scaled, memory.offset = base, index, offset
     return memory
 
 

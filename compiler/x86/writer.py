@@ -119,4 +119,4 @@ class Writer:
             else:
                 self.emit("xor", low_32(register), low_32(register))
         self.emit("mov", "ecx", self.number(site))
-        self.emit("jmp", "egg_fail", size="near")
+        self.emit("jmp", "egg_fail")
