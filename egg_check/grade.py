@@ -3,158 +3,161 @@
 from __future__ import annotations
 
 import os
+import threading
 import time
-import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from dataclasses import replace
-from itertools import chain
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing
 from pathlib import Path
+from typing import NamedTuple
 
 from compiler.diagnostics import brief, plural
-from egg_check.diagnose.symptoms import evident_cause
+from egg_check.grading.journal import Journal
+from egg_check.grading.marking import Marker
+from egg_check.grading.paper import Paper, set_paper
+from egg_check.grading.roster import Submission
 from egg_check.judge.check import Check
-from egg_check.judge.verdicts import Examiner, by_program
-from egg_check.reports.findings import Finding
-from egg_check.reports.grades import Grade, Gradebook
-from egg_check.reports.text import shared_start
-from egg_check.runs.outcomes import ORDERLY, CannotRun, Outcome, judge
-from egg_check.student.compiler import StudentCompiler
-from egg_check.student.copies import COPIED_BYTES, COPIED_FILES
+from egg_check.reports.grades import Gradebook
+from egg_check.runs.machine import Machine
+from egg_check.runs.outcomes import CannotRun, NeedsAttention
+from egg_check.runs.settings import Settings
+from egg_check.student.confinement.sandbox import UNAVAILABLE, find_mechanism
+from egg_check.student.crates import Crates
 from egg_check.student.recipes import check_command
-from egg_check.student.scratch import scratch_folder
-from egg_check.suites.cases import Case
-from egg_check.suites.reading import PROJECT_FILES
 from egg_check.test import chosen_cases, without_type_errors
 
-UNCONFINED = "this runs each student's code unconfined, with all your rights; use a container for code you do not trust"
-DEEPEST_PROJECT = 3  # folders below a submission's top
+UPDATE_SECONDS = 0.25
+
+
+class Options(NamedTuple):
+    hidden: Sequence[str] = ()  # parts of tests' names
+    weights: Sequence[tuple[str, float]] = ()  # by part of the name; the last that fits holds
+    confine: bool | None = None  # by default, if this machine can
+    outputs: Sequence[str] = ()  # where the marks go
+    restarts: bool = False
 
 
 class Grader:
-    """The suite decides each mark. Our compiler only warns of expectations that it disputes, or stands in for none."""
+    """Fills in a book that has a grade for each submission. At any moment the book can be written out as it stands."""
 
-    def __init__(self, check: Check) -> None:
-        cases = chosen_cases(check)
+    def __init__(self, check: Check, book: Gradebook, submissions: Sequence[Submission], options: Options) -> None:
+        self._check, self._book, self._submissions, self._options = check, book, submissions, options
+        self._cases = chosen_cases(check)
         if command := check.settings.command:
             check_command(command)
-            cases = cases if "{t}" in command else without_type_errors(check, cases)
-        self._check = check
-        self._examiner = Examiner(check.suite, check.dialect, check.reference, check.is_inferred)
-        self._wanted = dict(self._vet(cases))
-        if not self._wanted:
-            raise CannotRun(f"{check.suite.folder} has no test that can be marked")
-        self.book = Gradebook([case.name for case in self._wanted])
+            self._cases = self._cases if "{t}" in command else without_type_errors(check, self._cases)
+        book.tests = [case.name for case in self._cases]
+        book.hidden = frozenset(name for text in options.hidden for name in self._named("--hidden", text))
+        book.weights = {name: weight for text, weight in options.weights for name in self._named("--weight", text)}
+        self._settings = self._confined(check.settings)
+        self._is_stopped = threading.Event()
 
-    def grade_all(self, submissions: Sequence[str], explain: Callable[[Exception], str]) -> None:
-        """Adds each grade to the book as soon as it is whole."""
-        self._check.note(UNCONFINED)
-        for number, (name, path) in enumerate(zip(short_names(submissions), submissions, strict=True), 1):
-            started, grade = time.monotonic(), Grade(name)
-            try:
-                self._grade(Path(path), grade, f"{name} ({number} of {len(submissions)})")
-            except Exception as error:  # whatever one submission does to us, the rest still get their turn
-                grade.problem = str(error) if isinstance(error, CannotRun) else explain(error)
-                self._check.progress.say(f"{name}: {grade.problem}")
-            grade.seconds = time.monotonic() - started
-            self.book.grades.append(grade)
+    def grade_all(self, explain: Callable[[Exception], str], publish: Callable[[], None]) -> None:
+        """`explain` words a failure of our own. `publish` is called whenever the book may have changed."""
+        book, check = self._book, self._check
+        paper = set_paper(check, self._cases, book.hidden)
+        book.tests, book.notes = [case.name for case in paper.tests], check.report.notes
+        if not any(map(book.weight, book.tests)):
+            raise CannotRun("every test has the weight 0")
+        journal = Journal(
+            (paper.tests, sorted(paper.hidden), paper.ignores_case, self._settings._replace(jobs=None, private=()))
+        )
+        if waiting := self._resume(journal):
+            publish()
+            self._mark_all(waiting, paper, journal, explain, publish)
+        journal.discard()
 
-    def _vet(self, cases: list[Case]) -> Iterator[tuple[Case, Outcome]]:
-        disputed, left_out = [], []
-        for number, case in enumerate(cases, 1):
-            self._check.progress.show(f"checking the suite: {number} of {len(cases)} tests")
-            ours = None if case.text is None else self._examiner.answer(case)
-            if not ours or (ours.is_open and not case.expected):
-                left_out.append(case.name)
-                continue
-            disputed += [case.name] * bool(case.expected and self._examiner.is_right(case.expected, ours) is False)
-            yield case, case.expected or ours
-        if left_out:
-            self._check.note(f"left out {_listed(left_out)}; the program cannot be read, or has no settled answer")
-        if disputed:
-            self._check.note(
-                f"egg disputes {_listed(disputed)}; the marks follow the suite, and `egg test --reference` shows why"
+    def _named(self, flag: str, text: str) -> list[str]:
+        """A slip here would show a hidden test, or change every mark."""
+        if not (names := [name for name in self._book.tests if text in name]):
+            raise CannotRun(f"{flag}: no test has {brief(text)} in its name")
+        return names
+
+    def _confined(self, settings: Settings) -> Settings:
+        wish, suite = self._options.confine, self._check.suite
+        mechanism = None if wish is False else find_mechanism()
+        if wish and not mechanism:
+            raise CannotRun(f"--confine cannot be obeyed: {UNAVAILABLE}")
+        if not mechanism:
+            self._book.unconfined = (
+                f"the students' code ran unconfined: {UNAVAILABLE if wish is None else '--no-confine'}"
             )
+        self._check.note(
+            f"each student's code is confined by {mechanism.description}"
+            if mechanism
+            else "each student's code runs unconfined, with all your rights, and can read the answers"
+        )
+        programs = (case.path for case in suite.cases if not case.path.is_relative_to(suite.folder))
+        private = [
+            suite.folder,
+            *programs,
+            *(each.path for each in self._submissions),
+            *map(Path, self._options.outputs),
+        ]
+        return settings._replace(
+            confine=bool(mechanism), private=tuple(sorted({os.path.realpath(path) for path in private}))
+        )
 
-    def _grade(self, path: Path, grade: Grade, title: str) -> None:
-        show, groups = self._check.progress.show, by_program(self._wanted)
-        show(f"{title}: building")
-        with _opened(path) as project, closing(StudentCompiler(project, self._check.settings, len(groups))) as student:
-            grade.notes = student.notes
-            for name, finding in chain.from_iterable(student.map(lambda group: self._mark(group, student), groups)):
-                grade.results[name] = finding
-                show(f"{title}: {len(grade.results)} of {len(self._wanted)} tests")
+    def _resume(self, journal: Journal) -> list[int]:
+        """Gives the places of the submissions that are still to do."""
+        for place, submission in enumerate(self._submissions):
+            if (grade := journal.recall(submission)) and not self._options.restarts:
+                self._book.grades[place] = grade
+        waiting = [place for place, grade in enumerate(self._book.grades) if not grade.is_finished]
+        if done := len(self._submissions) - len(waiting):
+            self._check.note(f"resuming a stopped run, with {plural(done, 'submission')} done; --restart begins anew")
+        return waiting
 
-    def _mark(self, cases: list[Case], student: StudentCompiler) -> list[tuple[str, Finding | None]]:
-        with student.build(cases[0].text or "", cases[0].types) as built:
-            actuals = [built.run(case.input, case.heap_words, self._wanted[case]) for case in cases]
-        return [(case.name, self._finding(case, actual)) for case, actual in zip(cases, actuals, strict=True)]
+    def _mark_all(
+        self,
+        waiting: list[int],
+        paper: Paper,
+        journal: Journal,
+        explain: Callable[[Exception], str],
+        publish: Callable[[], None],
+    ) -> None:
+        settings, progress, grades = self._settings, self._check.progress, self._book.grades
+        jobs = settings.jobs or Machine().jobs
+        if len(waiting) > 1:
+            settings = settings._replace(jobs=1)
+        with ExitStack() as stack:
+            crates = stack.enter_context(closing(Crates(builds=True))) if len(waiting) > 1 else None
+            marker = Marker(paper, settings, crates, self._tick, may_overlap=bool(self._settings.jobs))
+            pool = ThreadPoolExecutor(jobs)
+            stack.callback(pool.shutdown, cancel_futures=True)
+            stack.callback(publish)  # before the wait for the threads, in case we are given no more time
+            stack.callback(self._is_stopped.set)
+            running: dict[Future[None], int] = {
+                pool.submit(self._mark, marker, place, journal, explain): place for place in waiting
+            }
+            while running:
+                for future in wait(running, UPDATE_SECONDS, FIRST_COMPLETED).done:
+                    future.result()
+                    grade = grades[running.pop(future)]
+                    if grade.problem:
+                        progress.say(f"{grade.name}: {grade.problem}")
+                    done = f"{len(grades) - len(running)} of {len(grades)}"
+                    progress.log(f"{grade.name}: {grade.passed} of {plural(len(paper.tests), 'test')} passed ({done})")
+                active = (grades[place] for future, place in running.items() if future.running())
+                states = (
+                    f"{each.name}: {f'{len(each.results)} of {len(paper.tests)} tests' if each.results else 'building'}"
+                    for each in active
+                )
+                progress.show("; ".join([f"{len(grades) - len(running)} of {len(grades)} done", *states]))
+                publish()
 
-    def _finding(self, case: Case, actual: Outcome) -> Finding | None:
-        wanted, ignores_case = self._wanted[case], self._examiner.ignores_case or not case.expected
-        if not (kind := judge(wanted, actual, ignores_case) if actual.ending in ORDERLY else actual.ending):
-            return None
-        finding = Finding(kind, case.name, case.text or "", case.input, case.heap_words, actual=actual, expected=wanted)
-        return replace(finding, cause=evident_cause(wanted, actual))
+    def _mark(self, marker: Marker, place: int, journal: Journal, explain: Callable[[Exception], str]) -> None:
+        submission, grade, started = self._submissions[place], self._book.grades[place], time.monotonic()
+        try:
+            marker.mark(submission, grade)
+        except Exception as error:  # whatever one submission does to us, the rest still get their turn
+            is_known = isinstance(error, CannotRun)
+            grade.needs_attention = not is_known or isinstance(error, NeedsAttention)
+            grade.problem = str(error) if is_known else explain(error)
+        grade.seconds, grade.is_finished = time.monotonic() - started, True
+        if not grade.problem:  # the teacher may mend the machine before resuming
+            journal.record(submission, grade)
 
-
-def short_names(paths: Sequence[str]) -> list[str]:
-    """Each path without what they all share at either end, so that alice/hw3 and bob/hw3 are alice and bob."""
-    parts = [Path(os.path.abspath(path.removesuffix(".zip"))).parts[1:] or ("root",) for path in paths]
-    names = [each[-1] for each in parts]
-    if len(set(names)) < len(set(parts)):
-        start = shared_start(parts)
-        end = shared_start([each[start:][::-1] for each in parts])
-        names = ["/".join(each[start : len(each) - end]) or each[-1] for each in parts]
-    return [f"{name} ({n + 1})" if (n := names[:place].count(name)) else name for place, name in enumerate(names)]
-
-
-def _listed(names: list[str]) -> str:
-    return f"{plural(len(names), 'test')} ({brief(', '.join(names), 300)})"
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[Path]:
-    """The project in a folder or a zip file."""
-    if path.is_dir():
-        yield _project_in(path)
-    elif path.is_file() and zipfile.is_zipfile(path):
-        with scratch_folder() as folder:
-            _unpack(path, folder)
-            try:
-                yield _project_in(folder)
-            except CannotRun as error:
-                raise CannotRun(str(error).replace(str(folder), str(path))) from None
-    else:
-        raise CannotRun(f"{path} is neither a folder nor a zip file" if path.exists() else f"there is no {path}")
-
-
-def _unpack(path: Path, folder: Path) -> None:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = [member for member in archive.infolist() if not _is_left_over(member.filename)]
-            if len(members) > COPIED_FILES or sum(member.file_size for member in members) > COPIED_BYTES:
-                raise CannotRun(f"{path} holds more than {COPIED_FILES:,} files or {COPIED_BYTES >> 30} GiB")
-            for member in members:
-                file = archive.extract(member, folder)  # which keeps every name inside the folder
-                if member.external_attr >> 16 & 0o100:
-                    os.chmod(file, 0o755)
-    except (zipfile.BadZipFile, RuntimeError, EOFError) as error:
-        raise CannotRun(f"{path} cannot be unpacked: {error}") from None
-
-
-def _is_left_over(name: str) -> bool:
-    """An archive loses the times by which cargo would know what is stale."""
-    return bool({"__MACOSX", ".git", "target"} & {*name.split("/")[:-1]})
-
-
-def _project_in(top: Path) -> Path:
-    """Students often wrap their project in a folder or two."""
-    for depth in range(DEEPEST_PROJECT + 1):
-        files = (file for name in PROJECT_FILES for file in top.glob("*/" * depth + name))
-        if projects := sorted({file.parent for file in files if not _is_left_over(str(file.relative_to(top)))}):
-            if len(projects) > 1:
-                found = brief(", ".join(str(project.relative_to(top)) for project in projects), 200)
-                raise CannotRun(f"{top} holds several projects ({found}); name one of them")
-            return projects[0]
-    return top
+    def _tick(self) -> None:
+        if self._is_stopped.is_set():
+            raise KeyboardInterrupt

@@ -1,4 +1,4 @@
-"""A class's marks as a table, as CSV and for Gradescope. docs/checker.md describes the formats."""
+"""A class's marks as a table, as CSV and for Gradescope. docs/classroom.md describes the formats."""
 
 from __future__ import annotations
 
@@ -6,13 +6,16 @@ import csv
 import io
 import json
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import fsum
 
 from compiler.diagnostics import brief, display_width, plural, printable
-from egg_check.reports.findings import Finding
+from egg_check.reports.findings import HEADLINES, Finding
 from egg_check.reports.text import describe
 
-NOT_RUN = "not-run"
+PASS, NOT_RUN = "pass", "not-run"
+FEWEST_UNSEEN = 5  # fewer prove nothing
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
@@ -21,38 +24,91 @@ class Grade:
     name: str
     results: dict[str, Finding | None] = field(default_factory=dict)  # by test; None is a pass
     problem: str = ""  # why the tests that have no result could not be run
+    needs_attention: bool = False  # the problem may not be in the student's code
+    is_finished: bool = False
     notes: list[str] = field(default_factory=list)
+    unseen: list[Finding | None] = field(default_factory=list)  # the results of programs that are not in the suite
+    has_seen_hidden: bool = False  # so its words may hold part of a hidden test
+    student_id: str = ""
+    email: str = ""
+    remarks: list[str] = field(default_factory=list)  # for the teacher to review
     seconds: float = 0
 
     @property
     def passed(self) -> int:
-        return sum(finding is None for finding in self.results.values())
+        return [*self.results.values()].count(None)  # a list, since another thread may be adding to them
 
     def mark(self, test: str) -> str:
-        return NOT_RUN if test not in self.results else finding.kind if (finding := self.results[test]) else "pass"
+        results = self.results
+        return NOT_RUN if test not in results else finding.kind if (finding := results[test]) else PASS
 
     @property
-    def remark(self) -> str:
+    def faults(self) -> str:
         """One line."""
-        kinds = Counter(finding.kind for finding in self.results.values() if finding)
-        return " ".join(self.problem.split()) or ", ".join(f"{n} {kind}" for kind, n in kinds.most_common())
+        if self.problem:
+            return " ".join(f"{'needs attention: ' if self.needs_attention else ''}{self.problem}".split())
+        kinds = Counter(finding.kind for finding in [*self.results.values()] if finding)
+        return ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
 
 
 @dataclass
 class Gradebook:
     tests: list[str]
     grades: list[Grade] = field(default_factory=list)
-    points: float | None = None  # for the whole suite; by default, one for each test
+    points: float | None = None  # for the whole suite; by default, the sum of the weights
+    weights: dict[str, float] = field(default_factory=dict)  # those that are not 1
+    hidden: frozenset[str] = frozenset()
+    unconfined: str = ""  # if it was so, a sentence that says why
+    notes: list[str] = field(default_factory=list)
 
-    def score(self, passed: int) -> float:
-        return round(passed * self.points / len(self.tests), 4) if self.points else passed
+    def weight(self, test: str) -> float:
+        return self.weights.get(test, 1)
+
+    def worth(self, tests: list[str], digits: int = 4) -> float:
+        weight, whole = fsum(map(self.weight, tests)), fsum(map(self.weight, self.tests))
+        worth = round(weight * self.points / whole if self.points and whole else weight, digits)
+        return int(worth) if worth.is_integer() else worth
+
+    def score(self, grade: Grade) -> float:
+        return self.worth([test for test in self.tests if grade.mark(test) == PASS])
+
+    def max_scores(self) -> dict[str, float]:
+        """They add up to the whole: the last test that counts takes up what rounding leaves."""
+        shares = {test: self.worth([test], 10) for test in self.tests}
+        if self.points and (counted := [test for test in self.tests if shares[test]]):
+            shares[counted[-1]] = self.points - sum(shares[test] for test in counted[:-1])
+        return shares
+
+    def is_whole(self, grade: Grade) -> bool:
+        """Whether it has all the results that it will get."""
+        return grade.is_finished or bool(grade.problem) or 0 < len(self.tests) == len(grade.results)
+
+    def faults(self, grade: Grade) -> str:
+        if self.is_whole(grade):
+            return grade.faults
+        left = f"not finished: {len(self.tests) - len(grade.results)} {NOT_RUN}" if self.tests else "not finished"
+        return ", ".join(filter(None, [left, grade.faults]))
+
+    def to_review(self, grade: Grade) -> list[str]:
+        """What changes no mark, but a person should look at."""
+        tried, failed = len(grade.unseen), sum(map(bool, grade.unseen))
+        if tried < FEWEST_UNSEEN or grade.passed / len(self.tests) - (tried - failed) / tried < 0.5:
+            return grade.remarks
+        share = "the suite" if grade.passed == len(self.tests) else f"{grade.passed} of {len(self.tests)} tests"
+        return [f"passes {share}, fails {failed} of {tried} others", *grade.remarks]
 
 
 def as_table(book: Gradebook) -> str:
     rows = [("submission", "passed", "score", "faults")]
     for grade in book.grades:
-        remark = "could not be run" if grade.problem else grade.remark
-        rows.append((brief(grade.name), f"{grade.passed}/{len(book.tests)}", f"{book.score(grade.passed):g}", remark))
+        faults = book.faults(grade)
+        if grade.problem:
+            faults = (
+                f"needs attention: {grade.problem.splitlines()[0]}" if grade.needs_attention else "could not be run"
+            )
+        remark = "; ".join(filter(None, [faults, *(f"review: {each}" for each in book.to_review(grade))]))
+        figures = f"{grade.passed}/{len(book.tests)}", f"{book.score(grade):g}"
+        rows.append((brief(grade.name), *figures, brief(remark, 400)))
     first, second, third = (max(display_width(row[column]) for row in rows) for column in range(3))
     lines = [
         f"{name}{' ' * (first - display_width(name))}  {passed:>{second}}  {score:>{third}}  {remark}".rstrip()
@@ -62,45 +118,70 @@ def as_table(book: Gradebook) -> str:
 
 
 def class_summary(book: Gradebook) -> str:
-    perfect = sum(grade.passed == len(book.tests) for grade in book.grades)
-    broken = sum(bool(grade.problem) for grade in book.grades)
-    text = f"{plural(len(book.grades), 'submission')}, {perfect} with every test passed"
-    return text + f", {broken} that could not be run" * bool(broken)
+    whole = [grade for grade in book.grades if book.is_whole(grade)]
+    attended = sum(grade.needs_attention for grade in whole)
+    counts = {
+        "that could not be run": sum(bool(grade.problem) for grade in whole) - attended,
+        f"that need{'s' if attended == 1 else ''} attention": attended,
+        "to review": sum(bool(book.to_review(grade)) for grade in whole),
+        "not finished": len(book.grades) - len(whole),
+    }
+    perfect = sum(grade.passed == len(book.tests) for grade in whole)
+    parts = [plural(len(whole), "submission"), f"{perfect} with every test passed"]
+    return ", ".join(parts + [f"{count} {what}" for what, count in counts.items() if count])
 
 
 def as_csv(book: Gradebook) -> str:
     """Excel reads UTF-8 only after a byte-order mark, which ASCII can do without."""
+    optional: dict[str, Callable[[Grade], str]] = {  # no test's name has a space
+        "student id": lambda grade: grade.student_id,
+        "email address": lambda grade: grade.email,
+        "to review": lambda grade: "; ".join(book.to_review(grade)),
+        "not confined": lambda grade: book.unconfined,
+    }
+    extras = {title: cell for title, cell in optional.items() if any(map(cell, book.grades))}
     file = io.StringIO()
     writer = csv.writer(file)
-    writer.writerow(["submission", "passed", "tests", "score", "faults", *map(_as_text, book.tests)])
+    writer.writerow(["submission", "passed", "tests", "score", "faults", *map(_as_text, book.tests), *extras])
     for grade in book.grades:
-        figures = grade.passed, len(book.tests), f"{book.score(grade.passed):.10g}"
-        remark = _as_text(brief(grade.remark, 500))
-        writer.writerow([_as_text(grade.name), *figures, remark, *map(grade.mark, book.tests)])
+        figures = grade.passed, len(book.tests), f"{book.score(grade):.10g}"
+        faults, more = _as_text(brief(book.faults(grade), 500)), (_as_text(cell(grade)) for cell in extras.values())
+        writer.writerow([_as_text(grade.name), *figures, faults, *map(grade.mark, book.tests), *more])
     text = file.getvalue()
     return text if text.isascii() else f"\ufeff{text}"
 
 
 def as_gradescope(book: Gradebook, grade: Grade) -> str:
-    def entry(test: str) -> dict[str, object]:
-        finding, is_passed = grade.results.get(test), grade.mark(test) == "pass"
+    """The student reads this, so it quotes nothing of a hidden test, nor anything said after the compiler saw one."""
+
+    def entry(test: str, max_score: float) -> dict[str, object]:
+        finding, is_passed, is_hidden = grade.results.get(test), grade.mark(test) == PASS, test in book.hidden
+        failure = "not run" if not finding else HEADLINES[finding.kind] if is_hidden else describe(finding)
         return {
             "name": printable(test),
-            "score": book.score(int(is_passed)),
-            "max_score": book.score(1),
+            "score": max_score if is_passed else 0,
+            "max_score": max_score,
             "status": "passed" if is_passed else "failed",
-            "output": describe(finding) if finding else "" if is_passed else "not run",
-        }
+            "output": "" if is_passed else failure,
+        } | ({"visibility": "hidden"} if is_hidden else {})
 
-    lines = [f"{grade.passed} of {plural(len(book.tests), 'test')} passed", *grade.notes, *grade.problem.splitlines()]
+    visible = [test for test in book.tests if test not in book.hidden]
+    passed = sum(grade.mark(test) == PASS for test in visible)
+    lines = [f"{passed} of {plural(len(visible), 'visible test' if book.hidden else 'test')} passed", *grade.notes]
+    if grade.needs_attention:
+        lines.append("needs attention: this is not a mark for your code; please tell your teacher")
+    lines += grade.problem.splitlines() if not grade.has_seen_hidden else ()
+    if not book.is_whole(grade) and not grade.has_seen_hidden:
+        lines.append("grading was stopped before its end, and the remaining tests were not run")
     document = {
-        "score": book.score(grade.passed),
+        "score": book.score(grade),
         "execution_time": round(grade.seconds),
-        "output": "\n".join(map(printable, lines)),
+        "output": "\n".join(map(printable, filter(None, [*lines, book.unconfined]))),
         "output_format": "text",
         "test_output_format": "text",
         "test_name_format": "text",
-        "tests": [entry(test) for test in book.tests],
+        "stdout_visibility": "hidden",
+        "tests": [entry(*each) for each in book.max_scores().items()],
     }
     return json.dumps(document, indent=2) + "\n"
 

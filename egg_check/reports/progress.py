@@ -8,7 +8,7 @@ import time
 
 from compiler.diagnostics import printable
 
-LOG_SECONDS = 10
+LOG_SECONDS = 5
 
 
 class Progress:
@@ -27,6 +27,12 @@ class Progress:
         elif time.monotonic() - self._logged >= LOG_SECONDS:
             self._logged = time.monotonic()
             self._write(f"{printable(status)}\n")
+
+    def log(self, event: str) -> None:
+        """On a terminal, the line of `show` already tells of it."""
+        if not self._is_terminal:
+            self._logged = time.monotonic()
+            self._write(f"{printable(event)}\n")
 
     def clear(self) -> None:
         if self._is_shown:

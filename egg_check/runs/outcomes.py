@@ -39,6 +39,10 @@ class CannotRun(Exception):
     """The check itself cannot be made. The message gives the cause, and the cure if one is known."""
 
 
+class NeedsAttention(CannotRun):
+    """The fault may well not be in the student's code, so a person must look before a mark is given."""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """What a compiler did with a program and an input, or what a suite or our compiler says that it should do."""

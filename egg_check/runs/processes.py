@@ -14,6 +14,7 @@ from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from subprocess import Popen, TimeoutExpired
+from typing import Protocol
 
 from egg_check.runs.machine import Machine
 from egg_check.runs.outcomes import Ending, Outcome
@@ -27,11 +28,18 @@ TICK_SECONDS = 0.05
 MOST_SWEEPS = 50
 
 Tick = Callable[[], None]
-Wrapper = Callable[[Sequence[str], Path | None], Sequence[str]]  # from a command and its folder to what is started
 
 _MARK = "EGG_CHECK"
 _DEADLY = ("ILL", "TRAP", "ABRT", "BUS", "FPE", "KILL", "SEGV", "PIPE", "ALRM", "TERM", "XCPU", "XFSZ", "SYS")
 _CRASHES = [signal.Signals[f"SIG{name}"] for name in _DEADLY]
+
+
+class Confinement(Protocol):
+    def command(self, command: Sequence[str], folder: Path | None) -> Sequence[str]:
+        """What to start in place of the command."""
+
+    def check(self, outcome: Outcome) -> None:
+        """Raises if the outcome is that of the sandbox itself."""
 
 
 class _OutOfBounds(Exception):
@@ -49,13 +57,19 @@ class Runner:
         self._tick = tick
         self._environment = {**environment, _MARK: os.urandom(8).hex()}
         self._is_stopped = threading.Event()
-        self._wrap: Wrapper = lambda command, folder: command
+        self._sandbox: Confinement | None = None
         self.memory_bytes = _machine().job_bytes
 
-    def branch(self, variables: Mapping[str, str], wrap: Wrapper | None = None) -> Runner:
-        """One with more in its environment, and perhaps a sandbox. It stops and is swept with this one."""
+    def branch(self, variables: Mapping[str, str]) -> Runner:
+        """One with more in its environment. It stops and is swept with this one."""
         branch = copy.copy(self)
-        branch._environment, branch._wrap = {**self._environment, **variables}, wrap or self._wrap
+        branch._environment = {**self._environment, **variables}
+        return branch
+
+    def confined(self, environment: Mapping[str, str], sandbox: Confinement) -> Runner:
+        """A branch with no variables but these."""
+        branch = copy.copy(self)
+        branch._environment, branch._sandbox = {**environment, _MARK: self._environment[_MARK]}, sandbox
         return branch
 
     def run(
@@ -72,13 +86,14 @@ class Runner:
         program that `cargo run` starts, which takes cargo's place.
         """
         output, errors = bytearray(), bytearray()
+        command = self._sandbox.command(command, folder) if self._sandbox else command
         with ExitStack() as stack:
             (out, childs_out), (err, childs_err) = (map(above_standard_streams, os.pipe()) for _ in range(2))
             stack.callback(os.close, out)
             stack.callback(os.close, err)
             try:
                 process = stack.enter_context(
-                    child(self._wrap(command, folder), fds, childs_out, True, childs_err, folder, self._environment)
+                    child(command, fds, childs_out, True, childs_err, folder, self._environment)
                 )
             finally:
                 os.close(childs_out)
@@ -95,7 +110,10 @@ class Runner:
         number = status - 128 if status - 128 in _CRASHES else -status  # a shell reports its child's death so
         if number > 0:
             return Outcome("signal", _text(output), f"{signal_name(number)}\n{_text(errors)}".strip())
-        return Outcome("error" if status else "value", _text(output), _text(errors))
+        outcome = Outcome("error" if status else "value", _text(output), _text(errors))
+        if self._sandbox:
+            self._sandbox.check(outcome)
+        return outcome
 
     def stop(self) -> None:
         self._is_stopped.set()

@@ -12,6 +12,9 @@ class Settings(NamedTuple):
     run_seconds: float = 10
     build_seconds: float = 30
     jobs: int | None = None  # by default, one for each processor if that is safe
+    confine: bool = False
+    shared: tuple[str, ...] = ()  # paths that confined code may read, besides the system's and the tools'
+    private: tuple[str, ...] = ()  # real paths that it must not, even if they lie among those
 
 
 class Request(NamedTuple):

@@ -43,6 +43,28 @@ def config_files(folder: Path) -> list[Path]:
     return [file for name in ("config", "config.toml") if os.path.isfile(file := folder / name)]
 
 
+def inherited_configs(place: Path) -> list[Path]:
+    """Those that apply to a project that stands there, the nearest last."""
+    folders = dict.fromkeys([home(), *(parent / ".cargo" for parent in reversed(place.parents))])
+    return [file for folder in folders for file in config_files(folder)]
+
+
+def sources(configs: list[Path]) -> dict[str, Table]:
+    """What they put in the place of crates.io, with whole paths."""
+    found: dict[str, Table] = {}
+    for file in configs:
+        for name, source in read_table(file, "source").items():
+            paths = table_in(source).keys() & {"directory", "local-registry"}
+            whole = {key: os.path.normpath(file.parent.parent / str(source[key])) for key in paths}
+            found[name] = found.get(name, {}) | table_in(source) | whole
+    return found
+
+
+def is_vendor_folder(path: Path) -> bool:
+    crates = [*path.glob("[!.]*/Cargo.toml")] if os.path.isdir(path) else []
+    return bool(crates) and all(file.with_name(".cargo-checksum.json").is_file() for file in crates)
+
+
 def is_target_folder(path: Path) -> bool:
     """As opposed to a module of that name."""
     signs = (path.parent / "Cargo.toml", path / "CACHEDIR.TAG", path / ".rustc_info.json")

@@ -15,16 +15,17 @@ from queue import SimpleQueue
 from typing import TypeVar
 
 from egg_check.runs.machine import MOST_JOBS, Machine
-from egg_check.runs.outcomes import CannotRun, Outcome
+from egg_check.runs.outcomes import CannotRun, NeedsAttention, Outcome
 from egg_check.runs.processes import Tick
 from egg_check.runs.settings import Settings
 from egg_check.student import short_cut
 from egg_check.student.built import Built, program_in
 from egg_check.student.copies import Copy, Original
+from egg_check.student.crates import Crates
 from egg_check.student.macos import port_from_macos
 from egg_check.student.messages import is_cargo_failure, own_words, summary_of
 from egg_check.student.recipes import Recipe, course_recipes, custom_recipe
-from egg_check.student.workshop import NeedsAttention, Workshop
+from egg_check.student.workshop import Workshop
 from runtime.host import host
 
 SIMPLEST_PROGRAMS = ("(add1 41)", "42")
@@ -50,6 +51,7 @@ class StudentCompiler:
         programs: int | None = None,
         tick: Tick = lambda: None,
         earlier: StudentCompiler | None = None,
+        crates: Crates | None = None,
     ) -> None:
         host()
         self.settings = settings
@@ -61,7 +63,7 @@ class StudentCompiler:
         with ExitStack() as stack:
             self._workshop: Workshop = stack.enter_context(closing(Workshop(self._original, settings, tick)))
             self.notes = self._workshop.notes
-            first = self._workshop.first_copy(earlier._workshop.target if earlier else None)
+            first = self._workshop.first_copy(earlier._workshop.target if earlier else None, crates)
             simplest, outcome = self._choose_recipe(first)
             if (programs is None or programs >= PROGRAMS_FOR_A_SHORT_CUT) and not host().emulator:
                 self._find_short_cut(first, simplest, outcome)

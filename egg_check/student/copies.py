@@ -18,6 +18,7 @@ from egg_check.suites.reading import PROJECT_FILES, TEST_FOLDERS
 
 COPIED_FILES = 20_000
 COPIED_BYTES = 1 << 30
+CARGO_SECONDS = 600  # for the first build, in which cargo may fetch and compile the dependencies
 _INHERITED = (".cargo", *cargo.TOOLCHAIN_FILES)  # cargo looks for these in every folder above
 _BUILT = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"!<arch>")  # how objects, executables and archives begin
 _LONG_AGO = 1e9
@@ -51,7 +52,7 @@ class Copy:
     top: Path
     folder: Path  # of the project
     runner: Runner  # every command of the student's is started by this, which has their environment and sandbox
-    cargo_seconds: float = 600  # for the first build, in which cargo may fetch and compile the dependencies
+    cargo_seconds: float = CARGO_SECONDS
 
     def shell(self, line: str, seconds: float) -> Outcome:
         return self.runner.run(["sh", "-c", line], seconds, self.folder, cargo_seconds=self.cargo_seconds)

@@ -27,7 +27,8 @@ _LINKER = re.compile(
     re.MULTILINE,
 )
 _LINKER_GAVE_UP = re.compile(r"^(?:error: linking with|collect2: |\S*\bld(?:\.\w+)?: (?!warning|NOTE)).*", re.M)
-_CARGO_FAILED = re.compile(r"^error: (?:could not compile|failed to (?:get|parse|select|load)|no matching pack)", re.M)
+_NO_CRATE = re.compile(r"^error: (?:failed to (?:get|select|load|download)|no matching pack)", re.MULTILINE)
+_NOT_COMPILED = re.compile(r"^error: (?:could not compile|failed to parse|failed to run custom build)", re.MULTILINE)
 
 
 def own_words(message: str) -> str:
@@ -52,7 +53,11 @@ def build_failure(step: Outcome, otherwise: Ending) -> Outcome:
 
 def is_cargo_failure(failure: Outcome) -> bool:
     """Whether the compiler itself was not built."""
-    return bool(_CARGO_FAILED.search(failure.message))
+    return lacks_a_crate(failure) or bool(_NOT_COMPILED.search(failure.message))
+
+
+def lacks_a_crate(failure: Outcome) -> bool:
+    return bool(_NO_CRATE.search(failure.message))
 
 
 def summary_of(failure: Outcome) -> str:

@@ -86,6 +86,13 @@ def custom_recipe(command: str, project: Path, copy: Path) -> Recipe:
     return Recipe("the --build command", ".egg-check", _WORD.sub(anchor, command), is_custom=True)
 
 
+def named_files(command: str, project: Path) -> list[Path]:
+    """Those outside the project that a user's command names."""
+    words = (word.strip("\"'").replace("\\ ", " ") for word in _WORD.findall(command))
+    paths = (Path(os.path.abspath(word)) for word in words if "/" in word or "." in word)
+    return [path for path in paths if os.path.exists(path) and not project.is_relative_to(path)]
+
+
 def course_recipes(copy: Copy) -> Iterator[Recipe]:
     """Those that may fit this project, the likeliest first. A Makefile that make cannot use comes last, to say why.
 

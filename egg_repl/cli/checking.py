@@ -54,11 +54,18 @@ def add_build_arguments(parser: argparse.ArgumentParser) -> None:
     add("--jobs", type=int, choices=range(1, 65), metavar="N", help=jobs)
 
 
+def add_share_argument(parser: argparse.ArgumentParser) -> None:
+    share = "let confined code read this file or folder"
+    parser.add_argument("--share", action="append", default=[], metavar="PATH", help=share)
+
+
 def add_check_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", nargs="?", default=".", metavar="DIR", help="the compiler's project (default: this folder)")
     add("--suite", metavar="PATH", help="a folder or a file of tests, in place of the project's own")
     add_build_arguments(parser)
+    add("--confine", action="store_true", help="keep the project's code from your files and from the network")
+    add_share_argument(parser)
     add("--seed", type=int, metavar="N", help="repeats an earlier run")
     add_report_arguments(parser)
 
@@ -79,7 +86,10 @@ def request_of(folder: str, options: argparse.Namespace, seed: int | None = None
             setattr(options, name, value)
     if config and config.folder == os.path.abspath(folder):
         suite = suite or config.suite
-    settings = Settings(options.build, options.timeout, options.build_timeout, options.jobs)
+    settings = Settings(options.build, options.timeout, options.build_timeout, options.jobs, bool(options.confine))
+    if missing := [path for path in options.share if not os.path.exists(path)]:
+        raise CannotRun(f"--share: there is no {missing[0]}")
+    settings = settings._replace(shared=tuple(map(os.path.abspath, options.share)))
     return Request(folder, options.dialect, seed, settings, suite)
 
 

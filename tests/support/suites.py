@@ -1,5 +1,6 @@
 """Course suites to check compilers with, and compilers that misbehave to order."""
 
+import csv
 import json
 import shlex
 import sys
@@ -60,3 +61,14 @@ def kinds(findings):
 
 def tree_state(folder):
     return {path: (path.lstat().st_mtime_ns, path.is_file() and path.read_bytes()) for path in folder.rglob("*")}
+
+
+def script_files(prefix=""):
+    """Those of a project whose Makefile builds with SCRIPTED. None has a run bit."""
+    return {f"{prefix}Makefile": "tests/%.run: tests/%.snek\n\t./cc.sh $< $@\n", f"{prefix}cc.sh": SCRIPTED}
+
+
+def marks_of(suite, *arguments, **options):
+    """The rows of `egg grade --csv` by name, standard output and standard error."""
+    _, output, errors = command("egg", "grade", suite, *arguments, "--csv", marks := suite.parent / "m.csv", **options)
+    return {row["submission"]: row for row in csv.DictReader(marks.read_text("utf-8-sig").splitlines())}, output, errors

@@ -10,7 +10,7 @@ from support import command
 from support.naive import naive_project
 from support.suites import SCRIPTED, SCRIPTED_BUILD, tree_state, write, write_suite
 
-from egg_check.grade import short_names
+from egg_check.grading.roster import read_roster
 from egg_check.reports.grades import Grade, Gradebook, as_csv
 
 
@@ -37,7 +37,6 @@ def test_a_class(tmp_path, suite):
     files = "--csv", tmp_path / "marks.csv", "--gradescope", tmp_path / "results"
     status, output, errors = command("egg", "grade", suite, *submissions, *files)
     assert (status, tree_state(folder)) == (1, before)
-    assert "unconfined" in errors
     assert "several projects (a, b)" in errors
     assert output == (
         "submission  passed  score  faults\n"
@@ -47,9 +46,9 @@ def test_a_class(tmp_path, suite):
         "dee            4/4     10\n"
         "empty          0/4      0  could not be run\n"
         "notes.txt      0/4      0  could not be run\n"
-        "two            0/4      0  could not be run\n"
+        f"two            0/4      0  needs attention: {folder}/two holds several projects (a, b); name one of them\n"
         "gone           0/4      0  could not be run\n"
-        "\n8 submissions, 2 with every test passed, 5 that could not be run\n"
+        "\n8 submissions, 2 with every test passed, 4 that could not be run, 1 that needs attention\n"
     )
     header, bob, _, cy, *_ = csv.reader((tmp_path / "marks.csv").read_text().splitlines())
     assert header == ["submission", "passed", "tests", "score", "faults", "sum", "at_most", "unbound", "mistyped"]
@@ -142,4 +141,4 @@ def test_csv_cells_stay_text():
     ],
 )
 def test_submissions_get_short_names_of_their_own(paths, names):
-    assert short_names(paths) == names
+    assert [submission.name for submission in read_roster(paths)] == names

@@ -1,0 +1,93 @@
+"""What every submission is asked: the suite's tests that can be marked, and some programs that nobody has seen."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from random import Random
+
+from compiler.diagnostics import brief, plural
+from compiler.dialects import DIALECTS, Dialect
+from compiler.dialects.built_in import BASE
+from egg_check.generate.generator import Generator
+from egg_check.generate.grammar import TOPICS
+from egg_check.generate.trees import walk
+from egg_check.generate.vocabulary import Lacks, Vocabulary
+from egg_check.judge.check import Check
+from egg_check.judge.verdicts import Examiner, why_unusable
+from egg_check.oracle.answers import Oracle
+from egg_check.runs.outcomes import ORDERLY, CannotRun, Outcome
+from egg_check.suites.cases import Case
+
+UNSEEN_PROGRAMS = 20
+LARGEST_UNSEEN_NUMBER = 1 << 20  # they ask whether there is a compiler at all, and leave its corners to `egg fuzz`
+_MOST_ATTEMPTS = 1000
+
+Tests = dict[Case, Outcome]  # with what is wanted of each
+
+
+@dataclass(frozen=True)
+class Paper:
+    tests: Tests
+    hidden: frozenset[str]  # names
+    unseen: Tests
+    ignores_case: bool
+
+
+def set_paper(check: Check, cases: list[Case], hidden: frozenset[str]) -> Paper:
+    examiner = Examiner(check.suite, check.dialect, check.reference, check.is_inferred)
+    if not (tests := dict(_vetted(check, examiner, cases))):
+        raise CannotRun(f"{check.suite.folder} has no test that can be marked")
+    unseen = unseen_programs(check.dialect, [*tests], Random(check.report.seed))
+    return Paper(tests, hidden, unseen, examiner.ignores_case)
+
+
+def _vetted(check: Check, examiner: Examiner, cases: list[Case]) -> Iterator[tuple[Case, Outcome]]:
+    """The suite decides each mark. Our compiler only warns of expectations that it disputes, or stands in for none."""
+    disputed, left_out = [], []
+    for number, case in enumerate(cases, 1):
+        check.progress.show(f"checking the suite: {number} of {len(cases)} tests")
+        ours = None if why_unusable(case) else examiner.answer(case)
+        if not ours or (not case.expected and (ours.is_open or ours.ending not in ORDERLY)):
+            left_out.append(case.name)
+            continue
+        if case.expected and examiner.is_right(case.expected, ours) is False:
+            disputed.append(case.name)
+        yield case, case.expected or ours
+    if left_out:
+        check.note(f"left out {_listed(left_out)}; the program cannot be read or run, or has no settled answer")
+    if disputed:
+        check.note(
+            f"egg disputes {_listed(disputed)}; the marks follow the suite, and `egg test --reference` shows why"
+        )
+
+
+def _listed(names: list[str]) -> str:
+    return f"{plural(len(names), 'test')} ({brief(', '.join(names), 300)})"
+
+
+def unseen_programs(dialect: Dialect, cases: Sequence[Case], random: Random) -> Tests:
+    """Small ones that give a value. They use only forms that the suite does, and none that students design."""
+    used = {word for case in cases for word in re.findall(r"[^\s()]+", re.sub(r";.*", "", case.text or ""))}
+    allowed = (used & DIALECTS[BASE].keywords) - {"input"}
+    vocabulary = Vocabulary(dialect, without=tuple(dialect.keywords - allowed))
+    oracle = Oracle(vocabulary, is_guess=True, knows_range=False)
+    texts = {case.text for case in cases}
+    tests: Tests = {}
+    for _ in range(_MOST_ATTEMPTS):
+        try:
+            forms = Generator(vocabulary, {TOPICS["base"]: 1}, random).program(random.uniform(4, 12))
+        except Lacks:
+            continue
+        parts = [*walk(forms)]
+        is_small = all(abs(part) < LARGEST_UNSEEN_NUMBER for part in parts if isinstance(part, int))
+        trial = oracle.valid(forms) if is_small and isinstance(forms[-1], tuple) else None
+        if not trial or trial.wanted.ending != "value" or trial.wanted.alternative or oracle.text(forms) in texts:
+            continue
+        if all(wanted.output != trial.wanted.output for wanted in tests.values()):  # so that no one guess does well
+            texts.add(text := oracle.text(trial.forms))
+            tests[Case(f"unseen_{len(tests) + 1}", cases[0].path, text)] = trial.wanted
+        if len(tests) == UNSEEN_PROGRAMS:
+            break
+    return tests
