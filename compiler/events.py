@@ -25,7 +25,9 @@ class Event(IntEnum):
     RESUME = 7  # slots, function: a generator starts, or goes on
     BIND = 8  # slot, -: a variable's new value, or its box
     RETURN = 9  # the value of the last CALL, or of a generator's turn
-    FETCH = 10  # Gives the value at the address that follows.
+    FETCH = 10  # Gives the value at the address that follows. In a test, that counts from the running call's slots.
+    TEST = 11  # Gives whether a breakpoint's test is wanted before the next STEP. If so, nothing is observed until...
+    TESTED = 12  # ...its value
 
 
 def event_word(event: Event, count: int = 0, number: int = 0) -> int:

@@ -17,6 +17,7 @@ from compiler.pipeline import Options
 from compiler.reader import check_size
 from compiler.source import Source, Span
 from egg_repl.commands import COMMANDS, SPLITTER, Shell, dispatch, with_hint
+from egg_repl.commands.registry import Invocation
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.history import History, Typed
 from egg_repl.engine.result_builder import ListenerError, ResultBuilder
@@ -270,3 +271,8 @@ def dialect_of(session: Session) -> Dialect:
 def engine_of(session: Session) -> Engine:
     """For the kernel's debugger. It is no part of the public API."""
     return session._engine
+
+
+def invoke(session: Session, name: str, action: Callable[[Invocation], None], listener: Listener) -> None:
+    """Does a command's work with no operand, for `egg debug`. It is no part of the public API."""
+    session._guard(lambda out: action(Invocation(name, Source("", "").whole(), session._shell, out)), listener)

@@ -1,4 +1,4 @@
-"""A file that is compiled whole, with no session: the work of `egg run`, `build`, `asm` and `check`.
+"""A file that is compiled whole, with no session: the work of `egg run`, `debug`, `build`, `asm` and `check`.
 
 Each imports only what it needs, since a start takes time, and `asm` and `check` work where nothing can run.
 """
@@ -31,6 +31,7 @@ from runtime.memory_file import MemoryFile
 from runtime.standalone import children_seconds, run_standalone
 
 if TYPE_CHECKING:
+    from egg_repl.engine.replay.scene import Scene
     from egg_repl.engine.runner import Run, Runner
 
 
@@ -98,6 +99,34 @@ class WholeProgram:
             if text := self._explain(Run(program, executable, mailbox, status), seconds):
                 write_error(text)
         return status
+
+    def trace(self) -> None:
+        """Writes its calls to standard error, from a silent run that is given a few seconds at most."""
+        from egg_repl.engine.replay.trace import trace
+        from egg_repl.results import Listener
+        from egg_repl.views.calls import trace_tree
+
+        calls, report = trace(self._scene(), [], Listener(), is_timed=True)
+        write_error(trace_tree(calls, None).text)
+        if report.was_interrupted:
+            raise KeyboardInterrupt
+        if report.value is None and not report.failure:
+            write_error("note: the trace stops here, before the program's end")
+
+    def debug(self) -> int:
+        """Talks to the person at standard input, or to a script that is piped there. Gives the exit status."""
+        scene = self._scene()
+        from egg_repl.terminal.prompt import debug_alone
+
+        return debug_alone(scene)
+
+    def _scene(self) -> Scene:
+        compile_program(self.source, self.dialect, Options(optimise=False))  # which rejects what a cell may do
+        parse_input(self.input or "false", self.dialect)
+        host()
+        from egg_repl.engine.replay.scene import Scene
+
+        return Scene(self._runner(), parse_program(self.source.whole(), self.dialect))
 
     def _explain(self, run: Run, seconds: float) -> str:
         """What the program has not said itself: all of an interrupt, and what follows the error of a failure."""

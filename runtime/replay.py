@@ -20,6 +20,8 @@ REQUEST_FIELDS = (
     "is_profile",
     "is_stepped",  # so it can stop only at a step
     "evaluates",  # at the stop, BEGIN returns again
+    "is_timed_from_start",  # a trace, too
+    "shows_closures",  # with their code, and what they captured
     "mark_words",  # a bitmap follows the request, of points or of functions
     "address_count",  # then the addresses whose values to report at the stop
 )

@@ -37,15 +37,15 @@ class Record:
 
     def _find_pauses(self, node: Expr) -> bool:
         pauses = isinstance(node, syntax.Yield)
-        for child in _children(node):
+        for child in children(node):
             pauses |= self._find_pauses(child)
         if pauses:
             self.pausing.add(node)
         return pauses
 
     def _find_own(self, node: Expr, is_used: bool) -> None:
-        children = list(_children(node))
-        last = max([position for position, child in enumerate(children) if child in self.pausing], default=0)
+        parts = list(children(node))
+        last = max([position for position, child in enumerate(parts) if child in self.pausing], default=0)
         unused: list[Expr] = []
         match node:
             case syntax.Yield():
@@ -71,10 +71,10 @@ class Record:
                     self._keep([node.variable, position, *([] if fixed_source(node) else [source])])
                 unused = [node.body]
             case _:  # a call's own field is for its head
-                waiting = [child for child in children[:last] if not isinstance(child, syntax.Constant)]
+                waiting = [child for child in parts[:last] if not isinstance(child, syntax.Constant)]
                 self._keep([node, *waiting] if isinstance(node, syntax.Apply) else [*waiting])
         ignored = set(unused)
-        for child in children:
+        for child in parts:
             if child in self.pausing:
                 self._find_own(child, child not in ignored)
 
@@ -97,7 +97,7 @@ def _name(holder: Variable | Expr) -> str:
     return holder.name if isinstance(holder, Variable) else "(waiting)"
 
 
-def _children(node: Expr) -> Iterator[Expr]:
+def children(node: Expr) -> Iterator[Expr]:
     """The expressions directly inside this one that run in the same function, in the order in which they run."""
     for name in [field.name for field in fields(node)]:
         part = getattr(node, name)

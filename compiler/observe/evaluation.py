@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from compiler.diagnostics import CompileError
@@ -16,12 +16,18 @@ from compiler.observe.points import observe
 from compiler.parse import accepted
 from compiler.source import Span
 
+Rewrite = Callable[[Span, list[Expr]], Expr]  # from the place and the expressions of some code to what runs
 
-def evaluation(span: Span, addresses: Mapping[str, int], names: Names, serials: Iterator[int]) -> Function:
+
+def evaluation(
+    span: Span, addresses: Mapping[str, int], names: Names, serials: Iterator[int], rewrite: Rewrite
+) -> Function:
     """The function EVALUATION: expressions, whose variables start with the values at these addresses."""
     unit = accepted(_EvaluationParser(span, addresses, names, serials))
     assert unit.main
-    return replace(unit.main, name=EVALUATION)
+    let = unit.main.body
+    assert isinstance(let, syntax.Let)
+    return replace(unit.main, name=EVALUATION, body=replace(let, body=rewrite(span, unit.steps)))
 
 
 class _EvaluationParser(UnitParser):
@@ -40,5 +46,6 @@ class _EvaluationParser(UnitParser):
                 raise CompileError("Invalid expression: nothing can be defined in a debugger", form.span)
         if not self.forms:
             raise CompileError("Invalid expression: there is none")
-        body = syntax.Sequence(span, [self.expr(form) for form in self.forms])
+        self.unit.steps = [self.expr(form) for form in self.forms]
+        body = syntax.Sequence(span, self.unit.steps)
         self.unit.main = Function(span, syntax.MAIN, [], syntax.Let(span, bindings, body), uses)

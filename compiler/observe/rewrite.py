@@ -20,6 +20,8 @@ from compiler.dialects import Dialect
 from compiler.events import EVENT_VALUES, Event
 from compiler.front import syntax
 from compiler.front.syntax import Expr, Function, Variable
+from compiler.layout import NIL_WORD
+from compiler.observe import entry
 from compiler.observe.points import Binding, Detail, Point, after, before, observe
 from compiler.source import Span
 
@@ -37,6 +39,7 @@ class Observer:
         self.named, self.global_names = named, globals_
         self.functions: dict[int, Function] = {}
         self.points: dict[int, Point] = {}
+        self.tests: Mapping[Span, str] = {}  # the functions that say whether the breakpoints at these steps count
         self._copies: dict[Function, Function] = {}
 
     def copy(self, function: Function) -> Function:
@@ -115,7 +118,11 @@ class _Rewriter:
         if self.detail is not Detail.STEPS or isinstance(node, _GROUPS):
             return self.form(node, tail)
         last, self.row = self.row, node.span.source.row(node.span.start)
-        return before(self.point(Event.STEP, node.span, opens_line=last != self.row), self.form(node, tail))
+        events = self.point(Event.STEP, node.span, opens_line=last != self.row)
+        if last != self.row and (test := self.observer.tests.get(span := node.span)):
+            tested = observe(span, Event.TESTED, values=[entry.call(span, test)])
+            events.insert(0, syntax.If(span, observe(span, Event.TEST), tested, syntax.Constant(span, NIL_WORD)))
+        return before(events, self.form(node, tail))
 
     def operand(self, node: Expr, tail: bool = False) -> Expr:
         if isinstance(node, _ATOMS):

@@ -36,8 +36,12 @@ def add_compiler_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add_dialect_option(parser)
     add("-O", dest="level", choices="01", default="1", metavar="0|1", help="-O0 gives the plain translation")
+    add_heap_option(parser)
+
+
+def add_heap_option(parser: argparse.ArgumentParser) -> None:
     limit = "the cap on live data, such as 64M (default: 1G)"
-    add("--heap-limit", type=size_in_bytes, default=DEFAULT_HEAP_BYTES, metavar="SIZE", help=limit)
+    parser.add_argument("--heap-limit", type=size_in_bytes, default=DEFAULT_HEAP_BYTES, metavar="SIZE", help=limit)
 
 
 def add_program_arguments(parser: argparse.ArgumentParser) -> None:

@@ -14,6 +14,7 @@ from egg_repl import VERSION
 from egg_repl.cli import subcommands
 from egg_repl.cli.common import run_command
 
+_MIXED = ("run", "debug", "check", "grade", "explain")  # only there may an option stand between two operands
 EPILOG = """examples:
   egg run fib.snek 30
   egg run --dialect vec list.snek
@@ -65,7 +66,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         chosen = choices.add_parser(name, help=subcommand.SUMMARY, description=subcommand.SUMMARY)
         chosen.set_defaults(main=subcommand.main)
         subcommand.add_arguments(chosen)
-    # Only in these may an option stand between two operands.
-    is_mixed = arguments and arguments[0] in ("run", "check", "grade", "explain")
+    is_mixed = arguments and arguments[0] in _MIXED
     options = chosen.parse_intermixed_args(arguments[1:]) if is_mixed else parser.parse_args(arguments)
     return run_command(lambda: options.main(options))

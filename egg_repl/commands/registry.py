@@ -127,6 +127,9 @@ class Invocation(NamedTuple):
             message = f"Invalid command: {self.name} needs code to run"
             raise CompileError(message, self.place, f"call it, as in {example}")
 
+    def say(self, prose: str) -> None:
+        self.show(self.out.wrapped(prose))
+
     def show(self, text: str) -> None:
         self.out.display(Display(text))
 

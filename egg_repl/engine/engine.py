@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from functools import partial
 from typing import TYPE_CHECKING, NoReturn
 
@@ -47,6 +48,7 @@ class Engine(Runner):
         super().__init__(Workspace(dialect, options, Image()), input_, heap_limit, Toolchain())
         self.timing: Timing | None = None  # of the last cell that ran
         self.incident: Incident | None = None  # the last run that failed or was interrupted
+        self.last_code: Span | None = None  # the last cell that was run
         self.save_file = SaveFile(dialect)
         self.supervisor: Supervisor = lambda unit, run, listener: run(listener)  # a debugger puts in its own
         self._compiled: CompiledCell | None = None  # the last one
@@ -58,7 +60,7 @@ class Engine(Runner):
     def reset(self, dialect: Dialect) -> None:
         old = self.image
         self.workspace, self.save_file = Workspace(dialect, self.options, Image()), SaveFile(dialect)
-        self.incident, self._compiled, self.input_globals = None, None, set()
+        self.incident, self.last_code, self._compiled, self.input_globals = None, None, None, set()
         old.close()
 
     def switch(self, dialect: Dialect, listener: Listener) -> None:
@@ -101,6 +103,16 @@ class Engine(Runner):
         assert cell.program
         return cell.program
 
+    def apart(self, dialect: Dialect, input_: str | None) -> Engine:
+        """An empty engine with the same settings, which an interrupt of this one stops too. It needs no closing."""
+        other = copy(self)
+        other.workspace, other.given_input, other.input_globals = (
+            Workspace(dialect, self.options, Image()),
+            input_,
+            set(),
+        )
+        return other
+
     def compile_alone(self, span: Span, dialect: Dialect) -> None:
         """Rejects a cell that a new session in this dialect would reject."""
         with Image() as image, self.interrupts.allowed():
@@ -118,6 +130,7 @@ class Engine(Runner):
         if cell.program is None:
             self.timing = Timing(compile_seconds, 0, 0, 0, 0, 0)
             return
+        self.last_code = span
         self.supervisor(cell.unit, partial(self._run_and_keep, cell, entry, compile_seconds), listener)
 
     def _run_and_keep(self, cell: CompiledCell, entry: Entry, compile_seconds: float, listener: Listener) -> None:

@@ -9,8 +9,8 @@ from compiler.lower.records import Record
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from egg_repl.engine.heap import Closure
+from egg_repl.engine.replay.closures import LONGEST_NAME, place_of
 
-LONGEST_NAME = 40
 _STATES = {ops.NOT_STARTED: "not started", ops.RUNNING: "running", ops.ENDED: "ended"}
 
 
@@ -35,10 +35,6 @@ def title_of(name: str, definition: syntax.Function | None) -> str:
     if definition and definition.is_inner:
         return f"{brief(name.partition('#')[0], LONGEST_NAME)} at {place_of(definition.span)}"
     return "the main expression" if name == syntax.MAIN else brief(name, LONGEST_NAME)
-
-
-def place_of(span: Span) -> str:
-    return f"{brief(span.source.name[-LONGEST_NAME:])}:{span.position[0]}"
 
 
 def one_line(span: Span, width: int = LONGEST_NAME) -> str:

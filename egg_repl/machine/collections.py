@@ -13,7 +13,7 @@ from compiler.ir.context import Notes
 from compiler.layout import HEADER_MASK, ROUTINES, STRING_HEADER, TAG_MASK, TAG_OF_KIND, Kinds
 from compiler.source import Span
 from egg_repl.engine.engine import Engine
-from egg_repl.machine.closures import LONGEST_NAME
+from egg_repl.engine.replay.closures import LONGEST_NAME
 from egg_repl.machine.frames import FrameReader, MachineFrame
 from egg_repl.machine.snapshot import Dump, Legend, Root, Snapshot
 from egg_repl.machine.subject import compile_subject

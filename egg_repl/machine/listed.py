@@ -15,8 +15,8 @@ from compiler.pipeline import PASSES, Options
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from compiler.x86.emit import Code
+from egg_repl.engine.replay.closures import place_of
 from egg_repl.engine.workspace import Workspace, original_of
-from egg_repl.machine.closures import place_of
 
 ANY_ARGUMENTS, LAST_RUN = "for any arguments", "as it last ran"
 SPECIALISED = ": specialised to the values that could reach it"

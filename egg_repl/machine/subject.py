@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 from compiler.front import syntax
+from compiler.observe.evaluation import Rewrite
 from compiler.pipeline import Options
 from compiler.program import Program
 from compiler.source import Span
 from egg_repl.engine.engine import Engine, main_of
 from egg_repl.machine.snapshot import Legend
-
-Rewrite = Callable[[Span, list[syntax.Expr]], syntax.Expr]  # from a cell's place and steps to what runs
 
 
 class Subject(NamedTuple):

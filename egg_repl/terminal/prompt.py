@@ -4,20 +4,47 @@ from __future__ import annotations
 
 import os
 import sys
+from functools import partial
+from typing import TYPE_CHECKING
 
 from compiler.diagnostics import printable
 from egg_repl import VERSION
 from egg_repl.commands import SPLITTER
-from egg_repl.session import Session
+from egg_repl.session import Session, engine_of, invoke
 from egg_repl.terminal.screen import Screen, line_width
 from egg_text.assist.readiness import is_exit, is_ready
 from egg_text.prose import wrap
 from egg_text.streams import write_out
 
+if TYPE_CHECKING:
+    from egg_repl.engine.replay.scene import Scene
+
+
+def _abilities() -> tuple[bool, bool]:
+    """Whether the terminal can move its cursor, and whether it is to have colour."""
+    is_capable = sys.stdout.isatty() and os.environ.get("TERM", "dumb") not in ("dumb", "unknown", "")
+    return is_capable, is_capable and not os.environ.get("NO_COLOR")
+
+
+def debug_alone(scene: Scene) -> int:
+    """`egg debug`: the debugger's prompt, with no other around it. Gives the exit status."""
+    from egg_repl.commands.debugger.snek_code import step_through
+
+    (is_capable, has_colour), read_line = _abilities(), _read_line_plainly
+    with Session() as session:
+        if is_capable and sys.stdin.isatty():
+            from egg_repl.terminal.editor import Editor
+
+            read_line = Editor(session, has_colour).read_line
+        scene.toolchain = engine_of(session).toolchain
+        scene.interrupts = scene.toolchain.interrupts
+        screen = Screen(0, is_capable, has_colour, read_line)
+        invoke(session, "%debug", partial(step_through, scene), screen)
+    return screen.status
+
 
 def interact(session: Session) -> None:
-    is_capable = sys.stdout.isatty() and os.environ.get("TERM", "dumb") not in ("dumb", "unknown", "")
-    has_colour = is_capable and not os.environ.get("NO_COLOR")
+    is_capable, has_colour = _abilities()
     read, read_line = _read_plainly, _read_line_plainly
     if is_capable:
         from egg_repl.terminal.editor import Editor
@@ -54,4 +81,7 @@ def _read_line_plainly(prompt: str) -> str:
     if not (line := sys.stdin.buffer.readline()):
         write_out("\n")
         raise EOFError
-    return line.decode("utf-8", "egg-windows-1252").rstrip("\r\n")
+    text = line.decode("utf-8", "egg-windows-1252").rstrip("\r\n")
+    if not sys.stdin.isatty():  # a terminal would have echoed it
+        write_out(f"{printable(text)}\n")
+    return text

@@ -19,7 +19,7 @@ DEEPEST_INDENT = 16  # levels; deeper lines give their depth as a number
 MOST_SLOWDOWN = 25  # of watched code, apart from the observer's own time; with more, it does other work
 MOST_ROWS = 40
 
-_PIECE = re.compile(r'("(?:[^"\\]|\\.)*"|;.*|\.\.\.|<[a-z][^<>]*>|[][{},])')
+_PIECE = re.compile(r'("(?:[^"\\]|\\.)*"|;.*|\.\.\.|<[a-z](?:[^<>]|<(?:[^<>]|<[^<>]*>)*>)*>|[][{},])')
 
 
 def trace_tree(calls: Sequence[Traced | int], value: str | None) -> Display:

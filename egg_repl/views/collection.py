@@ -7,7 +7,8 @@ from string import ascii_letters
 from compiler.diagnostics import brief, plural
 from compiler.layout import TAG_MASK, Kinds
 from egg_repl.engine.heap import HeapObject
-from egg_repl.machine.closures import one_line, place_of
+from egg_repl.engine.replay.closures import place_of
+from egg_repl.machine.closures import one_line
 from egg_repl.machine.collections import Amount, Collection, Collections
 from egg_repl.machine.snapshot import Snapshot, quoted
 from egg_repl.results import Display

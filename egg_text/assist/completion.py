@@ -124,6 +124,8 @@ def _complete_operand(
     option = _OPTION_AND_OPERAND.search(operand)
     if option and f"{option[1]} FILE" in command.usage:
         operand = option[2]
+    elif command.takes_code and "CODE-or-FILE" in command.usage and "(" not in operand:
+        return _program_files(operand.rpartition(" ")[2], cursor, known, folder)
     elif command.takes_code or not (command.name in ("!", "%dialect") or re.search("FILE|FOLDER", command.usage)):
         return None
     parent, prefix = os.path.split(operand.lstrip("\"'"))
@@ -133,6 +135,14 @@ def _complete_operand(
         offers |= dict.fromkeys(command.choices, "keyword")
         offers |= dict.fromkeys(known.functions, "function") if command.name == "%edit" else {}
     return _matching(offers, prefix, cursor)
+
+
+def _program_files(typed: str, cursor: int, known: Definitions, folder: str) -> Completions | None:
+    """With the names that fit too. None if no file does."""
+    parent, prefix = os.path.split(typed.lstrip("\"'"))
+    offers = {name: "path" for name in _entries(folder, parent, prefix) if name.endswith((".snek", "/"))}
+    names = {} if parent else dict.fromkeys(known.functions, "function") | dict.fromkeys(known.globals, "global")
+    return _matching(offers | names, prefix, cursor) if offers else None
 
 
 def _entries(folder: str, parent: str, prefix: str) -> list[str]:

@@ -4,7 +4,7 @@ from compiler.dialects import DEFAULT_DIALECT, DIALECTS, SPECIAL_FORMS
 from compiler.dialects.forms import FURTHER_SPECIAL_FORMS
 from compiler.dialects.writer import as_table
 from egg_repl.commands import COMMANDS
-from egg_repl.commands.debugger import Debugger
+from egg_repl.commands.debugger.dialogue import Debugger
 
 PARTS = {
     "pointer": ("&", "deref", "store!", "isptr"),
@@ -58,7 +58,7 @@ TABLES = {
     "string forms": library("string"),
     **{f"{part} forms": library(part) for part in PARTS},
     "commands": usages((command.usage, command.summary) for command in COMMANDS.values()),
-    "debugger": usages((", ".join([*word.short[:1], word.usage]), word.help) for word in Debugger(None, None).words),
+    "debugger": usages((word.heading, word.help) for word in Debugger(None, None).words),
     "dialects": table(["Dialect", "Is"], ([f"`{name}`", dialect.summary] for name, dialect in DIALECTS.items())),
     "dialect values": table(["Dialect", "First index", "Prints", "A cycle"], map(values, WITH_TUPLES)),
     "dialect forms": table(["Dialect", "Forms, and their operations"], map(own_forms, WITH_TUPLES)),

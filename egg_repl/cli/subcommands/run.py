@@ -15,12 +15,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_program_arguments(parser)
     add_input_arguments(parser)
     parser.add_argument("--types", action="store_true", help="check the types first")
+    parser.add_argument("--trace", action="store_true", help="first write the tree of its calls to standard error")
 
 
 def main(options: argparse.Namespace) -> int:
     program = program_of(options, options.file, given_input(options))
     if options.types:
         program.require_types()
+    if options.trace:
+        program.trace()
     status = program.run()
     if status < 0:
         die_by_signal(-status)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
+from copy import copy
 from typing import TYPE_CHECKING
 
 from compiler import tokens
@@ -11,12 +13,17 @@ from compiler.source import Span
 from egg_repl.commands.options import take_option
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.engine.runner import Muted
-from egg_text.splitting import is_blank
+from egg_text.decoding import read_source
+from egg_text.project.config import dialect_for
+from egg_text.settings import parse_input
+from egg_text.splitting import FILE_SPLITTER, is_blank
 from runtime.mailbox import Task
 
 if TYPE_CHECKING:  # a session that uses none of these commands does not import what they need
     from egg_repl.engine.replay.incident import Incident
     from egg_repl.engine.replay.scene import Scene
+
+_FILE = re.compile(r"""("[^"\n]+"|'[^'\n]+'|[^\s()"]+)(?:[ \t]+([^\s()"]+))?""")
 
 
 def _last_failure(call: Invocation, hint: str = "") -> Incident:
@@ -29,22 +36,23 @@ def _last_failure(call: Invocation, hint: str = "") -> Incident:
 def where(call: Invocation) -> None:
     """Shows the calls that led to the last failure or interrupt, however long that takes."""
     lines = _last_failure(call).explain_fully(call.out).lines
-    call.show(call.out.wrapped("\n".join(lines)) or "it was at the top level of its cell, in no call")
+    call.say("\n".join(lines) or "it was at the top level of its cell, in no call")
 
 
-@command("%trace [-d DEPTH] [NAME ...] CODE")
+@command("%trace [-d DEPTH] [NAME ...] CODE-or-FILE")
 def trace(call: Invocation) -> None:
     """Shows the tree of calls and their results. Changes nothing.
 
     With names before the code, it follows only those functions: `%trace insert (build 10)`. It shows the first 200
     calls, and counts the rest. To see the top of a large tree, give a depth: `%trace -d 3 (fib 20)`.
+    A file runs as a program of its own, and an input may follow its name.
     """
     from egg_repl.engine.replay.trace import MOST_CALLS
     from egg_repl.engine.replay.trace import trace as follow
     from egg_repl.views.calls import trace_tree
 
     call, depth = take_option(call, "-d", has_file=True)
-    names, code = _leading_names(call.operand)
+    names, code = _leading_names(call)
     if is_blank(code.text) or (depth and not re.fullmatch("[1-9][0-9]{0,8}", depth)):
         raise call.misuse()
     scene = _scene(call := call._replace(operand=code))
@@ -55,36 +63,63 @@ def trace(call: Invocation) -> None:
     calls, report = follow(scene, [name.text for name in names], call.out, int(depth or MOST_CALLS))
     call.out.display(trace_tree(calls, report.value))
     if report.failure:
-        _run_unwatched(call)
+        _run_unwatched(call, scene)
     report.check()
     if report.value is None:
         call.out.note("note: the code was stopped before its end, since the trace was full")
 
 
+def _file_and_input(call: Invocation) -> tuple[str, str | None] | None:
+    """If the operand names a file. `tree.snek` could be a variable's name too."""
+    found, workspace = _FILE.fullmatch(call.text), call.engine.workspace
+    if not found or found[1] in workspace.globals or found[1] in workspace.functions:
+        return None
+    path, is_bare = call.find(found[1]), found[1][0] not in "\"'"
+    is_meant = path.lower().endswith(".snek") or (
+        is_bare and re.search(r"\w\.\w|/\w", found[1]) and os.path.exists(path)
+    )
+    return (path, found[2]) if is_meant else None
+
+
 def _scene(call: Invocation) -> Scene:
-    call.refuse_bare_function()
-    return call.engine.scene(call.place)
+    if not (file := _file_and_input(call)):
+        call.refuse_bare_function()
+        return call.engine.scene(call.place)
+    source, given = read_source(file[0]), file[1] or call.engine.given_input
+    for line in FILE_SPLITTER.commands(source):
+        raise CompileError(f"Invalid command: {call.name} takes a file of code alone", line, "%load runs this one")
+    dialect = dialect_for(source) or call.engine.dialect
+    parse_input(given or "false", dialect)
+    return call.engine.apart(dialect, given).scene(source.whole())
 
 
-def _run_unwatched(call: Invocation) -> float:
+def _run_unwatched(call: Invocation, scene: Scene) -> float:
     """Gives its time, and drops its output. A failure is then explained as any other, and is there for `%debug`."""
-    with call.engine.link_and_run(call.engine.program(call.place), Task.NOTHING, Muted(call.out)) as box:
-        return box["nanoseconds"] / 1e9
+    engine = copy(call.engine)
+    engine.workspace, engine.given_input = scene.workspace, scene.given_input
+    try:
+        with engine.interrupts.allowed():
+            program = engine.workspace.compile_unit(scene.unit).program
+        assert program
+        with engine.link_and_run(program, Task.NOTHING, Muted(call.out), scene.unit) as box:
+            return box["nanoseconds"] / 1e9
+    finally:
+        call.engine.incident = engine.incident
 
 
-def _leading_names(operand: Span) -> tuple[list[Span], Span]:
-    """The names that stand before the first other token, and the rest, which is never empty."""
-    source, start, end = operand
+def _leading_names(call: Invocation) -> tuple[list[Span], Span]:
+    """The names that stand before a file or the first other token, and the rest, which is never empty."""
+    source, start, end = call.operand
     words = [token for token in tokens.TOKEN.finditer(source.text, start, end) if token.lastgroup != "comment"]
     names = []
     for word in words[:-1]:
-        if not tokens.is_name(word[0]):
+        if not tokens.is_name(word[0]) or _file_and_input(call._replace(operand=Span(source, word.start(), end))):
             break
         names.append(Span(source, *word.span()))
     return names, Span(source, names[-1].end if names else start, end)
 
 
-@command("%profile CODE")
+@command("%profile CODE-or-FILE")
 def profile(call: Invocation) -> None:
     """Shows the calls, time and allocation of each function. Changes nothing.
 
@@ -94,30 +129,34 @@ def profile(call: Invocation) -> None:
     from egg_repl.engine.replay.profile import profile as tally
     from egg_repl.views.calls import profile_table
 
-    tallies, report = tally(_scene(call), call.out)
+    tallies, report = tally(scene := _scene(call), call.out)
     if report.failure or report.was_interrupted:
         call.out.display(profile_table(tallies, None))
     if report.was_interrupted:
         raise KeyboardInterrupt
-    seconds = _run_unwatched(call)
+    seconds = _run_unwatched(call, scene)
     report.check()
     call.out.display(profile_table(tallies, seconds))
 
 
-@command("%debug [CODE]")
+@command("%debug [CODE-or-FILE]")
 def debug(call: Invocation) -> None:
     """Steps through code, or else goes to the last failure. Changes nothing.
 
-    It knows pdb's words, and `back`. Type `help` at its prompt.
+    It knows pdb's words, and `back`. Type `help` at its prompt. If nothing has failed, %debug alone takes the last
+    cell. A file runs as a program of its own, and an input may follow its name.
     """
-    from egg_repl.commands.debugger import Debugger
+    from egg_repl.commands.debugger.dialogue import Debugger
+    from egg_repl.commands.debugger.snek_code import SnekCode, step_through
     from egg_repl.engine.replay.stepper import Stepper
 
-    if is_blank(call.operand.text):
+    if not is_blank(call.operand.text):
+        step_through(_scene(call), call)
+    elif call.engine.last_code and not call.engine.incident:
+        call.out.note("note: nothing has failed, so this is the last cell again, with the data as it is now")
+        step_through(call.engine.scene(call.engine.last_code), call)
+    else:
         incident = _last_failure(call, "%debug CODE steps through any code")
         stepper = Stepper(incident.scene, call.out, incident.deepest)
         stepper.run_silently(incident.running_time)
-    else:
-        stepper = Stepper(_scene(call), call.out)
-        stepper.resume("step")
-    Debugger(stepper, call).interact()
+        Debugger(SnekCode(stepper, call), call).interact()

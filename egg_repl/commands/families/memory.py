@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-from compiler.diagnostics import CompileError, brief
 from compiler.front.syntax import LAST_VALUE
-from compiler.source import Source, Span
+from compiler.source import Span
 from egg_repl.commands.options import take_option
+from egg_repl.commands.pictures import draw
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.failures import RunError
 from egg_repl.results import Display
@@ -23,7 +21,8 @@ def heap(call: Invocation) -> None:
     from egg_repl.machine.values import heap_snapshot
     from egg_repl.views.heap import show_heap
 
-    _draw(call, lambda code: show_heap(heap_snapshot(call.engine, code, call.out)))
+    last = LAST_VALUE if LAST_VALUE in call.engine.workspace.globals else ""
+    draw(call, lambda code: show_heap(heap_snapshot(call.engine, code, call.out)), last)
 
 
 @command("%stack [-O] [-o FILE] CODE")
@@ -48,7 +47,7 @@ def stack(call: Invocation) -> None:
         failures.append(found.failure)
         return show_stack(found)
 
-    _draw(call, picture_of)
+    draw(call, picture_of)
     if failures[0]:
         raise RunError(failures[0])
 
@@ -66,26 +65,4 @@ def gc(call: Invocation) -> None:
         call._replace(operand=code).refuse_bare_function()
         return show_collections(watch_collections(call.engine, code, call.out))
 
-    _draw(call, picture_of)
-
-
-def _draw(call: Invocation, picture_of: Callable[[Span], Display]) -> None:
-    """Shows a picture, and saves it if there is a -o."""
-    rest, name = take_option(call, "-o", has_file=True)
-    if not name:
-        if is_blank(call.operand.text):
-            raise call.misuse()
-        call.out.display(picture_of(call.place))
-        return
-    path = call.path(name)
-    if not path.lower().endswith((".svg", ".pdf")):
-        raise CompileError(f"Invalid command: {brief(name)} must end in .svg or .pdf", call.place)
-    if not is_blank(rest.operand.text):
-        code = rest.place
-    elif call.name == "%heap" and LAST_VALUE in call.engine.workspace.globals:
-        code = Source(call.operand.source.name, LAST_VALUE).whole()
-    else:
-        raise call.misuse()
-    call.out.display(display := picture_of(code))
-    assert display.svg and display.pdf
-    call.save(name, display.pdf if path.lower().endswith(".pdf") else f"{display.svg}\n".encode())
+    draw(call, picture_of)

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from compiler.diagnostics import Diagnostic, brief, printable
+from compiler.diagnostics import Diagnostic, brief
 from compiler.front import syntax
 from compiler.observe.points import Point
 from compiler.observe.rewrite import Observer
+from egg_repl.engine.replay.closures import CodeAt, with_closures_described
 from egg_repl.failures import RunError
 from egg_repl.results import Frame
 from runtime.replay import Reason, records
@@ -50,13 +51,10 @@ class OpenCall(NamedTuple):
 
 
 class Report:
-    def __init__(self, text: bytes, observer: Observer, failure: Diagnostic | None) -> None:
+    def __init__(self, text: bytes, observer: Observer, failure: Diagnostic | None, code_at: CodeAt) -> None:
         self.observer, self.failure = observer, failure
         self.was_interrupted = False
-        self.records = [
-            (name, numbers, [printable(value.decode(errors="ignore")) for value in values])
-            for name, numbers, values in records(text)
-        ]
+        self.records = with_closures_described(list(records(text)), code_at)
         self.words = {address: ReportedWord(word, size, text) for (address, word, size), [text] in self.named("word")}
         numbers, _ = next(self.named("stop"), ([], []))
         self.is_whole = bool(numbers)

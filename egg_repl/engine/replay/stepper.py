@@ -4,17 +4,20 @@ nothing: no process waits between two requests, each of which runs the cell agai
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
 from typing import Literal, NamedTuple
 
-from compiler.diagnostics import Diagnostic
+from compiler.diagnostics import CompileError, Diagnostic
 from compiler.events import IN_BOX
+from compiler.front import syntax
 from compiler.front.names import Names
 from compiler.layout import GLOBALS_BASE, TAG_MASK, UNBOUND_WORD, WORD, Kinds, kind_of
-from compiler.observe.evaluation import evaluation
-from compiler.observe.points import Detail
+from compiler.observe.conditions import has_no_effects
+from compiler.observe.evaluation import Rewrite, evaluation
+from compiler.observe.points import Detail, Point
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from egg_repl.engine.replay.backtrace import runs
@@ -28,7 +31,9 @@ from runtime.replay import NEVER, Reason
 Motion = Literal["step", "next", "return", "continue", "back"]
 StopReason = Literal["step", "breakpoint", "interrupt", "failure", "end"]
 Line = tuple[str, int]  # the name of a source, and a line's number in it
+Tests = Mapping[Line, Span]
 
+NO_TESTS: Tests = {}
 EVALUATED_BYTES = 10_000
 MOST_VALUES = 1000  # in one listing
 
@@ -50,6 +55,7 @@ class StackFrame(NamedTuple):
     place: Span
     level: int
     variables: dict[str, int]  # the address of each
+    bound_at: dict[str, Span | None]
 
 
 @dataclass(frozen=True)
@@ -71,32 +77,45 @@ class Stepper:
         self.scene, self.listener, self.deepest = scene, listener, deepest
         self.replay = Replay(scene, Detail.STEPS)
         self.stop = Stop("step", 0, 0, [], [], None, None, None, {})
+        self._tested: tuple[Tests, Replay] = {}, self.replay
         self._serials = count(-1, -1)  # for the inner functions of evaluations
         self._evaluated: tuple[object, Build] = None, self.replay.plain  # the last, which a condition asks for again
 
-    def resume(self, motion: Motion, breakpoints: Collection[Line] = (), level: int = 0) -> Stop:
+    def resume(
+        self, motion: Motion, breakpoints: Collection[Line] = (), level: int = 0, tests: Tests = NO_TESTS
+    ) -> Stop:
         """`next` steps over the calls that a frame makes, and `return` out of it: the latest, or the one at `level`.
 
-        Ctrl-C stops at the next step.
+        Ctrl-C stops at the next step. A breakpoint whose test is false is passed, if that test has no effects.
         """
         here = self.stop
         if motion == "back":
             return self.go_to(here.number - 1)
         if here.reason in ("failure", "end"):
             return here
-        rank, marks = self._rank(motion, level), self._marks(breakpoints)
-        return self._move(Muted(self.listener, here.printed), marks, after=here.number, rank=rank)
+        rank, marks, output = self._rank(motion, level), self._marks(breakpoints), Muted(self.listener, here.printed)
+        if motion == "step" or (replay := self._testing(tests)) is self.replay:
+            return self._move(output, marks, after=here.number, rank=rank)
+        report = self._search(replay, output, breakpoints, after=here.number, rank=rank)
+        # Where a test has failed, the step that it is for comes next.
+        stop = self.go_to(report.steps + 1 if report.reason in (Reason.FAILURE, Reason.END) else report.steps, marks)
+        if report.was_interrupted and stop.frames and not stop.failure:
+            self.stop = replace(stop, reason="interrupt")
+        return self.stop
 
-    def rewind(self, motion: Motion, breakpoints: Collection[Line] = (), level: int = 0) -> Stop:
+    def rewind(
+        self, motion: Motion, breakpoints: Collection[Line] = (), level: int = 0, tests: Tests = NO_TESTS
+    ) -> Stop:
         """The same backwards, as far as the first step."""
-        number, rank, marks = self.stop.number - 1, self._rank(motion, level), self._marks(breakpoints)
-        if motion != "step":
-            fields = {"after": number, "rank": rank, "looks_back": True, "is_stepped": True, "deepest": self.deepest}
-            report = self.replay.run(Muted(self.listener), None, marks, (), **fields)
+        number, rank = self.stop.number - 1, self._rank(motion, level)
+        for replay in (self._testing(tests), self.replay) if motion != "step" else ():
+            report = self._search(replay, Muted(self.listener), breakpoints, after=number, rank=rank, looks_back=True)
             if report.was_interrupted:
                 raise KeyboardInterrupt
-            number = report.last_wanted
-        return self.go_to(number, marks)
+            if report.steps >= number or replay is self.replay:  # else a test has failed on the way
+                number = report.last_wanted
+                break
+        return self.go_to(number, self._marks(breakpoints))
 
     def go_to(self, number: int, marks: Sequence[int] = ()) -> Stop:
         """A step that has been reached before."""
@@ -112,7 +131,7 @@ class Stepper:
 
     def line_at_or_after(self, source: str, number: int) -> Line | None:
         """Where a breakpoint that is set on a line can stop. It passes neither into a function nor out of one."""
-        points, lines = self.replay.observer.points, self._lines()
+        points, lines = self.replay.observer.points, _lines(self.replay)
         later = [(line, point) for point, line in lines.items() if line[0] == source and line[1] >= number]
         if not later:
             return None
@@ -125,11 +144,13 @@ class Stepper:
 
     def sources(self) -> list[str]:
         """The names of the cells and files that hold code which can run."""
-        return list(dict.fromkeys(name for name, _ in self._lines().values()))
+        return list(dict.fromkeys(name for name, _ in _lines(self.replay).values()))
 
     def first_line(self, function: str) -> Line | None:
         points = self.replay.observer.points
-        return next((line for point, line in self._lines().items() if points[point].function.name == function), None)
+        return next(
+            (line for point, line in _lines(self.replay).items() if points[point].function.name == function), None
+        )
 
     def variables(self, frame: int = 0) -> dict[str, Value]:
         """Those in sight there, the earliest bound first."""
@@ -145,40 +166,59 @@ class Stepper:
 
     def evaluate(self, span: Span, frame: int = 0) -> Value:
         """What it prints is heard, and what it changes is forgotten."""
-        scene, stop, places = self.scene, self.stop, self._places(frame)
+        stop, places = self.stop, self._places(frame)
         if self._evaluated[0] != (span, places):
-            with deep_recursion():
-                names = Names(scene.dialect, scene.global_names, scene.functions, ())
-                function = evaluation(span, places, names, self._serials)
-            self._evaluated = (span, places), self.replay.build(function)
+            self._evaluated = (span, places), self.replay.build(self._parse(span, places))
         build = self._evaluated[1]
         report = self._revisit(build, stop, Muted(self.listener, stop.printed), size=EVALUATED_BYTES)
         report.check()
         return self._value(build, stop, report.words[report.value_address])
 
+    def describe_heap(self, span: Span, frame: int, rewrite: Rewrite) -> bytes:
+        """What `inspect.c` tells of the value of some expressions, once they are rewritten."""
+        build = self.replay.build(self._parse(span, self._places(frame), rewrite), reports=False)
+        fields = {"after": self.stop.number - 1, "rank": NEVER, "is_stepped": True, "deepest": self.deepest}
+        return self.replay.describe_heap(Muted(self.listener, self.stop.printed), build, **fields)
+
     def check_test(self, span: Span, line: Line) -> None:
         """Rejects a breakpoint's test that means nothing where the line starts."""
-        scene, point = self.scene, self.replay.observer.points[self._marks([line])[0]]
-        places = {bound.variable.name: 0 for bound in point.visible()}
+        self._parse(span, _addresses(self.replay.observer.points[self._marks([line])[0]], 0))
+
+    def _parse(self, span: Span, places: Mapping[str, int], rewrite: Rewrite = syntax.Sequence) -> syntax.Function:
+        names = Names(self.scene.dialect, self.scene.global_names, self.scene.functions, ())
         with deep_recursion():
-            evaluation(span, places, Names(scene.dialect, scene.global_names, scene.functions, ()), self._serials)
+            return evaluation(span, places, names, self._serials, rewrite)
+
+    def _testing(self, tests: Tests) -> Replay:
+        """A replay that holds the tests which have no effects. Its steps are numbered alike, but not its points."""
+        if tests != self._tested[0]:
+            scene, inside = self.scene, dict[Span, syntax.Function]()
+            for line, test in tests.items():
+                for point in map(self.replay.observer.points.__getitem__, self._marks([line])):
+                    with suppress(CompileError):  # it names a variable that is not in sight all along the line
+                        function = self._parse(test, _addresses(point, 0))
+                        if has_no_effects(function, scene.functions, scene.global_names, scene.dialect):
+                            inside[point.span] = replace(function, name=f"<test {len(inside)}>")
+            self._tested = dict(tests), Replay(scene, Detail.STEPS, tests=inside) if inside else self.replay
+        return self._tested[1]
+
+    def _search(self, replay: Replay, output: Muted, breakpoints: Collection[Line], **fields: int) -> Report:
+        marks = [number for number, line in _lines(replay).items() if line in breakpoints]
+        return replay.run(output, None, marks, (), is_stepped=True, deepest=self.deepest, **fields)
 
     def _rank(self, motion: Motion, level: int) -> int:
         level = level or (self.stop.frames[0].level if self.stop.frames else 1)
         return {"step": NEVER, "next": 2 * level, "return": 2 * level - 1, "continue": 0}[motion]
 
     def _marks(self, breakpoints: Collection[Line]) -> list[int]:
-        return [number for number, line in self._lines().items() if line in breakpoints] if breakpoints else []
+        return [number for number, line in _lines(self.replay).items() if line in breakpoints] if breakpoints else []
 
     def _places(self, frame: int) -> dict[str, int]:
         return self.stop.frames[frame].variables if self.stop.frames else {}
 
-    def _lines(self) -> dict[int, Line]:
-        points = self.replay.observer.points.items()
-        return {number: (at.span.source.name, at.span.position[0]) for number, at in points if at.opens_line}
-
     def _move(self, output: Muted, marks: Sequence[int] = (), **fields: int) -> Stop:
-        report = self.replay.run(output, None, marks, (), is_stepped=True, deepest=self.deepest, **fields)
+        fields |= {"is_stepped": True, "deepest": self.deepest, "shows_closures": True}
+        report = self.replay.run(output, None, marks, (), **fields)
         calls = report.open_calls()
         frames = [_frame(group[0]) for group in runs(calls)] if report.reason != Reason.END else []
         if frames and report.failure and report.failure.span:
@@ -196,7 +236,7 @@ class Stepper:
         self, build: Build, stop: Stop, output: Muted, addresses: Sequence[int] = (), size: int = VALUE_BYTES
     ) -> Report:
         fields = {"after": stop.number - 1, "rank": NEVER, "is_stepped": True, "deepest": self.deepest}
-        report = self.replay.run(output, build, (), addresses, value_bytes=size, **fields)
+        report = self.replay.run(output, build, (), addresses, value_bytes=size, shows_closures=True, **fields)
         if report.was_interrupted:
             raise KeyboardInterrupt
         return report
@@ -228,6 +268,17 @@ _REASONS: dict[Reason, StopReason] = {
 }
 
 
+def _lines(replay: Replay) -> dict[int, Line]:
+    points = replay.observer.points.items()
+    return {number: (at.span.source.name, at.span.position[0]) for number, at in points if at.opens_line}
+
+
+def _addresses(point: Point, slots: int) -> dict[str, int]:
+    """Of the variables in sight."""
+    visible = [(bound.variable, slots + WORD * bound.slot) for bound in point.visible()]
+    return {variable.name: address + IN_BOX if variable.boxed else address for variable, address in visible}
+
+
 def _last_line(span: Span) -> int:
     return span._replace(start=span.end - 1).position[0]
 
@@ -236,9 +287,6 @@ def _frame(open_call: OpenCall) -> StackFrame:
     call, level, at, address = open_call
     function = call.function
     if not at or at.function is not function:  # it has not taken its first step
-        return StackFrame(call, function.span, level, {})
-    places = {
-        bound.variable.name: address + WORD * bound.slot + (IN_BOX if bound.variable.boxed else 0)
-        for bound in at.visible()
-    }
-    return StackFrame(call, at.span, level, places)
+        return StackFrame(call, function.span, level, {}, {})
+    bound_at = {bound.variable.name: bound.variable.span for bound in at.visible()}
+    return StackFrame(call, at.span, level, _addresses(at, address), bound_at)

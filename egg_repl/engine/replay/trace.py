@@ -29,14 +29,19 @@ class Trace(NamedTuple):
     report: Report
 
 
-def trace(scene: Scene, names: Collection[str], listener: Listener, depth: int = MOST_CALLS) -> Trace:
-    """With no names, it follows every function. A name takes in the functions that are written inside that one."""
+def trace(
+    scene: Scene, names: Collection[str], listener: Listener, depth: int = MOST_CALLS, is_timed: bool = False
+) -> Trace:
+    """With no names, it follows every function. A name takes in the functions that are written inside that one.
+
+    If it `is_timed`, the code has no longer to fill the trace than it has afterwards.
+    """
     replay = Replay(scene, Detail.CALLS)
     functions = replay.observer.functions
     named = {member for function in functions.values() if function.name in names for member in function.family()}
     marks = [number for number, found in functions.items() if (found in named if names else found is not scene.main)]
     limits = {"traced_calls": MOST_CALLS, "traced_depth": depth, "microseconds": SECONDS_AFTER * 10**6}
-    report = replay.run(listener, None, marks, (), **limits)
+    report = replay.run(listener, None, marks, (), shows_closures=True, is_timed_from_start=is_timed, **limits)
     top: list[Traced | int] = []
     path: list[Traced] = []
     left_out = 0

@@ -10,7 +10,7 @@ enum { ITIMER_PROF = 2 };
 
 static u64 steps, last_wanted, traced_calls, untraced_calls, traced_depth;
 static volatile bool is_late;
-static bool is_evaluating;
+static bool is_evaluating, is_testing, is_refused;
 static u64 *begin_stack, begin_address;
 static value result;
 
@@ -27,6 +27,7 @@ static void start_clock(void) {
 /* Abandons the machine's stack, as `longjmp` does, and returns from BEGIN once more. The recorded calls remain. */
 static NORETURN void evaluate(void) {
     is_evaluating = true;
+    start_report();
     before_failure = NULL;
     egg_marker_top = (u64 *)MARKERS_BASE;
     __asm__ volatile("mov %0, %%r15\nmov %1, %%rsp\njmp *%2"
@@ -64,7 +65,7 @@ static void begin(void) {
     on_signal(SIGPROF, on_late);
     on_interrupt(on_late);
     if (request->is_profile) start_profile();
-    if (!request->traced_calls) start_clock();
+    if (!request->traced_calls || request->is_timed_from_start) start_clock();
 }
 
 /* Counts a step, and says whether to stop at it. */
@@ -108,14 +109,23 @@ static void leave(const value *v) {
     }
 }
 
+static void step(u32 point) {
+    bool is_breakpoint = is_marked(point) && !is_refused;
+    top_call->at = point, is_refused = false;
+    if (is_stop(2 * top_call->level, is_breakpoint)) stop(is_breakpoint ? STOP_BREAKPOINT : STOP_STEP);
+}
+
+/* A test may call the function that it is the test of. */
+static bool start_test(void) {
+    if (is_testing || (steps < request->after && !request->looks_back)) return false;
+    return is_testing = true;
+}
+
 static void observe(u64 event, u64 count, u32 number, const value *values) {
     switch (event) {
     case EVENT_BEGIN: begin(); break;
     case EVENT_AT: top_call->at = number; break;
-    case EVENT_STEP:
-        top_call->at = number;
-        if (is_stop(2 * top_call->level, is_marked(number))) stop(is_marked(number) ? STOP_BREAKPOINT : STOP_STEP);
-        break;
+    case EVENT_STEP: step(number); break;
     case EVENT_CALL: top_call->at = number, push_call(); break;
     case EVENT_ARGUMENTS: place_arguments(count, values); break;
     case EVENT_RESUME: push_call(), enter(number, count, values); break;
@@ -128,10 +138,12 @@ static void observe(u64 event, u64 count, u32 number, const value *values) {
 
 value snek_observe(value *args) {
     u64 word = args[0] >> 2, event = word & ((1 << EVENT_BITS) - 1), rest = word >> EVENT_BITS;
-    if (event == EVENT_FETCH) return *value_at(args[1]);
+    if (event == EVENT_FETCH) return *value_at(args[1] + (is_testing ? (u64)(slots + top_call->first_slot) : 0));
     if (event == EVENT_END) result = args[1], stop(STOP_END);
+    if (event == EVENT_TEST) return boolean(start_test());
+    if (event == EVENT_TESTED) is_testing = false, is_refused = args[1] == FALSE_WORD;
     is_observing = true;
-    if (!is_evaluating) observe(event, rest & ((1 << EVENT_COUNT_BITS) - 1), rest >> EVENT_COUNT_BITS, args + 1);
+    if (!is_evaluating && !is_testing) observe(event, rest & ((1 << EVENT_COUNT_BITS) - 1), rest >> EVENT_COUNT_BITS, args + 1);
     is_observing = false;
     return FALSE_WORD;
 }

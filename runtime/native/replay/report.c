@@ -7,6 +7,7 @@
  *     left function from =slot...                           the stop is just after this call
  *     return untraced =value                                of that call, or of the latest open one in a trace
  *     tally function calls samples all-samples bytes        in a profile
+ *     closure mark word entry =word...                      one that an earlier record shows, and what it holds
  *     stop reason steps wanted untraced address             the last record; the value at the end lies at that address
  */
 #include "replay/replay.h"
@@ -16,6 +17,8 @@
 #define LATEST_SLOTS 200
 #define ARGUMENT_BYTES 60
 #define MOST_VALUES 12   /* in a record */
+#define CAPTURED_BYTES 40
+#define ROOM_FOR_CLOSURES (64 * KIB) /* with less left, they go undescribed */
 #define LAST_RECORDS KIB /* is kept free for them, with room for their values */
 
 static const u64 *marks(void) { return (const u64 *)(request + 1); }
@@ -26,20 +29,41 @@ void start_report(void) { mailbox->text_size = (const u8 *)(addresses() + reques
 bool is_marked(u64 number) { return number / 64 < request->mark_words && marks()[number / 64] >> number % 64 & 1; }
 
 static void write_record(const char *name, u64 count, const u64 *numbers, u64 value_count, const value *values,
-                         u64 value_bytes) {
-    struct sink sink = bounded_sink(mailbox->text + mailbox->text_size, sizeof mailbox->text - mailbox->text_size);
+                         u64 value_bytes, u8 mark);
+
+/* Each closure in the text is followed by the mark, and its word in hexadecimal. What it captured gets the next mark,
+ * and is described without its own captures, so that a closure that holds itself comes to an end. */
+static void report_closures(const u8 *text, const u8 *end, u8 mark) {
+    while (text < end && mailbox->text_size + ROOM_FOR_CLOSURES < sizeof mailbox->text) {
+        if (*text++ != mark) continue;
+        value closure = 0;
+        for (; *text != '>'; text++) closure = closure << 4 | (*text <= '9' ? *text - '0' : *text - 'a' + 10);
+        const u64 *object = object_of(closure);
+        u64 held = mark == 1 ? untag(*object) - 1 : 0;
+        write_record("closure", NUMBERS(mark, closure, object[1]), held, object + 2, CAPTURED_BYTES, mark + 1);
+    }
+}
+
+static void write_record(const char *name, u64 count, const u64 *numbers, u64 value_count, const value *values,
+                         u64 value_bytes, u8 mark) {
+    u8 *start = mailbox->text + mailbox->text_size;
+    struct sink sink = bounded_sink(start, sizeof mailbox->text - mailbox->text_size);
     put_text(&sink, name);
     for (u64 i = 0; i < count; i++) put(&sink, ' '), put_number(&sink, numbers[i]);
+    closure_mark = request->shows_closures ? mark : 0;
     for (u64 i = 0; i < MIN(value_count, MOST_VALUES); i++) {
         put(&sink, 0), put(&sink, '=');
         put_outline(&sink, values[i], value_bytes);
     }
+    closure_mark = 0;
     put(&sink, 0), put(&sink, 0);
-    if (!sink.is_cut) mailbox->text_size = sink.at - mailbox->text;
+    if (sink.is_cut) return;
+    mailbox->text_size = sink.at - mailbox->text;
+    if (request->shows_closures) report_closures(start, sink.at, mark);
 }
 
 void record(const char *name, u64 count, const u64 *numbers, u64 value_count, const value *values) {
-    write_record(name, count, numbers, value_count, values, ARGUMENT_BYTES);
+    write_record(name, count, numbers, value_count, values, ARGUMENT_BYTES, 1);
 }
 
 bool report_is_full(void) {
@@ -69,7 +93,7 @@ const value *value_at(u64 address) {
 void report_word(u64 address) {
     const value *v = value_at(address);
     u64 size = is_object(*v) ? object_words(*object_of(*v)) - 1 : 0;
-    write_record("word", NUMBERS(address, *v, size), 1, v, request->value_bytes);
+    write_record("word", NUMBERS(address, *v, size), 1, v, request->value_bytes, 1);
 }
 
 void report_addresses(void) {

@@ -26,6 +26,14 @@ static void put_string(struct sink *sink, value s, bool quote) {
     if (quote) put(sink, '"');
 }
 
+u8 closure_mark;
+
+static void put_closure(struct sink *sink, value v) {
+    put_text(sink, is_generator(v) ? "<generator" : SHIFT == 1 ? "<closure" : "<function");
+    if (closure_mark) put(sink, closure_mark), put_digits(sink, v, 16);
+    put(sink, '>');
+}
+
 static bool is_pointer(value v) { return (v & TAG_MASK) == POINTER_TAG; }
 static const char *closer(value v) { return is_pointer(v) ? ")" : text_at(egg_program.close); }
 
@@ -33,8 +41,7 @@ static const char *closer(value v) { return is_pointer(v) ? ")" : text_at(egg_pr
 static bool open_value(struct sink *sink, value v, bool quote_string) {
     if (is_number(v)) put_number(sink, untag(v));
     else if (v == NIL_WORD) put_text(sink, text_at(egg_program.nil));
-    else if (is_function(v)) put_text(sink, SHIFT == 1 ? "<closure>" : "<function>");
-    else if (is_generator(v)) put_text(sink, "<generator>");
+    else if (is_closure(v)) put_closure(sink, v);
     else if (!is_object(v)) put_text(sink, v == TRUE_WORD ? "true" : v == FALSE_WORD ? "false" : "unbound");
     else if (is_string(v)) put_string(sink, v, quote_string);
     else if (bit_is_set(object_of(v))) put_text(sink, is_pointer(v) ? "(& ...)" : text_at(egg_program.cycle));

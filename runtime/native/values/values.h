@@ -34,6 +34,7 @@ static inline u64 bitmap_bit(const u64 *word) { return 1UL << ((u64)word >> 3 & 
 static inline bool bit_is_set(const u64 *word) { return *bitmap_word(word) & bitmap_bit(word); }
 static inline void flip_bit(const u64 *word) { *bitmap_word(word) ^= bitmap_bit(word); }
 
+extern u8 closure_mark; /* if set, it and the closure's word go inside <function>, for a replay to say more of it */
 void put_value(struct sink *sink, value v, bool quote_string);
 void print_line(value v);
 i64 compare_strings(value a, value b);

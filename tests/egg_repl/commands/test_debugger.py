@@ -3,9 +3,10 @@
 import re
 
 import pytest
-from support import checked_session, value_of
+from support import checked_session, command, value_of
 
 from egg_repl import Console
+from egg_repl.engine.replay.replay import Replay
 
 FUNCTIONS = """(fun (head l)
   (index l 0))
@@ -207,3 +208,89 @@ def test_a_bare_name_is_told_to_be_called(session, name):
     session.run("(fun (f n) n) (define g (fn (a b) a))")
     assert session.run(f"{name} f").error.text.endswith("call it, as in (f n)")
     assert session.run(f"{name} g").error.text.endswith("call it, as in (g a b)")
+
+
+COUNT = """(fun (odd n) (= (% n 2) 1))
+(fun (count i t)
+  (if (= i 3000) t
+      (count (add1 i) t)))"""
+
+
+@pytest.mark.parametrize("test", ["(= i 2999)", "(and (odd i) (> (count i i) 2997))"])
+def test_a_test_with_no_effects_takes_a_few_runs_however_often_it_is_false(session, monkeypatch, test):
+    session.run(COUNT)
+    runs, run = [], Replay.run
+    monkeypatch.setattr(Replay, "run", lambda *args, **fields: runs.append(1) or run(*args, **fields))
+    answers = talk(session, "(count 0 1)", f"b count, {test}", "c", "b count, (= i 17)", "back c", "back c", "c")
+    assert ["in (count 2999 1)" in answers[2], "in (count 17 1)" in answers[4]] == [True, True]
+    assert ["top level" in answers[5], "in (count 17 1)" in answers[6], len(runs) < 20] == [True] * 3
+
+
+def test_what_a_test_changes_is_forgotten_and_one_that_fails_stops_the_code(session):
+    session.run(f"{COUNT} (fun (bump t) (index (update! t 0 (add1 (index t 0))) 0))")
+    changing = talk(session, "(count 2995 (tuple 0))", "b count, (> (bump t) 1)", "c")
+    assert changing[2] == "the code has ended, with the value (tuple 0)"
+    failing = talk(session, "(count 0 1)", "b count, (= (/ 1 (- i 5)) 9)", "c", "n", "n", "back c")
+    assert ["division by zero" in failing[2], "in (count 5 1)" in failing[2], "in (count 5 1)" in failing[5]] == [
+        True
+    ] * 3
+
+
+def test_a_test_sees_boxes_and_a_generators_variables(session):
+    session.run(FUNCTIONS)
+    assert "  i = 7" in talk(session, "(for (x (upto 20)) x)", "b 1:16, (= i 7)", "c")[2]
+    assert "  by = 2" in talk(session, "(let ((f (counter 10))) (block (f 1) (f 2) (f 3)))", "b 1:11, (= n 11)", "c")[2]
+
+
+def test_a_closure_shows_its_place_and_captures_and_prints_as_ever(session):
+    session.run(FUNCTIONS)
+    code = "(let ((f (counter 10)) (g (upto 3)) (loop-back nil))\n(block (set! loop-back (fn () loop-back)) (f 1)\n0))"
+    *_, shown, printed, cycle = talk(session, code, "b 3", "c", "(tuple f g head)", "(block (print f) 0)", "loop-back")
+    assert shown == "(tuple <function at <cell 1>:10, n = 11> <generator at <cell 1>:13, n = 3> <function head>)"
+    assert (printed, cycle) == ("<function>\n0", "<function at <cell 2>:2, loop-back = <function at <cell 2>:2>>")
+
+
+def test_heap_and_questions_at_the_prompt(session, tmp_path):
+    session.run(FUNCTIONS)
+    lines = ["b head", "c", "%heap l (index l 1)", "l?", "sum?", "zz?", f"%heap -o {tmp_path}/l.svg l", "%heap (/ 1 0)"]
+    *_, heap, variable, function, unknown, _, failing = talk(session, "(sum (tuple 7 (tuple 8 nil)))", *lines)
+    assert (heap.count("a tuple of length 2"), "[0] 7" in heap, "division by zero" in failing) == (2, True, True)
+    assert variable.split("\n")[1:] == [
+        "A variable, bound at <cell 1>:1. %heap l shows how it lies in memory.",
+        "Value: (tuple 7 (tuple 8 nil))",
+    ]
+    assert ("(fun (sum l)" in function, "nothing here is called zz" in unknown) == (True, True)
+    assert (tmp_path / "l.svg").read_text().startswith("<svg")
+
+
+def test_with_no_failure_it_takes_the_last_cell(session):
+    session.run(FUNCTIONS)
+    session.run("(sum l)")
+    session.run("(fun (later) 0)")
+    assert "in (sum (tuple 1 (tuple 2 nil)))" in talk(session, "", "s")[1]
+
+
+PROGRAM = "; dialect: diamondback\n(fun (fact n)\n  (if (= n 0) 1\n    (* n (fact (sub1 n)))))\n(print (fact input))\n"
+
+
+def test_a_file_is_a_program_of_its_own(session, tmp_path):
+    (tmp_path / "my fact.snek").write_text(PROGRAM)
+    (tmp_path / "fact.snek").write_text(PROGRAM)
+    session.run(f"(define fact 1)\n%cd {tmp_path}")
+    assert "in (fact 1)" in talk(session, '"my fact.snek" 3', "b my fact.snek:3, (= n 1)", "c")[2]
+    assert session.run("%trace -d 1 fact fact.snek 3").displays[0].text.startswith("(fact 3) = 6")
+    assert re.search(r"fact +4 ", session.run("%input 3\n%profile fact.snek").displays[0].text)
+    assert "invalid argument" in session.run("%trace fact.snek true").error.message
+    assert "in (fact true)" in talk(session, "")[0]
+    assert "cannot read" in session.run("%debug gone.snek").error.message
+    assert (session.dialect, session.run("fact").value) == ("egg", "1")
+    assert session.complete("%debug fa", 9).matches == ["fact", "fact.snek"]
+
+
+def test_egg_debug_and_egg_run_trace(tmp_path):
+    (path := tmp_path / "fact.snek").write_text(PROGRAM)
+    status, output, _ = command("egg", "debug", path, 2, stdin="b fact, (= n 0)\nc\nup\nn\nc\n")
+    assert (status, "in (fact 1)" in output) == (0, True)
+    assert output.endswith("debug> c\n2\nthe code has ended, with the value 2\n")
+    assert command("egg", "run", "--trace", path, 1) == (0, "1\n1\n", "(fact 1) = 1\n| (fact 0) = 1\n")
+    assert [command("egg", "debug", path, "x")[0], command("egg", "debug", tmp_path / "gone.snek")[0]] == [2, 2]

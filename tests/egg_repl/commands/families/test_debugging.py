@@ -35,7 +35,7 @@ def show(session):
         ("(+ 1 2)", "no function was called\nthe value is 3"),
         (
             "((twice fib) 1)",
-            "(twice <function>) = <function>\n(<fn in twice> 1)\n| (fib 1) = 1\n(fib 1) = 1  ; tail call",
+            "(twice <function fib>) = <function at <cell 1>:X, f = <function fib>>\n(<fn in twice> 1)\n| (fib 1) = 1\n(fib 1) = 1  ; tail call",
         ),
         (
             "(for (x (both 1 2)) x)",

@@ -1,0 +1,1 @@
+"""`%debug`: one dialogue, over Snek code by expression or over a student's program by instruction."""
