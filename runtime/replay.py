@@ -12,6 +12,7 @@ REQUEST_FIELDS = (
     "after",  # stop at the first step after this one...
     "rank",  # ...whose rank is at most this, or whose point is marked
     "looks_back",  # stop at the first step in any case, and tell which was the last to have been such a one
+    "untested_steps",  # so many pass before a breakpoint's test is first run
     "deepest",  # more unfinished calls than this are a stack overflow
     "microseconds",  # of processor time, after which it stops wherever it is; in a trace, from the last call shown
     "value_bytes",  # a variable's text is cut to this

@@ -10,6 +10,15 @@ from egg_repl.commands.registry import Invocation
 _FILE = r"""(?:[ \t]+("[^"\n]+"|'[^'\n]+'|[^\s()";]+))"""
 
 
+def take_flags(call: Invocation, *flags: str) -> tuple[Invocation, set[str]]:
+    """The call without these flags, in whatever order they stand, and those that were there."""
+    found = set[str]()
+    for flag in flags * len(flags):
+        call, given = take_option(call, flag)
+        found.update(filter(None, [given]))
+    return call, found
+
+
 def take_option(call: Invocation, flag: str, has_file: bool = False) -> tuple[Invocation, str]:
     """The call without an option that is first or last in its operand, and the option's file, or else its flag."""
     source, start, end = call.operand

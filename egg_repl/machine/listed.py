@@ -9,17 +9,19 @@ from typing import NamedTuple
 from compiler.cache import Compiler
 from compiler.diagnostics import brief
 from compiler.front import syntax
+from compiler.ir.edit import size
 from compiler.ir.nodes import Function
 from compiler.ir.printer import print_function
-from compiler.pipeline import PASSES, Options
+from compiler.pipeline import MULTIPLYING_PASSES, PASSES, Options
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from compiler.x86.emit import Code
+from compiler.x86.lines import Instruction
 from egg_repl.engine.replay.closures import place_of
-from egg_repl.engine.workspace import Workspace, original_of
+from egg_repl.engine.workspace import CompiledCell, Workspace, original_of
 
 ANY_ARGUMENTS, LAST_RUN = "for any arguments", "as it last ran"
-SPECIALISED = ": specialised to the values that could reach it"
+SPECIALISED = f"{LAST_RUN}: specialised to the values that could reach it"
 
 
 class Listed(NamedTuple):
@@ -27,11 +29,17 @@ class Listed(NamedTuple):
     title: str
 
 
+class Listing(NamedTuple):
+    functions: list[Listed]
+    left_out: list[str]  # the passes that would have multiplied its code
+
+
 class Comparison(NamedTuple):
     title: str
     plain: list[Code]
     optimised: list[Code]
     callees: list[Code]  # plain; the optimiser may have inlined them
+    left_out: list[str]
 
 
 class Selection:
@@ -56,33 +64,53 @@ class Selection:
         known = {member.name: member for function in workspace.functions.values() for member in function.family()}
         return (known | workspace.stored.inner).get(original_of(word))
 
-    def assembly(self, options: Options | None = None) -> list[Listed]:
-        """With the session's own options, a function that has run is shown as it ran."""
+    def listing(self, is_whole: bool, options: Options | None = None) -> Listing:
+        """Unless it is to be whole, it is compiled without the passes that only multiply code, if they change it."""
+        whole, options, fired, sizes = self._assembly(options), options or self.options, set(), dict[str, int]()
+        if is_whole or not options.optimise:
+            return Listing(whole, [])
+
+        def observe(pass_name: str, function: Function) -> None:
+            if pass_name in MULTIPLYING_PASSES and sizes.get(function.name) != size(function.blocks):
+                fired.add(pass_name)
+            sizes[function.name] = size(function.blocks)
+
+        self._assembly(replace(options, observer=observe))
+        lean = self._assembly(replace(options, skip=options.skip | MULTIPLYING_PASSES)) if fired else whole
+        return (
+            Listing(whole, []) if _outline(lean) == _outline(whole) else Listing(lean, sorted(fired, key=PASSES.index))
+        )
+
+    def _assembly(self, options: Options | None) -> list[Listed]:
+        """A function that has run is shown for the values that it ran with. With no options, it is that very code."""
         if self.cell:
             return [Listed(code, "") for code in self._of_cell(options)]
         found: dict[str, Listed] = {}
         for member in self.members:
-            cell = None if options or self.unit else self.workspace.last_run.get(member.name)
-            codes = cell.program.codes if cell and cell.program else self._for_any_arguments(member, options)
-            when = LAST_RUN + SPECIALISED * self.options.optimise if cell else ANY_ARGUMENTS
+            is_alike = not (self.unit or (options and options.optimise != self.options.optimise))
+            cell = self.workspace.last_run.get(member.name) if is_alike else None
+            codes = _as_run(cell, options) if cell else self._for_any_arguments(member, options)
+            when = (SPECIALISED if self.options.optimise else LAST_RUN) if cell else ANY_ARGUMENTS
             for code in self._made_from(member, codes):
                 found.setdefault(code.name, Listed(code, f"{self._describe(code, member)}, {when}"))
         return list(found.values())
 
-    def comparison(self) -> Comparison:
-        plain = replace(self.options, optimise=False)
-        optimised = self.assembly(None if self.options.optimise else replace(self.options, optimise=True))
-        codes = [listed.code for listed in optimised]
+    def plain(self) -> list[Code]:
+        """The plain translation of it, and of all that it reaches."""
+        options = replace(self.options, optimise=False)
         if self.cell:
-            return Comparison("", self._of_cell(plain), codes, [])
-        own: list[Code] = []
-        reached: dict[str, Code] = {}
-        for member in self.members:
-            first, *others = self._for_any_arguments(member, plain)
-            own.append(first)
-            reached |= {code.name: code for code in others}
-        callees = [code for name, code in reached.items() if all(name != member.name for member in self.members)]
-        return Comparison(optimised[0].title, own, codes, callees)
+            return self._of_cell(options)
+        codes = [code for member in self.members for code in self._for_any_arguments(member, options)]
+        return list({code.name: code for code in codes}.values())
+
+    def comparison(self, is_whole: bool) -> Comparison:
+        optimised, left_out = self.listing(
+            is_whole, None if self.options.optimise else replace(self.options, optimise=True)
+        )
+        plain, names = self.plain(), {member.name for member in self.members}
+        own = [code for code in plain if self.cell or code.name in names]
+        callees = [code for code in plain if not self.cell and code.name not in names]
+        return Comparison(optimised[0].title, own, [listed.code for listed in optimised], callees, left_out)
 
     def ir(self, wanted: str | None) -> str:
         """As one pass leaves it; by default, the last. A function is for any arguments, and its clones follow it."""
@@ -110,10 +138,8 @@ class Selection:
         for member in self.members:
             yield self._made_from(member, self._for_any_arguments(member, options))
             cell = None if self.unit else self.workspace.last_run.get(member.name)
-            if cell and cell.job and cell.program and any(map(_is_clone, self._made_from(member, cell.program.codes))):
-                with deep_recursion():
-                    codes = Compiler(cell.compiler.context, options).compile(cell.job).codes
-                yield [*filter(_is_clone, self._made_from(member, codes))]
+            if cell and any(map(_is_clone, self._made_from(member, _as_run(cell, None)))):
+                yield [*filter(_is_clone, self._made_from(member, _as_run(cell, options)))]
 
     def _of_cell(self, options: Options | None) -> list[Code]:
         assert self.cell
@@ -134,6 +160,18 @@ class Selection:
         if _is_clone(code):
             return f"{brief(code.name)}, a copy of {brief(original_of(code.name))} that knows its function arguments"
         return f"{brief(code.name)} at {place_of(member.span)}" if member.is_inner else brief(code.name)
+
+
+def _as_run(cell: CompiledCell, options: Options | None) -> list[Code]:
+    """With options, the cell is compiled again."""
+    assert cell.job and cell.program
+    with deep_recursion():
+        return Compiler(cell.compiler.context, options).compile(cell.job).codes if options else cell.program.codes
+
+
+def _outline(functions: list[Listed]) -> list[str]:
+    """What two compilations of the same code share, whatever their labels and site numbers."""
+    return [line.mnemonic for code, _ in functions for line in code.body if isinstance(line, Instruction)]
 
 
 def _is_clone(code: Code) -> bool:

@@ -39,6 +39,7 @@ def debug_alone(scene: Scene) -> int:
         scene.toolchain = engine_of(session).toolchain
         scene.interrupts = scene.toolchain.interrupts
         screen = Screen(0, is_capable, has_colour, read_line)
+        screen.width = screen.width if sys.stdout.isatty() else sys.maxsize
         invoke(session, "%debug", partial(step_through, scene), screen)
     return screen.status
 

@@ -5,6 +5,7 @@ From the folder `tests`:
     python -m support.random_replays egg 0 1000 closures generators
 """
 
+import re
 import sys
 from contextlib import closing, suppress
 from random import Random
@@ -21,6 +22,9 @@ from support.random_programs import random_program
 from support.reference import END, LibraryInterpreter
 
 WHOLE_BYTES = 60  # a longer value is only outlined
+CLOSURE_BYTES = 10  # more than it prints as, in a trace
+CLOSURE = re.compile("<(function|closure|generator)")
+DESCRIBED = re.compile(rf'{CLOSURE.pattern}(?: (?:"(?:[^"\\]|\\.)*"|<\.\.\.>|[^<>"])*)?>')
 
 
 class Watcher(LibraryInterpreter):
@@ -64,13 +68,20 @@ class Printed(Listener):
         self.text += text
 
 
+def as_printed(text):
+    """Without what a trace adds to a closure."""
+    while (plain := DESCRIBED.sub(r"[\1]", text)) != text:
+        text = plain
+    return re.sub(r"\[(function|closure|generator)\]", r"<\1>", text)
+
+
 def assert_alike(found, expected):
     if expected is None:
         assert found[0].startswith("<generator"), found
         return
     assert len(found) == min(len(expected), 13), (found, expected)
     for ours, theirs in zip(found[:12], expected, strict=False):
-        size = len(theirs.encode())
+        ours, size = as_printed(ours), len(theirs.encode()) + CLOSURE_BYTES * len(CLOSURE.findall(theirs))
         is_outline = "..." in ours and len(ours.encode()) <= WHOLE_BYTES < size
         assert ours == theirs or is_outline or not theirs.isprintable(), (found, expected)
 
@@ -127,7 +138,7 @@ def check(dialect, seed, emphasis=()):
     for failure in (report.failure, profiled.failure, end.failure):
         assert result.error.text.startswith(failure.render()) if result.error else failure is None
     if result.value is not None and len(result.value.encode()) <= WHOLE_BYTES and result.value.isprintable():
-        assert report.value == end.value == result.value
+        assert as_printed(report.value) == as_printed(end.value) == result.value
 
     assert sum(tally.calls for tally in tallies) - 1 == len(entered)
     flat = list(in_order(calls))

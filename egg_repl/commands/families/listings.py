@@ -7,30 +7,34 @@ import re
 from compiler.diagnostics import CompileError, brief
 from compiler.pipeline import PASSES
 from compiler.source import Span
-from egg_repl.commands.options import take_option
+from egg_repl.commands.options import take_flags
 from egg_repl.commands.registry import Invocation, command
 from egg_text.splitting import is_blank
 
 _WORD = re.compile(r"\s*([^\s;()]+)(?=\s|$|;)")
 
 
-@command("%asm [--compare] NAME-or-CODE", ["--compare"])
+@command("%asm [--compare] [--all] NAME-or-CODE", ["--compare", "--all"])
 def asm(call: Invocation) -> None:
     """Shows the assembly, beside its source lines.
 
-    --compare sets the plain translation beside the optimised one. A function comes with those written inside it, and
-    with the copies that the optimiser made of it.
+    --compare sets the plain translation beside the optimised one. Passes that only multiply code, such as unrolling,
+    are left out, unless you give --all. A function comes with those written inside it, and with the copies that the
+    optimiser made of it.
     """
     from egg_repl.machine.listed import Selection
     from egg_repl.views.listings.assembly import show_assembly
     from egg_repl.views.listings.comparison import show_comparison
 
-    rest, compares = take_option(call, "--compare")
+    rest, flags = take_flags(call, "--compare", "--all")
     if is_blank(rest.operand.text):
         raise call.misuse()
     with call.engine.interrupts.allowed():
         chosen = Selection(call.engine.workspace, rest.operand, rest.text)
-        display = show_comparison(chosen.comparison(), call.width) if compares else show_assembly(chosen.assembly())
+        if "--compare" in flags:
+            display = show_comparison(chosen.comparison("--all" in flags), call.width)
+        else:
+            display = show_assembly(chosen.listing("--all" in flags), call.width)
     call.out.display(display)
 
 

@@ -35,6 +35,7 @@ Tests = Mapping[Line, Span]
 
 NO_TESTS: Tests = {}
 EVALUATED_BYTES = 10_000
+MOST_FAILED_TESTS = 8  # that a search backwards starts again after
 MOST_VALUES = 1000  # in one listing
 
 
@@ -96,7 +97,7 @@ class Stepper:
         rank, marks, output = self._rank(motion, level), self._marks(breakpoints), Muted(self.listener, here.printed)
         if motion == "step" or (replay := self._testing(tests)) is self.replay:
             return self._move(output, marks, after=here.number, rank=rank)
-        report = self._search(replay, output, breakpoints, after=here.number, rank=rank)
+        report = self._search(replay, output, breakpoints, after=here.number, rank=rank, untested_steps=here.number)
         # Where a test has failed, the step that it is for comes next.
         stop = self.go_to(report.steps + 1 if report.reason in (Reason.FAILURE, Reason.END) else report.steps, marks)
         if report.was_interrupted and stop.frames and not stop.failure:
@@ -108,13 +109,16 @@ class Stepper:
     ) -> Stop:
         """The same backwards, as far as the first step."""
         number, rank = self.stop.number - 1, self._rank(motion, level)
-        for replay in (self._testing(tests), self.replay) if motion != "step" else ():
-            report = self._search(replay, Muted(self.listener), breakpoints, after=number, rank=rank, looks_back=True)
+        failed = 0  # the last step whose test is known to fail. That ends a run, and counts as a stop.
+        for replay in [*[self._testing(tests)] * MOST_FAILED_TESTS, self.replay] if motion != "step" else ():
+            fields = {"after": number, "rank": rank, "looks_back": True, "untested_steps": failed}
+            report = self._search(replay, Muted(self.listener), breakpoints, **fields)
             if report.was_interrupted:
                 raise KeyboardInterrupt
-            if report.steps >= number or replay is self.replay:  # else a test has failed on the way
+            if report.steps >= number or replay is self.replay:
                 number = report.last_wanted
                 break
+            failed = report.steps + 1
         return self.go_to(number, self._marks(breakpoints))
 
     def go_to(self, number: int, marks: Sequence[int] = ()) -> Stop:

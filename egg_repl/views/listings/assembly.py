@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from compiler.diagnostics import brief
 from compiler.x86.lines import Instruction
-from egg_repl.machine.listed import Listed
+from egg_repl.machine.listed import Listed, Listing
 from egg_repl.results import Display
 from egg_repl.views.listings import page
-from egg_repl.views.listings.pieces import MOST_LINES, Piece, cut, more_lines, texts
+from egg_repl.views.listings.pieces import MOST_LINES, Piece, cut, fitted, more_lines, texts, without
 
 WIDTH = 36  # of the instructions
+LONGEST_QUOTE = 100
 
 
-def show_assembly(functions: Sequence[Listed]) -> Display:
-    text: list[str] = []
-    rows: list[str] = []
+def show_assembly(listing: Listing, width: int | None) -> Display:
+    text = without(listing.left_out)
+    rows = [page.cell(page.prose(line), 2) for line in text]
     left_out = 0
-    for heading, piece, summary in _parts(functions):
+    for heading, piece, summary in _parts(listing.functions):
         lines = [*heading, *texts(piece.lines)][: max(MOST_LINES - len(text), 0)]
         left_out += len(heading) + len(piece.lines) - len(lines)
         if not lines:
@@ -25,10 +27,11 @@ def show_assembly(functions: Sequence[Listed]) -> Display:
         if quote := piece.quote:
             rows.append(
                 page.cell(page.assembly(lines), 1, page.RULE)
-                + page.cell(page.source(quote.place, quote.text), 1, page.RULE)
+                + page.cell(page.source(quote.place, quote.text), 1, f"{page.RULE};{page.REST_OF_ROW}")
             )
             first = next((at for at, line in enumerate(piece.lines[: len(lines)]) if isinstance(line, Instruction)), 0)
-            lines[first] = f"{lines[first]:{WIDTH}} ; {quote.place} | {quote.text}"
+            line = f"{lines[first]:{WIDTH}} ; {quote.place} | {brief(quote.text, LONGEST_QUOTE)}"
+            lines[first] = fitted(line, max(width, len(lines[first]) + 1)) if width else line
         else:
             rows.append(page.cell(page.folded(summary, lines) if summary else page.assembly(lines), 2))
         text += lines

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from html import escape
 from itertools import zip_longest
 
 from compiler.diagnostics import display_width, plural
@@ -11,12 +12,15 @@ from compiler.x86.emit import Code
 from egg_repl.machine.listed import Comparison
 from egg_repl.results import Display
 from egg_repl.views.listings import page
-from egg_repl.views.listings.pieces import MOST_LINES, Body, Piece, cut, more_lines, texts
+from egg_repl.views.listings.pieces import MOST_LINES, Body, Piece, cut, fitted, more_lines, texts, without
 from egg_text.assist.colours import DIVIDER
 
 PLAIN, OPTIMISED = 0, 1
 WIDEST_COLUMN = 48
+LONGEST_HEADING = 120
 GAP = "    ..."  # other lines' instructions lie between
+
+Section = tuple[str, str, list[str], list[str]]  # a place, its source, and the lines of each column
 
 
 @dataclass
@@ -39,29 +43,44 @@ class _Row:
 
 def show_comparison(comparison: Comparison, width: int | None) -> Display:
     bodies = [[cut(code) for code in side] for side in (comparison.plain, comparison.optimised)]
-    rows, left_out = _within_limit(_rows(comparison))
+    rows = _rows(comparison)
     totals = [_total(name, side) for name, side in zip(("plain", "optimised"), bodies, strict=True)]
-    opening = [f"; {comparison.title}"] * bool(comparison.title)
-    ending = [more_lines(left_out)] * bool(left_out)
     has_files = len({row.file for row in rows}) > 1
     places = [f"{row.file}:{row.number}" if has_files and row.file else str(row.number) for row in rows]
+    sections = [(place, row.source, *row.sides) for place, row in zip(places, rows, strict=True)]
+    opening = [*without(comparison.left_out), *([f"; {comparison.title}"] if comparison.title else [])]
+    return side_by_side(opening, totals, sections, width, [_stubs(side) for side in bodies])
 
-    widest = max(map(display_width, [totals[PLAIN], *[line for row in rows for line in row.sides[PLAIN]]]))
+
+def side_by_side(
+    opening: Sequence[str], totals: Sequence[str], sections: Sequence[Section], width: int | None, folds: Sequence[str]
+) -> Display:
+    """`folds` is HTML that goes under each column."""
+    widest = max(map(display_width, [totals[0], *[line for _, _, left, _ in sections for line in left]]))
     column = min(widest, WIDEST_COLUMN, (width - 3) // 2 if width else WIDEST_COLUMN)
 
     def beside(left: str, right: str) -> str:
-        return f"{_fitted(left, column)} {DIVIDER} {_fitted(right, width - column - 3) if width else right}".rstrip()
+        left, right = fitted(left, column), fitted(right, width - column - 3) if width else right
+        return f"{left}{' ' * (column - display_width(left))} {DIVIDER} {right}".rstrip()
 
-    text = [*opening, beside(*totals)]
-    cells = [page.cell(page.assembly(opening), 3)] * bool(opening)
-    cells.append(page.cell("") + "".join(page.cell(f"<b>{total}</b>", 1, "white-space:nowrap") for total in totals))
-    for place, row in zip(places, rows, strict=True):
-        sides = [side or ["    ; nothing"] for side in row.sides]
-        text += ["", f"; {place} | {row.source}", *[beside(*pair) for pair in zip_longest(*sides, fillvalue="")]]
-        columns = page.source(place, row.source), *map(page.assembly, sides)
-        cells.append("".join(page.cell(content, 1, page.RULE) for content in columns))
-    cells.append(page.cell(page.assembly(ending)) + "".join(page.cell(_stubs(side)) for side in bodies))
-    return Display("\n".join(text + ending), "nasm", html=page.table(cells))
+    def columns(contents: Iterable[str]) -> str:
+        return "".join(page.cell(content, 1, page.HALF_OF_ROW) for content in contents)
+
+    text, room = [*opening, beside(*totals)], MOST_LINES
+    cells = [*[page.cell(page.prose(line), 2) for line in opening], columns(f"<b>{escape(t)}</b>" for t in totals)]
+    for place, source, *sides in sections:
+        shown = [side[:room] or ["    ; nothing"] for side in sides] if room > 0 else []
+        room -= max(map(len, sides))
+        if shown:
+            heading = f"; {place} | {source}" if source else f"; {place}"
+            text += ["", fitted(heading, width or LONGEST_HEADING)]
+            text += [beside(*pair) for pair in zip_longest(*shown, fillvalue="")]
+            cells += [page.cell(page.source(place, source), 2, f"{page.RULE};{page.REST_OF_ROW}")]
+            cells += [columns(map(page.assembly, shown))]
+    if room < 0:
+        text.append(more_lines(-room))
+        cells.append(page.cell(page.prose(text[-1]), 2))
+    return Display("\n".join(text), "nasm", html=page.table([*cells, columns(folds)]))
 
 
 def _rows(comparison: Comparison) -> list[_Row]:
@@ -81,18 +100,6 @@ def _rows(comparison: Comparison) -> list[_Row]:
     return sorted(shown, key=lambda row: (files.index(row.file), row.number))
 
 
-def _within_limit(rows: list[_Row]) -> tuple[list[_Row], int]:
-    room = MOST_LINES
-    kept = []
-    for row in rows:
-        height = max(map(len, row.sides))
-        if room > 0:
-            kept.append(row)
-            row.sides = row.sides[PLAIN][:room], row.sides[OPTIMISED][:room]
-        room -= height
-    return kept, max(-room, 0)
-
-
 def _total(name: str, bodies: Sequence[Body]) -> str:
     instructions, checks = sum(body.instructions for body in bodies), sum(body.checks for body in bodies)
     return f"{name}: {plural(instructions, 'instruction')}, {plural(checks, 'check')}"
@@ -101,12 +108,3 @@ def _total(name: str, bodies: Sequence[Body]) -> str:
 def _stubs(bodies: Sequence[Body]) -> str:
     whole = Body([], [line for body in bodies if body.stubs for line in (body.pieces[0].lines[0], *body.stubs)])
     return page.folded(whole.describe_stubs(), texts(whole.stubs[:MOST_LINES])) if whole.stubs else ""
-
-
-def _fitted(text: str, width: int) -> str:
-    if display_width(text) > width:
-        text = text[: width - 1]
-        while display_width(text) >= width:
-            text = text[:-1]
-        text += "\u2026"
-    return text + " " * (width - display_width(text))

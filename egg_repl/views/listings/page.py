@@ -8,11 +8,13 @@ from html import escape
 from egg_text.assist.colours import html
 
 RULE = "border-top:1px solid rgba(128,128,128,.3)"
+REST_OF_ROW = "width:100%;max-width:0"  # a cell that takes the room which is left, and asks for no more
+HALF_OF_ROW = "width:50%;max-width:0"
 
 
 def table(rows: Iterable[str]) -> str:
     body = "".join(f'<tr style="background:none">{row}</tr>' for row in rows)
-    return f'<table style="margin-left:0;table-layout:auto">{body}</table>'
+    return f'<table style="margin-left:0;table-layout:auto;width:100%;max-width:1000px">{body}</table>'
 
 
 def cell(content: str, columns: int = 1, style: str = "") -> str:
@@ -21,6 +23,10 @@ def cell(content: str, columns: int = 1, style: str = "") -> str:
 
 def assembly(lines: list[str]) -> str:
     return _fixed(html("\n".join(lines), "nasm"))
+
+
+def prose(comment: str) -> str:
+    return f'<span style="opacity:.7">{escape(comment.removeprefix("; "))}</span>'
 
 
 def source(place: str, text: str) -> str:
@@ -32,4 +38,6 @@ def folded(summary: str, lines: list[str]) -> str:
 
 
 def _fixed(content: str) -> str:
-    return f'<pre style="margin:0;background:none">{content}</pre>'
+    return (
+        f'<pre style="margin:0;background:none;white-space:pre;overflow:hidden;text-overflow:ellipsis">{content}</pre>'
+    )

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from compiler.diagnostics import plural
+from compiler.diagnostics import display_width, plural
 from compiler.x86.emit import Code
 from compiler.x86.lines import Align, Instruction, Label, Line, Quote, Role
 from compiler.x86.machine import is_home
@@ -67,6 +67,21 @@ def _prepares(line: Line) -> bool:
 
 def texts(lines: Iterable[Line]) -> list[str]:
     return [*map(str, lines)]
+
+
+def without(passes: Sequence[str]) -> list[str]:
+    """The first line of a listing, if passes were left out of it."""
+    verb = "multiplies" if len(passes) == 1 else "multiply"
+    return [f"; left out: {', '.join(passes)}, which only {verb} code; --all shows what runs"] if passes else []
+
+
+def fitted(text: str, width: int) -> str:
+    if display_width(text) > width:
+        text = text[: width - 1]
+        while display_width(text) >= width:
+            text = text[:-1]
+        text += "\u2026"
+    return text
 
 
 def more_lines(count: int) -> str:

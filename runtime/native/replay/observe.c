@@ -117,7 +117,7 @@ static void step(u32 point) {
 
 /* A test may call the function that it is the test of. */
 static bool start_test(void) {
-    if (is_testing || (steps < request->after && !request->looks_back)) return false;
+    if (is_testing || steps < request->untested_steps) return false;
     return is_testing = true;
 }
 

@@ -120,10 +120,38 @@ def test_inner_functions_are_shown_before_and_after_a_run(session):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("%asm --compare", "expected %asm [--compare] NAME-or-CODE"),
+        ("%asm --compare", "expected %asm [--compare]"),
         ("%asm --compare ghost", "Unbound variable identifier ghost"),
         ("%asm fn#99", "Invalid"),
     ],
 )
 def test_mistakes(session, text, message):
     assert message in session.run(text).error.message
+
+
+FACT = "(fun (fact n)\n  (if (= n 0)\n      1\n      (* n (fact (sub1 n)))))"
+
+
+@pytest.mark.parametrize("before", ["", "(fact 5) (fact (fact 3))"])
+def test_passes_that_multiply_code_are_left_out_and_named(session, before):
+    session.run(f"{FACT} {before}")
+    lean, whole = (shown(session, f"%asm {flag} fact").text.split("\n") for flag in ("", "--all"))
+    assert lean[0] == "; left out: unroll-recursion, which only multiplies code; --all shows what runs"
+    assert (len(lean) <= 60 < len(whole), lean[1]) == (True, whole[0])
+    text = shown(session, "%asm --compare fact").text
+    plain, optimised = map(int, re.findall(r"(\d+) instructions", text))
+    assert (text.split("\n")[0], optimised < plain) == (lean[0], True)
+    assert "left out" not in shown(session, "%asm fact --all --compare").text
+
+
+def test_nothing_is_said_to_be_left_out_where_nothing_is(session):
+    session.run(f"{FACT} (fun (f x) (block (print (fact x)) (print (fact x)) x))")
+    assert shown(session, "%asm (fun (g x) (add1 x))").text.startswith("; g, for any arguments")
+    session.run("%opt off")
+    assert "left out" not in shown(session, "%asm fact").text
+
+
+@pytest.mark.parametrize("command", ["%asm", "%asm --compare"])
+def test_no_line_is_wider_than_the_terminal(session, command):
+    code = f"(fun (f a-long-name) (tuple {'(add1 a-long-name) ' * 9}))"
+    assert max(map(len, shown(session, f"{command} {code}", listener=Console()).text.split("\n"))) == 80

@@ -35,11 +35,12 @@ def show(session):
         ("(+ 1 2)", "no function was called\nthe value is 3"),
         (
             "((twice fib) 1)",
-            "(twice <function fib>) = <function at <cell 1>:X, f = <function fib>>\n(<fn in twice> 1)\n| (fib 1) = 1\n(fib 1) = 1  ; tail call",
+            "(twice <function fib>) = <function at <cell 1>:5, f = <function fib>>\n"
+            "(<fn in twice> 1)\n| (fib 1) = 1\n(fib 1) = 1  ; tail call",
         ),
         (
             "(for (x (both 1 2)) x)",
-            "(both 1 2) = <generator>\n"
+            "(both 1 2) = <generator at <cell 1>:6, a = 1, b = 2>\n"
             + "".join(f"(next <generator in both>) = {value}\n" for value in (1, 2, "<end>"))
             + "the value is nil",
         ),
