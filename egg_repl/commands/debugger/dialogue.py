@@ -137,7 +137,8 @@ class Debugger:
 
     def move(self, motion: Motion) -> None:
         """At the end or at a failure, `continue` leaves."""
-        if not (ending := self.debuggee.ending):
+        ending = self.debuggee.ending
+        if not ending:
             self.travel(motion, is_backwards=False)
             self.is_over = self.debuggee.ending == "ended" and motion == "continue"
         elif motion == "continue":

@@ -31,7 +31,8 @@ def with_closures_described(
         texts = [printable(_MARKED.sub(description, value.decode(errors="ignore"))) for value in values]
         if name == "closure":
             mark, word, entry = numbers
-            described[mark, word] = _describe(function, texts) if (function := code_at(entry)) else ""
+            if function := code_at(entry):
+                described[mark, word] = _describe(function, texts)
         else:
             kept.append((name, numbers, texts))
             described.clear()

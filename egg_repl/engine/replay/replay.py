@@ -88,7 +88,7 @@ class Replay:
 
     def describe_heap(self, listener: Listener, build: Build, **fields: int) -> bytes:
         """What `inspect.c` tells of the value of an evaluation that is not reported."""
-        text = request(evaluates=True, **fields)
+        text = request((), (), evaluates=True, **fields)
         self.scene.check_current()
         with self.scene.launch(build.program, build.executable, Task.DESCRIBE, listener, text) as run:
             run.check()
