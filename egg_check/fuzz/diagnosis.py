@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -46,7 +47,9 @@ class Diagnoser:
         fault, files = confirmed
         cause, sample = self._guess(fault), self._sample(trial)._replace(text=text)
         finding = Finding(fault.kind, "", text, trial.input, trial.heap_words, ours, fault.actual, types=trial.types)
+        started = time.monotonic()
         location = self._locate(fault, sample)
+        self.bench.deadline += time.monotonic() - started  # or a compiler with many faults would be searched least
         finding = replace(finding, cause=cause.sentence, location=location, frequency=fault.frequency, files=files)
         for other, earlier in self._earlier:
             is_alike = other.key == cause.key and not _are_apart(earlier.location, location)

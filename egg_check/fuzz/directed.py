@@ -45,6 +45,7 @@ class Directed:
         self.smallest = -largest - 1
         powers = [1 << bits for bits in (30, 31, 32) if 1 << bits < largest] + [(largest + 1) // 2]
         self.wide = [number for power in powers for number in (power - 1, power, -power, -power - 1)]
+        self.just_too_wide = [number for power in powers for number in (power, -power - 1)]
         words = [*SPECIAL_FORMS, *DIALECTS[BASE].forms, "true", "false", "input"]
         self.choices: dict[str, Iterable[Tree]] = {
             "MAX": [largest],
@@ -173,12 +174,12 @@ class Directed:
         near = [self.largest - 1, self.smallest + 1]
         for form in self.vocabulary.forms:
             if form.primitive.accepts == (p.NUMBER, p.NUMBER) or form.primitive in (p.SAME, p.SAME_ANY, p.EQUAL_ANY):
-                pairs = [pair for n in self.wide for pair in ((n, 2), (0, n), (n, n))]
+                pairs = [pair for n in self.just_too_wide for pair in ((n, 2), (0, n), (n, n))]
                 if form.primitive in _ARITHMETIC:
                     pairs += [*product(near, (1, -1, 2, -2)), *product((7, -7), (2, -2, 3))]
                 yield from _uses(form, pairs)
             elif form.primitive.accepts != (p.TUPLE,) and form.most == 1 and form.body is None:
-                yield from _uses(form, product([*self.wide, *near, 3, 7]))
+                yield from _uses(form, product([*self.just_too_wide, *near, 3, 7]))
 
 
 def _uses(form: Form, operands: Iterable[Forms]) -> Iterator[Forms]:
@@ -192,19 +193,19 @@ def _entries(name: str) -> list[Forms]:
 
 def _large_shapes() -> Iterator[Tree]:
     """Enough of each thing to use up registers, a frame of fixed size, one-digit labels or short jumps."""
-    for size in (3, 4, 5, 6, 7, 9, 13, 20, 40):
-        names = [f"v{i}" for i in range(size)]
-        total = _nested(names, lambda name, rest: ("-", name, rest))
+    for size in (4, 7, 13, 40):
         yield _nested(range(size), lambda n, rest: ("-", n, rest))
         yield _nested(range(size), lambda n, rest: ("-", rest, n))
         yield _nested(range(size), lambda n, rest: ("-", ("add1", n), rest))
         yield _nested(range(size), lambda n, rest: ("if", ("=", n, 1), ("if", "true", n, 0), rest))
         yield _nested(range(size), lambda n, rest: ("loop", ("break", ("add1", rest))))
-        yield "let", tuple((name, i * i) for i, name in enumerate(names)), total
-        yield "let", tuple((name, i * i) for i, name in enumerate(names)), ("block", ("print", 0), total)
-        if size <= 13:
-            for body in (names[-1], total, ("block", ("print", names[0]), total)):
-                yield "program", ("fun", ("f", *names), body), ("f", *(i * i for i in range(size)))
+    for size in (3, 4, 5, 6, 7, 9, 13, 40):
+        names = [f"v{i}" for i in range(size)]
+        total = _nested(names, lambda name, rest: ("-", name, rest))
+        for body in (total, ("block", ("print", 0), total)):
+            yield "let", tuple((name, i * i) for i, name in enumerate(names)), body
+        for body in (names[-1], total, ("block", ("print", names[0]), total)) if size <= 13 else ():
+            yield "program", ("fun", ("f", *names), body), ("f", *(i * i for i in range(size)))
 
 
 def _nested(parts: Iterable[Tree], wrap: Callable[[Tree, Tree], Tree]) -> Tree:

@@ -20,7 +20,8 @@ from egg_check.fuzz.triage import Triage
 from egg_check.judge.check import Check
 from egg_check.oracle.trials import Trial
 
-BATCH_TOKENS = 3000  # past this, nasm's time outweighs the linker's
+# nasm's time grows with the square of a batch, so the best size depends on what the rest of a build costs.
+BATCH_TOKENS, SHORT_CUT_TOKENS = 3000, 1000
 FRAME_TOKENS = 8  # that each trial adds to its batch
 EVALUATED = 12  # trials to a batch, when each needs a run of the compiler
 INVALID_TO_A_BATCH = 6  # a rejection is quick
@@ -33,18 +34,18 @@ class Fuzzer:
     def __init__(self, check: Check, bench: Bench, triage: Triage) -> None:
         self.check, self.bench, self.oracle, self.triage = check, bench, bench.oracle, triage
         self._is_directed = True
-        self._end = 0.0
-        self._batch_tokens = BATCH_TOKENS
+        self._grace = 0.0
+        self._batch_tokens = SHORT_CUT_TOKENS if bench.student.has_short_cut else BATCH_TOKENS
         self._put_back: deque[Batch] = deque()
 
     @property
     def seconds_left(self) -> float:
-        return max(self._end - time.monotonic(), 0)
+        return max(self.bench.deadline - self._grace - time.monotonic(), 0)
 
     def run(self, seconds: float, random: Random | None) -> None:
         """With no `random`, it ends after the directed programs."""
-        self._end = time.monotonic() + seconds
-        self.bench.deadline = self._end + min(GRACE_SECONDS, seconds)
+        self._grace = min(GRACE_SECONDS, seconds)
+        self.bench.deadline = time.monotonic() + seconds + self._grace
         try:
             self._run(random)
         finally:
