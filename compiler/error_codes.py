@@ -28,6 +28,7 @@ class ErrorCode(StrEnum):
     NUMBER_RANGE = "number-range"
     NO_STRINGS = "no-strings"  # in this dialect
     BAD_TYPE = "bad-type"  # an annotation that names no type
+    BAD_SCHEME = "bad-scheme"  # the same, after is or as
     BAD_CAST_TYPE = "bad-cast-type"
     DUPLICATE_FUNCTION = "duplicate-function"
     DUPLICATE_PARAMETER = "duplicate-parameter"

@@ -1,13 +1,17 @@
-"""Text to a syntax tree with its variables resolved and its calls checked, or to advice on its mistakes."""
+"""Text to a syntax tree with its variables resolved and its calls checked, or to advice on its mistakes.
+
+In a dialect that infers types, a type error is one of those mistakes.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from compiler.diagnostics import CompileError, Diagnostic
 from compiler.dialects import Dialect
 from compiler.front.calls import Functions
 from compiler.front.names import Names, Promised
+from compiler.front.schemes import Term
 from compiler.front.syntax import Unit
 from compiler.front.units import UnitParser
 from compiler.recursion import deep_recursion
@@ -25,36 +29,51 @@ def parse_cell(
     functions: Functions,
     promised: Promised = (),
     serials: Iterator[int] | None = None,
+    schemes: Mapping[str, Term] | None = None,
 ) -> Unit:
-    """`serials` numbers the inner functions, so that no two in a session have one name.
+    """`serials` numbers the inner functions, so that no two in a session have one name. `schemes` types the globals.
 
     The calls in the cell's own functions are left to `call_graph`, since a later cell may put them right.
     """
-    return accepted(UnitParser(span, Names(dialect, globals_, functions, promised), is_cell=True, serials=serials))
+    return accepted(
+        UnitParser(span, Names(dialect, globals_, functions, promised), is_cell=True, serials=serials), schemes
+    )
 
 
 def first_mistake(text: str, dialect: Dialect) -> Diagnostic | None:
     """None if the text parses as a program. It has no advice, which takes far longer to find than the mistake."""
-    mistakes = UnitParser(Source("program", text).whole(), Names(dialect)).mistakes
-    return mistakes.all()[0].diagnostic if mistakes else None
+    parsed = UnitParser(Source("program", text).whole(), Names(dialect))
+    return parsed.mistakes.all()[0].diagnostic if parsed.mistakes else next(iter(_type_errors(parsed)), None)
 
 
 def find_mistakes(span: Span, dialect: Dialect, is_cell: bool = False) -> list[Diagnostic]:
     """All that is wrong with a program or a cell, in the order of the text."""
     parsed = UnitParser(span, Names(dialect), is_cell)
     if not parsed.mistakes:
-        return []
+        return _type_errors(parsed)
     from compiler.hints import explain  # only errors need it
 
     with deep_recursion():
         return sorted(explain(parsed), key=lambda found: found.span.start if found.span else span.end)
 
 
-def accepted(parsed: UnitParser) -> Unit:
+def accepted(parsed: UnitParser, schemes: Mapping[str, Term] | None = None, is_typed: bool = True) -> Unit:
     """Raises the first mistake, with advice."""
     if parsed.mistakes:
         from compiler.hints import explain
 
         with deep_recursion():
             raise CompileError(*next(explain(parsed)))
+    for error in _type_errors(parsed, schemes) if is_typed else ():
+        raise CompileError(*error)
     return parsed.unit
+
+
+def _type_errors(parsed: UnitParser, schemes: Mapping[str, Term] | None = None) -> list[Diagnostic]:
+    if not parsed.dialect.infers_types:
+        return []
+    from compiler.inference import Inference
+
+    inferred = Inference(parsed.unit, parsed.dialect, parsed.names.old_functions, schemes)
+    parsed.unit.schemes = {name: inferred.globals[name] for name in parsed.unit.defined if name in inferred.globals}
+    return inferred.errors

@@ -52,6 +52,7 @@ IS_GENERATOR = Primitive("is_generator", (), BOOLEAN, "Whether the value is a ge
 NOT = Primitive("not", (), BOOLEAN, "True for false, and false for everything else.")
 AND = Primitive("and", (), ANY, "Evaluates until an operand is false; gives the last value evaluated.")
 OR = Primitive("or", (), ANY, "Evaluates until an operand is not false; gives the last value evaluated.")
+LOGIC = (NOT, AND, OR)
 PRINT = Primitive("print", (), LAST_OPERAND, "Writes the value on a line of its own, and returns it.")
 GC = Primitive("gc", (), NUMBER, "Collects garbage, and returns 0.")
 ASSERT = Primitive("assert", (), BOOLEAN, "True, or a failure that shows the other operands if the test is false.")

@@ -53,7 +53,7 @@ class Session:
         try:
             stated = project_dialect(project) if dialect is None and project is not None else None
             first = (stated or DEFAULT_DIALECT) if dialect is None else find_dialect(os.fspath(dialect))
-            parse_input(input_text, first)
+            parse_input(first.default_input if input is False else input_text, first)
         except CompileError as error:
             raise ValueError("; ".join(filter(None, [str(error), error.diagnostic.hint]))) from error
         if not isinstance(heap_limit, int) or not 0 < heap_limit <= MAX_HEAP_BYTES:

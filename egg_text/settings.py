@@ -59,12 +59,13 @@ def declaration(dialect: Dialect) -> str:
 
 def parse_input(text: str, dialect: Dialect, span: Span | None = None) -> int:
     """The word for a value of `input`."""
-    if text in ("true", "false"):
+    if text in ("true", "false") and not dialect.infers_types:
         return layout.TRUE_WORD if text == "true" else layout.FALSE_WORD
     if text and text == dialect.nil_input:
         return layout.NIL_WORD
     if not tokens.NUMBER.fullmatch(text):
         words = "true, false or the word for nil" if dialect.nil_input else "true or false"
+        words = "as input is an int" if dialect.infers_types else words
         raise CompileError(
             f"Invalid input: expected a number, {words}, found {brief(text)}", span, code=ErrorCode.BAD_INPUT
         )

@@ -14,7 +14,7 @@ BASE = "diamondback"
 MOST_NAMED = 5  # in a hint
 _NAMES = (
     *("egg", "vec", "immutable", "structural", "forest-flame", BASE),
-    *("adder", "boa", "cobra", "eastern-diamondback", "egg-eater-2024", "fer-de-lance", "gardener"),
+    *("adder", "boa", "cobra", "eastern-diamondback", "egg-eater-2024", "fer-de-lance", "gardener", "harlequin"),
 )
 
 

@@ -11,6 +11,7 @@ from compiler.dialects.forms import (
     FURTHER_SPECIAL_FORMS,
     OPERATIONS,
     SPECIAL_FORMS,
+    TYPED_FUN,
     Form,
     spell,
 )
@@ -100,7 +101,11 @@ class Dialect:
         self.nil: str = table["nil"] or ""  # its spelling
         self.has_nil = bool(self.nil)
         self.nil_input = self.nil if table.get("nil-as-input", True) else ""
-        self.input_kinds = Kinds.NUMBER | Kinds.BOOLEAN | (Kinds.NIL if self.nil_input else 0)
+        self.infers_types: bool = table.get("inferred-types", False)  # and checks them, always; input is a number
+        self.default_input = "0" if self.infers_types else "false"
+        self.input_kinds = (
+            Kinds.NUMBER | (0 if self.infers_types else Kinds.BOOLEAN) | (Kinds.NIL if self.nil_input else 0)
+        )
         self.counts_heap_words: bool = table.get("course-heap", False)  # a tuple costs its length plus two words
         self.open_equality: bool = table.get("open-equality", False)  # compilers may differ on = of mixed types
         # Strings, pointers and shared variables need the tags that 63-bit numbers take.
@@ -122,7 +127,7 @@ class Dialect:
 
         further = [word for word, is_on in (("fn", self.function_values), ("cast", self.has_types)) if is_on]
         words = [*SPECIAL_FORMS, *(FURTHER_SPECIAL_FORMS if self.has_strings else further)]
-        known = ALL_SPECIAL_FORMS
+        known = ALL_SPECIAL_FORMS | ({"fun": TYPED_FUN} if self.infers_types else {})
         self.special_forms = {word: known[word] for word in words if word not in removed | (taken - {ASSIGN})}
         for synonym, word in self.synonyms.items():
             self.special_forms[synonym] = known[word]._replace(usage=known[word].usage.replace(word, synonym, 1))

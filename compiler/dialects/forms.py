@@ -98,6 +98,16 @@ FURTHER_SPECIAL_FORMS = _by_name(
     SpecialForm("(cast Type value)", "The value if it has that type, and else a failure."),
 )
 ALL_SPECIAL_FORMS = SPECIAL_FORMS | FURTHER_SPECIAL_FORMS
+TYPED_FUN = SPECIAL_FORMS["fun"]._replace(
+    usage="(fun (name parameter*) [(is scheme) | (as scheme)] body)",
+    summary="Defines a function. Its type is inferred; is checks a scheme, and as takes one on trust.",
+)
+CLAIMS = _by_name(
+    SpecialForm(
+        "(is scheme)", "Before a function's body: checks that it is at least this general, and gives it this type."
+    ),
+    SpecialForm("(as scheme)", "Before a function's body: gives it this type on trust. The body is not typed."),
+)
 ASSIGN = "set!"  # the one special form whose word a form may share, if that takes three operands
 DEFINE = SpecialForm("(define name value)", "Binds a global that later cells and functions can use.", header=1)
 

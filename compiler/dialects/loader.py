@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Callable, Collection
 from typing import Any, NamedTuple, NoReturn
 
+from compiler import primitives as p
 from compiler.diagnostics import CompileError, brief, suggestion
 from compiler.dialects.dialect import EMPTY_LIST, WRONG_COUNT, Dialect, Phrases, Table, switched_on
 from compiler.dialects.forms import ASSIGN, OPERATIONS, SPECIAL_FORMS, name_of, spell, usage_that_fits
@@ -53,6 +54,7 @@ KEYS = {
     "library": _SWITCH,
     "types": _SWITCH,
     "closures": _SWITCH,
+    "inferred-types": _SWITCH,
     "course-heap": _SWITCH,
     "open-equality": _SWITCH,
     "twin-from-1": _TEXT,
@@ -187,6 +189,8 @@ class DialectFile:
             self.reject(
                 "closures" if own.get("closures") else "library", "cannot be true", "choose closures or library"
             )
+        if dialect.infers_types:
+            self._check_inferable(dialect)
         fixed = {*SPECIAL_FORMS, "true", "false", "input"}.difference(table.get("remove", ()))
         claims = [(name_of(usage), usage) for usage in table["forms"]]
         for word in table.get("unreserved", ()):
@@ -212,6 +216,17 @@ class DialectFile:
                 hint = "choose another name" + (f', or free this one with remove = ["{word}"]' if word in fixed else "")
                 self.reject(key, f"uses {brief(word)}, which has a meaning already", hint)
             owners[word] = key
+
+    def _check_inferable(self, dialect: Dialect) -> None:
+        """Inference knows numbers, booleans, functions, and pairs that never change."""
+        if dialect.function_values != "copied" or dialect.has_types or dialect.has_nil:
+            hint = "it needs closures = true and no nil, types or library; the simplest way is to extend harlequin"
+            self.reject("inferred-types", "cannot be true", hint)
+        for form in dialect.forms.values():
+            is_pair = form.primitive in (p.BUILD, p.BUILD_OR_NIL) and form.fewest == form.most == 2
+            is_plain = form.primitive.gives in (p.NUMBER, p.BOOLEAN) and p.TUPLE not in form.primitive.accepts
+            if not (is_pair or is_plain or form.primitive in (p.GET, p.PRINT, *p.LOGIC)):
+                self.reject(form.usage, "has no type that can be inferred", "set inferred-types = false, or remove it")
 
 
 def _choices(found: str, known: Collection[str], noun: str) -> str:

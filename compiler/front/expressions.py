@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import nullcontext
+from typing import TypeGuard
 
 from compiler import layout, primitives, tokens
 from compiler.diagnostics import brief
 from compiler.dialects import DEFINE, EMPTY_LIST, Dialect
+from compiler.dialects.forms import CLAIMS
 from compiler.error_codes import ErrorCode
-from compiler.front import syntax, types
+from compiler.front import schemes, syntax, types
 from compiler.front.calls import wrong_operand_count
 from compiler.front.mistakes import Mistake
 from compiler.front.names import Names
@@ -95,6 +97,10 @@ class ExpressionParser:
                 return self.closure(form, "fn", params, body)
             case "fun", [List(items=[name, *params]), body] if self.copies:
                 return self.closure(form, self.names.name(name), params, body, name)
+            case "fun", [List(items=[name, *params]), claim, body] if self.is_claim(claim):
+                closure = self.closure(form, self.names.name(name), params, body, name)
+                closure.function.claim = self.claim(claim)
+                return closure
             case "fun", _ if not self.copies:
                 message = f"Invalid use of the keyword {word}: functions are defined at the top level"
                 raise Mistake(ErrorCode.NESTED_FUNCTION, message, form.span)
@@ -149,6 +155,12 @@ class ExpressionParser:
 
     def annotation(self, form: SExpr) -> types.Annotation:
         return types.parse_type(form.span, self.dialect)
+
+    def is_claim(self, form: SExpr) -> TypeGuard[List]:
+        return self.dialect.infers_types and head(form) in CLAIMS
+
+    def claim(self, form: List) -> schemes.Claim:
+        return schemes.parse_claim(form, self.dialect.tuple_noun)
 
     def target(self, name: SExpr) -> syntax.Local | syntax.Global:
         return self.names.variable(name)
@@ -220,7 +232,7 @@ class ExpressionParser:
 
     def closure(
         self, form: List, label: str, params: list[SExpr] | None, body: SExpr, own_name: SExpr | None = None
-    ) -> Expr:
+    ) -> syntax.Closure:
         """<expr> := (fn (<name>*) <expr>) | (defn (<name> <name>*) <expr>) | (generator <expr>)"""
         scope, name, is_generator = self.names.scope, f"{label}#{next(self.serials)}", params is None
         with scope.function(is_generator) as frame:
@@ -313,8 +325,17 @@ class ExpressionParser:
                 first.span,
                 subject=form.span,
             )
+        if known and known.primitive is primitives.GET and self.dialect.infers_types and known.takes(len(operands)):
+            self.check_literal_index(name, operands[known.order[1] if known.order else 1])
         node.args = [self.expr(operand) for operand in operands]
         return node
+
+    def check_literal_index(self, name: str, index: SExpr) -> None:
+        """The two halves of a pair may differ in type, so the text must say which is read."""
+        first, text = self.dialect.first_index, index.span.text
+        if not (tokens.NUMBER.fullmatch(text) and tokens.parse_number(text) in (first, first + 1)):
+            message = f"Invalid {name}: the index must be the literal {first} or {first + 1}, found {brief(text)}"
+            self.mistakes.add(Mistake(ErrorCode.OPERAND_SHAPE, message, index.span))
 
     def address_of(self, form: List, name: SExpr) -> Expr:
         target = self.target(name)

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 from compiler import tokens
 from compiler.dialects import Dialect
 from compiler.dialects.forms import Binds
-from compiler.front import syntax, types
+from compiler.front import schemes, syntax, types
 from compiler.front.expressions import NEVER_VARIABLES
 from compiler.front.mistakes import Mistake
 from compiler.front.names import Names
@@ -202,6 +202,16 @@ class _Walk(UnitParser):
     def target(self, name: SExpr) -> syntax.Local | syntax.Global:
         self.refer(name, is_head=False)
         return super().target(name)
+
+    def claim(self, form: List) -> schemes.Claim:
+        self.entered.add(form.span.start)
+        parts = form.items[1:]
+        for part in parts:
+            parts += part.items if isinstance(part, List) else []
+        for word in [part for part in parts if isinstance(part, Atom)]:
+            self.note(word, "type")
+        self.note(form.items[0], "form")
+        return super().claim(form)
 
     def annotation(self, form: SExpr) -> types.Annotation:
         self.note(form, "type")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect
 from dataclasses import dataclass, field
 
+from compiler.front.schemes import Claim, Term
 from compiler.front.types import Annotation
 from compiler.layout import Routine
 from compiler.source import Span
@@ -202,6 +203,7 @@ class Function:
     captures: list[Variable] = field(default_factory=list)  # the outer variables that it or its inner functions use
     itself: Variable | None = None  # the name by which an inner `defn` sees itself
     result: Annotation | None = None
+    claim: Claim | None = None
 
     def family(self) -> list[Function]:
         """This function, and all that are written inside it."""
@@ -224,6 +226,7 @@ class Unit:
     steps: list[Expr]  # the top-level forms of `main`, as written
     defined: list[str]  # the globals that `main` binds
     has_value: bool
+    schemes: dict[str, Term] = field(default_factory=dict)  # of the `defined` globals, where types are inferred
 
     def defined_closures(self) -> list[Function]:
         """Each outermost `fn` and `generator` inside a `define`. Like a `fun`, it may be meant for later cells."""

@@ -119,20 +119,29 @@ class UnitParser(ExpressionParser):
                 self.mistakes.add(Mistake(ErrorCode.DUPLICATE_FUNCTION, message, form.items[1].span, hint))
 
     def function(self, form: List) -> syntax.Function:
-        """<defn> := (fun (<name> <parameter>*) [-> <type>] <expr>)"""
+        """<defn> := (fun (<name> <parameter>*) [-> <type> | (is <scheme>) | (as <scheme>)] <expr>)"""
+        result = claim = None
         match form.items[1:]:
             case [List(items=[name, *params]), body]:
-                result = None
+                pass
+            case [List(items=[name, *params]), claimed, body] if self.is_claim(claimed):
+                claim = self.claim(claimed)
             case [List(items=[name, *params]), Atom(text="->"), type_, body] if self.dialect.has_types:
                 result = self.annotation(type_)
             case [List(items=[name, *params]), first, _, *_] if self.may_be_body(first):
                 self.mistakes.add(self.malformed(form))
-                result, body = None, block_of(form, form.items[2:])
+                body = block_of(form, form.items[2:])
             case _:
                 raise self.malformed(form)
         uses = self.names.begin(in_fun=True)
         return syntax.Function(
-            form.span, self.names.name(name), self.parameters(form, params), self.expr(body), uses, result=result
+            form.span,
+            self.names.name(name),
+            self.parameters(form, params),
+            self.expr(body),
+            uses,
+            result=result,
+            claim=claim,
         )
 
     def step(self, form: SExpr) -> syntax.Expr:

@@ -23,7 +23,7 @@ def evaluation(
     span: Span, addresses: Mapping[str, int], names: Names, serials: Iterator[int], rewrite: Rewrite
 ) -> Function:
     """The function EVALUATION: expressions, whose variables start with the values at these addresses."""
-    unit = accepted(_EvaluationParser(span, addresses, names, serials))
+    unit = accepted(_EvaluationParser(span, addresses, names, serials), is_typed=False)
     assert unit.main
     let = unit.main.body
     assert isinstance(let, syntax.Let)

@@ -11,9 +11,13 @@ from compiler.dialects import Dialect
 from compiler.front import types
 from compiler.front.calls import Functions
 from compiler.front.mistakes import MOST_REPORTED
+from compiler.front.names import Names
+from compiler.front.schemes import Printer
 from compiler.front.syntax import Unit
 from compiler.front.types import Type
-from compiler.parse import parse_program
+from compiler.front.units import UnitParser
+from compiler.inference import Inference
+from compiler.parse import accepted, parse_program
 from compiler.recursion import deep_recursion
 from compiler.source import Source
 from compiler.typecheck.checker import Checker
@@ -28,8 +32,15 @@ class Verdict(NamedTuple):
 
 def check_program(source: Source, dialect: Dialect, input_: int | None = None) -> Verdict:
     """`input_` is the word of the value supplied, if one is. A program that does not parse is a `CompileError`."""
+    if dialect.infers_types:
+        return _infer_program(source, dialect)
     unit = parse_program(source.whole(), dialect)
     return check_unit(unit, dialect, input_, unit.functions, {})
+
+
+def _infer_program(source: Source, dialect: Dialect) -> Verdict:
+    inferred = Inference(accepted(UnitParser(source.whole(), Names(dialect)), is_typed=False), dialect)
+    return Verdict(Printer().scheme(inferred.result) if inferred.result else "", inferred.errors)
 
 
 def require_types(source: Source, dialect: Dialect, input_: int | None = None) -> None:
@@ -44,11 +55,9 @@ def check_unit(
     """Checks a program or a cell. Of the `functions` that it does not define, only the annotations are read."""
     setting = Setting(dialect, None if input_ is None else types.of_word(input_, dialect), functions, globals_)
     checker = Checker(setting)
+    found = checker.unit(unit)
     with deep_recursion():
-        found = [checker.expr(step).type for step in unit.steps]
-        for function in unit.functions.values():
-            checker.function(function)
         errors = list(islice(explain(checker.mismatches, checker.changes, setting), MOST_REPORTED + 1))
     if len(errors) > MOST_REPORTED:
         errors[-1] = Diagnostic(f"there are more type errors than these {MOST_REPORTED}")
-    return Verdict(types.show(found[-1] if found else types.NOTHING, dialect), errors)
+    return Verdict(types.show(found, dialect), errors)

@@ -12,6 +12,7 @@ from compiler.front import syntax, types
 from compiler.front.syntax import Expr, Function, Variable
 from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, Type
 from compiler.layout import NIL_WORD, Kinds
+from compiler.recursion import deep_recursion
 from compiler.typecheck.findings import Changes, Found, Mismatch, Need, Setting
 from compiler.typecheck.narrowing import NO_FACTS, Assumptions, Outcomes, conjunction, type_test
 
@@ -32,6 +33,14 @@ class Checker:
     def need(self, node: Expr, found: Found, need: Need) -> None:
         if not found.type.fits(need.type):
             self.mismatches.append(Mismatch(node, found, need))
+
+    def unit(self, unit: syntax.Unit) -> Type:
+        """Gives the type of its last step."""
+        with deep_recursion():
+            found = [self.expr(step).type for step in unit.steps]
+            for function in unit.functions.values():
+                self.function(function)
+        return found[-1] if found else NOTHING
 
     def function(self, function: Function) -> None:
         for param in function.params:

@@ -42,7 +42,8 @@ def description(
     style = ", ".join(map(texts.label, [*dialect.style, dialect.nil_input, dialect.phrases.out_of_memory.format()]))
     sites = [] if is_cell else [_site(n, site, texts) for code in codes for n, site in code.sites.items()]
     extra_arguments = max(max([code.arity for code in codes]) - len(REGISTERS), 0)
-    settings = f"{int(is_cell)}, {dialect.shift}, {int(dialect.counts_heap_words)}, {int(dialect.marks_shared)}"
+    switches = is_cell, dialect.shift, dialect.counts_heap_words, dialect.marks_shared, dialect.infers_types
+    settings = ", ".join(str(int(switch)) for switch in switches)
     return [
         "",
         "section .rodata",

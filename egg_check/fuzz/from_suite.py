@@ -23,7 +23,7 @@ def trials_of(oracle: Oracle, case: Case) -> list[Trial]:
     """None, unless the model can follow the program, and it keeps to the words that are being tried."""
     dialect = oracle.dialect
     try:
-        parse_input(case.input or "false", dialect)
+        parse_input(case.input or dialect.default_input, dialect)
     except CompileError:
         return []
     if case.text is None or not is_modelled(case.text, dialect):

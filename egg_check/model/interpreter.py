@@ -143,8 +143,8 @@ class Interpreter(Operations):
     def close(self, scope: Scope, params: Forms, body: Tree) -> Function:
         return Function(params, body, self.captured(scope))
 
-    def close_over_itself(self, scope: Scope, header: Forms, body: Tree) -> Function:
-        function = self.close(scope, header[1:], body)
+    def close_over_itself(self, scope: Scope, header: Forms, *claim_and_body: Tree) -> Function:
+        function = self.close(scope, header[1:], claim_and_body[-1])
         function.scope[header[0]] = Box(function)
         return function
 

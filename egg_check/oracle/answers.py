@@ -198,5 +198,5 @@ def rejected(mistake: Diagnostic) -> Outcome:
 
 def input_value(text: str | None, dialect: Dialect) -> Value:
     """For an input that the dialect takes."""
-    words = {"true": True, "false": False, dialect.nil: None, "": False}
-    return words[text or ""] if (text or "") in words else parse_number(text or "")
+    words, text = {"true": True, "false": False, dialect.nil: None}, text or dialect.default_input
+    return words[text] if text in words else parse_number(text)

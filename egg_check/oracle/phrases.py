@@ -5,6 +5,7 @@ from __future__ import annotations
 from compiler.dialects import DIALECTS, WRONG_COUNT, Dialect
 from compiler.dialects.built_in import BASE
 from compiler.error_codes import ErrorCode
+from compiler.inference.errors import PHRASE
 from egg_check.runs.outcomes import Outcome
 
 INVALID_ARGUMENT = "invalid argument"
@@ -34,7 +35,7 @@ def static_phrases(ours: Outcome, dialect: Dialect, may_call: bool = False) -> t
             is_plain = len(ours.word) <= LONGEST_NAME and ours.word != "input"
             return (f"Unbound variable identifier {ours.word}",) if is_plain else ()
         case ErrorCode.TYPE_ERROR:
-            return (TYPE_ERROR,)
+            return (PHRASE if dialect.infers_types else TYPE_ERROR,)
         case ErrorCode.MISPLACED_BREAK:
             return ("break",)
         case ErrorCode.KEYWORD_AS_NAME:

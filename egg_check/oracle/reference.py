@@ -76,7 +76,9 @@ class Reference:
         outcome = self._specified(text, dialect, input_, heap_words)
         if types and outcome.ending == "rejected":  # a type checker may be the first to meet any mistake
             return replace(outcome, phrases=outcome.phrases and (*outcome.phrases, TYPE_ERROR))
-        if types and (error := _type_error(text, dialect, input_ or "false")):  # only -te knows the input's type
+        if types and (
+            error := _type_error(text, dialect, input_ or dialect.default_input)
+        ):  # only -te knows the input's type
             return replace(outcome, alternative=error)
         return outcome
 
@@ -94,7 +96,7 @@ class Reference:
         if isinstance(built, Outcome):
             return built
         try:
-            parse_input(input_ or "false", dialect)
+            parse_input(input_ or dialect.default_input, dialect)
         except CompileError as error:
             return Outcome("error", message=str(error), cause="input")
         with MemoryFile("snek-program", built.content) as executable:
@@ -108,11 +110,16 @@ class Reference:
         ours = self.run(text, dialect, input_, heap_words)
         if ours.ending == "rejected":
             phrases = static_phrases(ours, dialect)
-            if phrases and not _is_mended_at_one_place(text, dialect):  # another mistake may be met first
+            is_only_ill_typed = ours.cause == ErrorCode.TYPE_ERROR
+            if (
+                phrases and not is_only_ill_typed and not _is_mended_at_one_place(text, dialect)
+            ):  # another mistake may be met first
                 phrases = () if "fun" in dialect.special_forms else (*phrases, *STATIC_PHRASES)
             return replace(ours, phrases=phrases)
         if ours.ending not in ORDERLY:
             return replace(ours, left_open="egg does not finish it")
+        if ours.cause == "input" and dialect.infers_types and input_ in dialect.constants:
+            return replace(ours, left_open="input is an int, and the course does not say what a boolean does")
         if ours.cause == "input":
             return ours if dialect.constants else replace(ours, left_open="the language has no input")
         if ours.cause == "out-of-memory":  # the model has no heap to fill

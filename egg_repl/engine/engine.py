@@ -76,7 +76,9 @@ class Engine(Runner):
         try:
             parse_input(self.input, dialect)
         except CompileError:
-            listener.note(f"note: the input {self.input} does not fit in {dialect.name}; it is now false")
+            listener.note(
+                f"note: the input {self.input} does not fit in {dialect.name}; it is now {dialect.default_input}"
+            )
             self.given_input = None
 
     def close(self) -> None:

@@ -100,6 +100,7 @@ class History:
         )
         self._size += size
         self._write(kept.slot, word)
+        self._workspace.set_scheme(kept.slot, self._workspace.schemes.get(LAST_VALUE))
 
     def recall(self, text: str) -> None:
         """Defines each `_N` that the text mentions, unless the user has taken that name."""
@@ -111,6 +112,7 @@ class History:
             if kept and is_free and name not in workspace.functions:
                 self._write(name, self._read(kept.slot))
                 workspace.globals[name] = False
+                workspace.set_scheme(name, workspace.schemes.get(kept.slot))
                 kept.place.lines.append(f"(define {name} {LAST_VALUE})")
                 self.recalled.add(name)
                 self._drop(int(mention[1]))
@@ -121,6 +123,7 @@ class History:
         self._follow_reset()
         workspace, entries = self._workspace, self._engine.save_file.entries
         was_boxed, first_entry = workspace.globals.get(LAST_VALUE), len(entries)
+        scheme = workspace.schemes.get(LAST_VALUE)
         self._write(_ASIDE, UNBOUND_WORD if was_boxed is None else self._read(LAST_VALUE))
         try:
             yield
@@ -129,6 +132,7 @@ class History:
                 self._write(LAST_VALUE, self._read(_ASIDE))
                 self._write(_ASIDE, UNBOUND_WORD)
                 workspace.globals[LAST_VALUE] = bool(was_boxed)
+                workspace.set_scheme(LAST_VALUE, scheme)
                 if was_boxed is None:
                     del workspace.globals[LAST_VALUE]
                 for entry in entries[first_entry:] if was_boxed is not None else ():

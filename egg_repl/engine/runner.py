@@ -101,7 +101,7 @@ class Runner:
 
     @property
     def input(self) -> str:
-        return self.given_input or "false"
+        return self.given_input or self.dialect.default_input
 
     @input.setter
     def input(self, text: str) -> None:

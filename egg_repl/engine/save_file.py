@@ -26,11 +26,14 @@ class Entry:
             self.lines[-1], self.has_value = f"(define {LAST_VALUE} (block {self.lines[-1]} {LAST_VALUE}))", False
 
 
+_OF_EVERY_TYPE = "(let (f (defn (f) (as (-> () a)) false)) (f))"
+
+
 class SaveFile:
     def __init__(self, dialect: Dialect) -> None:
         self.dialect = dialect
         self.entries: list[Entry] = []
-        self.input = "false"
+        self.input = dialect.default_input
         self.began_optimised: bool | None = None  # known only once the setting has changed
 
     def switch_optimiser(self, is_on: bool) -> None:
@@ -46,7 +49,8 @@ class SaveFile:
         new = unit.functions.values()
         named = {use.name: None for function in new for body in function.family() for use in body.uses.globals}
         unborn = [name for name in named if name not in before.globals]
-        lines = [f"(define {name} false)" for name in unborn] + [definition_text(function) for function in new]
+        placeholder = _OF_EVERY_TYPE if self.dialect.infers_types else "false"
+        lines = [f"(define {name} {placeholder})" for name in unborn] + [definition_text(function) for function in new]
         self.entries.append(entry := Entry(lines + [f"%forget {name}" for name in unborn], is_cell))
         return entry
 

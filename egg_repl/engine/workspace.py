@@ -17,6 +17,7 @@ from compiler.dialects import Dialect
 from compiler.driver import context_for, kinds_run_by
 from compiler.front import syntax
 from compiler.front.names import Promised
+from compiler.front.schemes import Term
 from compiler.ir.context import Context
 from compiler.job import Job
 from compiler.layout import Kinds
@@ -62,6 +63,7 @@ class Workspace:
         self.image = image  # only read here, to learn what the globals hold
         self.functions: dict[str, syntax.Function] = {}
         self.globals: dict[str, bool] = {}  # those with a value, and whether it is in a box yet
+        self.schemes: dict[str, Term] = {}  # the globals' types, in a dialect that infers them
         self.slots: dict[str, int] = {}  # compiled code holds these, so a name keeps its slot for good
         self.last_run: dict[str, CompiledCell] = {}  # for each function, the last cell that linked it or a clone of it
         self.compiler = Compiler(Context(dialect), options)
@@ -73,6 +75,7 @@ class Workspace:
         """The definitions as they are now, over this image, for a replay to compile against whatever later cells do."""
         fork = copy(self)
         fork.functions, fork.globals, fork.image = dict(self.functions), dict(self.globals), image
+        fork.schemes = dict(self.schemes)
         return fork
 
     def set_options(self, options: Options) -> None:
@@ -84,7 +87,7 @@ class Workspace:
         return self.compile_unit(self.parse(span, promised), options, promised)
 
     def parse(self, span: Span, promised: Promised = ()) -> syntax.Unit:
-        return parse_cell(span, self.dialect, self.globals, self.functions, promised, self._serials)
+        return parse_cell(span, self.dialect, self.globals, self.functions, promised, self._serials, self.schemes)
 
     def compile_unit(self, unit: syntax.Unit, options: Options | None = None, promised: Promised = ()) -> CompiledCell:
         functions = ChainMap(unit.functions, self.functions) if unit.functions else self.functions
@@ -198,11 +201,17 @@ class Workspace:
         if cell.program:
             self.stored.add(cell.program)
         self.globals |= dict.fromkeys(cell.unit.defined, False)
+        self.schemes |= cell.unit.schemes
         self.globals |= {name: True for name in cell.compiler.context.boxed if name in self.globals}
+
+    def set_scheme(self, name: str, scheme: Term | None) -> None:
+        self.schemes.pop(name, None)
+        self.schemes |= {name: scheme} if scheme else {}
 
     def forget(self, name: str) -> None:
         self.functions.pop(name, None)
         self.globals.pop(name, None)
+        self.set_scheme(name, None)
         self.last_run.clear()
 
 

@@ -29,7 +29,7 @@ def with_other_literals(sample: Sample, forms: Forms, oracle: Oracle) -> Iterato
 
     each_place = [[(_put(forms, at, new), sample.input) for new in others(old)] for at, old in literals]
     if "input" in walk(forms):
-        given = sample.input or "false"
+        given = sample.input or dialect.default_input
         each_place.append([(forms, str(new)) for new in others(given if given in truths else _number(given))])
     if len(literals) > 1:
         alike = [forms] * 4

@@ -135,7 +135,7 @@ class _Comparer(Watcher):
             finally:
                 self._waiting = None
             out.note(f"note: {self._name} had changed, and is built again")
-        finding = comparison.compare(program, dialect, None if engine.input == "false" else engine.input)
+        finding = comparison.compare(program, dialect, None if engine.input == dialect.default_input else engine.input)
         self._compared += 1
         if finding:
             self._differing += 1

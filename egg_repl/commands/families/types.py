@@ -8,6 +8,7 @@ from compiler.call_graph import check_definitions, reachable
 from compiler.diagnostics import CompileError, brief
 from compiler.front import syntax, types
 from compiler.front.calls import signature
+from compiler.front.schemes import Printer
 from compiler.recursion import deep_recursion
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.engine.workspace import Workspace
@@ -20,11 +21,15 @@ MOST_FOLLOWED = 8  # pointers to pointers, which may form a ring
 def type_(call: Invocation) -> None:
     """Checks the types of code, and shows its type. Runs nothing.
 
-    A global has the type of the value that it holds now. Code that only defines functions shows their signatures.
+    A global has the type of the value that it holds now, or in harlequin the type that it was defined with. Code that
+    only defines functions shows their signatures.
     """
     from compiler.typecheck import check_unit
 
     engine, workspace, dialect = call.engine, call.engine.workspace, call.engine.dialect
+    if dialect.infers_types:
+        call.show(_inferred(call))
+        return
     if call.text in workspace.functions and call.text not in workspace.globals and not dialect.function_values:
         unit = syntax.Unit({call.text: workspace.functions[call.text]}, None, [], [], False)
     else:
@@ -51,6 +56,21 @@ def type_(call: Invocation) -> None:
     for note in notes:
         call.out.note(note.render("note"))
     call.show(verdict.type if unit.steps else "\n".join(map(signature, unit.functions.values())))
+
+
+def _inferred(call: Invocation) -> str:
+    from compiler.inference import Inference
+
+    workspace = call.engine.workspace
+    with call.engine.interrupts.allowed():
+        unit = workspace.parse(call.operand)
+        functions, names = ChainMap(unit.functions, workspace.functions), {*unit.defined, *workspace.globals}
+        for note in check_definitions(unit.functions, functions, workspace.dialect, (), names):
+            call.out.note(note.render("note"))
+        inferred = Inference(unit, workspace.dialect, workspace.functions, workspace.schemes)
+    if inferred.result:
+        return Printer().scheme(inferred.result)
+    return "\n".join(f"{name} : {Printer().scheme(inferred.schemes[name])}" for name in unit.functions)
 
 
 def _type_of(word: int, workspace: Workspace, room: int = MOST_FOLLOWED) -> types.Type:

@@ -130,7 +130,7 @@ class Incident:
         scene = self.scene
         names = scene.input_globals & scene.plan.job.global_kinds.keys()
         may_read_input = names or any("input" in step.span.text for step in scene.unit.steps)
-        if scene.given_input or self._limit or not may_read_input or not self._is_small():
+        if scene.given_input or scene.dialect.infers_types or self._limit or not may_read_input or not self._is_small():
             return False
         other = Scene(scene, scene.unit, must_last=True)
         other.input = "true"

@@ -30,7 +30,7 @@ struct site {
 
 struct program {
     u64 heap_limit, heap_words; /* the second is all ones if there is no such limit */
-    u32 main, is_cell, shift, counts_heap_words, marks_shared;
+    u32 main, is_cell, shift, counts_heap_words, marks_shared, input_is_number;
     u32 open, separator, close, nil, cycle, empty; /* how values print */
     u32 nil_input, out_of_memory;                  /* the first is empty if nil is no input */
     u32 site_count;

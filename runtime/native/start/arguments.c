@@ -27,14 +27,15 @@ static NORETURN void reject_argument(const char *problem, const char *argument) 
 }
 
 static value parse_input(const char *text) {
-    if (is_text(text, "true") || is_text(text, "false")) return boolean(text[0] == 't');
+    if (!egg_program.input_is_number && (is_text(text, "true") || is_text(text, "false"))) return boolean(text[0] == 't');
     const char *nil = text_at(egg_program.nil_input);
     if (*nil && is_text(text, nil)) return NIL_WORD;
     bool is_negative = text[0] == '-';
     u64 magnitude;
     if (!parse_digits(text + (is_negative || text[0] == '+'), &magnitude))
-        reject_argument(*nil ? "Invalid input: expected a number, true, false or the word for nil, found "
-                             : "Invalid input: expected a number, true or false, found ", text);
+        reject_argument(egg_program.input_is_number ? "Invalid input: expected a number, as input is an int, found "
+                        : *nil ? "Invalid input: expected a number, true, false or the word for nil, found "
+                               : "Invalid input: expected a number, true or false, found ", text);
     if (magnitude > (1UL << (63 - SHIFT)) - !is_negative)
         reject_argument("Invalid input: overflow in the number ", text);
     return tag(is_negative ? -magnitude : magnitude);
@@ -45,7 +46,7 @@ void read_arguments(u64 count, char **arguments) {
     if (count > 3) reject_argument("Invalid input: expected at most [input [heap-words]], found also ", arguments[3]);
     if (count > 2 && !parse_digits(arguments[2], &words))
         reject_argument("Invalid input: heap-words must be a count, found ", arguments[2]);
-    egg_input = count > 1 ? parse_input(arguments[1]) : FALSE_WORD;
+    egg_input = count > 1 ? parse_input(arguments[1]) : egg_program.input_is_number ? tag(0) : FALSE_WORD;
     heap.charges_objects = egg_program.counts_heap_words && words <= heap.limit / WORD;
     heap.limit = MIN(words, heap.limit / WORD) * WORD;
 }
