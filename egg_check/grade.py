@@ -23,8 +23,8 @@ from egg_check.runs.outcomes import CannotRun, NeedsAttention
 from egg_check.runs.settings import Settings
 from egg_check.student.confinement.sandbox import UNAVAILABLE, find_mechanism
 from egg_check.student.crates import Crates
-from egg_check.student.recipes import check_command
-from egg_check.test import chosen_cases, without_type_errors
+from egg_check.student.recipes import check_command, compiler_in
+from egg_check.test import chosen_cases, without_repl_tests, without_type_errors
 
 UPDATE_SECONDS = 0.25
 
@@ -46,6 +46,7 @@ class Grader:
         if command := check.settings.command:
             check_command(command)
             self._cases = self._cases if "{t}" in command else without_type_errors(check, self._cases)
+            self._cases = self._cases if compiler_in(command) else without_repl_tests(check, self._cases)
         book.tests = [case.name for case in self._cases]
         book.hidden = frozenset(name for text in options.hidden for name in self._named("--hidden", text))
         book.weights = {name: weight for text, weight in options.weights for name in self._named("--weight", text)}

@@ -7,7 +7,8 @@ from itertools import chain
 from compiler.diagnostics import brief, plural
 from egg_check.explain import Explainer
 from egg_check.judge.check import Check
-from egg_check.judge.verdicts import by_program
+from egg_check.judge.flags import OtherFlags
+from egg_check.judge.verdicts import Verdict, by_program
 from egg_check.reports.findings import Finding
 from egg_check.runs.outcomes import CannotRun
 from egg_check.student.compiler import PROGRAMS_FOR_A_SHORT_CUT
@@ -24,7 +25,7 @@ class _Explanations:
 
     def add(self, case: Case, finding: Finding) -> None:
         try:
-            if self._causes_left and self._tries_left and self._explainer.can_explain(finding):
+            if self._causes_left and self._tries_left and not case.is_repl and self._explainer.can_explain(finding):
                 finding = self._explainer.explain(case, finding, EXPLAINING_SECONDS)
                 self._causes_left -= not finding.same_as
                 self._tries_left -= 1
@@ -41,8 +42,15 @@ def run_suite(check: Check, has_compiler: bool, only: str = "", explained: int =
     student = check.student if has_compiler else None
     if student and not student.recipe.checks_types:
         cases = without_type_errors(check, cases)
+    if student and not student.recipe.compiler:
+        cases = without_repl_tests(check, cases)
     examiner, explanations = check.examiner, _Explanations(check, explained)
-    verdicts = (student.map if student else map)(lambda group: examiner.examine(group, student), by_program(cases))
+    flags = OtherFlags(check, cases) if student else None
+
+    def examine(group: list[Case]) -> list[Verdict]:
+        return [flags.checked(verdict) if flags else verdict for verdict in examiner.examine(group, student)]
+
+    verdicts = (student.map if student else map)(examine, by_program(cases))
     for verdict in chain.from_iterable(verdicts):
         report.programs += 1
         if verdict.finding:
@@ -71,8 +79,17 @@ def chosen_cases(check: Check, only: str = "") -> list[Case]:
 def without_type_errors(check: Check, cases: list[Case]) -> list[Case]:
     """For a build that cannot ask for a check of types, which is all that could pass such a test."""
     kept = [case for case in cases if not (case.types and case.expected and case.expected.ending == "rejected")]
+    return _leaving_out(check, cases, kept, "of type errors; to ask for a check, --build takes {t}")
+
+
+def without_repl_tests(check: Check, cases: list[Case]) -> list[Case]:
+    kept = [case for case in cases if not case.is_repl]
+    return _leaving_out(check, cases, kept, "of the REPL; it is started as the compiler is for -c, which is not known")
+
+
+def _leaving_out(check: Check, cases: list[Case], kept: list[Case], which: str) -> list[Case]:
     if count := len(cases) - len(kept):
-        check.note(f"left out {plural(count, 'test')} of type errors; to ask for a check, --build takes {{t}}")
+        check.note(f"left out {plural(count, 'test')} {which}")
     if not kept:
         raise CannotRun("no test is left to run")
     return kept

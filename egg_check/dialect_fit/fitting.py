@@ -6,7 +6,7 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
-from functools import partial
+from dataclasses import replace
 from typing import NamedTuple
 
 from compiler.diagnostics import brief, plural
@@ -17,11 +17,13 @@ from egg_check.dialect_fit.doubts import doubts
 from egg_check.dialect_fit.guesses import FIRST_INDEX, ask
 from egg_check.dialect_fit.printing import MARKS
 from egg_check.dialect_fit.search import EFFORTS, Search
-from egg_check.dialect_fit.survey import UNTESTED, Survey, read_trees, take_survey
+from egg_check.dialect_fit.survey import UNTESTED, Survey, take_survey
 from egg_check.dialect_fit.trials import OutOfTime, Test, Trials
 from egg_check.dialect_fit.wording import DEFAULTS
+from egg_check.generate.trees import readable_trees
+from egg_check.oracle.expectations import is_right
 from egg_check.oracle.reference import Reference, accepts
-from egg_check.runs.outcomes import CannotRun, judge
+from egg_check.runs.outcomes import ORDERLY, CannotRun
 from egg_check.suites.cases import Case
 from egg_check.suites.reading import loose_programs, read_suite
 from runtime.host import host
@@ -53,9 +55,9 @@ def fit_folder(
     started = time.monotonic()
     host()
     suite = read_suite(folder)
-    tests = [case for case in suite.cases if case.expected]
+    tests = [case for case in suite.cases if case.expected and not case.is_repl]
     loose = sorted(loose_programs(suite), key=lambda case: len(case.text or ""))
-    programs = {case: read_trees(case.text) for case in [*tests, *loose] if case.text is not None}
+    programs = {case: readable_trees(case.text) for case in [*tests, *loose] if case.text is not None}
     if not programs:
         raise CannotRun(f"{suite.folder} has no programs to learn from; name a project, or its tests folder")
     survey = take_survey(list({forms: _trust(case) for case, forms in sorted(programs.items(), key=_order)}.items()))
@@ -151,14 +153,16 @@ def _seems_satisfied(search: Search, test: Test) -> bool:
 
 
 def _verdicts(tests: list[Case], dialect: Dialect, reference: Reference, deadline: float) -> dict[Case, bool]:
-    """Whether each is satisfied: compiled by the file as it is written, and judged as the course judges."""
+    """Whether each is satisfied: compiled by the file as it is written, and judged as by `egg test --reference`."""
     verdicts = {}
     for case in tests:
         if time.monotonic() > deadline:
             break
-        run = partial(reference.answer, types=True) if case.types else reference.run
-        ours = case.text is not None and run(case.text, dialect, case.input, case.heap_words)
-        verdicts[case] = bool(ours and case.expected and not judge(case.expected, ours))
+        verdicts[case] = False
+        if case.expected and case.text is not None:
+            ours = reference.answer(case.text, dialect, case.input, case.heap_words, types=case.types)
+            is_sound = is_right(case.expected, replace(ours, left_open=""), dialect) is not False
+            verdicts[case] = ours.ending in ORDERLY and is_sound
     return verdicts
 
 

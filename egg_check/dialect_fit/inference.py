@@ -15,6 +15,7 @@ from compiler.dialects import DIALECTS, OPERATIONS, Dialect, make_dialect
 from compiler.dialects.built_in import BASE
 from compiler.source import Source
 from egg_check.oracle.reference import Reference, accepts
+from egg_check.oracle.repl import repl_accepts
 from egg_check.runs.outcomes import CannotRun, judge
 from egg_check.suites.cases import Case, Suite
 from egg_check.suites.reading import source_strings, why_no_programs
@@ -59,7 +60,7 @@ def infer_dialect(
     cases = [case for case in suite.cases if case.text is not None]
     homes = [project, suite.folder] if project and project != suite.project else [suite.folder]
     declared = [dialect for case in cases if (dialect := declared_by(case))]
-    if not (anew or 0 < len(declared) == len(cases)):
+    if not (anew or 0 < len(declared) == sum(not case.is_repl for case in cases)):
         for config in filter(None, map(find_config, homes)):
             if config.dialect:
                 return Inference(config.dialect, f"as {config.path} says", is_stated=True)
@@ -129,7 +130,8 @@ def _has_its_features(dialect: Dialect, words: set[str]) -> bool:
 
 
 def _misfits(cases: list[Case], dialect: Dialect) -> int:
-    return sum(bool(_should_build(case) and case.expected and not _reads(case, dialect)) for case in cases)
+    programs = (case for case in cases if case.expected and not case.is_repl)
+    return sum(_should_build(case) and not _reads(case, dialect) for case in programs)
 
 
 def declared_by(case: Case) -> Dialect | None:
@@ -165,7 +167,7 @@ def _should_build(case: Case) -> bool:
 
 def _reads(case: Case, dialect: Dialect) -> bool:
     """Whether the dialect accepts or rejects the program as the test expects, and has what else the test uses."""
-    is_accepted = accepts(case.text or "", dialect)
+    is_accepted = (repl_accepts if case.is_repl else accepts)(case.text or "", dialect)
     if not _should_build(case):
         return dialect.has_types if case.types else not is_accepted
     needs_booleans = bool(case.input) or bool(case.expected and case.expected.ending == "error")
@@ -211,7 +213,8 @@ class _Trial:
 
     def __init__(self, cases: list[Case], reference: Reference) -> None:
         base = DIALECTS["diamondback"]
-        telling = [case for case in cases if case.expected and _should_build(case) and not _reads(case, base)]
+        programs = [case for case in cases if case.expected and not case.is_repl]
+        telling = [case for case in programs if _should_build(case) and not _reads(case, base)]
         self.cases, self._reference = sorted(telling, key=lambda case: len(case.text or ""))[:TRIALS], reference
         self._misses: dict[Dialect, int] = {}
 

@@ -8,17 +8,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from compiler import tokens
-from compiler.diagnostics import CompileError
 from compiler.dialects import DIALECTS, EMPTY_LIST
 from compiler.dialects.built_in import BASE
 from compiler.dialects.loader import NEVER_FREE, is_word
-from egg_check.generate.trees import Forms, Tree, depth, head, parse
+from egg_check.generate.trees import Forms, Tree, head
 
 Scope = dict[str, str]  # the look of each variable
 
 # How an expression looks: one of these, or the unknown word that it calls.
 NUMBER, BOOLEAN, ANYTHING = "<number>", "<boolean>", "<anything>"
-DEEPEST = 150
 UNTESTED = 0.2  # the weight of a program for which nothing is expected
 
 _BASE = DIALECTS[BASE]
@@ -53,15 +51,6 @@ def take_survey(programs: Sequence[tuple[Forms, float]]) -> Survey:
             if forms and weight:
                 _Walk(survey, weight).program(forms)
     return survey
-
-
-def read_trees(text: str) -> Forms:
-    """Any word is an atom here. Nothing comes of a text that cannot be read, or that nests too deep to survey."""
-    try:
-        forms = parse(text)
-    except (CompileError, RecursionError):
-        return ()
-    return forms if depth(forms) <= DEEPEST else ()
 
 
 class _Walk:

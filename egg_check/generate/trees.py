@@ -6,12 +6,24 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 
 from compiler import tokens
+from compiler.diagnostics import CompileError
 from compiler.reader import Tree as Tree
 from compiler.reader import read_trees
 
 Forms = tuple[Tree, ...]  # a whole program or cell
 
+DEEPEST = 150
+
 parse = read_trees
+
+
+def readable_trees(text: str) -> Forms:
+    """For other people's programs. Nothing comes of one that cannot be read, or that nests too deep to walk."""
+    try:
+        forms = parse(text)
+    except (CompileError, RecursionError):
+        return ()
+    return forms if depth(forms) <= DEEPEST else ()
 
 
 def _atom(text: str) -> Tree:

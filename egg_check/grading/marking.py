@@ -11,6 +11,7 @@ from itertools import chain, islice
 from egg_check.diagnose.symptoms import evident_cause
 from egg_check.grading.paper import Paper, Tests
 from egg_check.grading.roster import Submission
+from egg_check.judge.repl import Repl, build_for, repl_cause
 from egg_check.judge.verdicts import by_program
 from egg_check.reports.findings import Finding
 from egg_check.reports.grades import Grade
@@ -90,10 +91,10 @@ class Marker:
             """No mark is lost on the short cut's word alone."""
             self.tick()
             text, types = cases[0].text or "", cases[0].types
-            with student.build(text, types) as built:
+            with build_for(student, cases[0]) as built:
                 findings = {case: self._run(case, tests[case], built) for case in cases}
                 failed = {case: finding for case, finding in findings.items() if finding}
-                if is_unseen or not failed or not built.recipe.is_short_cut:
+                if is_unseen or not failed or isinstance(built, Repl) or not built.recipe.is_short_cut:
                     return [*findings.items()]
                 assembly = None if built.failure else built.read(built.assembly)
             with student.build(text, types, is_real=True) as real:
@@ -107,12 +108,15 @@ class Marker:
 
         return chain.from_iterable(student.map(results, by_program(tests)))
 
-    def _run(self, case: Case, wanted: Outcome, built: Built) -> Finding | None:
+    def _run(self, case: Case, wanted: Outcome, built: Built | Repl) -> Finding | None:
         actual = built.run(case.input, case.heap_words, wanted)
         ignores_case = self.paper.ignores_case or not case.expected
         if not (kind := judge(wanted, actual, ignores_case) if actual.ending in ORDERLY else actual.ending):
             return None
-        cause, most = evident_cause(wanted, actual), len(wanted.output) + KEPT_CHARACTERS
+        cause, most = (
+            (repl_cause if case.is_repl else evident_cause)(wanted, actual),
+            len(wanted.output) + KEPT_CHARACTERS,
+        )
         actual = replace(actual, output=actual.output[:most], message=actual.message[:most])
         finding = Finding(kind, case.name, case.text or "", case.input, case.heap_words, actual=actual, expected=wanted)
         return replace(finding, cause=cause, types=case.types)

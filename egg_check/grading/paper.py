@@ -36,7 +36,7 @@ class Paper:
 
 
 def set_paper(check: Check, cases: list[Case], hidden: frozenset[str]) -> Paper:
-    examiner = Examiner(check.suite, check.dialect, check.reference, check.is_inferred)
+    examiner = check.examiner
     if not (tests := dict(_vetted(check, examiner, cases))):
         raise CannotRun(f"{check.suite.folder} has no test that can be marked")
     unseen = unseen_programs(check.dialect, [*tests], Random(check.report.seed))

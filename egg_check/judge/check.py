@@ -49,6 +49,7 @@ class Check:
         self.reference = cleanup.enter_context(closing(Reference(self.settings.run_seconds)))
         inferred = None if request.dialect else infer_dialect(self.suite, self.reference, progress.show, self.project)
         self.dialect = inferred.dialect if inferred else find_dialect(request.dialect or "")
+        self._is_named = not inferred
         self.is_inferred = bool(inferred and not inferred.is_stated)
         seed = random.randrange(1_000_000) if request.seed is None else request.seed
         self.report = Report(command, self.dialect.name, seed)
@@ -62,7 +63,8 @@ class Check:
 
     @property
     def examiner(self) -> Examiner:
-        return Examiner(self.suite, self.dialect, self.reference, self.is_inferred, bool(self.keep_folder))
+        keeps_files = bool(self.keep_folder)
+        return Examiner(self.suite, self.dialect, self.reference, self.is_inferred, keeps_files, not self._is_named)
 
     @cached_property
     def student(self) -> StudentCompiler:

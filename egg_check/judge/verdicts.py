@@ -13,9 +13,12 @@ from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from egg_check.diagnose.repeats import repeat
 from egg_check.diagnose.symptoms import evident_cause
+from egg_check.dialect_fit.inference import declared_by
 from egg_check.judge.keeping import files_of
+from egg_check.judge.repl import Repl, build_for, repl_cause
 from egg_check.oracle.expectations import is_right
 from egg_check.oracle.reference import Reference
+from egg_check.oracle.repl import repl_answer
 from egg_check.reports.findings import COMPILER_FAULTS, Finding, Frequency
 from egg_check.runs.outcomes import ORDERLY, Outcome, judge
 from egg_check.student.built import Built
@@ -33,9 +36,9 @@ class Verdict(NamedTuple):
 
 def by_program(cases: Iterable[Case]) -> list[list[Case]]:
     """Tests that differ only in their input can share a build."""
-    groups: dict[tuple[str | None, bool], list[Case]] = {}
+    groups: dict[tuple[str | None, bool, bool], list[Case]] = {}
     for case in cases:
-        groups.setdefault((case.text, case.types), []).append(case)
+        groups.setdefault((case.text, case.types, case.is_repl), []).append(case)
     return list(groups.values())
 
 
@@ -45,6 +48,7 @@ class Examiner(NamedTuple):
     reference: Reference
     is_inferred: bool = False  # if so, a form that the dialect lacks may be the student's own
     keeps_files: bool = False
+    follows_first_lines: bool = False  # a program's `; dialect:` line wins, since no flag does
 
     def examine(self, cases: Sequence[Case], student: StudentCompiler | None) -> list[Verdict]:
         """The cases have one program. With no student's compiler, it checks the expectations alone."""
@@ -61,11 +65,16 @@ class Examiner(NamedTuple):
     def _build_and_judge(
         self, cases: Sequence[Case], student: StudentCompiler, is_real: bool
     ) -> tuple[list[Verdict], bool]:
-        with student.build(cases[0].text or "", cases[0].types, is_real) as built:
-            return [self._verdict(case, built) for case in cases], built.recipe.is_short_cut
+        with build_for(student, cases[0], is_real) as built:
+            return [self._verdict(case, built) for case in cases], isinstance(
+                built, Built
+            ) and built.recipe.is_short_cut
 
     def answer(self, case: Case) -> Outcome:
-        ours = self.reference.answer(case.text or "", self.dialect, case.input, case.heap_words, types=case.types)
+        if case.is_repl:
+            return repl_answer(case.text or "", self.dialect, case.types, case.expected)
+        dialect = (declared_by(case) if self.follows_first_lines else None) or self.dialect
+        ours = self.reference.answer(case.text or "", dialect, case.input, case.heap_words, types=case.types)
         may_be_own_form = self.is_inferred and ours.cause == ErrorCode.UNKNOWN_FUNCTION
         if (
             may_be_own_form
@@ -77,9 +86,9 @@ class Examiner(NamedTuple):
 
     def place(self, case: Case) -> str:
         path = os.path.relpath(case.path, self.suite.project)
-        return f"{path} ({case.place})" if case.place else path
+        return case.place if case.is_repl else f"{path} ({case.place})" if case.place else path
 
-    def _verdict(self, case: Case, built: Built | None) -> Verdict:
+    def _verdict(self, case: Case, built: Built | Repl | None) -> Verdict:
         expected = case.expected
         finding = Finding("", case.name, case.text or "", case.input, case.heap_words, expected=expected)
         finding = replace(finding, place=self.place(case), types=case.types)
@@ -98,9 +107,10 @@ class Examiner(NamedTuple):
         if not kind:
             return Verdict(case, None, bool(is_sound))
         if actual and kind in COMPILER_FAULTS:
-            finding, cause = replace(finding, frequency=frequency), frequency.cause or evident_cause(wanted, actual)
+            find_cause = repl_cause if case.is_repl else evident_cause
+            finding, cause = replace(finding, frequency=frequency), frequency.cause or find_cause(wanted, actual)
         finding = replace(finding, kind=kind, ours=ours, actual=actual, odd_one_out=odd, cause=cause)
-        if built and self.keeps_files:
+        if isinstance(built, Built) and self.keeps_files:
             finding = replace(finding, files=files_of(built))
         if ours.is_open and not finding.cause:
             finding = replace(finding, cause=_why_open(ours))

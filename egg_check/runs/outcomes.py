@@ -57,6 +57,7 @@ class Outcome:
 
     # The rest is for an outcome that is wanted.
     phrases: tuple[str, ...] = ()  # a message must hold one of these, if there are any
+    pieces: tuple[str, ...] | None = None  # if given, the output need only hold these, in order
     left_open: str = ""  # why nobody can say what must happen, as part of a sentence; anything goes then
     alternative: Outcome | None = None  # another that the course allows
 
@@ -83,9 +84,12 @@ def judge(wanted: Outcome, actual: Outcome, ignore_case: bool = True) -> str | N
         return actual.ending
     # One process that both compiles and runs does not tell at which stage it failed.
     ending = "rejected" if actual.flag and (wanted.ending, actual.ending) == ("rejected", "error") else actual.ending
-    reads_right = (
-        wanted.output == actual.output if ending == "value" else says(actual.message, wanted.phrases, ignore_case)
-    )
+    if ending != "value":
+        reads_right = says(actual.message, wanted.phrases, ignore_case)
+    else:
+        reads_right = (
+            wanted.output == actual.output if wanted.pieces is None else has_in_order(actual.output, wanted.pieces)
+        )
     if ending == wanted.ending and reads_right:
         return None
     return "input-range" if wanted.cause == "input" else _KINDS[wanted.ending, ending]
@@ -94,3 +98,12 @@ def judge(wanted: Outcome, actual: Outcome, ignore_case: bool = True) -> str | N
 def says(message: str, phrases: tuple[str, ...], ignore_case: bool = True) -> bool:
     fold = str.lower if ignore_case else str
     return not phrases or any(fold(phrase) in fold(message) for phrase in phrases)
+
+
+def has_in_order(text: str, pieces: tuple[str, ...]) -> bool:
+    start = 0
+    for piece in pieces:
+        if (start := text.find(piece, start)) < 0:
+            return False
+        start += len(piece)
+    return True

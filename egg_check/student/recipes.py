@@ -83,7 +83,14 @@ def custom_recipe(command: str, project: Path, copy: Path) -> Recipe:
             return f"{{copy}}/{shlex.quote(str(path.relative_to(project)))}"
         return shlex.quote(str(path))
 
-    return Recipe("the --build command", ".egg-check", _WORD.sub(anchor, command), is_custom=True)
+    line = _WORD.sub(anchor, command)
+    return Recipe("the --build command", ".egg-check", line, is_custom=True, compiler=compiler_in(line))
+
+
+def compiler_in(command: str) -> str:
+    """What starts the compiler, if a --build command begins as `./snekc -c {source}` does."""
+    flagged = re.match(r"([^;&|]+?)\s+-(?:\{t\})?c\s+\{source\}", command)
+    return flagged[1] if flagged else ""
 
 
 def named_files(command: str, project: Path) -> list[Path]:

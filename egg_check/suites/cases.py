@@ -19,6 +19,7 @@ class Case:
     heap_words: int | None = None
     types: bool = False  # whether the program's types are checked first
     place: str = ""  # of the entry, as file:line
+    is_repl: bool = False  # if so, `text` has a command on each line, and `path` is the file of the entry
 
 
 @dataclass

@@ -11,7 +11,9 @@ MACROS: dict[str, Ending] = {
     "runtime_error_tests": "error",
     "static_error_tests": "rejected",
     "failure_tests": "rejected",
+    "profile_tests": "value",  # the course's harness also times these
 }
+REPL_MACRO = "repl_tests"
 
 
 def expectation(macro: str, shape: Shape, expected: str) -> Outcome:
@@ -22,6 +24,11 @@ def expectation(macro: str, shape: Shape, expected: str) -> Outcome:
     takes_either_stage = ending == "rejected" and (macro == "failure_tests" or shape == "2025")
     later = Outcome("error", phrases=phrases) if takes_either_stage else None
     return Outcome(ending, message=expected, phrases=phrases, alternative=later)
+
+
+def repl_expectation(expected: list[str]) -> Outcome:
+    pieces = tuple(piece.strip() for text in expected for piece in text.split(","))
+    return Outcome("value", "\n".join(expected).strip(), pieces=pieces)
 
 
 def write_entry(

@@ -11,7 +11,7 @@ from pathlib import Path
 from compiler.diagnostics import brief, plural
 from egg_check.runs.outcomes import CannotRun
 from egg_check.suites.cases import Case, Suite
-from egg_check.suites.entries import MACROS, expectation
+from egg_check.suites.entries import MACROS, REPL_MACRO, expectation, repl_expectation
 from egg_text.project.listing import PROJECT_FILES, TEST_FOLDERS, Listed, Listing, files_in, project_of, text_in
 
 __all__ = ["PROJECT_FILES", "TEST_FOLDERS", "loose_programs", "read_suite", "source_strings", "why_no_programs"]
@@ -69,10 +69,10 @@ def _read_folder(project: Path, folder: Path, only: Path | None = None) -> Suite
     names: set[str] = set()
     unknown: Counter[tuple[str, str]] = Counter()
     for listed in (listed for listed in listing if only in (None, listed.file)):
-        if listed.macro not in MACROS:
+        if listed.macro not in (*MACROS, REPL_MACRO):
             unknown[listed.file.name, listed.macro] += 1
-        elif case := _case(listed, listing, names):
-            suite.shape = listed.entry.shape
+        elif case := _repl_case(listed, names) if listed.macro == REPL_MACRO else _case(listed, listing, names):
+            suite.shape = suite.shape if case.is_repl and suite.cases else listed.entry.shape
             suite.cases.append(case)
             names.add(case.name)
         else:
@@ -92,6 +92,15 @@ def _case(listed: Listed, listing: Listing, names: set[str]) -> Case | None:
     input_, words = fields.get("input") or None, int(heap[1]) if "heap_size" in fields else None
     types = fields.get("typecheck") == "true"
     return Case(_own_name(listed, names), path, text_in(path), expected, input_, words, types, listed.place)
+
+
+def _repl_case(listed: Listed, names: set[str]) -> Case | None:
+    fields, lists = listed.entry.fields, listed.entry.lists
+    if "name" not in fields or not {"commands", "expected"} <= lists.keys():
+        return None
+    text, expected = "\n".join(lists["commands"]), repl_expectation(lists["expected"])
+    types = fields.get("typecheck") == "true"
+    return Case(_own_name(listed, names), listed.file, text, expected, types=types, place=listed.place, is_repl=True)
 
 
 def _own_name(listed: Listed, taken: set[str]) -> str:

@@ -55,13 +55,13 @@ def test_2023_with_its_optional_fields(tmp_path):
 def test_2025(tmp_path):
     rust = """success_tests! { a: { file: "f", input: "5", expected: "5", typecheck: true },
         b: { file: "f", expected: "x", typecheck: false }, }
-    repl_tests! { r: { commands: ["1"], expected: ["1"] } }"""
+    timing_tests! { r: { file: "f" } }"""
     suite = read_suite(write(tmp_path, {"tests/all.rs": rust, "tests/f.snek": "input"}))
     assert [(case.text, case.input, case.types) for case in suite.cases] == [
         ("input", "5", True),
         ("input", None, False),
     ]
-    assert suite.notes == ["all.rs: left out 1 test in repl_tests!"]
+    assert suite.notes == ["all.rs: left out 1 test in timing_tests!"]
 
 
 @pytest.mark.parametrize(

@@ -118,3 +118,10 @@ def test_a_suite_whose_programs_are_all_missing_says_so(tmp_path):
     assert (status, kinds(findings)) == (1, {"a": "missing-program", "b": "missing-program"})
     for text in (errors, command("egg", "fuzz", project)[2]):
         assert "lists 2 tests, but every program is missing or unreadable: tests/a.snek, tests/b.snek" in text
+
+
+def test_a_first_line_wins_for_its_own_test(tmp_path):
+    tests = {"a": ("ok", "(vec 1)", "[1]"), "b": ("ok", "; dialect: egg\n(tuple 1)", "(tuple 1)")}
+    project = write(write_suite(tmp_path / "p", **tests), {"egg.toml": 'dialect = "vec"'})
+    assert egg_test(project, "--reference")[::2] == (0, "2 tests, no findings\n")
+    assert list(egg_test(project, "--reference", "--dialect", "vec")[1]) == ["b"]
