@@ -7,12 +7,14 @@
  * the old generation for a while. When a major collection has freed little, the next waits three times as long. */
 #include "collector/collector.h"
 
-/* The nursery starts small enough for the L2 cache, and doubles while much of it survives. */
+/* The nursery starts small enough for the L2 cache, doubles while much of it survives, and halves again
+ * when little does. */
 #define FIRST_NURSERY (256 * KIB)
 #define LARGEST_NURSERY (16 * MIB)
 #define SURVIVAL_TO_GROW 32 /* one part in this many */
+#define SURVIVAL_TO_SHRINK 128
 #define LARGE_OBJECT (128 * KIB)
-#define LEAST_GROWTH MIB /* of the old generation, between major collections */
+#define LEAST_GROWTH (4 * nursery_bytes) /* of the old generation, between major collections */
 #define NEARLY_ALL(bytes) ((bytes) / 8 * 7)
 #define STRESS_MAJOR_EVERY 5
 #define STRESS_OLD_EVERY 7
@@ -61,6 +63,7 @@ static void empty_nursery(void) {
     collect_minor();
     u64 survivors = old_bytes() - before;
     if (survivors > nursery_bytes / SURVIVAL_TO_GROW) nursery_bytes = MIN(2 * nursery_bytes, LARGEST_NURSERY);
+    if (survivors < used / SURVIVAL_TO_SHRINK) nursery_bytes = MAX(nursery_bytes / 2, FIRST_NURSERY);
     skips_nursery = heap.stress ? mailbox->collections % STRESS_OLD_EVERY == 0 : survivors > NEARLY_ALL(LARGEST_NURSERY);
     if (heap.verify) memset((void *)NURSERY_BASE, 0xff, used); /* so that a stale pointer shows */
 }
@@ -101,7 +104,10 @@ void start_heap(void) {
 }
 
 /* Leaves all that the globals reach in the old generation, which is what the image holds. */
-void finish_heap(void) { collect(0, false); }
+void finish_heap(void) {
+    nursery_bytes = FIRST_NURSERY; /* so that a major collection is due sooner: garbage in the image would last */
+    collect(0, false);
+}
 
 /* For C. Any value not in a root is stale afterwards. The caller may fill the words with its arguments without a
  * write barrier: either they are in the nursery, or the nursery is empty. */

@@ -7,6 +7,7 @@
 bool has_vectors(void) {
     u32 a, b, c, d;
     __cpuid(1, a, b, c, d);
+    has_popcnt = c & bit_POPCNT;
     if (!(c & bit_OSXSAVE) || !(c & bit_AVX)) return false;
     __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
     if ((a & 6) != 6) return false;

@@ -54,7 +54,12 @@ void *memcpy(void *target, const void *source, size_t size);
 void *memset(void *target, int byte, size_t size);
 
 /* The plainest x86-64, which virtual machines offer by default, has no instruction for this. */
+extern bool has_popcnt;
 static inline u64 count_bits(u64 word) {
+    if (has_popcnt) {
+        __asm__ volatile("popcnt %0, %0" : "+r"(word));
+        return word;
+    }
     word -= word >> 1 & 0x5555555555555555;
     word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
     return ((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56;
