@@ -6,14 +6,16 @@ import os
 import re
 import signal
 import time
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cache as remembered
+from subprocess import Popen
 
 from runtime import cache
 from runtime.children import Interrupts, child
 from runtime.header import c_header, nasm_header
 from runtime.host import DOCTOR, HostError, Tool, host
-from runtime.memory_file import MemoryFile
+from runtime.memory_file import MemoryFile, above_standard_streams
 
 NATIVE = os.path.join(os.path.dirname(__file__), "native")  # importing `pathlib` would slow `egg run`
 LINKER_SCRIPT = "start/link.ld"
@@ -26,6 +28,8 @@ C_FLAGS = (
 )
 PADDING_FLAG = "-Wa,-mbranches-within-32B-boundaries"  # see compiler/x86/padding.py
 KEPT_OBJECTS = 4
+_ELF = ("-f", "elf64")
+_MACRO = re.compile(r"^(default|section|global|extern|align) ([^;\n]*).*", re.MULTILINE)
 _STAND_IN = re.compile(r"\b(clang|LLD|mold)\b")
 
 
@@ -50,19 +54,60 @@ class Toolchain:
         self.assemble_seconds = self.link_seconds = 0.0  # of the last build
         self._paths: dict[Tool, str] = {}
         self._stand_ins: dict[str, str] = {}  # by path: which other program answers to a GNU tool's name
+        self._has_linked = self._has_refused = False  # see `_build_quickly`
         self._runtime: MemoryFile | None = None
         self._libraries: dict[str, MemoryFile] = {}  # by their text, the most recently used last
 
     def build(self, main: str, libraries: Sequence[str] = ()) -> MemoryFile:
         """Links assembly files with the runtime. A library is assembled only if it was not in a recent build."""
-        runtime = self.runtime()
+        others = [self.runtime()]
         started = time.perf_counter()
-        with self._assemble(main) as first:
-            objects = [first, *[self._library(text) for text in libraries], runtime]
-            assembled = time.perf_counter()
-            executable = self._run(host().ld, ["-static", "-T", f"{NATIVE}/{LINKER_SCRIPT}"], objects)
-        self.assemble_seconds, self.link_seconds = assembled - started, time.perf_counter() - assembled
+        others[:0] = [self._library(text) for text in libraries]
+        self._assembled = 0.0
+        executable = self._build_quickly(main, others) if self._can_overlap() else None
+        if executable is None:
+            with self._assemble(main) as first:
+                self._assembled = time.perf_counter()
+                executable = self._run(host().ld, ["-static", "-T", f"{NATIVE}/{LINKER_SCRIPT}"], [first, *others])
+            self._has_linked = True
+        self.assemble_seconds, self.link_seconds = self._assembled - started, time.perf_counter() - self._assembled
         return executable
+
+    def _can_overlap(self) -> bool:
+        return (
+            self._has_linked
+            and not (self._stand_ins or self._has_refused)
+            and {host().nasm, host().ld} <= {*self._paths}
+        )
+
+    def _build_quickly(self, main: str, others: list[MemoryFile]) -> MemoryFile | None:
+        """Most of a small build goes on starting the tools. So nasm runs without its preprocessor, and ld starts
+        meanwhile: it waits for its script, which comes through a pipe when nasm has finished.
+
+        Gives None if a tool is gone or refuses. The ordinary way then runs, and says what is wrong.
+        """
+        nasm, ld = host().nasm, host().ld
+        with ExitStack() as stack:
+            source = stack.enter_context(MemoryFile("program.asm", _without_macros(main).encode()))
+            reader, writer = (above_standard_streams(fd) for fd in os.pipe())
+            stack.callback(os.close, reader)
+            script = stack.enter_context(open(writer, "wb"))
+            try:
+                first, assembling = stack.enter_context(self._started(nasm, self._paths[nasm], ["-a", *_ELF], [source]))
+                flags = ["-static", "-T", f"/proc/self/fd/{reader}"]
+                executable, linking = stack.enter_context(
+                    self._started(ld, self._paths[ld], flags, [first, *others], reader)
+                )
+                assembling()
+                self._assembled = time.perf_counter()
+                script.write(_linker_script())
+                script.close()
+                linking()
+            except (_ToolError, FileNotFoundError):
+                self._has_refused, self._paths = True, {}
+                return None
+            first.close()
+            return executable
 
     def runtime(self) -> MemoryFile:
         if self._runtime is None:
@@ -104,47 +149,63 @@ class Toolchain:
 
     def _assemble(self, text: str) -> MemoryFile:
         with MemoryFile("program.asm", text.encode()) as source:
-            return self._run(host().nasm, ["-f", "elf64"], [source])
+            return self._run(host().nasm, [*_ELF], [source])
 
     def _run(self, tool: Tool, flags: list[str], inputs: list[MemoryFile]) -> MemoryFile:
         """Takes the tool for GNU's until it fails, so that the usual machine pays nothing for the others."""
         path = self._paths.pop(tool, None) or tool.find()  # looked up again after any trouble
         try:
-            output = self._start(tool, path, flags, inputs)
+            output = self._finish(tool, path, flags, inputs)
         except _ToolError:
             if path in self._stand_ins or not (found := _STAND_IN.search(self._version(path))):
                 raise
             self._stand_ins[path] = found[0]
-            output = self._start(tool, path, flags, inputs)
+            output = self._finish(tool, path, flags, inputs)
         self._paths[tool] = path
         return output
 
     def _version(self, path: str) -> str:
-        with MemoryFile("version") as text:
-            self._wait([path, "--version"], [], text, text)
+        with MemoryFile("version") as text, child([path, "--version"], [], text.fd, is_tool=True) as process:
+            self._wait(process)
             return text.read().decode(errors="replace")
 
-    def _start(self, tool: Tool, path: str, flags: list[str], inputs: list[MemoryFile]) -> MemoryFile:
-        """The stand-ins would make a file beside their output and rename it, so they write to standard output."""
+    def _finish(self, tool: Tool, path: str, flags: list[str], inputs: list[MemoryFile]) -> MemoryFile:
+        try:
+            with self._started(tool, path, flags, inputs) as (output, wait):
+                wait()
+        except FileNotFoundError:
+            tool.find()
+            raise
+        return output
+
+    @contextmanager
+    def _started(
+        self, tool: Tool, path: str, flags: list[str], inputs: list[MemoryFile], *fds: int
+    ) -> Iterator[tuple[MemoryFile, Callable[[], None]]]:
+        """Gives the tool's output, and a function that waits until that is whole.
+
+        The stand-ins would make a file beside their output and rename it, so they write to standard output.
+        """
         output, stand_in = MemoryFile(f"{tool.command}-output"), self._stand_ins.get(path)
         flags = _for_mold(flags) if stand_in == "mold" else flags
         command = [path, *flags, *[file.path for file in inputs], "-o", "-" if stand_in else output.path]
-        with MemoryFile("messages") as messages:
-            try:
-                status = self._wait(command, [*inputs, output], output if stand_in else messages, messages)
-            except FileNotFoundError:
-                tool.find()
-                raise
-            if not status:
-                return output
-            lines = messages.read().decode(errors="replace").strip().splitlines() or [f"exit status {status}"]
-        problem = next((line for line in lines if "error" in line), lines[0])
-        cause = f"was killed by {signal_name(-status)}" if status < 0 else f"failed: {problem[:300]}"
-        raise (_ToolError if status > 0 else HostError)(f"{tool.command} {cause}; {DOCTOR}")
+        fds += tuple(file.fd for file in (*inputs, output))
 
-    def _wait(self, command: list[str], files: list[MemoryFile], output: MemoryFile, errors: MemoryFile) -> int:
-        fds = [file.fd for file in files]
-        with child(command, fds, output.fd, is_tool=True, errors=errors.fd) as process, self.interrupts.allowed():
+        def wait() -> None:
+            if status := self._wait(process):
+                lines = messages.read().decode(errors="replace").strip().splitlines() or [f"exit status {status}"]
+                problem = next((line for line in lines if "error" in line), lines[0])
+                cause = f"was killed by {signal_name(-status)}" if status < 0 else f"failed: {problem[:300]}"
+                raise (_ToolError if status > 0 else HostError)(f"{tool.command} {cause}; {DOCTOR}")
+
+        with (
+            MemoryFile("messages") as messages,
+            child(command, fds, (output if stand_in else messages).fd, is_tool=True, errors=messages.fd) as process,
+        ):
+            yield output, wait
+
+    def _wait(self, process: Popen[bytes]) -> int:
+        with self.interrupts.allowed():
             return process.wait()
 
 
@@ -152,9 +213,25 @@ class _ToolError(HostError):
     """A tool ran, and refused."""
 
 
+def _without_macros(text: str) -> str:
+    """These words are macros of nasm's, over primitive directives. They are all that our assembly uses."""
+
+    def expand(line: re.Match[str]) -> str:
+        if line[1] == "align":
+            return f"[sectalign {line[2]}]\ntimes ($$ - $) & ({line[2]} - 1) db 0x90"
+        return "\n".join(f"[{line[1]} {operand.strip()}]" for operand in line[2].split(","))
+
+    return _MACRO.sub(expand, text)
+
+
+@remembered
+def _linker_script() -> bytes:
+    return _read(LINKER_SCRIPT)
+
+
 def _tables() -> list[str]:
     """The sections that the linker script gathers between two symbols. The runtime has an empty part of each."""
-    return re.findall(r"(\w+)_start = ", _read(LINKER_SCRIPT).decode())
+    return re.findall(r"(\w+)_start = ", _linker_script().decode())
 
 
 def _for_mold(flags: list[str]) -> list[str]:

@@ -79,8 +79,10 @@ class Instr:
 
     @property
     def condition(self) -> Condition:
-        assert isinstance(self.detail, Condition | ops.Speculation)
-        return self.detail if isinstance(self.detail, Condition) else self.detail.condition
+        if isinstance(self.detail, Condition):
+            return self.detail
+        assert isinstance(self.detail, ops.Speculation)
+        return self.detail.condition
 
     @property
     def shape(self) -> Shape:

@@ -6,8 +6,14 @@ import pytest
 from support import command, value_of
 from support.whole_programs import printed
 
+from compiler.dialects import DEFAULT_DIALECT
+from compiler.driver import compile_program
 from compiler.layout import NURSERY_BASE
+from compiler.pipeline import Options
+from compiler.source import Source
 from egg_repl import Session
+from runtime.host import HostError
+from runtime.toolchain import Toolchain
 
 NEST = "(fun (nest n t) (if (= n 0) t (nest (sub1 n) (tuple t))))"
 
@@ -88,3 +94,26 @@ def test_storing_a_number_that_looks_like_a_young_address():
     number = (NURSERY_BASE >> 2) + 1000
     body = f"(block (update! odd 0 (if input odd {number})) {loop})"  # so it is not known to be a number
     assert printed(f"(let ((odd (tuple 0 nil)) (i 0)) {body})") == f"(tuple {number} nil)"
+
+
+def test_the_quick_way_builds_the_same_executable():
+    text = '(fun (f n) (if (= n 0) "end" (tuple (fn (x) n) (f (sub1 n))))) (f input)'
+    for optimise in (True, False):
+        assembly = compile_program(Source("p", text), DEFAULT_DIALECT, Options(optimise)).assembly()
+        tools = Toolchain()
+        first = tools.build(assembly).read()
+        assert tools._can_overlap()
+        second = tools.build(assembly).read()
+        assert tools._can_overlap()
+        start, end = 64, int.from_bytes(first[96:104], "little")  # the code and the tables, without the symbols
+        assert end > 10_000
+        assert first[start:end] == second[start:end]
+
+
+def test_what_the_quick_way_cannot_build_takes_the_ordinary_one():
+    assembly = compile_program(Source("p", "1"), DEFAULT_DIALECT, Options()).assembly()
+    tools = Toolchain()
+    tools.build(assembly)
+    assert tools.build(f"%define ONE 1\n{assembly}").read()
+    with pytest.raises(HostError, match="nasm failed"):
+        tools.build(f"no such instruction\n{assembly}")

@@ -189,12 +189,16 @@ def test_durations():
 
 def test_asm_shows_what_really_ran(session, monkeypatch):
     session.run(SUM)
-    assembled, assemble = [], session._engine.toolchain._assemble
-    monkeypatch.setattr(session._engine.toolchain, "_assemble", lambda text: assemble(assembled.append(text) or text))
+    assembled, build = [], session._engine.toolchain.build
+    monkeypatch.setattr(
+        session._engine.toolchain, "build", lambda text, more: assembled.append(text) or build(text, more)
+    )
     session.run("(sum (tuple 1 nil))")
 
     def instructions(text):
-        return "\n".join(filter(None, [line.partition(";")[0].strip() for line in text.splitlines()]))
+        """Without what only pads them, or gives their size."""
+        lines = [line.partition(";")[0].strip().replace("near ", "") for line in text.splitlines()]
+        return "\n".join(line for line in lines if line and not line.startswith(("db ", "align ")))
 
     listing = shown(session, "%asm sum")
     assert instructions(listing) in instructions(assembled[-1])
