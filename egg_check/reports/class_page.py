@@ -26,7 +26,7 @@ td { overflow-wrap: anywhere } td:first-child { min-width: 9rem }
 .warning { background: var(--warning) } p.warning { padding: .5rem .6rem }
 .bar { background: var(--bar); height: 1.1rem } td:has(.bar) { width: 40%; vertical-align: middle }
 pre { overflow-x: auto; margin: .3rem 0 .6rem; padding: .5rem; background: #8881 }
-summary { cursor: pointer } h3 { margin-bottom: .3rem }
+th { white-space: nowrap } summary { cursor: pointer } h3 { margin-bottom: .3rem }
 """
 
 

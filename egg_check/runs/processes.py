@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import copy
+import ctypes
 import os
 import resource
 import select
 import signal
+import struct
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -99,9 +101,9 @@ class Runner:
                 os.close(childs_out)
                 os.close(childs_err)
             stack.callback(_kill, -process.pid)
-            with suppress(OSError, ValueError):  # it has ended, or its limits are lower already
-                resource.prlimit(process.pid, resource.RLIMIT_CORE, (0, 0))
-                resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (FILE_BYTES, FILE_BYTES))
+            for limit, most in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_FSIZE, FILE_BYTES)):
+                _libc.prlimit(process.pid, limit, struct.pack("QQ", most, most), None)  # it may have ended already
+            with suppress(OSError):
                 Path(f"/proc/{process.pid}/oom_score_adj").write_text("1000")  # if memory runs out, it goes, not we
             try:
                 status = self._watch(process, {out: output, err: errors}, seconds, cargo_seconds)
@@ -175,6 +177,7 @@ class Runner:
 
 
 _machine = cache(Machine)
+_libc = ctypes.CDLL(None)  # some of conda's Pythons have no resource.prlimit
 
 
 def _family(pid: int) -> list[int]:

@@ -95,11 +95,14 @@ class Built:
 
     def _steps(self) -> Outcome | None:
         recipe = self.recipe
-        for template in filter(None, (recipe.compile, recipe.link)):
+        first, second = recipe.compile, recipe.link
+        if recipe.is_short_cut and second:  # a sandbox costs as much as a link, so the two steps share one
+            first, second = f"{first} || exit; ({second}) > /dev/null 2>&1 || rm -f {{exe}}", ""
+        for template in filter(None, (first, second)):
             step = self.copy.shell(self.command(template), self.settings.build_seconds)
             is_linked = not recipe.is_custom and not recipe.is_short_cut and self.executable.is_file()
             if step.ending != "value" and not is_linked:  # some Makefiles go on to run the program
-                failure = build_failure(step, "rejected" if template == recipe.compile else "linker")
+                failure = build_failure(step, "rejected" if template == first else "linker")
                 message = failure.message.replace(f"{self.source.parent}/", "").replace(self.source.stem, "program")
                 return replace(failure, message=message)
         return None if self.executable.is_file() else Outcome("linker", message="no executable was written")

@@ -95,7 +95,7 @@ class StudentCompiler:
             if not is_real and (quick := self._short_cut):
                 with self._program(copy, quick, text, types) as built:
                     failure = built.make().failure
-                    if not failure or failure.ending != "linker":  # the real link has more of Rust's library
+                    if not failure or failure.ending != "linker":  # the real link may succeed, or else will say why not
                         yield built
                         return
             with self._program(copy, self.recipe, text, types) as built:

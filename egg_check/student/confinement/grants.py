@@ -12,11 +12,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from egg_check.runs.machine import Machine
 from egg_check.student import cargo
 from runtime.cache import cache_folder
 
-_SYSTEM = ("/usr", "/bin", "/sbin", "/lib*", "/nix/store", "/sys/devices/system/cpu", "/sys/fs/cgroup")
-_OF_ETC = ("ld.so.*", "alternatives", "passwd", "group", "localtime", "java*", "python*", "perl", "ocaml*")
+_SYSTEM = ("/usr", "/bin", "/sbin", "/lib*", "/nix/store")
+_OF_ETC = ("ld.so.cache", "alternatives", "passwd", "java*", "ocaml*")
 _BESIDE_BIN = ("lib", "lib64", "libexec", "include", "pyvenv.cfg")
 _TOOLS = ("sh", "make", "cargo", "rustc", "nasm", "ar", "ld", "cc", "gcc", "clang", "python3", "qemu-x86_64")
 _PACKAGES = ("compiler", "runtime", "egg_text", "egg_check", "egg_repl")
@@ -31,7 +32,8 @@ def passed_variables(environment: Mapping[str, str]) -> dict[str, str]:
     passed = {name: value for name, value in environment.items() if _PASSED.fullmatch(name)}
     passed.pop("RUSTC_WRAPPER", None)  # a cache such as sccache is shared, and lies outside
     homes = {"CARGO_HOME": str(cargo.home()), "RUSTUP_HOME": str(cargo.rustup_home())}
-    return passed | homes | {"CARGO_NET_OFFLINE": "true", "CARGO_BUILD_RUSTC_WRAPPER": ""}
+    jobs = {"CARGO_BUILD_JOBS": str(Machine().jobs)}  # cargo cannot see the control group
+    return jobs | passed | homes | {"CARGO_NET_OFFLINE": "true", "CARGO_BUILD_RUSTC_WRAPPER": ""}
 
 
 def readable_paths(place: Path, shared: Iterable[Path], private: Iterable[Path]) -> list[Path]:
@@ -57,14 +59,27 @@ def _tools() -> Iterator[Path]:
     on_path = [Path(folder) for folder in os.get_exec_path() if os.path.isabs(folder)]
     yield from commands
     for folder in (*on_path, Path(sys.prefix, "bin"), Path(sys.base_prefix, "bin"), *(c.parent for c in commands)):
-        if folder.name == "shims":  # pyenv's and its kin's, which lead to the versions beside them
+        if folder.name == "shims" or _is_virtual_environment(
+            folder.parent
+        ):  # pyenv's shims lead to what is beside them
             yield folder.parent
-        elif folder.name == "bin":
+        elif folder.name in ("bin", "sbin"):
             yield from (folder, *(folder.parent / name for name in _BESIDE_BIN))
         elif folder in on_path:  # it may be any folder, so only its commands are taken
             with suppress(OSError):
                 yield from (file for file in folder.iterdir() if file.is_file() and os.access(file, os.X_OK))
     yield from (Path(__file__).parents[3] / package for package in _PACKAGES)
+
+
+def _is_virtual_environment(prefix: Path) -> bool:
+    """And nothing else, so that one mount will do for it."""
+    return (prefix / "pyvenv.cfg").is_file() and {*os.listdir(prefix)} <= {
+        "bin",
+        "etc",
+        "share",
+        ".gitignore",
+        *_BESIDE_BIN,
+    }
 
 
 def _crates(place: Path) -> Iterator[Path]:
