@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cache
 from typing import Protocol
 
 from compiler.dialects import Dialect
 from compiler.front import syntax
 from compiler.front.names import Names
+from compiler.front.symbols import Definition
 from compiler.front.units import UnitParser
-from compiler.recursion import deep_recursion
-from compiler.source import Source
-from egg_text.splitting import FILE_SPLITTER
+from compiler.reader import SExpr, read
+from compiler.source import Span
 
 
 class Definitions(Protocol):
@@ -28,20 +29,49 @@ class Definitions(Protocol):
         """The definition of the function or generator that a global holds."""
 
 
-class FileDefinitions:
-    """Those that a text makes, without running it. Each form is parsed alone, so a broken one hides no earlier one."""
+class _Unfinished(UnitParser):
+    """Parses one form, which may lack its last parentheses."""
 
-    def __init__(self, source: Source, dialect: Dialect) -> None:
+    def read(self) -> list[SExpr]:
+        return read(self.span, is_tolerant=True)
+
+
+class _Functions(Mapping[str, syntax.Function]):
+    """Each is parsed when it is first asked for. One that is too broken to have parameters is left out."""
+
+    def __init__(self, places: dict[str, Span], dialect: Dialect) -> None:
+        self._places = places
+        self._parse = cache(lambda name: _parsed(places[name], dialect).functions.get(name))
+
+    def __getitem__(self, name: str) -> syntax.Function:
+        if name not in self._places or not (function := self._parse(name)):
+            raise KeyError(name)
+        return function
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in self._places if name in self)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __bool__(self) -> bool:
+        return bool(self._places)  # or every one would be parsed to count them
+
+
+def _parsed(form: Span, dialect: Dialect) -> syntax.Unit:
+    return _Unfinished(form, Names(dialect), is_cell=True).unit
+
+
+class FileDefinitions:
+    """Those that a text makes, without running it. Each is parsed alone, so a broken one hides no other."""
+
+    def __init__(self, found: Sequence[Definition], dialect: Dialect) -> None:
         self.dialect = dialect
-        self.functions: dict[str, syntax.Function] = {}
-        self.globals: dict[str, syntax.Expr] = {}
-        with deep_recursion():
-            for item in FILE_SPLITTER.items(source):
-                if item.text.startswith("("):
-                    unit = UnitParser(item, Names(dialect, self.globals), is_cell=True).unit
-                    self.functions |= unit.functions
-                    self.globals |= {step.name: step.value for step in unit.steps if isinstance(step, syntax.Define)}
+        self.functions = _Functions({it.name.text: it.whole for it in found if it.parameters is not None}, dialect)
+        self.globals = {it.name.text: it.whole for it in found if it.parameters is None}
 
     def held_code(self, name: str) -> syntax.Function | None:
-        value = self.globals.get(name)
-        return value.function if isinstance(value, syntax.Closure) else None
+        match _parsed(self.globals[name], self.dialect).steps if name in self.globals else None:
+            case [syntax.Define(value=syntax.Closure(function=function))]:
+                return function
+        return None

@@ -3,11 +3,11 @@
 from compiler.dialects import DEFAULT_DIALECT
 from compiler.source import Source
 from egg_text.assist.completion import complete
-from egg_text.assist.definitions import FileDefinitions
 from egg_text.assist.help import Signature, describe, signature_at
+from egg_text.assist.whole_file import WholeFile
 
 TEXT = "; Twice a.\n(fun (double a b) (* 2 nope))\n(let x)\n%who\n(define dot (fn (n) n))\n(double (do"
-KNOWN = FileDefinitions(Source("f.snek", TEXT), DEFAULT_DIALECT)
+KNOWN = WholeFile(Source("f.snek", TEXT), DEFAULT_DIALECT).definitions
 
 
 def test_a_broken_file_offers_its_names():

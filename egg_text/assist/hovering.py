@@ -1,0 +1,56 @@
+"""What to say of the word under the pointer: how it is used, its help, and its type."""
+
+from __future__ import annotations
+
+from itertools import chain
+from typing import NamedTuple
+
+from compiler.front import types
+from compiler.front.names import Names
+from compiler.front.units import UnitParser
+from compiler.source import Span
+from compiler.typecheck.by_place import types_by_place
+from compiler.typecheck.findings import Setting
+from egg_text.assist.help import describe, usage
+from egg_text.assist.whole_file import WholeFile
+from egg_text.splitting import FILE_SPLITTER
+
+
+class Explanation(NamedTuple):
+    span: Span
+    code: str
+    prose: str
+
+
+def explain_at(file: WholeFile, offset: int) -> Explanation | None:
+    if not (word := file.word_at(offset)):
+        return None
+    span, name, known = word.span, word.span.text, file.definitions
+    if word.kind in ("form", "function") and (found := usage(name, known)):
+        is_expression = word.kind == "form" and name != "define"
+        result = _type_at(file, file.code.text.rfind("(", 0, span.start)) if is_expression else None
+        return Explanation(span, found[0], f"{found[1]}\nHere it gives {result}." if result else found[1])
+    if word.kind == "global" and known.held_code(name) and (found := usage(name, known)):
+        return Explanation(span, *found)
+    if word.binding:
+        type_ = _type_at(file, span.start)
+        place = f"A {word.kind}, bound on line {word.binding.position[0]}."
+        return Explanation(span, f"{name} : {type_}" if type_ else name, place)
+    text = describe(name, known, {}) if word.kind in ("constant", "type") else None
+    return Explanation(span, name, text.removeprefix(f"{name}\n")) if text else None
+
+
+def _type_at(file: WholeFile, start: int) -> str | None:
+    """Unless it may be anything. Only the top-level form around it need be well formed."""
+    dialect, known = file.dialect, file.definitions
+    forms = chain((definition.whole for definition in file.symbols.definitions), FILE_SPLITTER.items(file.code))
+    if not dialect.has_types or not (form := next((form for form in forms if form.start <= start < form.end), None)):
+        return None
+    names = {*known.globals, *(word.span.text for word in file.symbols.occurrences if word.kind == "unknown")}
+    parsed = UnitParser(form, Names(dialect, names, known.functions), is_cell=True)
+    if parsed.mistakes or parsed.unmet:
+        return None
+    anything = types.any_type(dialect)
+    setting = Setting(dialect, None, parsed.functions, dict.fromkeys(names, anything))
+    found = types_by_place(parsed.unit, setting).get(start, anything)
+    return None if found == anything else types.show(found, dialect)

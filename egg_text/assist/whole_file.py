@@ -1,0 +1,101 @@
+"""What an editor asks of a file, which may be broken: its mistakes, and what its words name. Each is found once."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from functools import cached_property
+
+from compiler.diagnostics import CompileError, Diagnostic
+from compiler.dialects import Dialect
+from compiler.error_codes import ErrorCode
+from compiler.front import syntax
+from compiler.front.names import Names
+from compiler.front.symbols import Occurrence, Symbols, find_symbols
+from compiler.front.units import UnitParser
+from compiler.hints import explain
+from compiler.source import LINE_ENDS, Source
+from compiler.typecheck import check_program
+from egg_text.assist.bodies import without_sound_bodies
+from egg_text.assist.cell_mistakes import mistakes_in_cells
+from egg_text.assist.definitions import FileDefinitions
+from egg_text.cells_only import refuse_cells
+from egg_text.command_syntax import PATH_COMMANDS, command_at
+from egg_text.scripts import peek_for_marks
+from egg_text.splitting import FILE_SPLITTER, lines_of
+
+_MAY_HAVE_COMMANDS = re.compile(r"(?m)%[A-Za-z]|^[ \t]*!")
+_FOR_THE_REPL = "Only egg-repl can run this file: a whole program has no {}"
+
+
+class WholeFile:
+    """Call it under `deep_recursion`."""
+
+    def __init__(self, source: Source, dialect: Dialect, is_notebook: bool = False) -> None:
+        self.source, self.dialect, self._is_notebook = source, dialect, is_notebook
+
+    @cached_property
+    def code(self) -> Source:
+        """The text with blanks for the names of commands, and for those of their operands that are no code."""
+        text = self.source.text
+        if not _MAY_HAVE_COMMANDS.search(text):
+            return self.source
+        pieces, position = [], 0
+        for _, start, end in FILE_SPLITTER.items(self.source):
+            if command := command_at(text, start, end):
+                end = command.end() if command[1] and command[1] not in PATH_COMMANDS else end
+                pieces += [text[position:start], re.sub(f"[^{LINE_ENDS}]", " ", text[start:end])]
+                position = end
+        return Source(self.source.name, "".join([*pieces, text[position:]]))
+
+    @cached_property
+    def symbols(self) -> Symbols:
+        return find_symbols(self.code.whole(), self.dialect)
+
+    @cached_property
+    def definitions(self) -> FileDefinitions:
+        return FileDefinitions(self.symbols.definitions, self.dialect)
+
+    def near(self, offset: int) -> WholeFile:
+        """All that matters at one place, which in a long file is far quicker to analyse."""
+        lighter = without_sound_bodies(self.code, self.dialect, offset)
+        return self if lighter is self.code else WholeFile(lighter, self.dialect)
+
+    def word_at(self, offset: int) -> Occurrence | None:
+        """A cursor may also stand just after it."""
+        words = self.symbols.occurrences
+        after = bisect_right(words, offset, key=lambda word: word.span.start)
+        return words[after - 1] if after and offset <= words[after - 1].span.end else None
+
+    def uses_at(self, offset: int) -> list[Occurrence]:
+        """Every word that names what this one does, its binding too."""
+        word = self.word_at(offset)
+        return [use for use in self.symbols.occurrences if use.binding == word.binding] if word and word.binding else []
+
+    @cached_property
+    def mistakes(self) -> list[Diagnostic]:
+        """As `egg check` finds them in a program, and `egg-repl` in a file of cells. They come in the text's order."""
+        if self._is_notebook or peek_for_marks(lines_of([self.source.text]))[0]:
+            return mistakes_in_cells(self.source, self.dialect)
+        try:
+            refuse_cells(self.source, self.dialect)
+        except CompileError as error:
+            word = error.diagnostic.span
+            assert word
+            remark = Diagnostic(_FOR_THE_REPL.format(word.text), word, code=ErrorCode.CELLS_ONLY)
+            return [remark, *mistakes_in_cells(self.source, self.dialect)]
+        parsed = UnitParser(without_sound_bodies(self.source, self.dialect).whole(), Names(self.dialect))
+        if parsed.mistakes and not parsed.forms and parsed.mistakes.all()[0].code is ErrorCode.NO_EXPRESSION:
+            return []  # nothing has been typed yet
+        if parsed.mistakes:
+            return sorted(explain(parsed), key=lambda found: found.span.start if found.span else len(self.source.text))
+        if self._is_typed(parsed.unit):
+            return check_program(self.source, self.dialect).errors
+        return []
+
+    def _is_typed(self, unit: syntax.Unit) -> bool:
+        """A course that teaches types checks every program. In `egg`, one asks for it by annotating its functions."""
+        if not self.dialect.has_strings:
+            return self.dialect.has_types
+        functions = unit.functions.values()
+        return bool(functions) and all(f.result or any(p.annotation for p in f.params) for f in functions)
