@@ -2,6 +2,11 @@
 #
 #   docker build -t egg-eater -f Containerfile .
 #   docker run --rm -it -p 127.0.0.1:8888:8888 egg-eater
+FROM docker.io/library/node:20-bookworm-slim AS extension
+COPY scripts/setup.sh scripts/vsix /usr/src/egg-eater/scripts/
+COPY editors/vscode /usr/src/egg-eater/editors/vscode
+RUN bash /usr/src/egg-eater/scripts/vsix /snek.vsix
+
 FROM docker.io/library/debian:bookworm-slim
 
 COPY scripts/setup.sh /usr/src/egg-eater/scripts/setup.sh
@@ -15,6 +20,7 @@ RUN python3 -m venv /opt/egg \
     && /opt/egg/bin/egg kernel install --prefix /usr/local \
     && echo 'export PATH=/opt/egg/bin:$PATH' >/etc/profile.d/egg-eater.sh \
     && useradd --create-home --shell /bin/bash student
+COPY --from=extension /snek.vsix /opt/egg/snek.vsix
 ENV PATH=/opt/egg/bin:$PATH LANG=C.UTF-8 SHELL=/bin/bash
 
 USER student
