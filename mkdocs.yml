@@ -15,6 +15,7 @@ nav:
       - Types: types.md
       - REPL and commands: repl.md
       - Jupyter: jupyter.md
+      - Editors: editors.md
   - See inside it:
       - Inside the machine: machine.md
       - Debugging: debugging.md

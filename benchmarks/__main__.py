@@ -12,13 +12,14 @@ from os import cpu_count
 from pathlib import Path
 from subprocess import getoutput
 
-from benchmarks import failures, latency, passes, services, speed
+from benchmarks import editing, failures, latency, passes, services, speed
 from benchmarks.chart import chart
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
 PEERS_STACK = 1 << 30  # bytes, for their deep recursion
 REPORTS = {"latency": latency.report, "failures": failures.report, "runtime": services.report, "passes": passes.report}
+REPORTS["editing"] = editing.report
 FOLDERS = {"speed": "programs", "closures": "closures"}
 SECTIONS = [*FOLDERS, *REPORTS]
 
