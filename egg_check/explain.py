@@ -124,7 +124,7 @@ class Explainer:
         if not calibration.simplest_fault() or oracle.idle_input:
             calibration.choose_spellings()
             calibration.one_word_fault()
-            list(calibration.find_dispatcher())
+            calibration.find_dispatcher()
         return Diagnoser(bench, check.reference)
 
 

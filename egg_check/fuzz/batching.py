@@ -37,6 +37,12 @@ def dispatched(vocabulary: Vocabulary, dispatcher: Dispatcher, programs: Sequenc
     return *definitions, dispatcher(vocabulary, mains)
 
 
+def in_turn(programs: Sequence[Forms]) -> Forms:
+    """One program, which runs them all and gives 0."""
+    definitions, mains = _apart(programs)
+    return *definitions, ("let", tuple((f"v{number}", main) for number, main in enumerate(mains)), 0)
+
+
 def can_be_summed(vocabulary: Vocabulary, trial: Trial) -> bool:
     """Whether it gives a number, or a boolean that can be made one, and prints nothing else."""
     output = trial.wanted.output

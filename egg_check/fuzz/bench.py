@@ -24,7 +24,7 @@ from egg_check.student.compiler import StudentCompiler
 QUICK_SECONDS = 0.5  # no trial needs a hundredth of this, once it has started
 PATIENCE = 6  # times as long, before a time-out is reported
 SMALL_TOKENS = 60
-NEIGHBOURS = 6
+NEIGHBOURS = 3
 
 
 class Batch(NamedTuple):
@@ -74,9 +74,8 @@ class Bench:
         if self.dispatcher:
             return not trial.stands_alone and self.unbatchable.isdisjoint(trial.features)
         added = ["sum", "if"] if trial.gives_boolean else ["sum"]  # an if makes a boolean a number
-        return self.unbatchable.isdisjoint([*trial.features, *added]) and batching.can_be_summed(
-            self.oracle.vocabulary, trial
-        )
+        is_harmless = self.unbatchable.isdisjoint([*trial.features, *added])
+        return is_harmless and batching.can_be_summed(self.oracle.vocabulary, trial)
 
     def batch(self, trials: Sequence[Trial], evaluates: bool = False) -> Batch:
         return Batch(trials, evaluates, is_summed=not self.dispatcher)
@@ -107,22 +106,25 @@ class Bench:
                 return Results([], failed_whole=True)
             if is_shared and batch.is_summed:
                 total = Trial((0,), Outcome("value", "0"))
-                if (fault := self.observe(built, total, self.oracle.idle_input, batch, seconds)) and fault.is_steady:
+                if (
+                    fault := self.observe(built, total, self.oracle.idle_input, batch.evaluates, seconds)
+                ) and fault.is_steady:
                     return Results([], failed_whole=True)
                 for trial in trials:
                     self._remember(trial, batch.evaluates, None)
                 return Results([], len(trials))
             for number, trial in enumerate(trials):
-                fault = self.observe(built, trial, str(number) if is_shared else trial.input, batch, seconds)
+                fault = self.observe(built, trial, str(number) if is_shared else trial.input, batch.evaluates, seconds)
+                fault = fault and fault._replace(is_alone=not is_shared)
                 self._remember(trial, batch.evaluates, fault)
                 faults += filter(None, [fault])
                 if self.is_late or (fault and (stops(fault) or fault.kind in ENDLESS)):
                     break
         return Results(list(map(self._with_twin, faults)), number + 1)
 
-    def observe(self, built: Built, trial: Trial, input_: str | None, batch: Batch, seconds: float) -> Fault | None:
+    def observe(self, built: Built, trial: Trial, input_: str | None, evaluates: bool, seconds: float) -> Fault | None:
         """Runs it, and again if it goes wrong: a crash that comes and goes says nothing about the program."""
-        run = partial(built.run, input_, trial.heap_words, trial.wanted if batch.evaluates else None, seconds)
+        run = partial(built.run, input_, trial.heap_words, trial.wanted if evaluates else None, seconds)
         judge = partial(trial.judge, ignore_case=self.ignore_case)
         actual, frequency = repeat(run, judge, self.runs_if_right, self.runs_if_wrong, counts=False)
         if not frequency.is_steady:
@@ -135,7 +137,7 @@ class Bench:
             return None
         if actual.stage == "build":
             trial = replace(trial, features=trial.features - OF_INPUT)
-        return Fault(trial, actual, kind, not batch.is_shared, frequency=frequency)
+        return Fault(trial, actual, kind, frequency=frequency)
 
     def confirm(self, fault: Fault, text: str) -> tuple[Fault, dict[str, bytes]] | None:
         """Builds the very text that will be shown, by the project's own recipe. Gives the build's files too."""
@@ -145,12 +147,12 @@ class Bench:
             wanted = trial.wanted if fault.actual.flag else None
             run = partial(built.run, trial.input, trial.heap_words, wanted, seconds)
             (actual, frequency), files = repeat(run, judge, if_right=STEADY_RUNS), files_of(built)
-        if kind := judge(actual):
+        if (kind := judge(actual)) and actual.stage == fault.actual.stage:
             assembly = files[ASSEMBLY].decode(errors="replace") if ASSEMBLY in files else None
             return fault._replace(actual=actual, kind=kind, frequency=frequency, assembly=assembly), files
-        if fault.kind == "timeout":
+        if fault.kind == "timeout" and fault.is_alone:
             self.seconds *= 2  # this compiler's programs are merely slow
-        elif fault.is_steady and self.student.has_short_cut and self.alone(trial, bool(fault.actual.flag)):
+        elif not kind and fault.is_steady and self.student.has_short_cut and self.alone(trial, bool(wanted)):
             self.student.drop_short_cut()
             self._seen.clear()
         return None
@@ -161,15 +163,9 @@ class Bench:
         def distance(other: Trial) -> tuple[int, int]:
             return len(other.features ^ trial.features), len({*walk(other.forms)} ^ {*walk(trial.forms)})
 
-        seen = [
-            other for other, fault in list(self._seen.values()) if bool(fault) == failing and other.key != trial.key
-        ]
-        alike = (other for other in seen if other.is_invalid == trial.is_invalid and other.types == trial.types)
-        return nsmallest(
-            NEIGHBOURS,
-            nsmallest(10 * NEIGHBOURS, alike, key=lambda other: len(other.features ^ trial.features)),
-            key=distance,
-        )
+        seen = (other for other, fault in list(self._seen.values()) if bool(fault) == failing)
+        alike = (other for other in seen if (other.is_invalid, other.types) == (trial.is_invalid, trial.types))
+        return nsmallest(NEIGHBOURS, (other for other in alike if other.key != trial.key), key=distance)
 
     def alone(self, trial: Trial, evaluates: bool = False) -> Fault | None:
         return next(iter(self.run(Batch([trial], evaluates)).faults), None)

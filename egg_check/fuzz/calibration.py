@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
-from itertools import chain
 
 from compiler.dialects import DIALECTS
 from egg_check.diagnose.faults import Fault
-from egg_check.diagnose.repeats import STEADY_RUNS, repeat
 from egg_check.fuzz import batching
 from egg_check.fuzz.bench import Batch, Bench
 from egg_check.generate.trees import parse, source, substitute
@@ -22,17 +19,21 @@ from egg_check.oracle.trials import Trial
 
 SIMPLEST = ("(add1 41)", "(sub1 43)", "42")
 WITH_BOTH_SYNONYMS = "(fun (f x) (let ((y 2) (z y)) (+ x z))) (f 1)"
-WITH_LABELS = {  # a use of each feature whose code may have labels
-    "sum": "(- (+ {} 1) 1)",
-    "product": "(* {} 1)",
-    "step": "(add1 {})",
-    "if": "(if true {} 0)",
-    "comparison": "(block (< 0 1) (> 0 1) (<= 0 1) (>= 0 1) {})",
-    "equality": "(block (= 0 1) {})",
-    "test": "(block (isnum 0) (isbool 0) {})",
-    "loop": "(loop (break {}))",
-    "function": "(fun (f x) x) (f {})",
+USED_TWICE = {  # for each feature whose code may have labels
+    "sum": "(+ (+ (- (- 1 2) 3) 4) 5)",
+    "product": "(* (* 1 2) 3)",
+    "step": "(add1 (add1 (sub1 (sub1 1))))",
+    "if": "(if true 1 (if true 2 3))",
+    "comparison": "(block (< 1 2) (< 1 2) (> 1 2) (> 1 2) (<= 1 2) (<= 1 2) (>= 1 2) (>= 1 2))",
+    "equality": "(block (= 1 2) (= 1 2))",
+    "test": "(block (isnum 1) (isnum 1) (isbool 1) (isbool 1))",
+    "loop": "(block (loop (break 1)) (loop (break 2)))",
+    "function": "(fun (f) 1) (fun (g) (f)) (block (f) (g))",
 }
+DISPATCHERS = {
+    batching.by_halves: {"if", "comparison"},
+    batching.one_by_one: {"if", "equality"},
+}  # and what they repeat
 # A word that the next language of the course brings, a program that uses it, and that language.
 LATER_LANGUAGES = (("let", "(let ((x 1)) x)", "boa"), ("if", "(if true 1 2)", "cobra"), ("fun", "(fun (f) 1) (f)", ""))
 
@@ -65,15 +66,11 @@ class Calibration:
         with self.bench.student.build(self.oracle.text(trials[0].forms)) as built:
             for trial in trials:
                 started = time.monotonic()
-                actual, frequency = repeat(
-                    partial(built.run, trial.input, wanted=trial.wanted), trial.judge, counts=False
-                )
-                if actual.ending != "timeout":
-                    self.bench.seconds = max(self.bench.seconds, 5 * (time.monotonic() - started) / frequency.runs)
-                if not frequency.is_steady:
-                    self.bench.runs_if_wrong = STEADY_RUNS
-                elif not actual.flag and (kind := trial.judge(actual)):
-                    faults.append(Fault(trial, actual, kind))
+                fault = self.bench.observe(built, trial, trial.input, False, built.settings.run_seconds)
+                if not fault:
+                    self.bench.seconds = max(self.bench.seconds, 5 * (time.monotonic() - started))
+                elif fault.is_steady:
+                    faults.append(fault)
         return faults
 
     def look_for_a_later_language(self) -> None:
@@ -109,39 +106,37 @@ class Calibration:
         self.oracle.takes_one_word = False
         return fault._replace(trial=replace(trial, is_fixed=True))
 
-    def find_dispatcher(self) -> Iterator[Fault]:
-        """A batch is useless unless the compiler gets the choice right. Gives the faults of the ways that failed."""
-        for dispatcher in (batching.by_halves, batching.one_by_one) if "input" in self.vocabulary.words else ():
-            try:
-                frame = (dispatcher(self.vocabulary, range(10, 16)),)
-            except Lacks:
-                continue
-            trials = [trial for number in range(6) if (trial := self.oracle.valid(frame, str(number)))]
-            if not (
-                faults := [fault for fault in self.bench.run(Batch(trials), patient=True).faults if fault.is_steady]
-            ):
-                self.bench.dispatcher = dispatcher
-                return
-            yield faults[0]
+    def find_unbatchable(self) -> Fault | None:
+        """A form whose labels clash with its own would spoil every batch. Gives the smallest program that shows it."""
+        spelt = {feature: self.vocabulary.try_spell(parse(text)) for feature, text in USED_TWICE.items()}
+        trials = {feature: trial for feature, forms in spelt.items() if forms and (trial := self.oracle.valid(forms))}
+        if "let" not in self.vocabulary.words:
+            return None
+        whole = self.oracle.valid(batching.in_turn([trial.forms for trial in trials.values()]))
+        if not (whole and self._clash(whole)):
+            return None
+        faults = dict(zip(trials, self.bench.student.map(self._clash, trials.values()), strict=True))
+        self.bench.unbatchable = {feature for feature, fault in faults.items() if fault}
+        return min(filter(None, faults.values()), key=lambda fault: fault.trial.tokens, default=None)
 
-    def find_unbatchable(self) -> Iterator[Fault]:
-        """A form whose labels clash with another's would spoil every batch. Gives the faults that this shows."""
-        pairs = {}
-        for feature, text in WITH_LABELS.items():
-            programs = filter(None, (self.vocabulary.try_spell(parse(text.format(number))) for number in (1, 2)))
-            if trials := [trial for forms in programs if (trial := self.oracle.valid(forms))]:
-                pairs[feature] = trials
-        if not (pairs and self.bench.run(self.bench.batch([*chain(*pairs.values())])).failed_whole):
-            return
-        for feature, trials in pairs.items():
-            whole = self.oracle.valid(
-                self.bench.whole(self.bench.batch(trials)), "0" if self.bench.dispatcher else None
-            )
-            if whole and (fault := self.bench.alone(whole)) and fault.is_in_build:
-                self.bench.unbatchable.add(feature)
-                yield fault
-                if feature == "sum" and not self.bench.dispatcher:
-                    return  # nothing can be batched
+    def _clash(self, trial: Trial) -> Fault | None:
+        fault = self.bench.alone(replace(trial, is_fixed=True))
+        return fault if fault and fault.kind == "assembler" else None
+
+    def find_dispatcher(self) -> list[Fault]:
+        """A batch is useless unless the compiler gets the choice right. Gives the faults of the ways that failed."""
+        failures: list[Fault] = []
+        for dispatcher, repeated in DISPATCHERS.items():
+            if "input" in self.vocabulary.words and not repeated & self.bench.unbatchable:
+                with suppress(Lacks):
+                    frame = (dispatcher(self.vocabulary, range(10, 16)),)
+                    trials = [trial for number in range(6) if (trial := self.oracle.valid(frame, str(number)))]
+                    faults = self.bench.run(Batch(trials), patient=True).faults
+                    if not (fault := next((fault for fault in faults if fault.is_steady), None)):
+                        self.bench.dispatcher = dispatcher
+                        break
+                    failures.append(fault)
+        return failures
 
     def checks_types(self) -> bool:
         if not (self.oracle.dialect.has_types and "cast" in self.vocabulary.words and self.bench.dispatcher):

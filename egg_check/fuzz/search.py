@@ -67,11 +67,10 @@ class Fuzzer:
             untried.append("valid programs")
             self._try(invalid)
             return
-        if one_word := calibration.one_word_fault():
-            self.triage.settle(one_word)
+        for fault in filter(None, [calibration.one_word_fault(), calibration.find_unbatchable()]):
+            self.triage.settle(fault)
         for fault in calibration.find_dispatcher():
             self.triage.put_off(fault)  # a smaller program usually shows the cause
-        self.triage.examine(calibration.find_unbatchable())
         inputs = (Batch(trials, evaluates=True) for trials in directed.with_inputs())
         if calibration.checks_types():
             invalid = chain(invalid, self._batched(directed.typed()))
@@ -175,39 +174,24 @@ class Fuzzer:
         self.triage.examine(results.faults)
 
     def _bisect(self, failed: Batch) -> None:
-        """Halves it down to one culprit. The rest is put back, to be tried without the culprit's likes."""
+        """Follows the half that fails, down to one culprit. The rest is put back, to be tried without its likes."""
         if len(self._worthwhile(failed).trials) < len(failed.trials):
             self._put_back.append(failed)
             return
         risky_first = sorted(failed.trials, key=lambda trial: [risk not in trial.features for risk in _RISKS])
-        failed = batch = failed.of(risky_first)
-        untried: list[Trial] = []
-        while batch.trials and not self.bench.is_late:
-            part, rest = batch.halves() if batch.is_shared else (batch, batch.of([]))
-            results = self.bench.run(part)
-            if not results.failed_whole:
-                self._account(part, results)
-            if not (results.failed_whole or (results.faults and not part.is_shared)):
-                batch = rest
-                continue
-            untried[:0] = rest.trials
-            failed = batch = part
-            if not results.failed_whole:
-                break
-        else:
-            self._reduce_batch(failed)
-        self._put_back.append(failed.of(untried))
-
-    def _reduce_batch(self, failed: Batch) -> None:
-        """No one program spoils it, so some do together, or it is too large for this compiler."""
-        while len(failed.trials) > 2 and not self.bench.is_late:
-            quarter = max(len(failed.trials) // 4, 1)
-            starts = range(0, len(failed.trials), quarter)
-            smaller = (failed.of([*failed.trials[:start], *failed.trials[start + quarter :]]) for start in starts)
-            halves = failed.halves()
-            if not (found := next((b for b in (*halves, *smaller) if self.bench.run(b).failed_whole), None)):
-                break
-            failed = found
+        first, second = failed.of(risky_first).halves()
+        for half, untried in ((first, second), (second, failed.of([]))):
+            if self.bench.is_late:
+                return
+            results = self.bench.run(half)
+            if results.failed_whole:
+                self._bisect(half)
+            else:
+                self._account(half, results)
+            if results.failed_whole or (results.faults and not half.is_shared):
+                self._put_back.append(untried)
+                return
+        # Neither half fails alone, so some programs do together, or the batch is too large for this compiler.
         self.triage.examine_batch(failed)
         if len(self._worthwhile(failed).trials) == len(failed.trials):
             self._batch_tokens = min(self._batch_tokens, sum(t.tokens + FRAME_TOKENS for t in failed.trials)) // 2

@@ -53,17 +53,13 @@ class Triage:
     def settle(self, suspect: Fault) -> None:
         """Most faults show just as well in a shared build, so only the end of the shrinking is confirmed at first."""
         smallest = self._shrunk(suspect, is_careful=False)
-        if not smallest.is_steady:
-            self._conclude(smallest)  # the report's own build will confirm it
-        elif self.known.explains(smallest):
-            added = (
-                smallest.trial.features - suspect.trial.features
-            )  # by shrinking, so they cannot be what spoils a build
+        if self.known.explains(smallest):
+            added = smallest.trial.features - suspect.trial.features  # by shrinking, so they did not spoil the build
             self.known.learn(smallest, added if suspect.is_in_build else frozenset())
-        elif confirmed := self._confirmed(smallest):
-            self._conclude(confirmed)
-        elif smallest is not suspect and (confirmed := self._confirmed(suspect)):
-            self._conclude(self._shrunk(confirmed, is_careful=True))
+        elif self._conclude(smallest) or smallest.is_alone or not smallest.is_steady:
+            return
+        elif smallest is not suspect and (alone := self.bench.alone(suspect.trial, bool(suspect.actual.flag))):
+            self._conclude(self._shrunk(alone, is_careful=True))
         else:
             self.examine_batch(self.bench.batch([smallest.trial], bool(smallest.actual.flag)))
             self.known.dismiss(smallest, smallest.trial.features)
@@ -99,13 +95,10 @@ class Triage:
                 self._conclude(shrinking.smallest)
             raise
 
-    def _confirmed(self, fault: Fault) -> Fault | None:
-        alone = fault if fault.is_alone else self.bench.alone(fault.trial, bool(fault.actual.flag))
-        return alone if alone and alone.is_in_build == fault.is_in_build else None
-
-    def _conclude(self, fault: Fault, incidental: Features = frozenset()) -> None:
+    def _conclude(self, fault: Fault, incidental: Features = frozenset()) -> bool:
         if confirmed := fault if self.known.explains(fault) else self.report(fault):
             self.known.learn(confirmed, incidental)
+        return bool(confirmed)
 
 
 def _is_only_worded_wrongly(fault: Fault) -> bool:
