@@ -68,6 +68,7 @@ class Explainer:
             return finding
         self._check.progress.show(f"shrinking {finding.name}")
         bench, explained = self._diagnoser.bench, [finding]
+        bench.oracle.takes_any_name = bool(finding.actual and finding.actual.stage == "run")
         bench.deadline = time.monotonic() + seconds
 
         def report(fault: Fault) -> Fault | None:

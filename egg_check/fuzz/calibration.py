@@ -23,7 +23,7 @@ USED_TWICE = {  # for each feature whose code may have labels
     "sum": "(+ (+ (- (- 1 2) 3) 4) 5)",
     "product": "(* (* 1 2) 3)",
     "step": "(add1 (add1 (sub1 (sub1 1))))",
-    "if": "(if true 1 (if true 2 3))",
+    "if": "(if true (if true 1 2) (if true 3 4))",
     "comparison": "(block (< 1 2) (< 1 2) (> 1 2) (> 1 2) (<= 1 2) (<= 1 2) (>= 1 2) (>= 1 2))",
     "equality": "(block (= 1 2) (= 1 2))",
     "test": "(block (isnum 1) (isnum 1) (isbool 1) (isbool 1))",

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from compiler.dialects import Form
 from egg_check.generate.shrinker import weight
-from egg_check.generate.trees import Forms, Tree
+from egg_check.generate.trees import Forms, Tree, parse, substitute
 from egg_check.generate.vocabulary import Lacks
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.values import Fails, Items, NoAnswer, Value
@@ -31,8 +31,11 @@ def excerpts(oracle: Oracle, trial: Trial) -> list[Forms]:
     for word, uses in run.uses.items():
         definitions = trial.forms[:-1] if word in run.functions else ()
         found += ((*definitions, use) for use in dict.fromkeys([*uses][:EACH_END] + [*uses][-EACH_END:]))
+    if "input" in trial.features:  # without it, smaller programs can share builds
+        literal = trial.input or oracle.dialect.default_input
+        found.append(substitute(trial.forms, {"input": parse(literal)[0]}))
     limit = weight(trial.forms)
-    return sorted((forms for forms in found if weight(forms) < limit), key=weight)
+    return sorted((forms for forms in found if weight(forms) <= limit), key=weight)
 
 
 class _Run(Interpreter):

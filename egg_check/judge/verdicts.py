@@ -66,9 +66,8 @@ class Examiner(NamedTuple):
         self, cases: Sequence[Case], student: StudentCompiler, is_real: bool
     ) -> tuple[list[Verdict], bool]:
         with build_for(student, cases[0], is_real) as built:
-            return [self._verdict(case, built) for case in cases], isinstance(
-                built, Built
-            ) and built.recipe.is_short_cut
+            is_short_cut = isinstance(built, Built) and built.recipe.is_short_cut
+            return [self._verdict(case, built) for case in cases], is_short_cut
 
     def answer(self, case: Case) -> Outcome:
         if case.is_repl:
@@ -76,11 +75,7 @@ class Examiner(NamedTuple):
         dialect = (declared_by(case) if self.follows_first_lines else None) or self.dialect
         ours = self.reference.answer(case.text or "", dialect, case.input, case.heap_words, types=case.types)
         may_be_own_form = self.is_inferred and ours.cause == ErrorCode.UNKNOWN_FUNCTION
-        if (
-            may_be_own_form
-            and "fun" in self.dialect.special_forms
-            and (not case.expected or judge(case.expected, ours))
-        ):
+        if may_be_own_form and "fun" in dialect.special_forms and (not case.expected or judge(case.expected, ours)):
             return replace(ours, left_open=f"{brief(ours.word)} may be a form of the student's own")
         return ours
 

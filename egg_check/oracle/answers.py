@@ -38,6 +38,7 @@ class Oracle:
     knows_range: bool = True  # of its numbers
     idle_input: str | None = None  # for a program that reads none
     takes_one_word: bool = True  # as a whole program
+    takes_any_name: bool = False  # with - or _ in it
     spellings: dict[str, Tree] = field(default_factory=dict)  # the synonym that it wants for a word
 
     @property
@@ -80,9 +81,8 @@ class Oracle:
         if not trial:
             return []
         fits = replace(trial, heap_words=model.most_alive, features=trial.features | {"full-heap"}, is_fixed=True)
-        short = replace(
-            fits, wanted=self._out_of_memory(), reason="out-of-memory", features=fits.features | {"collection"}
-        )
+        features = fits.features | {"collection"}
+        short = replace(fits, wanted=self._out_of_memory(), reason="out-of-memory", features=features)
         return [fits, *(replace(short, heap_words=words) for words in (model.most_alive - 1, model.most_alive // 3))]
 
     def typed(self, forms: Forms, rule: str) -> Trial | None:
@@ -116,10 +116,8 @@ class Oracle:
         return Trial(forms, wanted, self.idle_input, features=features, reason=reason, mistake=mistake, is_fixed=True)
 
     def out_of_range(self, forms: Forms, number: int) -> Trial:
-        wanted = Outcome("error", cause="input")
-        return Trial(
-            self._whole(forms), wanted, str(number), features=frozenset(["input"]), reason="input", is_fixed=True
-        )
+        wanted, features = Outcome("error", cause="input"), frozenset(["input"])
+        return Trial(self._whole(forms), wanted, str(number), features=features, reason="input", is_fixed=True)
 
     def _run(self, forms: Forms, input_: str | None, most_steps: int) -> tuple[Trial | None, CautiousInterpreter]:
         dialect = self.dialect
@@ -132,7 +130,7 @@ class Oracle:
         if model.most_alive > (COLLECTED_WORDS if dialect.counts_heap_words else SURE_WORDS):
             return None, model
         reason = wanted.cause
-        if self._has_doubtful_names(forms):
+        if not self.takes_any_name and self._has_doubtful_names(forms):
             wanted = replace(wanted, alternative=Outcome("rejected"))
         reads_input, given = "input" in walk(forms), input_value(input_, dialect)
         happened = {
@@ -152,9 +150,7 @@ class Oracle:
             self._whole(forms),
             wanted,
             input_,
-            features=features_of(
-                self._unwrapped(forms), dialect, [feature for feature, did in happened.items() if did]
-            ),
+            features=features_of(self._unwrapped(forms), dialect, filter(happened.get, happened)),
             reason=reason,
             steps=most_steps - model.steps_left,
             literals=model.literals,
@@ -191,9 +187,8 @@ class Oracle:
 
 
 def rejected(mistake: Diagnostic) -> Outcome:
-    return Outcome(
-        "rejected", message=mistake.message, cause=mistake.code, word=mistake.span.text if mistake.span else ""
-    )
+    word = mistake.span.text if mistake.span else ""
+    return Outcome("rejected", message=mistake.message, cause=mistake.code, word=word)
 
 
 def input_value(text: str | None, dialect: Dialect) -> Value:

@@ -76,11 +76,8 @@ class Reference:
         outcome = self._specified(text, dialect, input_, heap_words)
         if types and outcome.ending == "rejected":  # a type checker may be the first to meet any mistake
             return replace(outcome, phrases=outcome.phrases and (*outcome.phrases, TYPE_ERROR))
-        if types and (
-            error := _type_error(text, dialect, input_ or dialect.default_input)
-        ):  # only -te knows the input's type
-            return replace(outcome, alternative=error)
-        return outcome
+        error = _type_error(text, dialect, input_ or dialect.default_input) if types else None
+        return replace(outcome, alternative=error) if error else outcome  # only -te knows the input's type
 
     def run(
         self,
@@ -203,8 +200,8 @@ def _with_latitude(ours: Outcome, text: str, dialect: Dialect, input_: str | Non
 
 def _is_mended_at_one_place(text: str, dialect: Dialect) -> bool:
     """Whether the program is accepted once the word that we point at is replaced, or the break is put in a loop."""
-    error = rejection(text, dialect)
-    if not (error and (span := error.diagnostic.span)):
+    mistake = first_mistake(text, dialect)
+    if not (mistake and (span := mistake.span)):
         return False
     before, after = span.source.text[: span.start], span.source.text[span.end :]
     repairs = [f"(loop {span.text})"] if "(" in span.text else ["0", "mended"]
