@@ -63,15 +63,16 @@ def add_check_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", nargs="?", default=".", metavar="DIR", help="the compiler's project (default: this folder)")
     add("--suite", metavar="PATH", help="a folder or a file of tests, in place of the project's own")
+    add("--seed", type=int, metavar="N", help="repeats an earlier run")
+    add_finding_arguments(parser)
+
+
+def add_finding_arguments(parser: argparse.ArgumentParser) -> None:
+    """For every command that goes through `run_check`."""
+    add = parser.add_argument
     add_build_arguments(parser)
     add("--confine", action="store_true", help="keep the project's code from your files and from the network")
     add_share_argument(parser)
-    add("--seed", type=int, metavar="N", help="repeats an earlier run")
-    add_report_arguments(parser)
-
-
-def add_report_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
     add("--keep", metavar="DIR", help="save each finding's program, assembly and executable in DIR/NAME/")
     add("--json", metavar="FILE", help="also write the report as JSON")
     add("--junit", metavar="FILE", help="also write the report as JUnit XML")

@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from egg_repl.cli.checking import add_build_arguments, add_report_arguments, count, positive, run_check
+from egg_repl.cli.checking import add_finding_arguments, count, positive, run_check
 from egg_repl.cli.common import add_input_arguments, given_input
 
 if TYPE_CHECKING:
@@ -24,8 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--heap-words", type=count, metavar="N", help="the program's second argument")
     add("--typecheck", action="store_true", help="ask the compiler to check types first")
     add("--seconds", type=positive, default=15, metavar="S", help="how long to shrink (default: %(default)s)")
-    add_build_arguments(parser)
-    add_report_arguments(parser)
+    add_finding_arguments(parser)
     parser.set_defaults(seed=0, suite=None)
 
 
