@@ -101,12 +101,12 @@ def _word_for(key: str, trial: Trial, dialect: Dialect) -> str:
 def _of_invalid_program(fault: Fault) -> Cause:
     trial = fault.trial
     if fault.kind == "wrong-message":
-        phrase, subject = trial.wanted.phrases[0], "a wrong type" if trial.types else trial.mistake
+        phrase, subject = trial.wanted.phrases[0], "a wrong type" if "typed" in trial.features else trial.mistake
         return Cause(f"wording {phrase.split()[0]}", f'the message for {subject} must contain "{phrase}"')
     if trial.reason == "keyword" and fault.kind == "accepted-invalid":
         word = next(part for part in [*walk(trial.forms)][3:] if isinstance(part, str))
         return Cause(trial.reason, f"the keywords that a let may not bind lack {word}, and perhaps others")
-    if trial.types:
+    if "typed" in trial.features:
         return Cause(trial.reason, f"the type checker is too lenient with {trial.mistake}")
     if fault.kind in ("assembler", "linker"):
         return Cause(trial.reason, f"the compiler does not check for {trial.mistake}, and leaves that to a later tool")
@@ -116,9 +116,9 @@ def _of_invalid_program(fault: Fault) -> Cause:
 
 def _of_build(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
     trial, ending = fault.trial, fault.actual.ending
-    if ending == "rejected" and trial.types:
+    if ending == "rejected" and "typed" in trial.features:
         yield Cause(f"strict {trial.mistake}", f"the type checker is too strict with {trial.mistake}", False)
-    elif ending == "rejected" and "wide" not in trial.features and _is_about_types(fault):
+    elif ending == "rejected" and not dialect.infers_types and "wide" not in trial.features and _is_about_types(fault):
         yield Cause(STATIC_TYPES, "the compiler checks types, which is for the running program to do", False)
     if ending == "rejected" and "overflows" in trial.features:
         yield Cause("static-overflow", "the compiler meets the overflow, which is for the program to report", False)

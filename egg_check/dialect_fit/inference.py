@@ -14,9 +14,10 @@ from compiler.diagnostics import CompileError, plural
 from compiler.dialects import DIALECTS, OPERATIONS, Dialect, make_dialect
 from compiler.dialects.built_in import BASE
 from compiler.source import Source
+from egg_check.oracle.phrases import TYPE_ERROR
 from egg_check.oracle.reference import Reference, accepts
 from egg_check.oracle.repl import repl_accepts
-from egg_check.runs.outcomes import CannotRun, judge
+from egg_check.runs.outcomes import CannotRun, judge, says
 from egg_check.suites.cases import Case, Suite
 from egg_check.suites.reading import source_strings, why_no_programs
 from egg_text.project.config import find_config
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 # The smallest language that explains a suite is the likeliest. The designs are single students' solutions.
 COURSE_LANGUAGES = (
     *("adder", "boa", "cobra", "diamondback", "eastern-diamondback"),
-    *("forest-flame", "egg-eater-2024", "gardener", "fer-de-lance"),
+    *("forest-flame", "egg-eater-2024", "gardener", "fer-de-lance", "harlequin"),
 )
 DESIGNS = ("vec", "immutable", "structural", "egg")
 _EGG_EATERS = ("diamondback", "egg-eater-2024")  # a project with a design of its own may be named for these
@@ -190,7 +191,14 @@ def _by_reading(dialects: list[Dialect], cases: list[Case], strings: set[str] | 
         added = {*other.keywords, *other.forms} - {*chosen.keywords, *chosen.forms}
         used = added & _words(case)
         is_known = bool(used if strings is None else used & strings)
-        return is_known or case.types or case.heap_words is not None or bool(case.expected and not chosen.constants)
+        is_ill_typed = other.infers_types and bool(case.expected and says(case.expected.message, (TYPE_ERROR,)))
+        return (
+            is_known
+            or is_ill_typed
+            or case.types
+            or case.heap_words is not None
+            or bool(case.expected and not chosen.constants)
+        )
 
     chosen = dialects[0]
     for other in dialects:

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, zip_longest
 from typing import TypeVar
 
-from egg_check.generate.trees import Forms, Tree, defined_name, substitute
+from egg_check.generate.trees import Forms, Tree, defined_name, parse, substitute
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.oracle.trials import Trial
 
 Dispatcher = Callable[[Vocabulary, Sequence[Tree]], Tree]  # gives an expression that runs the one numbered `input`
 Item = TypeVar("Item")
 
+_FORGET_TYPE = parse("(fun (untyped x) (as (forall (a b) (-> (a) b))) x)")[0]
 _NUMBERS = {"true": 1, "false": 0}
 
 
@@ -20,7 +21,8 @@ def by_halves(vocabulary: Vocabulary, mains: Sequence[Tree], first: int = 0) -> 
     if not (half := len(mains) // 2):
         return mains[0]
     arms = by_halves(vocabulary, mains[:half], first), by_halves(vocabulary, mains[half:], first + half)
-    return "if", vocabulary.spell(("<", "input", first + half)), *arms
+    test = ("<", "input", first + half) if "<" in vocabulary.words else ("<=", "input", first + half - 1)
+    return "if", vocabulary.spell(test), *arms
 
 
 def one_by_one(vocabulary: Vocabulary, mains: Sequence[Tree]) -> Tree:
@@ -34,6 +36,9 @@ def one_by_one(vocabulary: Vocabulary, mains: Sequence[Tree]) -> Tree:
 def dispatched(vocabulary: Vocabulary, dispatcher: Dispatcher, programs: Sequence[Forms]) -> Forms:
     """One program, which does what the program of number `input` does."""
     definitions, mains = _apart(programs)
+    if vocabulary.dialect.infers_types:  # the branches of an if must have one type
+        definitions.insert(0, vocabulary.spell(_FORGET_TYPE))
+        mains = [("untyped", main) for main in mains]
     return *definitions, dispatcher(vocabulary, mains)
 
 

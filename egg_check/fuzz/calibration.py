@@ -139,6 +139,8 @@ class Calibration:
         return failures
 
     def checks_types(self) -> bool:
+        if self.oracle.dialect.infers_types:
+            return True
         if not (self.oracle.dialect.has_types and "cast" in self.vocabulary.words and self.bench.dispatcher):
             return False
         if self.bench.student.recipe.checks_types:

@@ -86,7 +86,8 @@ class Directed:
                     yield from filter(None, [self.oracle.in_small_heap(forms, most_steps=PROBE_STEPS)])
 
     def typed(self) -> Iterator[Trial]:
-        return alternate(*(self._typed(str(rule)[1:-1], probes) for _, rule, *probes in _entries("types")))
+        entries = _entries("inference" if self.dialect.infers_types else "types")
+        return alternate(*(self._typed(str(rule)[1:-1], probes) for _, rule, *probes in entries))
 
     def _typed(self, rule: str, probes: list[Tree]) -> Iterator[Trial | None]:
         return (self.oracle.typed(forms, rule) for probe in probes for forms in self._spelt(probe))
@@ -110,6 +111,8 @@ class Directed:
 
     def invalid(self) -> Iterator[Trial]:
         """One of each mistake, then a second of each, and so on."""
+        if self.dialect.infers_types:  # that course gives the parser, and asks only for the type checker
+            return iter(())
         groups = [
             self._invalid(str(kind), str(name), str(mistake)[1:-1], probes)
             for kind, name, mistake, *probes in _entries("invalid")

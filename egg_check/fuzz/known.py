@@ -9,6 +9,7 @@ from typing import NamedTuple
 from compiler.dialects import Dialect
 from egg_check.diagnose.causes import STATIC_TYPES, likely_causes
 from egg_check.diagnose.faults import Fault
+from egg_check.oracle.answers import NEAR_MISS
 from egg_check.oracle.features import feature_of, feature_of_form
 from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import ENDLESS
@@ -37,6 +38,8 @@ class Known:
     def learn(self, fault: Fault, incidental: Features = frozenset()) -> None:
         cause = likely_causes(fault, self._dialect)[0]
         self._keys.add(cause.key)
+        if fault.trial.is_invalid and "typed" in fault.trial.features:  # a random near miss would show it again
+            self._keys.add(f"types {NEAR_MISS}")
         if fault.trial.is_fixed or not fault.is_steady:
             return
         if cause.key == STATIC_TYPES:

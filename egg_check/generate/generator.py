@@ -59,7 +59,7 @@ class Generator:
     def __init__(self, vocabulary: Vocabulary, topics: Mapping[Path, float], random: Random) -> None:
         self.vocabulary, self.grammar, self.random = vocabulary, Grammar(vocabulary, topics), random
         self.input = random.choice(SIZES)
-        self.mistakes = random.choice([0, 0, 0.003, 0.02])
+        self.mistakes = 0 if vocabulary.dialect.infers_types else random.choice([0, 0, 0.003, 0.02])
         self.extremes = random.choice([0, 0, 0.02, 0.2])
         self.functions: dict[str, Signature] = {}
         self.globals: dict[str, str] = {}
@@ -173,14 +173,14 @@ class Generator:
                     (name, value), place = self._binding(binding, place)
                     filled.append((name, *self._annotation(":", place.scope.get(name), is_local=True), value))
                 return "let", tuple(filled), self._fill(body, place)
-            case ("fun" | "fn" | "defn" as word, tuple(params), body):
+            case ("fun" | "fn" | "defn" as word, tuple(params), *claim, body):
                 names: list[Tree] = []
                 for param in params:
                     name, place = self._bind(str(param), place)
                     annotation = self._annotation(":", place.scope.get(name)) if word == "fun" else ()
                     names.append((name, *annotation) if annotation else name)
                 result = self._annotation("->", place.types["T"]) if word == "fun" else ()
-                return word, tuple(names), *result, self._fill(body, replace(place, loop=None, yields=False))
+                return word, tuple(names), *claim, *result, self._fill(body, replace(place, loop=None, yields=False))
             case ("generator", body):
                 return "generator", self._fill(body, replace(place, loop=None, yields=True))
             case ("loop", body):

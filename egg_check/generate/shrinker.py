@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import pairwise
 
 from compiler.dialects import Dialect
+from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake
 from egg_check.generate.trees import Forms, Tree, defined_name, head, substitute, text_of, token_count, walk
 
@@ -26,7 +27,8 @@ def shrink(forms: Forms, dialect: Dialect, search: Search, values: Callable[[For
         for candidate in candidates:
             if candidate not in tried:
                 tried.add(candidate)
-                if not first_mistake(text_of(candidate), dialect):
+                mistake = first_mistake(text_of(candidate), dialect)
+                if not mistake or mistake.code is ErrorCode.TYPE_ERROR:  # a near miss is shrunk too
                     yield candidate
 
     while smaller := search(untried(_smaller(forms, values(forms)))):

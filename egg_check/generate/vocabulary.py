@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from compiler import primitives as p
 from compiler.dialects import DEFAULT_DIALECT, Dialect, Form
-from egg_check.generate.trees import Forms, Tree
+from compiler.dialects.forms import ALL_SPECIAL_FORMS, CLAIMS, Binds
+from egg_check.generate.trees import Forms, Tree, substitute
 
 # The operations that may serve for each word, the best first.
 OPERATIONS = {name: (form.primitive,) for name, form in DEFAULT_DIALECT.forms.items()} | {
@@ -15,6 +16,7 @@ OPERATIONS = {name: (form.primitive,) for name, form in DEFAULT_DIALECT.forms.it
     "negate": (p.NEGATE,),
     "isnil": (p.IS_NIL,),
 }
+_BINDING_FORMS = {word for word, form in ALL_SPECIAL_FORMS.items() if form.binds is not Binds.NOTHING}
 
 
 class Lacks(Exception):
@@ -52,10 +54,14 @@ class Vocabulary:
                 return self._word(tree)
             case ("let", tuple(bindings), body):
                 return self._need("let"), tuple(map(self._names, bindings)), self.spell(body)
-            case ("fun" | "fn" | "for" | "if-let" as word, header, *rest):
+            case (str(word), header, *rest) if word in _BINDING_FORMS:
                 return self._need(word), self._names(header), *self._each(rest)
             case ("defn", header, body) if self.dialect.function_values == "copied":
                 return "defn", self._names(header), self.spell(body)
+            case (str(word), scheme) if word in CLAIMS:
+                if not self.dialect.infers_types:
+                    raise Lacks
+                return word, *substitute((scheme,), {"tuple": self.dialect.tuple_noun})
             case ("defn", *_):
                 raise Lacks
             case (str(word), *operands) if word in DEFAULT_DIALECT.special_forms:
@@ -93,6 +99,8 @@ class Vocabulary:
     def _operation(self, word: str, operands: Forms) -> Tree:
         form = next((form for form in self._forms_for[word] if form.takes(len(operands))), None)
         if form is None:
+            raise Lacks
+        if word == "index" and self.dialect.infers_types and not (type(operands[1]) is int and operands[1] in (0, 1)):
             raise Lacks
         if word in ("index", "update!") and (first := self.dialect.first_index):
             items, index, *rest = operands

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from compiler.diagnostics import Diagnostic
 from compiler.dialects import Dialect
+from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake
 from compiler.source import Source
 from compiler.tokens import parse_number
@@ -26,6 +27,7 @@ COURSE_HEAP_WORDS = 10_000  # in the languages with a collector, unless a test s
 COLLECTED_WORDS = COURSE_HEAP_WORDS // 5  # that a trial may keep alive there
 FEW_WORDS = 60  # more than it takes to show a fault of any one form
 SURE_WORDS = 500  # of heap that any compiler has
+NEAR_MISS = "this program"  # in place of a rule of types, for a random one
 TYPE_ERRORS = ("not-number", "not-tuple", "wrong-operand")
 
 
@@ -53,7 +55,8 @@ class Oracle:
 
     def demand(self, forms: Forms, model: Interpreter) -> Outcome:
         """For a program that the front end accepts. Raises NoAnswer unless every correct compiler does the same."""
-        self._require_order(forms)
+        if self._names_a_later_function(forms):
+            raise NoAnswer("a function names a later one")
         try:
             return Outcome("value", model.run_program(forms).strip())
         except Fails as failure:
@@ -87,6 +90,9 @@ class Oracle:
 
     def typed(self, forms: Forms, rule: str) -> Trial | None:
         """With types checked first, as a test of one rule of the type checker."""
+        if self.dialect.infers_types:
+            found = self.ill_typed(forms, rule) or self.valid(forms, "1" if "input" in walk(forms) else None)
+            return found and replace(found, mistake=rule, features=found.features | {"typed"}, is_fixed=True)
         if errors := check_program(Source("program", text_of(forms)), self.dialect).errors:
             wanted = replace(rejected(errors[0]), phrases=(TYPE_ERROR,))
             features = features_of(forms, self.dialect)
@@ -95,11 +101,22 @@ class Oracle:
             trial = self.valid(forms, "1" if "input" in walk(forms) else None)
         return trial and replace(trial, types=True, mistake=rule, features=trial.features | {"typed"})
 
+    def ill_typed(self, forms: Forms, rule: str = NEAR_MISS) -> Trial | None:
+        """Where types are always checked. None unless they are all that is wrong, for every compiler."""
+        mistake = first_mistake(text_of(forms), self.dialect)
+        if not mistake or mistake.code is not ErrorCode.TYPE_ERROR or self._names_a_later_function(forms):
+            return None
+        wanted = replace(rejected(mistake), phrases=static_phrases(rejected(mistake), self.dialect))
+        features = features_of(forms, self.dialect) | {"typed"}
+        return Trial(forms, wanted, self.idle_input, features=features, reason=f"types {rule}", mistake=rule)
+
     def like(self, trial: Trial, forms: Forms) -> Trial | None:
         """Another program, under the conditions of this trial."""
         if trial.types:
             typed = self.typed(forms, trial.mistake)
             return typed if typed and not typed.is_invalid else None
+        if trial.is_invalid:
+            return self.ill_typed(forms, trial.mistake)
         make = self.valid if trial.heap_words is None else self.in_small_heap
         return make(forms, trial.input if "input" in walk(forms) else None, 2 * trial.steps + SPARE_STEPS)
 
@@ -123,6 +140,8 @@ class Oracle:
         dialect = self.dialect
         input_ = self.idle_input if input_ is None else input_
         model = self.model(input_, most_steps)
+        if dialect.infers_types and (input_ in dialect.constants or first_mistake(text_of(forms), dialect)):
+            return None, model
         try:
             wanted = self.demand(forms, model)
         except NoAnswer:
@@ -173,12 +192,10 @@ class Oracle:
     def _out_of_memory(self) -> Outcome:
         return Outcome("error", cause="out-of-memory", phrases=(self.dialect.table["errors"]["out-of-memory"],))
 
-    def _require_order(self, forms: Forms) -> None:
+    def _names_a_later_function(self, forms: Forms) -> bool:
         """Where a definition is an expression, the course does not say that it sees those after it."""
-        if self.dialect.function_values == "copied":
-            names = [defined_name(form) for form in forms[:-1]]
-            if any({*walk(form)} & {*names[number + 1 :]} for number, form in enumerate(forms[:-1])):
-                raise NoAnswer("a function names a later one")
+        names = [defined_name(form) for form in forms[:-1]] if self.dialect.function_values == "copied" else []
+        return any({*walk(form)} & {*names[number + 1 :]} for number, form in enumerate(forms[: len(names)]))
 
     def _has_doubtful_names(self, forms: Forms) -> bool:
         """The courses allow `-` and `_` in a name, but also let a compiler assume that there are none."""

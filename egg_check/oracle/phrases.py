@@ -28,6 +28,8 @@ def static_phrases(ours: Outcome, dialect: Dialect, may_call: bool = False) -> t
     """What another compiler must say of the mistake for which ours rejects a program. Empty if anything will do."""
     if ours.cause in _UNWORDED or "let" not in dialect.special_forms:  # Adder specifies no phrase
         return ()
+    if dialect.infers_types:  # its course words nothing else, and the given occurs check has words of its own
+        return (PHRASE, "occurs check") if ours.cause == ErrorCode.TYPE_ERROR else ()
     match ours.cause:
         case ErrorCode.DUPLICATE_BINDING:
             return ("Duplicate binding",)
@@ -35,7 +37,7 @@ def static_phrases(ours: Outcome, dialect: Dialect, may_call: bool = False) -> t
             is_plain = len(ours.word) <= LONGEST_NAME and ours.word != "input"
             return (f"Unbound variable identifier {ours.word}",) if is_plain else ()
         case ErrorCode.TYPE_ERROR:
-            return (PHRASE if dialect.infers_types else TYPE_ERROR,)
+            return (TYPE_ERROR,)
         case ErrorCode.MISPLACED_BREAK:
             return ("break",)
         case ErrorCode.KEYWORD_AS_NAME:

@@ -34,7 +34,7 @@ def assert_no_difference(dialect, seeds, emphasis=()):
         assert found is None, found
 
 
-@pytest.mark.parametrize("topic", TOPICS)
+@pytest.mark.parametrize("topic", [topic for topic in TOPICS if topic != "inference"])
 def test_egg(topic):
     assert_no_difference(DEFAULT_DIALECT, range(40), [topic])
 
@@ -46,6 +46,10 @@ def test_other_dialects(name):
 
 def test_capture_by_copy():
     assert_no_difference(DIALECTS["fer-de-lance"], range(100, 130), ["closures"])
+
+
+def test_inferred_types():
+    assert_no_difference(DIALECTS["harlequin"], range(100, 120), ["inference"])
 
 
 def test_a_dialect_file():

@@ -22,6 +22,7 @@ from random import Random
 
 from compiler.dialects import DIALECTS
 from compiler.driver import compile_program
+from compiler.parse import first_mistake
 from compiler.pipeline import Options
 from compiler.source import Source
 from egg_check.generate import grammar
@@ -57,7 +58,8 @@ def random_program(dialect, seed, emphasis=(), size=SIZE):
     while True:
         generator = generator_for(dialect, random, emphasis)
         forms = generator.program(size * random.uniform(0.3, 1.7))
-        if expected_of(forms, dialect, generator.input):
+        is_ill_typed = dialect.infers_types and first_mistake(text_of(forms), dialect)
+        if not is_ill_typed and expected_of(forms, dialect, generator.input):
             return forms, generator.input
 
 
@@ -84,6 +86,8 @@ def expected_of(forms, dialect, input_):
 
 def difference(forms, dialect, input_, levels=(1, 0), verify=True):
     """What the compiler does wrong, if anything. Its first line says of which kind that is."""
+    if dialect.infers_types and first_mistake(text_of(forms), dialect):  # as the shrinker may offer
+        return None
     if not (expected := expected_of(forms, dialect, input_)):
         return None
     for level in levels:
