@@ -36,6 +36,7 @@ _IN_STRING_TYPES = {"escape": String.Escape, "mistake": Error, None: String}
 _PLAIN_TYPES = {"open": Punctuation, "close": Punctuation, "comment": Comment.Single, "space": Whitespace}
 _TYPE = re.compile(r"\w[\w?*|]*")
 _OPTION_OR_PATH = re.compile(r"--?[A-Za-z]|[~.]|.*(?:/.|\.[a-z])")
+_CLAIM = re.compile(r"(?:is|as)\s+\(\s*(?:forall|->)[\s(]")
 _SIGNS = (":", "->")
 
 
@@ -78,6 +79,8 @@ class SnekLexer(Lexer):
     def get_tokens_unprocessed(self, text: str) -> Iterator[Token]:
         recent = ("", "", "")  # the last three tokens that are not blank
         position = depth = command_end = 0
+        claim_depth = 0  # of the (is ...) or (as ...) that is open, whose words are all parts of a type
+        has_claims = not self.dialect or self.dialect.infers_types
         while token := _TOKEN.match(text, position):
             start, position, kind = token.start(), token.end(), token.lastgroup
             if kind == "atom" and not depth and (command := command_at(text, start, len(text))):
@@ -86,11 +89,17 @@ class SnekLexer(Lexer):
                 if (not command[1] or command[1] in PATH_COMMANDS) and position < command_end:
                     yield position, String.Other, text[position:command_end]
                     position = command_end
+            elif kind == "atom" and has_claims and recent[1:] == (")", "(") and _CLAIM.match(text, start):
+                claim_depth = depth
+                yield start, Keyword, token[0]
+            elif kind == "atom" and claim_depth:
+                yield start, Operator if token[0] in _SIGNS else Keyword.Type, token[0]
             elif kind == "atom":
                 is_setting = start < command_end and not depth and _OPTION_OR_PATH.match(token[0])
                 yield start, String.Other if is_setting else self._word(token[0], recent, not depth), token[0]
             elif kind in _PLAIN_TYPES:
                 depth = max(depth + (kind == "open") - (kind == "close"), 0)
+                claim_depth = claim_depth if depth >= claim_depth else 0
                 yield start, _PLAIN_TYPES[kind], token[0]
             else:
                 for part in _IN_STRING.finditer(token[0]):

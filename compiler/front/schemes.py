@@ -23,6 +23,12 @@ from compiler.source import Span
 GENERIC = 1 << 30  # above every level
 LARGEST = 50_000  # names in a type, when it is written out in full
 INT, BOOL, ARROW = "int", "bool", "->"
+TYPE_WORDS = {
+    INT: "The type of numbers.",
+    BOOL: "The type of true and false.",
+    ARROW: "(-> (int int) bool) is the type of a function from two numbers to a boolean.",
+    "forall": "In (forall (a) (-> (a) a)), the variable a stands for every type.",
+}
 _GRAMMAR = "a type is int, bool, a variable, ({pair} a b), (-> (a b) result) or a name of your own, as in (list a)"
 
 

@@ -10,6 +10,7 @@ from itertools import islice
 
 from compiler import tokens
 from compiler.diagnostics import Diagnostic, Edit, Fix, brief, plural
+from compiler.dialects.forms import CLAIMS
 from compiler.error_codes import ErrorCode
 from compiler.front.mistakes import (
     MALFORMED,
@@ -207,6 +208,8 @@ def _switch(mistake: Mistake, form: SExpr, scene: Scene) -> str:
     if mistake.code in WRONG_COUNTS:
         feature = f"{word} with {plural(len(form.items) - 1, 'operand')}"
         return other_dialects.switch(feature, lambda other: word in other.forms, scene)
+    if mistake.code in MALFORMED and any(head(item) in CLAIMS for item in form.items):
+        return other_dialects.switch("is and as", lambda other: other.infers_types, scene)
     if mistake.code in MALFORMED and word == "fun" and not scene.dialect.has_types:
         return other_dialects.switch("type annotations", lambda other: other.has_types, scene)
     return ""

@@ -8,6 +8,7 @@ from itertools import islice
 from compiler import primitives as p
 from compiler import tokens
 from compiler.dialects import DIALECTS, Dialect
+from compiler.dialects.forms import CLAIMS
 from compiler.front.mistakes import WRONG_COUNTS, Mistake
 from compiler.front.names import Names
 from compiler.front.units import UnitParser
@@ -87,6 +88,8 @@ class Scene:
         return other.mistakes.all() + unmet
 
     def fits(self, dialect: Dialect) -> bool:
+        if dialect.infers_types and not any(f"({word} " in self.parsed.span.text for word in CLAIMS):
+            return False  # it may well be ill-typed there, and what it extends is offered anyway
         if dialect.name not in self._fits:
             self._fits[dialect.name] = not self.mistakes_in(self.parsed.span, dialect) and not self._is_misordered(
                 dialect

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from compiler import primitives as p
 from compiler import tokens
+from compiler.dialects.forms import CLAIMS
 from compiler.front import types
 from compiler.front.mistakes import Mistake
 from compiler.hints.grouping import as_one, regrouped
@@ -70,6 +71,9 @@ def definition(parts: Forms, is_top_level: bool, scene: Scene, word: str = "fun"
             header, body = list(parts[:-1]), parts[-1:]
         case _:
             return ""
+    if len(body) == 2 and _is_claim(body[0], scene):
+        usage = "a type is stated as (is scheme) or (as scheme), between the header and the body"
+        return usage if scene.dialect.infers_types else f"{scene.dialect.name} has no is or as"
     result: list[str] = []
     if len(body) > 1 and code(body[0]) in ("->", ":") and _is_type(body[1], scene):
         result, body = ["->", code(body[1])], body[2:]
@@ -92,7 +96,15 @@ def definition(parts: Forms, is_top_level: bool, scene: Scene, word: str = "fun"
     return f"move it to the top level, or write (let (({code(header[0])} {made})) ...)"
 
 
+def _is_claim(form: SExpr, scene: Scene) -> bool:
+    word = head(form) or ""
+    is_unknown = not scene.names.is_head(word) and not scene.is_variable(word)
+    return is_unknown and (word in CLAIMS or (scene.dialect.infers_types and "->" in form.span.text))
+
+
 def annotation_advice(scene: Scene) -> str:
+    if scene.dialect.infers_types:
+        return "types are inferred; to state one, put (is (-> (int) int)) between the header and the body"
     if scene.dialect.has_types:
         return "annotations are written (fun (f (x : Num)) -> Num body), with a space on each side of : and ->"
     return f"{scene.dialect.name} has no type annotations"

@@ -9,13 +9,12 @@ from compiler.dialects.built_in import BASE
 from egg_check.dialect_fit.asking import settle
 from egg_check.fuzz.bench import Bench
 from egg_check.fuzz.search import Fuzzer
+from egg_check.fuzz.starter import oracle_for_starter
 from egg_check.fuzz.triage import Triage
 from egg_check.fuzz.write_up import Writer
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.judge.check import Check
 from egg_check.oracle.answers import Oracle
-
-NOT_IN_STARTER = {"<": "(< 1 2)", ">": "(> 1 2)", ">=": "(>= 1 2)", "isnum": "(isnum 1)", "isbool": "(isbool 1)"}
 
 
 def fuzz(check: Check, seconds: float, saves: bool = False, is_random: bool = True) -> None:
@@ -29,7 +28,7 @@ def _oracle(check: Check) -> Oracle:
     if points := sorted(point for point in dialect.unsettled if not point.startswith("errors.")):
         check.report.untried.append(f"what the dialect marks as unsettled ({', '.join(points)})")
     if dialect.infers_types:
-        return Oracle(Vocabulary(dialect, without=_absent(check)))
+        return oracle_for_starter(dialect, check)
     if not may_be_own_design(check):
         return Oracle(Vocabulary(dialect))
     cure = f"--dialect {dialect.name} or `egg init`" if dialect.is_built_in else "`egg init`"
@@ -38,18 +37,6 @@ def _oracle(check: Check) -> Oracle:
     base = DIALECTS[BASE]
     vocabulary = Vocabulary(dialect, without=tuple(dialect.keywords - base.keywords))
     return Oracle(vocabulary, is_guess=True, knows_range=dialect.shift == base.shift)
-
-
-def _absent(check: Check) -> tuple[str, ...]:
-    """Harlequin's starter lacks some operators of the base language, and nobody is asked to add them."""
-    absent = []
-    for word, use in NOT_IN_STARTER.items():
-        with check.student.build(f"{use}\n") as built:
-            absent += [word] if built.failure and word in check.dialect.forms else []
-    if absent:
-        check.note(f"the compiler lacks {', '.join(absent)}, as the course's starter does; they are left out")
-        check.report.untried += absent
-    return tuple(absent)
 
 
 def may_be_own_design(check: Check) -> bool:

@@ -26,6 +26,7 @@ FRAME_TOKENS = 8  # that each trial adds to its batch
 EVALUATED = 12  # trials to a batch, when each needs a run of the compiler
 INVALID_TO_A_BATCH = 6  # a rejection is quick
 FIRST_INPUTS = 2  # of the programs that read input, those that are tried with the first ones
+EARLY_RANDOM = 300  # programs that a type checker gets before the directed ones for the rest of the compiler
 GRACE_SECONDS = 10  # past the end, to finish shrinking what has been found
 _RISKS = ("wide", "ill-typed", "truthy", "name", "shadowing")  # what most often keeps a program from building
 
@@ -74,6 +75,11 @@ class Fuzzer:
         inputs = (Batch(trials, evaluates=True) for trials in directed.with_inputs())
         if calibration.checks_types():
             invalid = chain(invalid, self._batched(directed.typed()))
+        seconds = self.seconds_left
+        if self.oracle.dialect.infers_types:  # the type checker is all that the student wrote, so it comes first
+            self._try(invalid)
+            mixed = random_trials(self.oracle, random, lambda: self.seconds_left > seconds / 2) if random else ()
+            self._try(self._batched(islice(mixed, EARLY_RANDOM)))
         tests = self._batched(suite_trials(self.oracle, self.check.suite), evaluates=not self.bench.dispatcher)
         first = alternate(self._valid(directed.first()), islice(inputs, FIRST_INPUTS))
         batches: Iterator[Batch]

@@ -11,7 +11,7 @@ from compiler.parse import first_mistake
 from compiler.source import Source
 from compiler.tokens import parse_number
 from compiler.typecheck import check_program
-from egg_check.generate.trees import Forms, Tree, defined_name, substitute, text_of, walk
+from egg_check.generate.trees import Forms, Tree, defined_name, text_of, walk
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.latitude import CautiousInterpreter
@@ -42,13 +42,22 @@ class Oracle:
     takes_one_word: bool = True  # as a whole program
     takes_any_name: bool = False  # with - or _ in it
     spellings: dict[str, Tree] = field(default_factory=dict)  # the synonym that it wants for a word
+    left_out: frozenset[str] = frozenset()  # the features of programs that it is not asked about
 
     @property
     def dialect(self) -> Dialect:
         return self.vocabulary.dialect
 
     def text(self, forms: Forms) -> str:
-        return text_of(substitute(forms, self.spellings) if self.spellings else forms) + "\n"
+        return text_of(tuple(map(self._respelt, forms)) if self.spellings else forms) + "\n"
+
+    def _respelt(self, tree: Tree) -> Tree:
+        match tree:
+            case ("let", (str(), _) as binding, body):  # `let*` always has a list of bindings
+                return "let", self._respelt(binding), self._respelt(body)
+            case tuple():
+                return tuple(map(self._respelt, tree))
+        return self.spellings.get(tree, tree) if isinstance(tree, str) else tree
 
     def model(self, input_: str | None, most_steps: int) -> CautiousInterpreter:
         return CautiousInterpreter(self.dialect, input_value(input_, self.dialect), most_steps, self.is_guess)
@@ -108,7 +117,8 @@ class Oracle:
             return None
         wanted = replace(rejected(mistake), phrases=static_phrases(rejected(mistake), self.dialect))
         features = features_of(forms, self.dialect) | {"typed"}
-        return Trial(forms, wanted, self.idle_input, features=features, reason=f"types {rule}", mistake=rule)
+        trial = Trial(forms, wanted, self.idle_input, features=features, reason=f"types {rule}", mistake=rule)
+        return trial if self.left_out.isdisjoint(features) else None
 
     def like(self, trial: Trial, forms: Forms) -> Trial | None:
         """Another program, under the conditions of this trial."""
@@ -175,7 +185,7 @@ class Oracle:
             literals=model.literals,
             takes_any_value=model.printed_cycle and not (dialect.is_built_in or "cycle" in dialect.table["print"]),
         )
-        return trial, model
+        return trial if self.left_out.isdisjoint(trial.features) else None, model
 
     def _whole(self, forms: Forms) -> Forms:
         """A program of one word is put inside something, for a compiler that has been told that it needs that."""

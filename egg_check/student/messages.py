@@ -15,6 +15,7 @@ _NOISE = re.compile(  # what else make says, such as that there is no cargo, is 
     r"|note: run with `RUST_BACKTRACE.*)$",
     re.MULTILINE,
 )
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _PANIC = re.compile(r"^thread '[^\n]*?(panicked at \S+):\n(.*)", re.MULTILINE)
 _BACKTRACE = re.compile(r"^stack backtrace:\n(?:[ \t].*\n?)*(?:note: Some details.*)?", re.MULTILINE)
 _CRASH = re.compile(
@@ -33,7 +34,7 @@ _NOT_COMPILED = re.compile(r"^error: (?:could not compile|failed to parse|failed
 
 def own_words(message: str) -> str:
     """A panic's words go before its place, since they are what a test looks for."""
-    message = _NOISE.sub("", _BACKTRACE.sub("", _WARNING.sub("", _CARGO.sub("", message))))
+    message = _NOISE.sub("", _BACKTRACE.sub("", _WARNING.sub("", _CARGO.sub("", _COLOUR.sub("", message)))))
     return re.sub(r"\n\s*\n", "\n", _PANIC.sub(r"\2 (\1)", message)).strip()
 
 

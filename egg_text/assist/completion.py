@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from compiler.dialects import Dialect
+from compiler.dialects.forms import CLAIMS, DEFINE, Binds
+from compiler.front.schemes import TYPE_WORDS
 from compiler.front.symbols import visible_at
 from compiler.front.types import named_types
 from compiler.reader import List, head
@@ -49,6 +51,8 @@ def complete(text: str, cursor: int, known: Definitions, commands: Mapping[str, 
     elif _wants_type(stack[-1], known.dialect):
         start += text[start:cursor].rfind("|") + 1
         offers = dict.fromkeys(named_types(known.dialect), "type")
+    elif known.dialect.infers_types and any(head(form) in CLAIMS for form in stack[2:]):
+        offers = dict.fromkeys([*TYPE_WORDS, known.dialect.tuple_noun], "type")
     elif len(stack) > 1:
         offers = _in_list(stack, text[start:cursor], names, known.dialect)
     elif command:
@@ -98,7 +102,9 @@ def _in_list(stack: list[List], typed: str, names: _Names, dialect: Dialect) -> 
     outer = dialect.forms.get(head(stack[-2]) or "")
     is_group = outer is not None and outer.grouped_from == len(stack[-2].items) - 2
     if not form.items and not is_group:
-        return names.operators
+        follows_header = dialect.special_forms.get(head(stack[-2]) or "", DEFINE).binds is Binds.NAME_AND_PARAMETERS
+        may_claim = dialect.infers_types and follows_header and len(stack[-2].items) == 3
+        return names.operators | dict.fromkeys(CLAIMS if may_claim else (), "keyword")
     values = names.values
     is_call = word not in dialect.forms and word not in dialect.special_forms
     if dialect.function_values and (is_call or not any(name.startswith(typed) for name in values)):

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from compiler.diagnostics import printable
 from compiler.dialects import DEFINE, Dialect, foreign_form_hint
+from compiler.dialects.forms import CLAIMS
 from compiler.front import syntax
+from compiler.front.schemes import TYPE_WORDS
 from compiler.front.types import has_unions, named_types
 from compiler.reader import head
 from egg_text.assist.cursor import open_lists
@@ -86,6 +88,7 @@ def usage(name: str, known: Definitions) -> tuple[str, str] | None:
     if form := known.dialect.forms.get(name):
         return form.usage, form.primitive.summary
     special = DEFINE if name == "define" else known.dialect.special_forms.get(name)
+    special = special or (CLAIMS.get(name) if known.dialect.infers_types else None)
     return special and special[:2]
 
 
@@ -141,6 +144,8 @@ def _meaning(name: str, known: Definitions) -> str | None:
         return _LAST_VALUE
     if name in known.globals:
         return f"A global. %heap {name} shows how it lies in memory."
+    if dialect.infers_types and name in TYPE_WORDS:
+        return TYPE_WORDS[name]
     if dialect.has_types and name in named_types(dialect):
         return f"The type of {_TYPES[name]}.{_UNIONS if has_unions(dialect) else ''}"
     return None
