@@ -13,6 +13,7 @@ nav:
       - Dialects: dialects.md
       - The language: language.md
       - Types: types.md
+      - Harlequin: harlequin.md
       - REPL and commands: repl.md
       - Jupyter: jupyter.md
       - Editors: editors.md

@@ -43,6 +43,7 @@ class Score(NamedTuple):
 def unbalanced(mistake: Mistake, scene: Scene) -> tuple[Diagnostic, Edit | None]:
     """The report, and the repair if it is a likely one."""
     whole, mistake = _narrowed(scene.parsed.span, mistake)
+    whole = _after_sound_definition(whole, mistake, scene)
     is_missing = mistake.code is ErrorCode.UNCLOSED_PAREN
     text = whole if is_missing else whole._replace(end=mistake.span.end)
     repairs = [repair for repair in _repairs(text) if (repair.change > 0) == is_missing]
@@ -156,6 +157,20 @@ def _narrowed(whole: Span, mistake: Mistake) -> tuple[Span, Mistake]:
     return whole, mistake
 
 
+def _after_sound_definition(stretch: Span, mistake: Mistake, scene: Scene) -> Span:
+    """A definition that is right as it stands, with nothing indented under it, is not where the fault lies."""
+    forms = read(stretch, is_tolerant=True) if _affordable(stretch) > 1 else []
+    if len(forms) < 2 or not scene.parsed.is_fun(forms[0]) or forms[1].span.position[1] > 1:
+        return stretch
+    if mistake.span.start < forms[1].span.start or _shape_mistakes(scene.mistakes_in(forms[0].span, scene.dialect)):
+        return stretch
+    return stretch._replace(start=forms[1].span.start)
+
+
+def _shape_mistakes(mistakes: list[Mistake]) -> int:
+    return sum(mistake.code in (*MALFORMED, *WRONG_COUNTS) for mistake in mistakes)
+
+
 def _advice(repair: Repair) -> str:
     line, column = repair.token.position
     if repair.change < 0:
@@ -229,7 +244,7 @@ def _score(repair: Repair, text: Span, scene: Scene) -> Score:
     before = text.source.text[text.start : repair.token.end + min(repair.change, 0)] + ")" * repair.change
     balanced, changes = _balanced(f"{before} {text.source.text[repair.token.end : text.end]}")
     mistakes = scene.mistakes_in(Source("", balanced).whole(), scene.dialect)
-    of_form = sum(mistake.code in (*MALFORMED, *WRONG_COUNTS) for mistake in mistakes)
+    of_form = _shape_mistakes(mistakes)
     return Score(of_form, len(mistakes) - of_form + changes)
 
 

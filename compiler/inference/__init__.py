@@ -45,7 +45,7 @@ class Inference:
             errors = list(self.rules.errors.values())
         except TooLarge:
             errors = [*self.rules.errors.values(), too_large(self.rules.place)]
-        self.errors: list[Diagnostic] = sorted(errors, key=lambda error: error.span.start if error.span else 0)
+        self.errors: list[Diagnostic] = sorted(errors, key=lambda error: error.span.end if error.span else 0)
 
     def _infer(self, unit: Unit) -> None:
         uses = sorted(_uses(unit.main), reverse=True) if unit.main else []

@@ -50,7 +50,7 @@ def phrases(dialect):
     return [f"`{dialect.name}`", *[f"`{phrase.format('N')}`" for phrase in dialect.phrases[:4]]]
 
 
-WITH_TUPLES = [dialect for dialect in DIALECTS.values() if dialect.has_tuples]
+WITH_TUPLES = [dialect for dialect in DIALECTS.values() if dialect.has_tuples and not dialect.infers_types]
 TABLES = {
     "special forms": usages(SPECIAL_FORMS.values()),
     "keyword forms": forms(form for form in DEFAULT_DIALECT.forms.values() if form.name in DEFAULT_DIALECT.keywords),

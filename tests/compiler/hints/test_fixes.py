@@ -116,3 +116,13 @@ def test_a_pair_around_the_whole_program(dialect):
     assert found.hint.startswith("drop the outer pair")
     assert applied(text, found.fixes[0]) == text[1:-1]
     assert bool(others) == ("fun" not in DIALECTS[dialect].special_forms)
+
+
+def test_a_sound_function_is_not_blamed_for_the_expression_after_it():
+    found = mistakes("(fun (f a b)\n  (block (print a) (+ a b)))\n(let (x 1)) (f x 2))")
+    assert {each.span.position[0] for each in found} == {3}
+
+
+def test_a_claim_in_another_dialect():
+    [found, *_] = mistakes("(defn (f x) (is (-> (int) int)) x) (f 1)", "fer-de-lance")
+    assert [fix.title for fix in found.fixes] == ["Switch to the harlequin dialect"]
