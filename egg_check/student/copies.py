@@ -20,7 +20,7 @@ COPIED_FILES = 20_000
 COPIED_BYTES = 1 << 30
 CARGO_SECONDS = 600  # for the first build, in which cargo may fetch and compile the dependencies
 _INHERITED = (".cargo", *cargo.TOOLCHAIN_FILES)  # cargo looks for these in every folder above
-_BUILT = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"!<arch>")  # how objects, executables and archives begin
+_BUILT = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"!<arch>")  # how compiled files begin
 _LONG_AGO = 1e9
 
 
@@ -220,7 +220,7 @@ def _mend(file: Path, distrusts_built: bool) -> None:
         file.write_bytes(text.replace(b"\r\n", b"\n"))
     if is_script or start.startswith(_BUILT):
         file.chmod(file.stat().st_mode | 0o100)
-    if distrusts_built and start.startswith(_BUILT):
-        os.utime(file, (_LONG_AGO, _LONG_AGO))  # so that make builds it again, if it knows how
-    elif distrusts_built or file.stat().st_mtime > time.time():
+    if distrusts_built:  # all sources are of one age, and what was compiled is older, so that make builds it again
+        os.utime(file, (_LONG_AGO, _LONG_AGO if start.startswith(_BUILT) else _LONG_AGO + 1))
+    elif file.stat().st_mtime > time.time():
         os.utime(file)

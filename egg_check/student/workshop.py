@@ -91,7 +91,7 @@ class Workshop:
             return f"this machine lacks {' and '.join(missing)}"
         if failure and failure.ending == "memory-limit":
             return "the build needs more memory than this machine can spare"
-        if self._mechanism and (outside := self._reached_outside()):
+        if self._mechanism and (outside := self._reached_outside(failure)):
             return f"the build names {outside}, which confinement hides; --share PATH lets it be read"
         if failure and lacks_a_crate(failure):
             return "a crate that it needs could not be fetched"
@@ -102,16 +102,22 @@ class Workshop:
             )
         return ""
 
-    def _reached_outside(self) -> Path | None:
-        """A file or a folder that the build files name, which exists but is hidden from them."""
+    def _reached_outside(self, failure: Outcome | None) -> Path | None:
+        """A file or a folder that the build names, which is hidden from it but might be shared."""
+        if failure and is_cargo_failure(failure) and not lacks_a_crate(failure):
+            return None
         original = self._original
         links = (os.readlink(entry) for entry in original.project.iterdir() if entry.is_symlink())
-        words = re.findall(r"(?<![\w./)}-])(?:\.\./|/)[\w./+@-]*\w", build_files_text(original.project))
-        for word in (*words, *links):
+        text = f"{build_files_text(original.project)} {failure.message[:10_000] if failure else ''}"
+        settled = [
+            original.place,
+            self._scratch,
+            *self._readable,
+            *map(Path, ("/dev", "/proc", *self._settings.private)),
+        ]
+        for word in (*re.findall(r"(?<![\w./)}-])(?:\.\./|/)[\w./+@-]*\w", text), *links):
             path = Path(os.path.realpath(original.shown / word))
-            is_ours = path.parts[1:2] in (("dev",), ("proc",)) or str(path) == "/tmp"
-            is_seen = any(map(path.is_relative_to, (original.place, *self._readable)))
-            if os.path.exists(path) and not (is_ours or is_seen):
+            if os.path.exists(path) and str(path) != "/tmp" and not any(map(path.is_relative_to, settled)):
                 return path
         return None
 

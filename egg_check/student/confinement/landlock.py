@@ -18,6 +18,7 @@ SCOPES = 6  # the first version that holds back signals
 _CREATE_RULESET, _ADD_RULE, _RESTRICT_SELF = 444, 445, 446
 _EXECUTE, _WRITE, _READ, _LIST, _TRUNCATE = 1, 2, 4, 8, 1 << 14
 _NO_NEW_PRIVILEGES, _SET_SECCOMP = 38, 22
+_O_PATH = 0o10000000  # some of conda's Pythons lack the name
 _DEVICES = ("/dev/null", "/dev/zero", "/dev/full", "/dev/random", "/dev/urandom")
 _CALLS = {  # the processor's number in seccomp, then socket, setsid, setpgid, prlimit64 and truncate
     "x86_64": (0xC000003E, 41, 112, 109, 302, 76),
@@ -48,7 +49,7 @@ def _restrict_files(writable: str, readable: list[str]) -> None:
     rights |= dict.fromkeys(_DEVICES, (_READ | _WRITE | _TRUNCATE) & every_right) | {writable: every_right}
     for path, right in rights.items():
         if os.path.exists(path):
-            fd = os.open(path, os.O_PATH)
+            fd = os.open(path, _O_PATH)
             rule = struct.pack("=Qi", right if os.path.isdir(path) else right & ~_LIST, fd)
             _checked(_libc.syscall(_ADD_RULE, ruleset, 1, rule, 0))
             os.close(fd)
