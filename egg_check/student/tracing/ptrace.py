@@ -22,7 +22,7 @@ RIP, RSP = FIELDS.index("rip"), FIELDS.index("rsp")
 WORD = (1 << 64) - 1
 PAGE = 4096
 
-TRACEME, CONT, SINGLESTEP, GETREGS, SETREGS, SETOPTIONS = 0, 7, 9, 12, 13, 0x4200
+TRACEME, POKE, CONT, SINGLESTEP, GETREGS, SETREGS, SETOPTIONS = 0, 5, 7, 9, 12, 13, 0x4200
 FOLLOW_THREADS, KILL_ON_EXIT, ALL_CHILDREN = 0x8, 0x100000, 0x40000000
 NO_RANDOM_ADDRESSES, AT_ENTRY, BREAKPOINT = 0x40000, 9, b"\xcc"
 CRASHES = (signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.SIGABRT)
@@ -55,7 +55,7 @@ class Process:
         if not os.WIFSTOPPED(os.waitpid(self.pid, 0)[1]):
             raise PermissionError("this system does not allow ptrace")
         self._ptrace(SETOPTIONS, self.pid, None, FOLLOW_THREADS | KILL_ON_EXIT)
-        self.memory = os.open(f"/proc/{self.pid}/mem", os.O_RDWR)
+        self.memory = os.open(f"/proc/{self.pid}/mem", os.O_RDONLY)
         with open(f"/proc/{self.pid}/auxv", "rb") as vector:
             self.bias: int = dict(struct.iter_unpack("QQ", vector.read()))[AT_ENTRY] - linked_entry
 
@@ -71,7 +71,11 @@ class Process:
         return int.from_bytes(data, "little") if len(data) == size else None
 
     def write(self, address: int, data: bytes) -> None:
-        os.pwrite(self.memory, data, address)
+        """A word at a time, since confinement lets nothing be written through /proc."""
+        start, end = address & -8, address + len(data)
+        words = self.read(start, address - start) + data + self.read(end, -end % 8)
+        for number, (word,) in enumerate(struct.iter_unpack("Q", words)):
+            self._ptrace(POKE, self.thread, start + 8 * number, word)
 
     def registers(self) -> list[int]:
         self._ptrace(GETREGS, self.thread, None, self._registers)
