@@ -28,20 +28,20 @@ def narrowed_constants(run: Run) -> Iterator[Diagnosis]:
         for literal in lost:
             word = run.layout.word(literal) or 0
             wholes = [whole for whole in (word, literal & WORD) if (whole - immediate) % (1 << 32) == 0]
-            if not wholes or wholes[0] == immediate:
+            if not wholes or immediate in wholes:
                 continue
-            if written & WORD == wholes[0]:
+            if written & WORD in wholes:
                 cause = "nasm keeps only 32 bits of this constant; only a mov to a 64-bit register takes more"
                 yield Diagnosis("wide immediate", cause, (Blame(step.line, f"is assembled with {signed(immediate)}"),))
-            else:
-                code = f"{line.mnemonic} {', '.join([*line.operands[:-1], str(signed(wholes[0]))])}"
+                return
+            for whole in dict.fromkeys(map(signed, wholes)):  # it may be tagged by the compiler, or by the program
+                code = line._replace(operands=(*line.operands[:-1], str(whole))).code
+                cause = f"the literal {literal} loses its upper 32 bits in the compiler"
+                edit = replacing(step.line, f"with `{code}` there", becoming(code))
+                blame = Blame(step.line, f"stands for {literal}")
                 yield Diagnosis(
-                    "narrow literal",
-                    f"the literal {literal} loses its upper 32 bits in the compiler",
-                    (Blame(step.line, f"should hold {signed(wholes[0])}", "literal"),),
-                    replacing(step.line, f"with `{code}` there", becoming(code)),
+                    "narrow literal", cause, (blame,), edit, needs_repair=whole != signed(wholes[0]) or not written
                 )
-            return
 
 
 def input_faults(run: Run, probe: Trace) -> Iterator[Diagnosis]:
@@ -79,8 +79,7 @@ def runtime_faults(run: Run) -> Iterator[Diagnosis]:
         yield Diagnosis("print", cause, runtime="print", value=value)
     elif wanted.ending == "error" and last.runtime and "print" not in last.runtime and not run.trace.crash:
         is_said = says(f"{actual.output}\n{actual.message}", wanted.phrases)
-        blame = Blame(last.line, f"passes {signed(last.before['rdi'])} in rdi", None)
-        yield Diagnosis("error said" if is_said else "error unsaid", "", (blame,), runtime="error")
+        yield Diagnosis("error said" if is_said else "error unsaid", "", runtime="error")
     elif last.runtime and (run.trace.crash or actual.ending == "timeout"):
         part: RuntimePart = "print" if "print" in last.runtime else "error" if "err" in last.runtime else "collector"
         yield Diagnosis("in runtime", "", (Blame(last.line, "did not return", None),), runtime=part)

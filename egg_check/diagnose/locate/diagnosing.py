@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from egg_check.diagnose.locate.checks import missing_checks
@@ -49,12 +50,29 @@ def _weigh(
     edits = candidates(run, repairs.literal_lines)[: MOST_EDITS_BESIDE_EVIDENCE if seen else MOST_EDITS]
     if in_runtime and in_runtime.key == "error unsaid" and not seen:
         edits = _for_another_error(run, edits)
-    if repair := repairs.best([*edits[:8], *lost_values(run), *edits[8:]], budget):
-        return repair.diagnosis, repair
+    likeliest = [each for each in edits[:4] if each.key in ("unsigned", "late untag", "width")]
+    lost = lost_values(run) if not seen else ()
+    if repair := repairs.best(
+        [*likeliest, *lost, *(each for each in edits if each not in likeliest)], budget, bool(seen)
+    ):
+        return _with_evidence(repair.diagnosis, seen), repair
     for diagnosis in seen:
         if repair := repairs.confirm(diagnosis):
             return diagnosis, repair
     return next(iter([*seen, *filter(None, [in_runtime, _surprise(run)])]), None), None
+
+
+def _with_evidence(mended: Diagnosis, seen: list[Diagnosis]) -> Diagnosis:
+    """A check that is missing can often be made up for by bending another, which is then no part of the fault."""
+    if not seen:
+        return mended
+    if seen[0].blamed[0].line == mended.blamed[0].line:
+        return replace(seen[0], edit=mended.edit) if seen[0].key == "overlap" else mended
+    first, second = (
+        (seen[0], mended) if mended.key in ("register", "mnemonic", "needless", "slot") else (mended, seen[0])
+    )
+    story = second.blamed[:1] if second is mended else (second.blamed[0]._replace(focus=None),)
+    return replace(first, blamed=(*first.blamed, *story), edit=mended.edit)
 
 
 def _for_another_error(run: Run, edits: list[Diagnosis]) -> list[Diagnosis]:

@@ -11,7 +11,7 @@ from egg_check.student.tracing.assembly import Line
 Change = Callable[[Line], list[str]]  # gives the lines that take the place of one
 
 # What part of the source most likely holds the fault, given the line that writes the instruction.
-Focus = Literal["itself", "before", "after", "constant", "operands", "slot", "literal"]
+Focus = Literal["itself", "before", "after", "constant", "operands", "slot"]
 # The part of the runtime that is at fault.
 RuntimePart = Literal["", "input", "print", "error", "collector"]
 

@@ -59,6 +59,7 @@ OTHER_MNEMONICS = {  # each with how unlikely it is, and the cause if that can b
 }
 _DISPLACEMENT = re.compile(r"([-+])\s*(-?\d+)\s*\]")
 _NARROW = re.compile(r"\b(?:e[a-ds][xip]|edi|r\d+d|dword)\b", re.IGNORECASE)
+OF_NUMBERS = ("bad-index", "bad-size", "overflow", "division-by-zero")  # errors of operands that have the right type
 NEARBY = 4  # instructions
 
 
@@ -93,7 +94,7 @@ def _diagnosis(run: Run, number: int, idea: Idea) -> Diagnosis:
     new = "; ".join(idea.change(line))
     cause = idea.cause or f"the compiler writes `{line.code}` where `{new}` is needed"
     blamed = (Blame(place, _remark(run, number, idea), idea.focus), *(Blame(other) for other, _ in idea.also))
-    edit = Edit(((place, idea.change), *idea.also), idea.words or f"with `{new}` there")
+    edit = Edit(((place, idea.change), *idea.also), idea.words or f"with `{new}` at line {place}")
     return Diagnosis(idea.key, cause, blamed, edit, needs_repair=True)
 
 
@@ -102,11 +103,13 @@ def _remark(run: Run, number: int, idea: Idea) -> str:
     line, setter = run.line(number), run.flow.flags_setter(number)
     compared = number if line.mnemonic == "cmp" else setter
     if compared is not None and compared >= 0 and run.line(compared).mnemonic == "cmp":
-        text = "compared " + " with ".join(map(run.show, run.operands(compared)))
+        values = run.operands(compared)
+        shown = [run.layout.constant(value or 0) if values[0] in run.words - run.untagged else None for value in values]
+        text = "compared " + " with ".join(name or run.show(value) for name, value in zip(shown, values, strict=True))
         return f"{text} as unsigned numbers" if idea.key == "unsigned" else text
     if run.steps[number].instruction.flow == "branch":
         return "jumped" if run.steps[number].is_taken else "did not jump"
-    if (result := run.result(number)) is None or setter is not None:
+    if (result := run.result(number)) is None or setter is not None or len(line.operands) < 2:
         return ""
     operands = zip(line.operands, run.operands(number), strict=True)
     given = [run.show(value) for operand, value in operands if number_in(operand) is None]
@@ -119,7 +122,7 @@ def _ideas(run: Run, number: int) -> Iterator[Idea]:
     if conditional := CONDITIONAL.fullmatch(line.mnemonic):
         yield from _conditions(conditional[1], SYNONYMS.get(conditional[2], conditional[2]))
     for mnemonic, cost, cause in OTHER_MNEMONICS.get(line.mnemonic, ()):
-        yield Idea(cost, "mnemonic", _with_mnemonic(mnemonic), cause)
+        yield Idea(cost, "unsigned" if cause else "mnemonic", _with_mnemonic(mnemonic), cause)
     if any(map(_NARROW.search, line.operands)):
         yield Idea(0, "width", _widened, "this works on 32 bits of a value that has 64")
     if line.mnemonic[0] == "j":
@@ -166,6 +169,8 @@ def _operands(run: Run, number: int) -> Iterator[Idea]:
     for place, operand in enumerate(line.operands):
         if "[" in operand:
             is_slot = "rsp" in operand.lower() or "rbp" in operand.lower()
+            if is_slot and run.steps[number].writes and number not in run.data_slice and line.mnemonic == "mov":
+                continue
             for rank, difference in enumerate((8, -8, 16, -16) if is_slot else (8, -8, 1, -1, 16, -16)):
                 change = _displaced(place, difference)
                 yield Idea(3 + rank / 4, "slot" if is_slot else "offset", change, focus="slot" if is_slot else "itself")
@@ -185,7 +190,8 @@ def _constants(run: Run, number: int) -> Iterator[Idea]:
     if full_name(line.operands[0]) in ("rsp", layout.tuples and layout.tuples.heap_register):
         news = [old + 8, old - 8, old + 16]
     elif line.mnemonic in ("test", "and"):
-        news = [1, 3, 7, 2]
+        is_of_numbers = old + 1 == 1 << (layout.number_shift or 0) and run.model.reason in OF_NUMBERS
+        news = [] if is_of_numbers else [1, 3, 7, 2]  # a wider mask would refuse some numbers, for no good reason
     elif line.mnemonic in ("mov", "cmp"):
         news = [*(truths if old in (*truths, 0) else ()), old + 1, old - 1, *truths, old * 2, old // 2, 0]
     else:
@@ -197,14 +203,12 @@ def _constants(run: Run, number: int) -> Iterator[Idea]:
 def _tagging(run: Run, number: int) -> Iterator[Idea]:
     line, shift = run.line(number), run.layout.number_shift
     if line.mnemonic == "imul" and shift and len(line.operands) == 2:
-        later = range(number + 1, min(number + NEARBY, len(run.steps)))
+        place = run.steps[number].line
+        later = enumerate(run.trace.lines[place : place + NEARBY], place + 1)
         untag = preceded_by(f"sar {line.operands[0]}, {shift}")
-        if after := next((each for each in later if run.line(each).mnemonic in ("sar", "shr")), None):
-            cause = (
-                "`imul` multiplies two tagged numbers, and the product is untagged only afterwards; `sar` goes first"
-            )
-            moved = ((run.steps[after].line, becoming()),)
-            yield Idea(-1, "late untag", untag, cause, "with the `sar` before it", also=moved)
+        if after := next((at for at, each in later if each.mnemonic in ("sar", "shr")), None):
+            cause = "`imul` multiplies two tagged numbers, and the product is untagged afterwards; `sar` goes first"
+            yield Idea(-1, "late untag", untag, cause, "with the `sar` before it", also=((after, becoming()),))
         else:
             yield Idea(1, "no untag", untag, "`imul` multiplies two tagged numbers", "with `sar` before it", "before")
     if line.mnemonic in ("imul", "idiv", "mov") and shift and run.result(number) in run.untagged - run.words:

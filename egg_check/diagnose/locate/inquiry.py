@@ -70,7 +70,7 @@ class Inquiry:
     def __init__(self, project: Project, sample: Sample, others: Sequence[Sample]) -> None:
         self._project, self._sample, self._others = project, sample, others
         self._case = case_of(project.tracer, sample, RUN_SECONDS)
-        self._verdict, self._picks, self._note = Verdict(None), Picks(), ""
+        self._verdict, self._picks, self._note = Verdict(None), Picks(project.sources), ""
         self._diff = ""
         program = self._case.program
         try:
@@ -134,7 +134,7 @@ class Inquiry:
         if self._sample.wanted.ending == "rejected" and failure.ending in ("assembler", "linker"):
             pick_missing_check(project.emitters, self._reach, self._sample.text, project.dialect, self._picks)
         elif self.diagnosis:
-            InstructionFinder(project.emitters, self._reach, lines).pick(self.diagnosis, "", self._picks)
+            InstructionFinder(project.emitters, self._reach, lines).pick(self.diagnosis, self._picks)
         elif failure.ending in ("rejected", "signal"):
             backtrace = project.coverage.backtrace(self._sample.text, self._sample.types) if project.coverage else None
             self._picks.add(panic_lines(project.sources, failure.message, backtrace.message if backtrace else ""))
@@ -161,7 +161,7 @@ class Inquiry:
             pick_in_runtime(project.sources, diagnosis, sample.wanted, trace.outcome, self._picks)
         elif diagnosis and forms and not self._is_parsed_as_another(forms):
             word = sample.wanted.word or _only_operator(forms, project.dialect)
-            InstructionFinder(project.emitters, self._reach, program.lines).pick(diagnosis, word, self._picks)
+            InstructionFinder(project.emitters, self._reach, program.lines, word).pick(diagnosis, self._picks)
             self._picks.is_guess |= diagnosis.key == "surprise"
 
     def _diagnose(self, run: Run) -> Verdict:
@@ -181,10 +181,10 @@ class Inquiry:
             case = case_of(project.tracer, sample)
             if [line.code for line in case.program.lines] == own and not case.fault:
                 self._diff = f"{word} is compiled just as {other} is"
-                apart = self._reach.apart_from([sample])
-                parsers = [line for line, _ in FormFinder(project.emitters, self._reach).parsers(word)]
-                if apart and all(any(line in project.sources.block(each) for each in parsers) for line in apart):
-                    self._picks.add(apart)
+                finder = FormFinder(project.emitters, self._reach)
+                parsers, others = finder.parsers(word)[:1], finder.parsers(other, is_any=True)[:1]
+                if parsers and others and parsers[0][1] == others[0][1]:  # they make one constructor
+                    self._picks.add([*project.sources.block(parsers[0][0], 4), *self._reach.apart_from([sample])[:4]])
                     return True
         return False
 

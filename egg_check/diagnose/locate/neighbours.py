@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, zip_longest
 
 from egg_check.diagnose.samples import Sample
@@ -19,28 +19,34 @@ def with_other_literals(sample: Sample, forms: Forms, oracle: Oracle) -> Iterato
     """The compiler writes the same instructions for these, so a true repair must hold for all. The likeliest first."""
     dialect = oracle.dialect
     largest, truths = oracle.vocabulary.largest, [word for word in ("true", "false") if word in dialect.constants]
-    literals = [(at, part) for at, part in _parts(forms) if isinstance(part, int) or part in truths][-MOST_PLACES:]
+    literals = [(at, part) for at, part in _parts(forms) if isinstance(part, int) or part in dialect.constants][
+        -MOST_PLACES:
+    ]
+
+    constants = [*truths, *filter(None, [dialect.nil])]
 
     def others(old: Tree) -> list[Tree]:
         if not isinstance(old, int):
-            return [5, *truths, -3, largest]
+            return [5, *constants[::-1], 0, -3, largest]
         near = [number for number in (old - 1 if old > 0 else old + 1, -old) if abs(number) <= largest]
-        return [5, *truths[:1], -3, largest, near[0], -largest - 1, 0, *near[1:]]
+        return [6, *truths[:1], -3, largest, near[0], -largest - 1, 0, *near[1:], *constants[2:]]
 
     each_place = [[(_put(forms, at, new), sample.input) for new in others(old)] for at, old in literals]
     if "input" in walk(forms):
-        given = sample.input or dialect.default_input
-        each_place.append([(forms, str(new)) for new in others(given if given in truths else _number(given))])
+        given = sample.input or "false"
+        inputs = others(given if given in constants else _number(given))
+        each_place.append([(forms, str(new)) for new in inputs if new != dialect.nil])
     if len(literals) > 1:
-        alike = [forms] * 4
-        for at, _ in literals:
-            alike = [_put(each, at, new) for each, new in zip(alike, (5, -3, largest, *truths, 0), strict=False)]
-        each_place.append([(each, sample.input) for each in alike])
-    seen = {(forms, sample.input)}
-    for changed, input_ in filter(None, chain.from_iterable(zip_longest(*each_place))):
-        if (changed, input_) not in seen and (neighbour := _sample(sample, changed, input_, oracle)):
-            yield neighbour
-        seen.add((changed, input_))
+        places, olds = zip(*literals, strict=True)
+        together = [olds[::-1], *([new] * len(places) for new in (5, *truths[:1], -3, largest))]
+        each_place.insert(0, [(_put_all(forms, places, news), sample.input) for news in together])
+    variants = dict.fromkeys([(forms, sample.input), *filter(None, chain.from_iterable(zip_longest(*each_place)))])
+    by_ending: dict[str, list[Sample]] = {"": []}
+    for changed, input_ in [*variants][1:]:
+        if neighbour := _sample(sample, changed, input_, oracle):
+            by_ending.setdefault(neighbour.wanted.cause, []).append(neighbour)
+    values = by_ending.pop("")  # they take two turns, and each error one
+    yield from filter(None, chain.from_iterable(zip_longest(values[::2], *by_ending.values(), values[1::2])))
 
 
 def with_other_operators(sample: Sample, forms: Forms, oracle: Oracle) -> Iterator[tuple[str, str, Sample]]:
@@ -71,6 +77,12 @@ def _parts(tree: Tree, at: Position = ()) -> Iterator[tuple[Position, Tree]]:
     yield at, tree
     for place, part in enumerate(tree if isinstance(tree, tuple) else ()):
         yield from _parts(part, (*at, place))
+
+
+def _put_all(forms: Forms, places: Sequence[Position], news: Sequence[Tree]) -> Forms:
+    for at, new in zip(places, news, strict=True):
+        forms = _put(forms, at, new)
+    return forms
 
 
 def _put(forms: Forms, at: Position, new: Tree) -> Forms:

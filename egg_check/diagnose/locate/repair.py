@@ -18,7 +18,7 @@ from egg_check.student.tracing.assembly import Line
 from egg_check.student.tracing.tracer import Program, Tracer
 
 RUN_SECONDS = 0.1  # a shrunk program needs a hundredth of that
-MOST_NEIGHBOURS, FEWEST_NEIGHBOURS = 20, 8
+MOST_NEIGHBOURS, FEWEST_NEIGHBOURS = 20, 10
 MOST_SITES = 4
 
 
@@ -96,9 +96,11 @@ class Repairs:
 
     def is_convincing(self, repair: Repair) -> bool:
         """An edit that gives one right answer by luck leaves the neighbours as wrong as they were."""
-        return 2 * repair.mended >= len(self.alike) and repair.mended + repair.kept > 1
+        must_fail = self._failing.sample.wanted.ending == "error"  # then an edit that always fails would look good
+        has_witness = any(case.sample.wanted.ending == "value" for case in self.passing) or not must_fail
+        return 2 * repair.mended >= len(self.alike) and repair.mended + repair.kept > 1 and has_witness
 
-    def best(self, diagnoses: Iterable[Diagnosis], budget: Budget) -> Repair | None:
+    def best(self, diagnoses: Iterable[Diagnosis], budget: Budget, must_mend_all: bool) -> Repair | None:
         best = None
         for diagnosis in diagnoses:
             if budget.is_spent or (best and best.mended == len(self.alike)):
@@ -106,7 +108,7 @@ class Repairs:
             repair = self.confirm(diagnosis)
             if repair and self.is_convincing(repair) and (not best or repair.mended > best.mended):
                 best = repair
-        return best
+        return None if must_mend_all and best and best.mended < len(self.alike) - 1 else best
 
     def _passes(self, case: Case, edit: Edit) -> bool:
         places = _counterparts(self._failing.program.lines, case.program.lines)

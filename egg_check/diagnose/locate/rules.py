@@ -12,13 +12,14 @@ from dataclasses import replace
 from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis, Edit, preceded_by, replacing
 from egg_check.diagnose.locate.flow import ENTRY, FRAME_REGISTERS, Cell, Write
 from egg_check.diagnose.locate.run import COPIES, Run
-from egg_check.student.tracing.assembly import SPARE_WORD, Line
+from egg_check.student.tracing.assembly import SPARE_WORD, Line, full_name
 from egg_check.student.tracing.heap import is_on_stack
 from egg_check.student.tracing.record import CALLEE_SAVED, CALLER_SAVED, FLAG_BITS
 
 ARITHMETIC = ("add", "sub", "imul", "mul", "neg", "inc", "dec", "shl", "sal", "adc", "sbb")
 OVERFLOW_TESTS = ("jo", "jno", "cmovo", "cmovno", "seto", "setno")
 MOST_LOST_VALUES = 6
+FRAME_BYTES = 4096
 
 
 def broken_rules(run: Run) -> Iterator[Diagnosis]:
@@ -27,6 +28,11 @@ def broken_rules(run: Run) -> Iterator[Diagnosis]:
         if number in run.suspects:
             for cell, write in run.flow.inputs[number].items():
                 yield from _bad_read(run, number, cell, write)
+        if step.writes and 0 < step.writes[0].address - run.steps[0].before["rsp"] < FRAME_BYTES:
+            blame = Blame(step.line, "writes above the program's return address", "slot")
+            is_harmless = not (run.trace.has_returned and (run.trace.crash or has_right_outputs(run)))
+            cause = "the program writes into the frame of the runtime, which called it"
+            yield Diagnosis("runtime's frame", cause, (blame,), is_harmless=is_harmless)
         if step.runtime:
             yield from _misaligned_call(run, number)
         elif step.instruction.flow == "return":
@@ -60,7 +66,7 @@ def _overwritten(run: Run, cell: Cell, lost: Write, spoiler: int, reader: int) -
     else:
         cause = f"{name} is overwritten while it holds a value that is still needed"
         blamed.append(Blame(run.steps[lost.step].line, f"had put {value} there", "slot"))
-        blamed.append(Blame(run.steps[reader].line, "needed it", None))
+        blamed.append(Blame(run.steps[reader].line, "needed it", "slot"))
     key = "lost input" if lost.step == ENTRY else "lost value"
     return Diagnosis(key, cause, tuple(blamed), _keeping(run, cell, spoiler, reader), needs_repair=True)
 
@@ -119,6 +125,7 @@ def _bad_slot(run: Run, number: int, address: int, write: Write | None) -> Itera
                 Blame(call_step.line, f"overwrote {run.show(kept.value)}, {below} bytes below rsp", "before"),
                 Blame(run.steps[kept.step].line, "had put it there", None),
                 Blame(step.line, "needed it", None),
+                *_frame_size(run, first_call),
             ),
             _keeping(run, address, first_call, number),
             is_harmless=write.value == kept.value,
@@ -132,6 +139,15 @@ def _bad_slot(run: Run, number: int, address: int, write: Write | None) -> Itera
     elif address <= run.steps[0].before["rsp"] or run.line(number).mnemonic != "pop":
         blame = Blame(step.line, f"reads {name}, which nothing has written", "slot")
         yield Diagnosis("unwritten slot", "a slot of the stack is read before it is written", (blame,))
+
+
+def _frame_size(run: Run, call: int) -> list[Blame]:
+    """The instruction that last made room on the stack before a call, if the function has one."""
+    for number in reversed(range(max(run.flow.call_of[call], call - 200, 0), call)):
+        line = run.line(number)
+        if line.mnemonic == "sub" and full_name(line.operands[0]) == "rsp":
+            return [Blame(run.steps[number].line, "sets the size of the frame", "slot")]
+    return []
 
 
 def _finished_call(run: Run, writer: int, reader: int) -> int | None:
@@ -157,7 +173,7 @@ def _misaligned_call(run: Run, number: int) -> Iterator[Diagnosis]:
     yield Diagnosis(
         "misaligned",
         f"rsp is not a multiple of 16 at the call of {step.runtime}",
-        (Blame(step.line, f"rsp is {excess} past a multiple of 16", "before"),),
+        (Blame(step.line, f"rsp is {excess} past a multiple of 16", "before"), *_frame_size(run, number)),
         replacing(step.line, "with rsp aligned there", aligned),
         needs_repair=True,
         is_harmless=not (run.trace.crash and number == len(run.steps) - 1),

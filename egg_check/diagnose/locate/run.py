@@ -19,6 +19,7 @@ from egg_check.student.tracing.record import Step, Trace
 
 COPIES = ("mov", "push", "pop", "movq", "xchg")
 STUB_LENGTH = 10
+ADDRESSES = range(1 << 46, 1 << 47)  # where Linux puts code, heap and stack
 
 
 class Model(Interpreter):
@@ -77,7 +78,9 @@ class Run:
         """As a Snek value, if it is one that the program has. Any other word may well be untagged."""
         if word is None:
             return "nothing"
-        return self.layout.show(word) if word in self.words else f"the word {signed(word)}"
+        if word in self.words:
+            return self.layout.show(word)
+        return hex(word) if word in ADDRESSES else f"the word {signed(word)}"
 
     @cached_property
     def outputs(self) -> list[tuple[int, int]]:

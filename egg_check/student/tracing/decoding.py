@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import iced_x86 as iced
 from elftools.elf.elffile import ELFFile
 
-from egg_check.student.tracing.executable import ENTRY, Executable, symbols_of
+from egg_check.student.tracing.executable import ENTRY, Executable, Symbols
 from egg_check.student.tracing.ptrace import FIELDS, Operand
 from egg_check.student.tracing.support import CannotTrace
 
@@ -50,8 +50,7 @@ class Decoded(NamedTuple):
 def decode(object_file: bytes, executable: Executable) -> list[Decoded]:
     """`object_file` is the program as nasm assembles it with -g, which says where each line begins."""
     elf = ELFFile(BytesIO(object_file))
-    symbols = symbols_of(elf)
-    entry, linked = symbols.get(ENTRY) or symbols.get(f"_{ENTRY}"), executable.address_of(ENTRY)
+    entry, linked = Symbols(elf).find(ENTRY), executable.address_of(ENTRY)
     if not entry or linked is None:
         raise CannotTrace(f"the program has no symbol {ENTRY}")
     base, unlinked = linked - entry.address, elf.get_section(entry.section).data()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import struct
 from io import BytesIO
 from typing import NamedTuple
@@ -23,16 +24,25 @@ class Symbol(NamedTuple):
     section: int
 
 
-def symbols_of(elf: ELFFile) -> dict[str, Symbol]:
-    """The defined ones. Rust's runtime has thousands, which pyelftools would take a tenth of a second to list."""
-    if not (table := next(elf.iter_sections("SHT_SYMTAB"), None)):
-        return {}
-    names = elf.get_section(table["sh_link"]).data()
-    return {
-        names[name : names.index(0, name)].decode(errors="replace"): Symbol(address, section)
-        for name, _, _, section, address, _ in _SYMBOL.iter_unpack(table.data())
-        if section and name
-    }
+class Symbols:
+    """Rust's runtime has thousands, and we want three or four, so none is read before it is asked for."""
+
+    def __init__(self, elf: ELFFile) -> None:
+        table = next(elf.iter_sections("SHT_SYMTAB"), None)
+        self._entries: bytes = table.data() if table else b""
+        self._names: bytes = elf.get_section(table["sh_link"]).data() if table else b""
+        self._name_offsets = memoryview(self._entries).cast("I")[:: _SYMBOL.size // 4].tolist()
+
+    def find(self, name: str) -> Symbol | None:
+        """Assembly that was written for a Mac has an underscore before each name, which the build may take off."""
+        for spelling in (name, name.removeprefix("_"), f"_{name}"):
+            for match in re.finditer(re.escape(spelling.encode()) + b"\0", self._names):
+                if match.start() in self._name_offsets:
+                    place = self._name_offsets.index(match.start()) * _SYMBOL.size
+                    _, _, _, section, address, _ = _SYMBOL.unpack_from(self._entries, place)
+                    if section:
+                        return Symbol(address, section)
+        return None
 
 
 class Executable:
@@ -43,9 +53,9 @@ class Executable:
             elf = ELFFile(BytesIO(data))
             if elf["e_machine"] != "EM_X86_64":
                 raise CannotTrace("the executable is not for x86-64")
-            segments = [elf._get_segment_header(number) for number in range(elf.num_segments())]
-            self.symbols = {name: symbol.address for name, symbol in symbols_of(elf).items()}
-        except (ELFError, ValueError, struct.error):
+            segments = [segment.header for segment in elf.iter_segments()]
+            self._symbols = Symbols(elf)
+        except (ELFError, ValueError, TypeError, struct.error):
             raise CannotTrace("what the build wrote is not a native executable") from None
         self.start: int = elf["e_entry"]
         self._loaded = [each for each in segments if each.p_type == "PT_LOAD"]
@@ -57,8 +67,7 @@ class Executable:
         self._spare_header = elf["e_phoff"] + spare[-1] * _SEGMENT.size if spare else None
 
     def address_of(self, name: str) -> int | None:
-        """Assembly that was written for a Mac puts an underscore before the name."""
-        return self.symbols.get(name, self.symbols.get(name.removeprefix("_")))
+        return symbol.address if (symbol := self._symbols.find(name)) else None
 
     def read(self, address: int, size: int) -> bytes:
         return self.data[self._offset(address) :][:size]

@@ -107,7 +107,9 @@ def _tuple_layout(trace: Trace, layout: Layout, elements: tuple[int, ...]) -> Tu
         return None
     end = start + 8 * (header + len(elements))
     held = Counter(name for step in trace.steps for name, word in step.after.items() if word == start)
-    bumped = {name for step in trace.steps for name, word in step.after.items() if word in (end, end + 8)}
+    bumped = {
+        name for step in trace.steps for name, word in step.after.items() if word in range(start + 8, end + 16, 8)
+    }
     register = max(held.keys() & bumped, key=lambda name: (held[name], name), default=None)
     for extra in (0, header):
         for shift in (0, layout.number_shift or 0):

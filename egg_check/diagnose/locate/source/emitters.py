@@ -99,12 +99,18 @@ class Emitters:
         wanted = _operands_in(" ".join(instruction.operands) or instruction.label)
         if not instruction.mnemonic:
             stem = {word for word in wanted.words if len(word) > 1}
-            lines = [line for line in self.sources.compiler if line.strings and stem <= self.operands(line).words]
-            return dict.fromkeys(filter(reach.may_have_run, lines if stem else ()), 1.0)
+            lines = [
+                line
+                for line in self.sources.compiler
+                if line.strings and stem <= _operands_in(" ".join(line.strings)).words
+            ]
+            lines = [line for line in lines if stem and "==" not in line.code and not ARROW.search(line.code)]
+            return dict.fromkeys([*filter(reach.may_have_run, lines)][:1], 1.0)  # where the label is made
         lines = [*filter(reach.may_have_run, self._lines_for(instruction.mnemonic))]
         if not lines:  # the printer may be all that knows of it
             lines = [line for _, line in self.printers(instruction.mnemonic) if reach.may_have_run(line)]
-        return {line: self._likeness(line, instruction, wanted) for line in lines}
+        scores = {line: self._likeness(line, instruction, wanted) for line in lines if _may_spell(line, instruction)}
+        return {line: score for line, score in scores.items() if score > 0} or scores
 
     def _likeness(self, line: SourceLine, instruction: Line, wanted: Operands) -> float:
         own, text = self.operands(line), " ".join(line.strings).lower().replace(" ", "")
@@ -119,7 +125,7 @@ class Emitters:
             score -= bool(says_memory) != ("[" in instruction.code) and bool(own.registers)
             score -= bool(says_constant and not says_memory and not is_constant)
             score -= 0.5 * bool(is_constant and own.numbers and not own.numbers & wanted.numbers)
-            score -= 0.5 * (
+            score -= 1.5 * (
                 _first_register(_after_arrow(line.code) + text) not in ("", _first_register(instruction.code))
             )
         return score
@@ -168,6 +174,14 @@ class Emitters:
                     if not is_operand and name not in ("Some", "None", "Ok", "Err"):
                         return "" if self.is_syntax(enum, name) else str(name)
         return ""
+
+
+def _may_spell(line: SourceLine, instruction: Line) -> bool:
+    """False if the line has text for this mnemonic, and no filling of its gaps gives these operands."""
+    pieces = (piece.strip().lower() for string in line.strings for piece in re.split(r"\\[nt]|;", string))
+    texts = [piece.replace(" ", "") for piece in pieces if piece.startswith(f"{instruction.mnemonic} ")]
+    patterns = (".*".join(map(re.escape, re.split(r"\{[^}]*\}|%l*[dsu]|\\$", text))) for text in texts)
+    return not texts or any(re.match(pattern, instruction.code.lower().replace(" ", "")) for pattern in patterns)
 
 
 def _best_beside(line: SourceLine, others: dict[SourceLine, float], direction: int, most: int) -> float:

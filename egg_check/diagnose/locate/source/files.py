@@ -32,6 +32,16 @@ class SourceLine:
     def place(self) -> tuple[str, int]:
         return self.file, self.number
 
+    @cached_property
+    def function(self) -> str:
+        """The name of the one that begins here, if any."""
+        return match[1] or match[2] if (match := _FUNCTION.search(self.code)) else ""
+
+    @property
+    def is_telling(self) -> bool:
+        """Whether it holds more than brackets and comments."""
+        return bool(self.code.strip(" \t{}()[];,") or self.strings)
+
     @property
     def is_runtime(self) -> bool:
         return bool(re.search(r"(?:^|/)(?:runtime|c-bits)[/.]|(?:^|/)start\.\w+$", self.file))
@@ -82,20 +92,16 @@ class Sources:
 
     def function_of(self, line: SourceLine) -> SourceLine | None:
         """The line with which it begins."""
-        return next((each for each in reversed(self.files[line.file][: line.number]) if function_name(each)), None)
+        return next((each for each in reversed(self.files[line.file][: line.number]) if each.function), None)
 
     def functions(self, lines: Iterable[SourceLine], pattern: str) -> Iterator[Lines]:
         """Those whose names match."""
-        return (self.block(line) for line in lines if re.search(pattern, function_name(line) or "\n"))
+        return (self.block(line) for line in lines if re.search(pattern, line.function or "\n"))
 
     @cached_property
     def constants(self) -> dict[str, SourceLine]:
         """Where each named constant is defined."""
         return {match[1]: line for line in self.compiler if (match := _CONSTANT.match(line.code))}
-
-
-def function_name(line: SourceLine) -> str:
-    return match[1] or match[2] if (match := _FUNCTION.search(line.code)) else ""
 
 
 def _indent(line: SourceLine) -> int:

@@ -15,15 +15,18 @@ class FormFinder:
     def __init__(self, emitters: Emitters, reach: Reach) -> None:
         self._emitters, self._sources, self._reach = emitters, emitters.sources, reach
 
-    def parsers(self, word: str) -> list[tuple[SourceLine, str]]:
-        """The lines that know the word, each with the constructor that is made for it there."""
-        found = []
+    def parsers(self, word: str, is_any: bool = False) -> list[tuple[SourceLine, str]]:
+        """The lines that know the word, each with the constructor that is made for it there.
+
+        Unless it `is_any`, they are those that ran.
+        """
+        found, may_have_run = [], bool if is_any else self._reach.may_have_run
         for line in self._sources.compiler:
-            if word in line.strings and any(map(self._reach.may_have_run, block := self._sources.block(line, 60))):
+            if word in line.strings and any(map(may_have_run, block := self._sources.block(line, 60))):
                 made = [
                     (each is line, bool(re.search("(?i)op|prim", enum)), name)
                     for each in block
-                    if self._reach.may_have_run(each)
+                    if may_have_run(each)
                     for enum, name in VARIANT.findall(ARROW.split(each.code)[-1])
                     if name in self._emitters.enums and self._emitters.is_syntax(enum, name)
                 ]
@@ -34,8 +37,10 @@ class FormFinder:
     def arms(self, constructor: str) -> list[Lines]:
         """Those that ran, of any match. The ones that write code come first."""
         arms = []
+        earlier = ""  # the alternatives of a pattern that takes several lines
         for line in self._sources.compiler:
-            pattern = line.code[: arrow.start()] if (arrow := ARROW.search(line.code)) else ""
+            earlier = f"{earlier} {line.code}" if line.code.lstrip().startswith("|") else line.code
+            pattern = earlier[: arrow.start()] if (arrow := ARROW.search(earlier)) and ARROW.search(line.code) else ""
             names = [name for enum, name in VARIANT.findall(pattern) if self._emitters.is_syntax(enum, name)]
             if any(re.fullmatch(constructor, name) for name in names):
                 block = self._sources.block(line)
@@ -43,10 +48,9 @@ class FormFinder:
                     arms.append(block)
         return sorted(arms, key=lambda block: (not self._translates(block), -len(block)))
 
-    def arm_of(self, word: str) -> Lines:
-        """Empty unless one arm translates the form."""
-        arms = [arm for _, name in self.parsers(word)[:1] for arm in self.arms(name)]
-        return arms[0] if arms else []
+    def arms_of(self, word: str) -> list[Lines]:
+        """Those that translate the form."""
+        return [arm for _, name in self.parsers(word)[:1] for arm in self.arms(name) if self._translates(arm)]
 
     def keyword_lists(self, keywords: frozenset[str]) -> list[Lines]:
         """Runs of lines that hold little but keywords. The longest list is first."""

@@ -7,8 +7,8 @@ import re
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake
-from egg_check.diagnose.locate.source.emitters import ARROW, Emitters
-from egg_check.diagnose.locate.source.files import Lines, SourceLine, Sources, function_name
+from egg_check.diagnose.locate.source.emitters import Emitters
+from egg_check.diagnose.locate.source.files import Lines, SourceLine, Sources
 from egg_check.diagnose.locate.source.forms import FormFinder
 from egg_check.diagnose.locate.source.picks import Picks
 from egg_check.diagnose.locate.source.reach import Reach
@@ -60,7 +60,7 @@ def guarded(sources: Sources, line: SourceLine) -> Lines:
     found = [line]
     for each in sources.near(line, -GUARD_DISTANCE, -1)[::-1]:
         is_beside = each.number == line.number - 1 and line.code.lstrip().startswith((".", "{"))
-        if function_name(each) or len(found) > 2:
+        if each.function or len(found) > 2:
             break
         if is_beside or (_GUARD.search(each.code) and line in sources.block(each, 4 * GUARD_DISTANCE)):
             found.append(each)
@@ -91,12 +91,12 @@ def pick_missing_check(emitters: Emitters, reach: Reach, text: str, dialect: Dia
     if mistake.code == ErrorCode.KEYWORD_AS_NAME and (lists := forms.keyword_lists(dialect.keywords)):
         lacking = [lines for lines in lists if not any(word in line.strings for line in lines)]
         if used := [lines for lines in lacking if not sources.function_of(lines[0]) or reach.may_have_run(lines[0])]:
-            picks.add(used[0] if len(used[0]) <= 12 else [*used[0][:6], *used[0][-6:]])
+            picks.add(used[0])
             return
     if mistake.code == ErrorCode.NUMBER_RANGE:
         for line in (line for line in sources.compiler if re.search(r"\bI\(\w+\).*=>", line.code)):
             picks.add([each for each in sources.block(line) if reach.may_have_run(each) or each is line][:SHORT_ARM])
-        picks.add(_start_of([arm for arm in forms.arms(r"Num\w*|Int\w*")[:1] if len(arm) > 1], reach), is_guess=True)
+        picks.add(_start_of(forms.arms(r"Num\w*|Int\w*")[:1], reach), is_guess=True)
         return
     phrase, constructor = CHECKS.get(mistake.code, ("", ""))
     form = _form_around(text, mistake.span.start + text.startswith("(", mistake.span.start))
@@ -104,7 +104,7 @@ def pick_missing_check(emitters: Emitters, reach: Reach, text: str, dialect: Dia
         if any(map(reach.has_run, guards := guarded(sources, line))) or not reach.is_known:
             picks.add(guards, is_guess=not reach.is_known or form == "set!")
     if not picks and constructor:
-        picks.add(_start_of([forms.arm_of(form)] if form == "set!" else forms.arms(constructor)[:1], reach), True)
+        picks.add(_start_of(forms.arms_of(form)[:1] if form == "set!" else forms.arms(constructor)[:1], reach), True)
     if not picks and mistake.code not in CHECKS:
         parsers = [line for line, _ in forms.parsers(form)[:1]]
         picks.add(_start_of([sources.block(line) for line in parsers], reach), is_guess=True)
@@ -117,7 +117,7 @@ def _checks(sources: Sources, phrase: str) -> Lines:
         if any(re.search(phrase, string, re.IGNORECASE) for string in line.strings if " " in string):
             header = sources.function_of(line)
             if header and len(sources.block(header)) <= SHORT_FUNCTION and not _GUARD.search(line.code):
-                call = re.compile(rf"\b{function_name(header)}\(")
+                call = re.compile(rf"\b{header.function}\(")
                 found += [each for each in sources.compiler if call.search(each.code) and each is not header]
             else:
                 found.append(line)
@@ -125,7 +125,7 @@ def _checks(sources: Sources, phrase: str) -> Lines:
 
 
 def _start_of(arms: list[Lines], reach: Reach) -> Lines:
-    return [line for arm in arms for line in arm if reach.may_have_run(line) or ARROW.search(line.code)][:SHORT_ARM]
+    return [line for arm in arms for line in arm if line is arm[0] or reach.may_have_run(line)][:SHORT_ARM]
 
 
 def _form_around(text: str, place: int) -> str:

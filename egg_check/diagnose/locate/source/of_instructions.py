@@ -1,108 +1,159 @@
-"""The source lines for a fault that shows in the assembly."""
+"""The source lines for a fault that shows in the assembly.
+
+The line that writes an instruction is not always the one to change. A missing check belongs beside it, a wrong slot
+is computed elsewhere, and a wrong mnemonic may come from the function that prints instructions.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 
 from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis
 from egg_check.diagnose.locate.source.emitters import ARROW, Emitters
-from egg_check.diagnose.locate.source.files import Lines, SourceLine, function_name
+from egg_check.diagnose.locate.source.files import Lines, SourceLine
 from egg_check.diagnose.locate.source.forms import FormFinder
 from egg_check.diagnose.locate.source.picks import Picks
 from egg_check.diagnose.locate.source.reach import Reach
+from egg_check.diagnose.samples import Sample
+from egg_check.runs.outcomes import Outcome
 from egg_check.student.tracing.assembly import Line, number_in, parse_line
 
 AROUND = 3  # lines of code, before or after the one that writes an instruction
+SHORT_HELPER, LONG_HELPER = 12, 40  # lines
 _NARROW_TYPE = re.compile(r"\bas\s+[iu]32\b|\b[iu]32::|<[iu]32>")
+_COMPILES_A_PART = re.compile(r"(?:compile|translate)\w*\(")
+_COUNTS_SLOTS = re.compile(r"\b8\b|\b(?:si|\w*(?:offset|depth|stack|slot|local)\w*)\b\s*[-+]=?\s*\w", re.IGNORECASE)
 
 
 class InstructionFinder:
-    def __init__(self, emitters: Emitters, reach: Reach, assembly: Sequence[Line]) -> None:
-        self._emitters, self._sources, self._reach, self._assembly = emitters, emitters.sources, reach, assembly
+    """`word` is that of the form which goes wrong, if that is known."""
 
-    def pick(self, diagnosis: Diagnosis, word: str, picks: Picks) -> None:
-        """`word` is that of the form which goes wrong, if that is known."""
-        forms = FormFinder(self._emitters, self._reach)
-        arm = forms.arm_of(word) if word else []
-        picks.add(self._misprinted(diagnosis))
+    def __init__(self, emitters: Emitters, reach: Reach, assembly: Sequence[Line], word: str = "") -> None:
+        self._emitters, self._sources, self._reach, self._assembly = emitters, emitters.sources, reach, assembly
+        self._forms, self._word = FormFinder(emitters, reach), word
+        self._arms = self._forms.arms_of(word) if word else []
+
+    def pick(self, diagnosis: Diagnosis, picks: Picks) -> None:
+        printers = self._printers(diagnosis)
+        picks.add([line for line, is_misnamed in printers if is_misnamed])
+        if diagnosis.key == "narrow literal":
+            picks.add(self._narrowings())
+        later: list[Lines] = []
         for blame in (blame for blame in diagnosis.blamed if blame.focus):
-            if blame.focus == "literal":
-                picks.add(self._narrowings())
-            if not (emitter := self._emitters.of(self._assembly, blame.line, self._reach)):
-                continue
-            lines = [line for line in emitter.lines if line in arm] or emitter.lines
-            is_sure = (emitter.is_sure or lines != emitter.lines) and blame.focus != "slot"
+            lines, is_sure = self._writers(blame)
             for line in lines:
-                picks.add(self._statement(line), is_guess=not is_sure)
-            picks.add(self._around(lines[0], blame))
-            if lines[0] not in arm:
-                picks.add(self._callers(lines[0], arm))
-            if blame.focus == "operands":
-                picks.add([line for line, _ in forms.parsers(word)[:1]])
-        if not picks and len(ran := [*filter(self._reach.has_run, arm)]) <= 2 * AROUND:
+                picks.add(self._statement(line), is_guess=not is_sure or blame.focus == "slot")
+            later += self._related(lines[0], blame) if lines else []
+        if diagnosis.key == "lost value":
+            later.insert(0, self._own_lines(_COMPILES_A_PART))
+        elif diagnosis.key == "lost input":
+            arm = [line for arm in self._forms.arms("Input")[:1] for line in self._ran(arm)][-2:]
+            later.insert(0, [*arm, *self._constants(arm)])
+        if any(blame.focus == "slot" for blame in diagnosis.blamed):
+            later.append(self._own_lines(_COUNTS_SLOTS))
+        for lines in (*later, [line for line, _ in printers]):
+            picks.add(lines, is_guess=True)
+        if not picks and self._arms and len(ran := self._ran(self._arms[0])) <= 2 * AROUND:
             picks.add(ran, is_guess=True)
+
+    def _writers(self, blame: Blame) -> tuple[Lines, bool]:
+        """With whether that is sure. A helper that writes every move says nothing of one slot."""
+        if not (emitter := self._emitters.of(self._assembly, blame.line, self._reach)):
+            return [], False
+        if in_arm := [line for line in emitter.lines if any(line in arm for arm in self._arms)]:
+            return in_arm, len(in_arm) == 1
+        return ([] if blame.focus == "slot" and len(emitter.lines) > 2 else emitter.lines), emitter.is_sure
+
+    def _related(self, line: SourceLine, blame: Blame) -> list[Lines]:
+        callers = self._callers(line)
+        match blame.focus:
+            case "before":
+                others = [each for arm in self._arms if line not in arm for each in self._ran(arm)[: 2 * AROUND]]
+                return [self._beside(line, -1), callers, self._helper_of(line), others]
+            case "after":
+                return [self._beside(line, 1), callers]
+            case "operands":
+                return [self._beside(line, -1), callers, [each for each, _ in self._forms.parsers(self._word)[:1]]]
+            case "slot":
+                return [self._beside(line, 1)[:2], callers, self._beside(line, -1)]
+            case "constant":
+                value = number_in(self._assembly[blame.line - 1].operands[-1])
+                named = self._constants(self._statement(line))
+                return [[each for each in named if value in self._emitters.operands(each).numbers], callers]
+        return [callers] if self._assembly[blame.line - 1].mnemonic else [self._helper_of(line), self._beside(line, -1)]
 
     def _statement(self, line: SourceLine) -> Lines:
         is_open = not line.strings and line.code.count("(") > line.code.count(")")
         return self._sources.block(line, 3) if is_open else [line]
 
-    def _around(self, line: SourceLine, blame: Blame) -> Lines:
-        match blame.focus:
-            case "before" | "operands":
-                return self._beside(line, -1, AROUND)
-            case "after":
-                return self._beside(line, 1, 1)
-            case "slot":
-                return [*self._beside(line, 1, 2), *self._beside(line, -1, AROUND)]
-            case "constant":
-                used = {word for each in self._statement(line) for word in re.findall(r"\w+", each.text)}
-                value = number_in(self._assembly[blame.line - 1].operands[-1])
-                named = [self._sources.constants[word] for word in sorted(used & self._sources.constants.keys())]
-                return [each for each in named if value in self._emitters.operands(each).numbers]
-        return []
+    def _constants(self, lines: Lines) -> Lines:
+        used = {word for line in lines for word in re.findall(r"\w+", line.text)}
+        return [self._sources.constants[word] for word in sorted(used & self._sources.constants.keys())]
 
-    def _beside(self, line: SourceLine, direction: int, count: int) -> Lines:
-        """The nearest lines that ran on one side, as far as the start or the end of the arm."""
-        if direction < 0 and ARROW.search(line.code):
-            return []
+    def _ran(self, lines: Lines) -> Lines:
+        return [line for line in lines if line.is_telling and self._reach.has_run(line)]
+
+    def _beside(self, line: SourceLine, direction: int) -> Lines:
+        """The lines on one side, nearest first, until a few that ran or the edge of the arm."""
         found: Lines = []
-        for each in self._sources.near(line, -12, -1)[::-1] if direction < 0 else self._sources.near(line, 1, 12):
-            is_edge = ARROW.search(each.code) or function_name(each)
-            if len(found) == count or (is_edge and (direction > 0 or line not in self._sources.block(each))):
+        side = self._sources.near(line, -2 * AROUND, -1)[::-1] if direction < 0 else self._sources.near(line, 1, AROUND)
+        for each in side if direction > 0 or not ARROW.search(line.code) else ():
+            is_edge = ARROW.search(each.code) or each.function
+            is_foreign = each.is_telling and not is_edge and not self._reach.may_have_run(each)
+            if is_foreign or (is_edge and (direction > 0 or line not in self._sources.block(each))):
                 break
-            if (each.code.strip(" \t{}()[];,") or each.strings) and (is_edge or self._reach.may_have_run(each)):
-                found.append(each)
-            if is_edge:
+            found.append(each)
+            if is_edge or sum(each.is_telling for each in found) > AROUND:
                 break
         return found
 
-    def _callers(self, line: SourceLine, arm: Lines) -> Lines:
+    def _callers(self, line: SourceLine) -> Lines:
         """Where a helper wrote the instruction, the form's own arm chose its arguments and what goes around it."""
         header = self._sources.function_of(line)
-        if not header or (arm and self._sources.function_of(arm[0]) is header):
-            return [each for each in arm if self._reach.has_run(each)][:AROUND]
-        call = re.compile(rf"\b{function_name(header)}\(")
-        callers = [each for each in arm or self._sources.compiler if call.search(each.code) and each is not header]
-        callers = [
-            each for each in callers if self._reach.has_run(each) and self._sources.function_of(each) is not header
-        ]
-        is_helper = len(self._sources.block(header)) < 40
-        return callers if is_helper and len(callers) <= 2 else []
+        if not header or any(line in arm for arm in self._arms) or len(self._sources.block(header)) > LONG_HELPER:
+            return []
+        call = re.compile(rf"\b{header.function}\(")
+        callers = [each for each in self._ran(self._sources.compiler) if call.search(each.code)]
+        callers = [each for each in callers if self._sources.function_of(each) is not header]
+        callers = [each for each in callers if any(each in arm for arm in self._arms)] or callers
+        return [part for each in callers for part in self._statement(each)] if len(callers) <= 2 else []
 
-    def _misprinted(self, diagnosis: Diagnosis) -> Lines:
-        """Where the constructor has the name of the right instruction, it is its printing that is wrong."""
+    def _helper_of(self, line: SourceLine) -> Lines:
+        """The body of the function that the line hands its instruction to, if that writes more around it."""
+        starts = [each for each in self._sources.near(line, -AROUND, 0) if line in self._sources.block(each, 8)]
+        for name in (name for each in starts if not each.function for name in re.findall(r"(\w+)\(", each.code)):
+            for body in self._sources.functions(self._sources.compiler, f"^{name}$"):
+                if AROUND < len(body) <= SHORT_HELPER:
+                    return self._ran(body[1:])
+        return []
+
+    def _own_lines(self, pattern: re.Pattern[str]) -> Lines:
+        """Those that match, and run for this program but not for every program. Too many say nothing."""
+        lines = [line for line in self._beyond_the_simplest if pattern.search(line.code) and not line.function]
+        return lines if len(lines) <= 2 * AROUND else []
+
+    @cached_property
+    def _beyond_the_simplest(self) -> Lines:
+        return self._reach.apart_from([Sample("(add1 41)", Outcome("value"))])
+
+    def _printers(self, diagnosis: Diagnosis) -> list[tuple[SourceLine, bool]]:
+        """Those that must change too, each with whether its constructor is named for another instruction."""
         if not diagnosis.edit or not diagnosis.blamed:
             return []
         place, change = diagnosis.edit.changes[0]
         old = self._assembly[place - 1]
-        news = {parse_line(text).mnemonic for text in change(old)} - {old.mnemonic}
-        printers = self._emitters.printers(old.mnemonic) if old.mnemonic else []
-        ran = [(name, line) for name, line in printers if self._reach.may_have_run(line)]
-        wrong = [line for name, line in ran if news & {name.lower(), name.lower().removeprefix("i")}]
-        if not wrong and len(printers) > 1 and len(news) == 1 and not self._emitters.printers(*news):
-            return [line for _, line in ran][:2]  # two constructors print alike, and none as is needed
-        return wrong
+        news = [parse_line(text).mnemonic for text in change(old)]
+        if len(news) != 1 or news == [old.mnemonic]:
+            return []
+        found = []
+        for name, line in self._emitters.printers(old.mnemonic):
+            spellings = {name.lower(), name.lower().removeprefix("i")}
+            is_missing = not self._emitters.printers(news[0])
+            if self._reach.may_have_run(line) and (is_missing or news[0] in spellings):
+                found.append((line, old.mnemonic not in spellings))
+        return found
 
     def _narrowings(self) -> Lines:
         """Those near to where a number is read or written."""

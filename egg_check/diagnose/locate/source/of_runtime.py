@@ -16,7 +16,7 @@ _UNTAGS = re.compile(r">>|/\s*2\b|%\s*2\b|&\s*(?:0b0*)?1\b|\bas\s+[iu](?:32|64)"
 
 
 def pick_in_runtime(sources: Sources, diagnosis: Diagnosis, wanted: Outcome, actual: Outcome, picks: Picks) -> None:
-    reading = [line for lines in sources.functions(sources.runtime, "input|parse") for line in lines]
+    reading = [line for lines in sources.functions(sources.runtime, "input|^parse$|parse_arg") for line in lines]
     main = [line for lines in sources.functions(sources.runtime, "^main$") for line in lines]
     if diagnosis.runtime == "input":
         picks.add(_of_input(sources, reading or main, main, diagnosis))

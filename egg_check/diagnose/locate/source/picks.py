@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from egg_check.diagnose.locate.source.files import Lines, SourceLine
+from itertools import pairwise
+
+from egg_check.diagnose.locate.source.files import Lines, SourceLine, Sources
 from egg_check.reports.findings import SourceLines
 
 MOST_LINES = 12
+WIDEST_GAP = 3
 
 
 class Picks:
     """What is added first is kept, when there is no room for all."""
 
-    def __init__(self) -> None:
-        self._lines: dict[SourceLine, int] = {}  # each with the rank of the group that brought it
+    def __init__(self, sources: Sources) -> None:
+        self._sources = sources
+        self._lines: Lines = []
         self.is_guess = False
 
     def __bool__(self) -> bool:
@@ -23,22 +27,25 @@ class Picks:
         return next(iter(self._lines), None)
 
     def add(self, lines: Lines, is_guess: bool = False) -> None:
-        """The whole is a guess if the first lines are."""
-        said = [line for line in lines if line.code.strip(" \t{}()[];,") or line.strings]
-        if not self._lines:
-            self.is_guess = is_guess and bool(said)
-        rank = len(self._lines)
-        for line in said[: MOST_LINES - len(self._lines)]:
-            self._lines.setdefault(line, rank)
+        """The whole is a guess if the first lines are. Blank ones count only as the way to others."""
+        last = max((place for place, line in enumerate(lines, 1) if line.is_telling), default=0)
+        new = [line for line in dict.fromkeys(lines[:last]) if line not in self._lines]
+        if new and not self._lines:
+            self.is_guess = is_guess
+        self._lines += new[: MOST_LINES - len(self._lines)]
 
     def ranges(self) -> tuple[SourceLines, ...]:
+        """The likeliest first. Small gaps are closed while there is room, since what is missing may belong there."""
+        lines = [*self._lines]
+        for before, after in pairwise(sorted(lines, key=lambda line: line.place)):
+            gap = after.number - before.number - 1
+            if before.file == after.file and 0 < gap <= min(WIDEST_GAP, MOST_LINES - len(lines)):
+                lines += self._sources.near(before, 1, gap)
         runs: list[Lines] = []
-        for line in sorted(self._lines, key=lambda line: line.place):
+        for line in sorted(lines, key=lambda line: line.place):
             if not (runs and runs[-1][-1].place == (line.file, line.number - 1)):
                 runs.append([])
             runs[-1].append(line)
-        runs.sort(key=lambda run: min(self._lines[line] for line in run))
-        return tuple(
-            SourceLines(run[0].file, run[0].number, run[-1].number, "\n".join(line.text for line in run))
-            for run in runs
-        )
+        runs.sort(key=lambda run: min(map(lines.index, run)))
+        texts = ("\n".join(line.text for line in run) for run in runs)
+        return tuple(SourceLines(run[0].file, run[0].number, run[-1].number, next(texts)) for run in runs)

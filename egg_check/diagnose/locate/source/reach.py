@@ -39,7 +39,7 @@ class Reach:
         if not others or not all(others):
             return []
         own = self._reached.difference(*others)
-        return [line for line in self.sources.compiler if line.place in own and line.code.strip(" \t{}()[];,")]
+        return [line for line in self.sources.compiler if line.place in own and line.is_telling]
 
     def _of(self, samples: Sequence[Sample]) -> list[set[tuple[str, int]]]:
         assert self._coverage

@@ -1,0 +1,3 @@
+success_tests! {
+    { name: first, file: "first.snek", expected: "20" },
+}

@@ -1,0 +1,111 @@
+"""Faults planted in a Rust compiler. Those that do not meet in any one program share a build."""
+
+from contextlib import closing, contextmanager
+
+import pytest
+from support.naive import naive_project
+from support.planted import FAULTS, LARGEST, planted_project
+
+from compiler.dialects import DIALECTS
+from egg_check.diagnose.locate.locator import Locator
+from egg_check.diagnose.samples import Sample
+from egg_check.oracle.reference import Reference
+from egg_check.reports.findings import Location
+from egg_check.runs.settings import Settings
+from egg_check.student.compiler import StudentCompiler
+from egg_check.student.tracing import support
+
+DIALECT = DIALECTS["forest-flame"]
+CAUSES = {
+    "unsigned": "`cmova` is for unsigned numbers, and Snek's are signed",
+    "shr": "`shr` fills with zeros, which spoils a negative number; untag with `sar`",
+    "misparsed": "<= is compiled just as < is",
+    "no-jo": "in -, nothing tests whether `sub` overflows",
+    "no-tag-test": "+ does not check that its first operand is a number",
+    "input-in-rdi": "rdi is read after the call of snek_print, which may change it; keep the value elsewhere",
+    "overlap": "one vec overlaps another: r15 is not moved past the first",
+    "no-bounds": "an access goes outside its vec",
+    "true-input": "the runtime passes false for the input true",
+    **dict.fromkeys(["bad-operand", "keyword", "duplicate", "wording"], ""),
+}
+
+
+@contextmanager
+def locating(project):
+    with closing(StudentCompiler(project, Settings(jobs=1))) as student, closing(Reference(10)) as reference:
+        yield (
+            Locator(student, DIALECT),
+            lambda text, input_=None: Sample(text, reference.answer(text, DIALECT, input_), input_),
+        )
+
+
+@pytest.fixture(scope="module")
+def planted(tmp_path_factory):
+    project = tmp_path_factory.mktemp("planted") / "compiler"
+    lines = planted_project(project, *CAUSES)
+    with locating(project) as (locator, sample):
+        yield locator, sample, lines
+
+
+def shows(location, file, line):
+    return any(each.file == file and each.first <= line <= each.last for each in location.source_lines)
+
+
+@pytest.mark.parametrize("name", CAUSES)
+def test_a_fault_is_followed_to_its_instruction_and_its_line(planted, name):
+    (locator, sample, lines), fault = planted, FAULTS[name]
+    location = locator.locate(sample(fault.program, fault.input))
+    assert location.cause == CAUSES[name]
+    assert shows(location, fault.file, lines[name])
+    assert sum(each.last - each.first + 1 for each in location.source_lines) <= 12
+    if fault.mnemonic:
+        assert location.instructions[0].text.split()[0] == fault.mnemonic
+
+
+def test_a_repair_is_tried_on_other_programs_and_joins_findings(planted):
+    locator, sample, lines = planted
+    location = locator.locate(sample("(> 0 -1)"))
+    assert location.instructions[0][1:] == ("cmova rax, rcx", "compared 0 with -1 as unsigned numbers")
+    assert location.repair.startswith("with `cmovg` there, this and ")
+    assert [each[:3] for each in location.source_lines] == [("src/main.rs", lines["unsigned"], lines["unsigned"])]
+    assert locator.mends(location, sample("(if (> -7 2) 1 (+ 1 1))"))
+    assert not locator.mends(location, sample(f"(- -2 {LARGEST})"))
+
+
+def test_nothing_is_said_of_a_program_that_passes(planted):
+    locator, sample, _ = planted
+    assert locator.locate(sample("(let ((x 3)) (+ x (print 4)))")) == Location()
+
+
+def test_the_rules_of_the_stack(tmp_path):
+    lines = planted_project(project := tmp_path / "p", "no-frame", "wrong-test")
+    main = project / "src/main.rs"
+    main.write_text(main.read_text().replace("  pop r14\n", "  pop rcx\n"))
+    with locating(project) as (locator, sample):
+        location = locator.locate(sample(FAULTS["no-frame"].program))
+        assert location.cause.startswith("a value is kept below rsp across a call")
+        assert [each.text for each in location.instructions] == [
+            "call snek_print",
+            "mov [rbp - 8], rax",
+            "mov rax, [rbp - 8]",
+        ]
+        assert shows(location, "src/main.rs", lines["no-frame"])
+
+        location = locator.locate(sample("(if false 1 2)"))
+        assert location.cause == "the compiler writes `cmp rax, 0` where `cmp rax, 3` is needed"
+        assert [warning.split("  ")[1][:31] for warning in location.warnings] == ["r14 is changed and not restored"]
+
+
+def test_another_language_gets_what_its_text_can_give(tmp_path):
+    project = naive_project(tmp_path / "p", "forest-flame", "early-overflow")
+    with locating(project) as (locator, sample):
+        location = locator.locate(sample(f"(* 1 {LARGEST})"))
+    assert [each.text for each in location.instructions] == ["imul rax, rcx", "sar rax, 1"]
+    assert location.repair.startswith("with the `sar` before it")
+    assert '"imul rax, rcx", "jo error_overflow", "sar rax, 1"' in "".join(each.text for each in location.source_lines)
+
+
+def test_it_says_when_it_cannot_trace(planted, monkeypatch):
+    locator, sample, _ = planted
+    monkeypatch.setitem(support.LIBRARIES, "no_such_module", "some-package")
+    assert locator.locate(sample("(> 1 -2)")) == Location(note="not traced: that needs `pip install some-package`")
