@@ -11,6 +11,13 @@ from compiler.ir.nodes import NIL, Block, Instr, Param, Value
 from compiler.ir.ops import Condition, Detail, Op
 from compiler.source import Span
 
+FREE_PARAMETERS = 20_000
+USUAL_PARAMETERS = 50  # of a meeting or a jump; only those beyond these count
+
+
+class TooManyParameters(Exception):
+    """With n variables, each assigned one branch deeper than the last, SSA form has n * n / 2 block parameters."""
+
 
 class Builder:
     def __init__(self, entry: Block, span: Span) -> None:
@@ -18,6 +25,7 @@ class Builder:
         self.span = span  # of the expression being translated
         self.variables: dict[Variable, Value] = {}
         self._trail: list[tuple[Variable, Value]] = []  # each assignment, with the value that it replaced
+        self.parameters_left: float = FREE_PARAMETERS
 
     def emit(self, op: Op, args: list[Value], detail: Detail = None, site: Site | None = None) -> Instr:
         instr = Instr(op, args, detail, self.span, site)
@@ -26,9 +34,16 @@ class Builder:
 
     def leave(self, op: Op, args: list[Value], detail: Detail = None, *targets: Block) -> Value:
         """Ends the block. What is written next is unreachable, so the value returned is never used."""
+        if op is ops.JUMP:
+            self.charge(len(args))
         self.block.end(Instr(op, args, detail, self.span), *targets)
         self.block = Block()
         return NIL
+
+    def charge(self, parameters: int) -> None:
+        self.parameters_left += USUAL_PARAMETERS - parameters
+        if self.parameters_left < 0:
+            raise TooManyParameters
 
     def assign(self, variable: Variable, value: Value) -> None:
         self._trail.append((variable, self.variables[variable]))
@@ -60,6 +75,7 @@ class Builder:
 
     def meeting(self, variables: list[Variable]) -> Block:
         """A block that takes a result, then these variables."""
+        self.charge(len(variables))
         return Block([Param(), *[Param(variable.name) for variable in variables]])
 
     def enter(self, meeting: Block, variables: list[Variable]) -> Value:

@@ -21,6 +21,7 @@ from compiler.ir.context import Context, Names, Notes
 from compiler.ir.graph import arrange
 from compiler.ir.nodes import FALSE, NIL, ZERO, Block, Const, Function, Param, Value
 from compiler.lower import generators
+from compiler.lower.builder import TooManyParameters
 from compiler.lower.calls import Calls
 from compiler.lower.records import cursor, fixed_source
 
@@ -32,7 +33,14 @@ class _OpenLoop(NamedTuple):
 
 def lower(function: syntax.Function, context: Context, names: Names, to_box: tuple[str, ...] = ()) -> Function:
     """Translates a function. It begins by moving the globals `to_box`, which have plain values so far, to the heap."""
-    lowering = _Lowering(function, context, names)
+    try:
+        return _lower(_Lowering(function, context, names, uses_memory=False), function, to_box)
+    except TooManyParameters:
+        return _lower(_Lowering(function, context, names, uses_memory=True), function, to_box)
+
+
+def _lower(lowering: _Lowering, function: syntax.Function, to_box: tuple[str, ...]) -> Function:
+    context = lowering.context
     for name in to_box:
         lowering.emit(ops.SET_GLOBAL, [lowering.box(lowering.emit(ops.GET_GLOBAL, [], name))], name)
     if function.is_generator:
@@ -41,14 +49,15 @@ def lower(function: syntax.Function, context: Context, names: Names, to_box: tup
         lowering.result(lowering.expr(function.body), tail=True)
     else:
         lowering.expr(function.body, tail=True)
+    lowering.size_memory()
     result = Function(function.name, function.span, context, lowering.entry)
     arrange(result)
     return result
 
 
 class _Lowering(Calls):
-    def __init__(self, function: syntax.Function, context: Context, names: Names) -> None:
-        super().__init__(function, context, names)
+    def __init__(self, function: syntax.Function, context: Context, names: Names, uses_memory: bool) -> None:
+        super().__init__(function, context, names, uses_memory)
         self.loops: list[_OpenLoop] = []
         self.resumptions: dict[int, Block] = {}  # where a generator goes on from each state
         self.can_resume_here = True
@@ -151,7 +160,7 @@ class _Lowering(Calls):
         then = partial(self.with_variable, node.variable, value, node.then, tail)
         return self.choose(ops.NE, [value, NIL], then, partial(self.expr, node.otherwise, tail))
 
-    def loop(self, body: Expr, assigned: list[Variable], turn: Callable[[], Value], tail: bool) -> Value:
+    def loop(self, body: Expr, assigned: list[Variable], iteration: Callable[[], Value], tail: bool) -> Value:
         variables = [variable for variable in assigned if variable in self.variables and not variable.boxed]
         header, after = Block([Param(variable.name) for variable in variables]), self.meeting(variables)
 
@@ -162,14 +171,14 @@ class _Lowering(Calls):
         self.loops.append(_OpenLoop(None if tail else after, variables))
         could_resume = self.can_resume_here
         if could_resume and body in self.record.pausing:
-            # A loop may have only one way in, so a generator finishes its interrupted turn in a copy of the body.
-            turn()
+            # A loop may have only one way in, so a generator finishes its interrupted iteration in a copy of the body.
+            iteration()
             repeat()
             self.can_resume_here = False
         self.block = header
         for variable, param in zip(variables, header.params, strict=True):
             self.assign(variable, param)
-        turn()
+        iteration()
         repeat()
         self.can_resume_here = could_resume
         self.loops.pop()
@@ -195,11 +204,11 @@ class _Lowering(Calls):
         for variable, first in own.items():
             self.bind(variable, first)
 
-        def turn() -> Value:
+        def iteration() -> Value:
             item = generators.advance(self, self.holder(source), position, self.break_)
             return self.with_variable(node.variable, item, node.body)
 
-        result = self.loop(node.body, [*node.assigned, position], turn, tail)
+        result = self.loop(node.body, [*node.assigned, position], iteration, tail)
         for variable in own:
             self.unbind(variable)
         return result

@@ -2,9 +2,12 @@
 
 A variable is an SSA value, a field of the running closure, or a global. Any of these may hold a pointer to a box on
 the heap instead of the value: when its address is taken, or when a closure shares it and something assigns it.
+In a function whose SSA form would be too large, the assigned variables are elements of one tuple, its `memory`.
 """
 
 from __future__ import annotations
+
+from math import inf
 
 from compiler import layout
 from compiler.diagnostics import Site, brief
@@ -23,7 +26,7 @@ MOST_NOTED = 200  # variables, the innermost
 
 
 class Variables(Builder):
-    def __init__(self, function: syntax.Function, context: Context) -> None:
+    def __init__(self, function: syntax.Function, context: Context, uses_memory: bool) -> None:
         self.context = context
         self.is_main = function.name == syntax.MAIN
         self.record = Record(function)
@@ -34,13 +37,17 @@ class Variables(Builder):
         params = [Param(variable.name) for variable in function.params]
         self.entry = Block([*params, self.itself] if function.is_inner else params)
         super().__init__(self.entry, function.span)
+        self.positions: dict[Variable, int] = {}  # in `memory`
+        self.memory = Builder.emit(self, ops.ALLOCATE, []) if uses_memory else None
+        if uses_memory or context.notes or context.keeps_variables:  # debuggers and the course's count need SSA values
+            self.parameters_left = inf
         for variable, param in zip(function.params, params, strict=True):
             self.bind(variable, param)
         if function.itself:
             self.bind(function.itself, self.itself)
         for variable in function.captures:
             if variable.assigned and not variable.boxed:  # each call starts from the copy that was captured
-                self.variables[variable] = self.holder(variable)
+                self.keep(variable, self.holder(variable))
 
     def emit(self, op: Op, args: list[Value], detail: Detail = None, site: Site | None = None) -> Instr:
         if self.notes_scopes:
@@ -66,7 +73,10 @@ class Variables(Builder):
         }
         ways |= {variable: (value, ()) for variable, value in list(self.variables.items())[-MOST_NOTED:]}
         unbox = (layout.WORD - layout.POINTER_TAG,)
-        names = [ops.Name(v.name, offsets + unbox * v.boxed, v in self.parameters) for v, (_, offsets) in ways.items()]
+        names = [
+            ops.Name(v.name, offsets + unbox if v.boxed else offsets, v in self.parameters)
+            for v, (_, offsets) in ways.items()
+        ]
         super().emit(ops.KEEP, [value for value, _ in ways.values()], ops.Scope(names))
 
     def number(self, n: int) -> Const:
@@ -81,7 +91,19 @@ class Variables(Builder):
             self.set_aside(variable, held)
             self.in_fields.add(variable)
         else:
-            self.variables[variable] = held
+            self.keep(variable, held)
+
+    def keep(self, variable: Variable, value: Value) -> None:
+        if self.memory and variable.assigned and not variable.boxed:
+            position = self.number(self.positions.setdefault(variable, len(self.positions)))
+            self.emit(ops.STORE, [self.memory, position, value], Kinds.TUPLE)
+        else:
+            self.variables[variable] = value
+
+    def size_memory(self) -> None:
+        if self.memory:
+            self.memory.args = [ZERO] * len(self.positions)
+            self.memory.detail = ops.Shape(Kinds.TUPLE, len(self.memory.args))
 
     def unbind(self, variable: Variable) -> None:
         self.variables.pop(variable, None)
@@ -94,6 +116,8 @@ class Variables(Builder):
         """What a variable itself holds, which is its value or its box; or an operand that was set aside."""
         if isinstance(holder, Variable) and holder in self.variables:
             return self.variables[holder]
+        if self.memory and isinstance(holder, Variable) and holder in self.positions:
+            return self.emit(ops.LOAD, [self.memory, self.number(self.positions[holder])], Kinds.TUPLE)
         return self.emit(ops.FIELD, [self.itself], self.record.fields[holder])
 
     def place(self, node: syntax.Local | syntax.Global) -> Value:
@@ -130,6 +154,8 @@ class Variables(Builder):
     def update(self, variable: Variable, value: Value) -> None:
         if variable in self.variables:
             self.assign(variable, value)
+        elif variable in self.positions:
+            self.keep(variable, value)
         else:
             self.set_aside(variable, value)
 

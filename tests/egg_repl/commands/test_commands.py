@@ -200,7 +200,7 @@ def test_asm_shows_what_really_ran(session, monkeypatch):
         lines = [line.partition(";")[0].strip().replace("near ", "") for line in text.splitlines()]
         return "\n".join(line for line in lines if line and not line.startswith(("db ", "align ")))
 
-    listing = shown(session, "%asm sum")
+    listing = shown(session, "%asm --all sum")
     assert instructions(listing) in instructions(assembled[-1])
     assert re.search(r"cmp rdi, 1  ; nil +; 4 \| \(if \(= l nil\)", listing)
 
