@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import os
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from compiler.dialects import DEFAULT_DIALECT, DIALECTS, Dialect
+from egg_check.diagnose.locate.locator import Locator
+from egg_check.diagnose.samples import Sample
 from egg_check.diagnose.symptoms import evident_cause
 from egg_check.dialect_fit.inference import Inference, infer_dialect
 from egg_check.judge.verdicts import Examiner
@@ -47,6 +50,7 @@ class Comparison:
             self.student = StudentCompiler(self.project, settings, tick=tick)
             self._is_broken = False
             self._tracer: Tracer | None = None
+            self._locators: dict[Dialect, Locator] = {}
             stack.pop_all()
 
     def dialect(self, sessions: Dialect) -> Dialect:
@@ -66,7 +70,7 @@ class Comparison:
             self._built_from, self._is_broken = state, True
             raise
         old, self.student, self._built_from, self._is_broken = self.student, new, state, False
-        self._tracer = None
+        self._tracer, self._locators = None, {}
         old.close()
 
     @property
@@ -108,8 +112,9 @@ class Comparison:
             and not accepts(text, surely_known)
         ):
             raise Inexpressible(f"it goes beyond {surely_known.name}, and the compiler rejects it")
-        cause = evident_cause(ours, actual)
-        return Finding(kind, f"{self.project.name} differs", text, input_, ours=ours, actual=actual, cause=cause)
+        finding = Finding(kind, f"{self.project.name} differs", text, input_, ours=ours, actual=actual)
+        locator = self._locators.setdefault(dialect, Locator(self.student, dialect))
+        return replace(finding, cause=evident_cause(ours, actual), location=locator.locate(Sample(text, ours, input_)))
 
     def close(self) -> None:
         self.student.close()
