@@ -43,14 +43,14 @@ def parse_cell(
 def first_mistake(text: str, dialect: Dialect) -> Diagnostic | None:
     """None if the text parses as a program. It has no advice, which takes far longer to find than the mistake."""
     parsed = UnitParser(Source("program", text).whole(), Names(dialect))
-    return parsed.mistakes.all()[0].diagnostic if parsed.mistakes else next(iter(_type_errors(parsed)), None)
+    return parsed.mistakes.all()[0].diagnostic if parsed.mistakes else next(iter(type_errors(parsed)), None)
 
 
 def find_mistakes(span: Span, dialect: Dialect, is_cell: bool = False) -> list[Diagnostic]:
     """All that is wrong with a program or a cell, in the order of the text."""
     parsed = UnitParser(span, Names(dialect), is_cell)
     if not parsed.mistakes:
-        return _type_errors(parsed)
+        return type_errors(parsed)
     from compiler.hints import explain  # only errors need it
 
     with deep_recursion():
@@ -64,12 +64,13 @@ def accepted(parsed: UnitParser, schemes: Mapping[str, Term] | None = None, is_t
 
         with deep_recursion():
             raise CompileError(*next(explain(parsed)))
-    for error in _type_errors(parsed, schemes) if is_typed else ():
+    for error in type_errors(parsed, schemes) if is_typed else ():
         raise CompileError(*error)
     return parsed.unit
 
 
-def _type_errors(parsed: UnitParser, schemes: Mapping[str, Term] | None = None) -> list[Diagnostic]:
+def type_errors(parsed: UnitParser, schemes: Mapping[str, Term] | None = None) -> list[Diagnostic]:
+    """Those of a dialect that infers types. It leaves the schemes of the new globals in the unit."""
     if not parsed.dialect.infers_types:
         return []
     from compiler.inference import Inference

@@ -34,7 +34,7 @@ class Rules:
         self.rigid: list[Term] = []  # the variables of the claims being checked
         self.errors: dict[Span, Diagnostic] = {}
         self.failures = 0  # the same error counts each time that it is met
-        self.types: dict[Span, Term] = {}  # of each expression and each name that is bound
+        self.types: dict[int, Term] = {}  # of each expression and bound name, by where it starts, for an editor
         self.place: Span | None = None  # the expression last entered or left
 
     def fresh(self, span: Span, reason: str = "this") -> Term:
@@ -57,7 +57,7 @@ class Rules:
 
     def expr(self, node: Expr) -> Term:
         self.place = node.span
-        self.types[node.span] = found = self.rule(node)
+        self.types[node.span.start] = found = self.rule(node)
         self.place = node.span
         return found
 
@@ -74,7 +74,7 @@ class Rules:
             ):
                 return self.primitive(node, self.dialect.forms[node.name])
             case syntax.Apply():
-                self.types[node.name_span] = scheme = self.lookup(node.name, True) or anything(node.name_span)
+                self.types[node.name_span.start] = scheme = self.lookup(node.name, True) or anything(node.name_span)
                 return self.call(node, instantiate(scheme, self.level), node.name_span)
             case syntax.Call():
                 return self.call(node, self.expr(node.head), node.head.span)
@@ -107,7 +107,7 @@ class Rules:
     def bind(self, variable: Variable, scheme: Term) -> None:
         self.variables[variable] = scheme
         if variable.span:
-            self.types[variable.span] = scheme
+            self.types[variable.span.start] = scheme
 
     def binding(self, node: syntax.Local | syntax.Global | syntax.FunctionValue) -> Term:
         if isinstance(node, syntax.Local):

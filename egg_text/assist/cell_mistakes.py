@@ -14,8 +14,10 @@ from compiler.error_codes import ErrorCode
 from compiler.front import syntax
 from compiler.front.mistakes import MOST_REPORTED
 from compiler.front.names import Names
+from compiler.front.schemes import Term
 from compiler.front.units import UnitParser
 from compiler.hints import explain
+from compiler.parse import type_errors
 from compiler.source import Source, Span
 from egg_text.command_syntax import HELP_CALL, command_at
 from egg_text.dialect_files import beside
@@ -41,6 +43,7 @@ class _Reader:
         self.dialect = dialect
         self.functions: dict[str, syntax.Function] = {}
         self.globals = set(_EARLIER_VALUE.findall(self.source.text))
+        self.schemes: dict[str, Term] = {}
         self.has_loaded = False  # then any name may have been defined
         shapes = (function_shape(item, dialect) for item in FILE_SPLITTER.items(self.source))
         self.promised = {shape for shape in shapes if shape}
@@ -73,6 +76,8 @@ class _Reader:
             self.globals |= names.new_globals
             new = parsed.unit.functions
             notes = partial(check_definitions, new, self.functions, self.dialect, self.promised, self.globals)
+            yield from [] if parsed.mistakes or self.has_loaded else type_errors(parsed, self.schemes)
+            self.schemes |= parsed.unit.schemes
             for found in explain(parsed) if parsed.mistakes else notes():
                 if not (self.has_loaded and found.code in _UNKNOWN_NAMES):
                     yield found if parsed.mistakes else found._replace(code=ErrorCode.NOTE)

@@ -7,13 +7,17 @@ from typing import NamedTuple
 
 from compiler.front import types
 from compiler.front.names import Names
+from compiler.front.schemes import Printer
 from compiler.front.units import UnitParser
+from compiler.inference import Inference
 from compiler.source import Span
 from compiler.typecheck.by_place import types_by_place
 from compiler.typecheck.findings import Setting
 from egg_text.assist.help import describe, usage
 from egg_text.assist.whole_file import WholeFile
 from egg_text.splitting import FILE_SPLITTER
+
+LONGEST_TYPE = 200  # names
 
 
 class Explanation(NamedTuple):
@@ -29,6 +33,8 @@ def explain_at(file: WholeFile, offset: int) -> Explanation | None:
     if word.kind in ("form", "function") and (found := usage(name, known)):
         is_expression = word.kind == "form" and name != "define"
         result = _type_at(file, file.code.text.rfind("(", 0, span.start)) if is_expression else None
+        if word.kind == "function" and (scheme := _inferred_at(file, span.start, name)):
+            return Explanation(span, found[0], f"{found[1]}\nIts type is {scheme}.".strip())
         return Explanation(span, found[0], f"{found[1]}\nHere it gives {result}." if result else found[1])
     if word.kind == "global" and known.held_code(name) and (found := usage(name, known)):
         return Explanation(span, *found)
@@ -40,9 +46,21 @@ def explain_at(file: WholeFile, offset: int) -> Explanation | None:
     return Explanation(span, name, text.removeprefix(f"{name}\n")) if text else None
 
 
+def _inferred_at(file: WholeFile, start: int, function: str = "") -> str | None:
+    """A function's type depends on those that it uses, so the whole file must be well formed."""
+    parsed = UnitParser(file.code.whole(), Names(file.dialect), is_cell=True) if file.dialect.infers_types else None
+    if not parsed or parsed.mistakes:
+        return None
+    inferred = Inference(parsed.unit, file.dialect)
+    term = inferred.schemes.get(function) if function else inferred.rules.types.get(start)
+    return Printer(LONGEST_TYPE).type(term) if term else None
+
+
 def _type_at(file: WholeFile, start: int) -> str | None:
     """Unless it may be anything. Only the top-level form around it need be well formed."""
     dialect, known = file.dialect, file.definitions
+    if dialect.infers_types:
+        return _inferred_at(file, start)
     forms = chain((definition.whole for definition in file.symbols.definitions), FILE_SPLITTER.items(file.code))
     if not dialect.has_types or not (form := next((form for form in forms if form.start <= start < form.end), None)):
         return None

@@ -96,6 +96,6 @@ class WholeFile:
     def _is_typed(self, unit: syntax.Unit) -> bool:
         """A course that teaches types checks every program. In `egg`, one asks for it by annotating its functions."""
         if not self.dialect.has_strings:
-            return self.dialect.has_types
+            return self.dialect.has_types or self.dialect.infers_types
         functions = unit.functions.values()
         return bool(functions) and all(f.result or any(p.annotation for p in f.params) for f in functions)

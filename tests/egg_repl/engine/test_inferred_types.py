@@ -4,7 +4,11 @@ import pytest
 from pygments.token import Error, Keyword
 from support import command
 
+from compiler.dialects import DIALECTS
+from compiler.source import Source
 from egg_repl import Session
+from egg_text.assist.hovering import explain_at
+from egg_text.assist.whole_file import WholeFile
 from egg_text.lexer import SnekLexer
 
 
@@ -55,3 +59,14 @@ def test_the_editor_knows_claims():
         assert "on trust" in session.inspect("as", 0)
     kinds = {word: kind for _, kind, word in SnekLexer().get_tokens_unprocessed("(defn (f) (is (-> () int)) x)")}
     assert (kinds["is"], kinds["int"], Error in kinds.values()) == (Keyword, Keyword.Type, False)
+
+
+def test_an_editor_shows_types_and_type_errors():
+    def opened(text):
+        return WholeFile(Source("f.snek", text), DIALECTS["harlequin"])
+
+    text = "(defn (same x) x)\n(let (p (vec 1 (same true))) p)"
+    assert explain_at(opened(text), text.index("same true")).prose == "Its type is (-> (a) a)."
+    assert explain_at(opened(text), len(text) - 2).code == "p : (vec int bool)"
+    for text in ("(add1 true)", "(define b true)\n(add1 b)"):
+        assert opened(text).mistakes[-1].message == "Type Error: add1 needs int, found bool"
