@@ -10,7 +10,7 @@ from itertools import islice
 
 from egg_check.diagnose.faults import Fault
 from egg_check.dialect_fit.asking import settle
-from egg_check.fuzz.bench import Bench
+from egg_check.fuzz.bench import Bench, Results
 from egg_check.fuzz.calibration import Calibration
 from egg_check.fuzz.command import may_be_own_design
 from egg_check.fuzz.diagnosis import Diagnoser
@@ -121,11 +121,15 @@ class Explainer:
         check = self._check
         oracle = Oracle(Vocabulary(settle(check.dialect, check.student)), is_guess=may_be_own_design(check))
         bench = Bench(check.student, oracle, check.examiner.ignores_case)
+        bench.keeps_kind = oracle.is_guess
         calibration = Calibration(bench, check)
         if not calibration.simplest_fault() or oracle.idle_input:
             calibration.choose_spellings()
             calibration.one_word_fault()
             calibration.find_dispatcher()
+        if oracle.is_guess and bench.dispatcher:  # a compiler that gets these right has the dialect's own design
+            probes = [trial for trial in Directed(oracle).first() if "build" in trial.features]
+            bench.keeps_kind = bool(probes) and bench.run(bench.batch(probes)) != Results([], len(probes))
         return Diagnoser(bench, check.reference)
 
 

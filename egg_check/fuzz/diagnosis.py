@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from egg_check.diagnose.advice import ADVICE
 from egg_check.diagnose.causes import likely_causes
 from egg_check.diagnose.faults import Fault
 from egg_check.diagnose.locate.locator import Locator
@@ -61,7 +62,9 @@ class Diagnoser:
     def _guess(self, fault: Fault) -> Cause:
         cause = likely_causes(fault, self.oracle.dialect)[0]
         is_guess = not (cause.is_specific or fault.is_in_build)
-        if is_guess and fault.trial.tokens > TELLING_TOKENS:  # among so many features, none stands out
+        if (
+            cause.key in ADVICE and is_guess and fault.trial.tokens > TELLING_TOKENS
+        ):  # among so many features, none stands out
             return Cause(f"large {len(self._earlier)}", "")
         sentence = f"{cause.sentence} (with -tc)" if fault.trial.types else cause.sentence
         return cause._replace(sentence=f"{sentence} (a guess)" if is_guess else sentence)

@@ -10,16 +10,18 @@ from contextlib import suppress
 
 from compiler.dialects import Form
 from egg_check.generate.shrinker import weight
-from egg_check.generate.trees import Forms, Tree, parse, substitute
+from egg_check.generate.trees import Forms, Tree, defined_name, head, parse, substitute, walk
 from egg_check.generate.vocabulary import Lacks
 from egg_check.model.interpreter import Interpreter
-from egg_check.model.values import Fails, Items, NoAnswer, Value
+from egg_check.model.values import Fails, Items, NoAnswer, Scope, Value
 from egg_check.oracle.answers import Oracle, input_value
 from egg_check.oracle.trials import Trial
 
 MOST_STEPS = 100_000
 MOST_VALUES = 30  # in the operands of one
 EACH_END = 25  # of the uses of one word, so many of the first and of the last are kept
+_SAME = "giveback"
+_IDENTITY = ("fun", (_SAME, "x"), "x")
 
 
 def excerpts(oracle: Oracle, trial: Trial) -> list[Forms]:
@@ -27,10 +29,9 @@ def excerpts(oracle: Oracle, trial: Trial) -> list[Forms]:
     run = _Run(oracle, trial)
     with suppress(Fails, NoAnswer):
         run.run_program(trial.forms)
-    found: list[Forms] = []
-    for word, uses in run.uses.items():
-        definitions = trial.forms[:-1] if word in run.functions else ()
-        found += ((*definitions, use) for use in dict.fromkeys([*uses][:EACH_END] + [*uses][-EACH_END:]))
+    definitions = (*trial.forms[:-1], _IDENTITY)
+    ends = (dict.fromkeys([*uses][:EACH_END] + [*uses][-EACH_END:]) for uses in run.uses.values())
+    found = [(*_needed(definitions, use), use) for uses in ends for use in uses]
     if "input" in trial.features:  # without it, smaller programs can share builds
         literal = trial.input or oracle.dialect.default_input
         found.append(substitute(trial.forms, {"input": parse(literal)[0]}))
@@ -38,11 +39,25 @@ def excerpts(oracle: Oracle, trial: Trial) -> list[Forms]:
     return sorted((forms for forms in found if weight(forms) <= limit), key=weight)
 
 
+def _needed(definitions: Forms, use: Tree) -> Forms:
+    reached = [use]
+    for part in reached:
+        words = {word for word in walk(part) if isinstance(word, str)}
+        reached += [form for form in definitions if defined_name(form) in words and form not in reached]
+    return tuple(form for form in definitions if form in reached)
+
+
 class _Run(Interpreter):
     def __init__(self, oracle: Oracle, trial: Trial) -> None:
         super().__init__(oracle.dialect, input_value(trial.input, oracle.dialect), MOST_STEPS)
         self._vocabulary, self._room = oracle.vocabulary, 0
+        self._calls: list[bool] = []  # which of the latest operands were calls
         self.uses: dict[Tree, dict[Tree, None]] = {}
+
+    def operands(self, forms: Forms, scope: Scope, of: Form | None = None) -> list[Value]:
+        values = super().operands(forms, scope, of)
+        self._calls = [isinstance(form, tuple) and head(form) in self.functions for form in forms]
+        return values
 
     def operate(self, form: Form, written: Sequence[Value]) -> Value:
         self._record(form.name, written)
@@ -56,8 +71,10 @@ class _Run(Interpreter):
     def _record(self, word: Tree, values: Sequence[Value]) -> None:
         self._room = MOST_VALUES
         with suppress(Lacks):
-            use = word, *(self._vocabulary.spell(self._literal(value)) for value in values)
-            self.uses.setdefault(word, {})[use] = None
+            literals = [self._vocabulary.spell(self._literal(value)) for value in values]
+            # A call may lose a value that waits for it, so there is a second version in which calls stay calls.
+            called = [(_SAME, each) if is_call else each for each, is_call in zip(literals, self._calls, strict=False)]
+            self.uses.setdefault(word, {}).update({(word, *literals): None, (word, *called): None})
 
     def _literal(self, value: Value) -> Tree:
         self._room -= 1

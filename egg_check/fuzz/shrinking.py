@@ -56,7 +56,7 @@ class Shrinking:
             return False
         if fault.kind in ENDLESS and current.kind not in ENDLESS:
             return False
-        if self.bench.oracle.is_guess and "build" in fault.trial.features and fault.kind != current.kind:
+        if self.bench.keeps_kind and "build" in fault.trial.features and fault.kind != current.kind:
             return False
         starts_to_fail = current.trial.wanted.ending == "value" != fault.trial.wanted.ending and not fault.is_in_build
         return (fault.symptom == current.symptom and not starts_to_fail) or not (
