@@ -19,6 +19,7 @@ from egg_check.student import archives
 
 METADATA = "submission_metadata.yml"
 METADATA_BYTES = 256 << 20  # it holds the results of every earlier attempt
+SAME_NAME = "another submission has the same name"
 _CANVAS = re.compile(r"(?P<name>[^\W\d][^_]*(?:_[^\W\d][^_]*)*?)_(?P<late>LATE_|late_)?(?P<id>\d+)_\d{3,}_.+")
 _ASSIGNMENT = re.compile(
     r"adder|boa|cobra|diamondback|egg-?eater|forest-?flame|fer-?de-?lance|gardener|harlequin|snek|compiler"
@@ -53,9 +54,7 @@ def read_roster(paths: Sequence[str]) -> list[Submission]:
     found = [each if each.name else replace(each, name=next(plain)) for each in found]
     names = [each.name for each in found]
     return [
-        replace(each, name=name, remark=each.remark or "another submission has the same name")
-        if names.count(each.name) > 1
-        else each
+        replace(each, name=name, remark=each.remark or SAME_NAME) if names.count(each.name) > 1 else each
         for each, name in zip(found, _numbered(names), strict=True)
     ]
 
@@ -141,11 +140,19 @@ def _from_canvas(found: list[Submission]) -> Iterator[Submission]:
     """Canvas writes lastfirst_LATE_userid_fileid_name.zip. A student's report beside their archive is no submission."""
     matches = [None if each.name else _CANVAS.fullmatch(each.inside or each.path.name) for each in found]
     covered = {match["id"] for match in matches if match and archives.SUFFIX.search(match[0])}
+    kept = []
     for each, match in zip(found, matches, strict=True):
+        is_folder = not each.inside and each.path.is_dir()
+        if not match or is_folder or archives.SUFFIX.search(match[0]) or match["id"] not in covered:
+            kept.append((each, match))
+            covered.add(match["id"] if match else "")
+    names = [match["name"] for _, match in kept if match]
+    for each, match in kept:
         if not match:
             yield each
-        elif archives.SUFFIX.search(match[0]) or match["id"] not in covered or (not each.inside and each.path.is_dir()):
-            covered.add(match["id"])
+        elif names.count(match["name"]) > 1:  # two students, two attempts, or not Canvas after all
+            yield replace(each, name=archives.SUFFIX.sub("", match[0]), student_id=match["id"], remark=SAME_NAME)
+        else:
             remark = "handed in late" if match["late"] else ""
             yield replace(each, name=match["name"], student_id=match["id"], remark=remark)
 

@@ -69,8 +69,14 @@ class Check:
     @cached_property
     def student(self) -> StudentCompiler:
         """It is built when first asked for, which must be on the main thread."""
-        self.progress.show("building the compiler")
-        student = self._cleanup.enter_context(closing(StudentCompiler(self.project, self.settings, self.programs)))
+
+        def tick() -> None:
+            if "student" not in vars(self):
+                self.progress.show("building the compiler")
+
+        tick()
+        student = StudentCompiler(self.project, self.settings, self.programs, tick)
+        self._cleanup.callback(student.close)
         self._cleanup.callback(self.reference.stop)
         for note in [f"building with {student.recipe.description}, in a copy of the project", *student.notes]:
             self.note(note)

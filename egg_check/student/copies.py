@@ -18,6 +18,7 @@ from egg_check.suites.reading import PROJECT_FILES, TEST_FOLDERS
 
 COPIED_FILES = 20_000
 COPIED_BYTES = 1 << 30
+BUILD_FILE_BYTES = 1 << 20
 CARGO_SECONDS = 600  # for the first build, in which cargo may fetch and compile the dependencies
 _INHERITED = (".cargo", *cargo.TOOLCHAIN_FILES)  # cargo looks for these in every folder above
 _BUILT = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"!<arch>")  # how compiled files begin
@@ -197,7 +198,8 @@ def edit_build_files(copy: Path, edit: Callable[[str], str]) -> bool:
 def _build_files(project: Path) -> list[Path]:
     named = [project / name for name in (*PROJECT_FILES, ".cargo/config.toml", ".cargo/config", *_INHERITED)]
     files = [*named, *sorted(project.glob("*.mk")), *sorted(project.glob("*.sh"))]
-    return [file for file in files if os.path.isfile(file) and os.access(file, os.R_OK)]
+    readable = (file for file in files if os.path.isfile(file) and os.access(file, os.R_OK))
+    return [file for file in readable if file.stat().st_size < BUILD_FILE_BYTES]
 
 
 def _rename(project: Path, old: Path, new: Path) -> None:

@@ -25,7 +25,7 @@ def opened(path: Path, inside: str = "") -> Iterator[Original]:
         raise CannotRun(f"there is no {path}")
     if not (path.is_dir() or archives.is_archive(path)):
         raise CannotRun(f"{path} is neither a folder, a zip file nor a tar file")
-    top, place = path.resolve(), Path(os.path.abspath(path))
+    top = place = path.resolve()
     with ExitStack() as stack:
         for _ in range(DEEPEST_ARCHIVE + 1):
             if top.is_file():

@@ -69,7 +69,12 @@ class Workshop:
         self._readable += copier.linked
         folder = top / original.project.relative_to(original.top)
         self.target: Path = cargo.target_folder(top, folder)
-        if built_earlier and built_earlier.is_dir() and not os.path.lexists(self.target):
+        if (
+            built_earlier
+            and built_earlier.is_dir()
+            and not built_earlier.is_symlink()
+            and not os.path.lexists(self.target)
+        ):
             shutil.copytree(built_earlier, self.target, symlinks=True)
         cargo.prepare(top, folder)
         if self._mechanism:

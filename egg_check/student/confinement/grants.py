@@ -84,6 +84,10 @@ def _is_virtual_environment(prefix: Path) -> bool:
 
 def _crates(place: Path) -> Iterator[Path]:
     yield from (cargo.rustup_home(), *(cargo.home() / name for name in ("bin", "git")))
+    yield from cargo.rustup_home().glob("toolchains/*")  # which may be links
+    for file in cargo.config_files(cargo.home()):  # one above a project might be the student's own
+        patches = cargo.read_table(file, "patch", "crates-io").values()
+        yield from (cargo.home().parent / patch["path"] for patch in map(cargo.table_in, patches) if "path" in patch)
     for file in cargo.inherited_configs(place):
         if cargo.read_table(file):
             yield file

@@ -47,10 +47,12 @@ def test_canvas(tmp_path, given):
     shutil.make_archive(tmp_path / "submissions", "zip", write(tmp_path / "submissions", files))
     suite = write_suite(tmp_path / "suite", one=("ok", "1\n; run: echo 1", "1"))
     rows, _, _ = marks_of(suite, *sorted(tmp_path.glob(given)))
-    assert [(name, row["one"], row["student id"], row["to review"]) for name, row in rows.items()] == [
-        ("leeann", "pass", "'101", ""),
-        ("o'neilbob", "pass", "'102", "handed in late"),
-        ("wucy", "not-run", "'103", ""),
+    assert [
+        (name, row["one"], row["student id"], "handed in late" in row["to review"]) for name, row in rows.items()
+    ] == [
+        ("leeann", "pass", "'101", False),
+        ("o'neilbob", "pass", "'102", True),
+        ("wucy", "not-run", "'103", False),
     ]
 
 
@@ -61,6 +63,7 @@ def test_canvas(tmp_path, given):
         (["x-submissions/x-ann/f"], "x-submissions/*", ["ann"]),
         (["c/week-two-ann/.git/f", "c/week-two-bob-k/.git/f"], "c/*", ["ann", "bob-k"]),
         (["c/egg-eater-ann-main.zip", "c/egg-eater-amy-main.zip"], "c/*", ["amy", "ann"]),
+        (["c/pa_4_101_ann.zip", "c/pa_4_102_bob.zip"], "c/*", ["pa_4_101_ann", "pa_4_102_bob"]),
         (["c/ann-lee/f", "c/ann-wu/f"], "c/*", ["ann-lee", "ann-wu"]),
         (["c/cobra-1/f", "c/cobra-2/f"], "c/*", ["cobra-1", "cobra-2"]),
         (["c/ann/f", "c/ann.tar.gz", "c/ann (2)/f"], "c/*", ["ann", "ann (2)", "ann (3)"]),
