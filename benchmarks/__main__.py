@@ -18,18 +18,28 @@ from benchmarks.chart import chart
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
 PEERS_STACK = 1 << 30  # bytes, for their deep recursion
-REPORTS = {"latency": latency.report, "failures": failures.report, "runtime": services.report, "passes": passes.report}
-REPORTS["editing"] = editing.report
-FOLDERS = {"speed": "programs", "closures": "closures"}
+REPORTS = {
+    "latency": latency.report,
+    "builds": latency.builds,
+    "failures": failures.report,
+    "editing": editing.report,
+    "runtime": services.report,
+    "passes": passes.report,
+}
+FOLDERS = {"held-aside": "held_aside", "everyday": "everyday", "speed": "programs", "closures": "closures"}
 SECTIONS = [*FOLDERS, *REPORTS]
 
 
+def processor() -> str:
+    names = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
+    return f"{names[0]}, {cpu_count()} cores"
+
+
 def machine() -> str:
-    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
     tools = {"nasm": "nasm -v", "ld": "ld -v", "gcc": "gcc -dumpfullversion"}
     tools |= {"Chez Scheme": "chezscheme --version", "OCaml": "ocamlopt -version"}
     versions = [f"{name} {re.findall(r'[0-9][0-9.]+', getoutput(command))[0]}" for name, command in tools.items()]
-    return f"{processor[0]}, {cpu_count()} cores, Linux; Python {platform.python_version()}, {', '.join(versions)}."
+    return f"Linux; Python {platform.python_version()}, {', '.join(versions)}."
 
 
 def main() -> None:
@@ -37,6 +47,7 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--rounds", type=int, default=5, help="how often each program runs")
     parser.add_argument("--write", action="store_true", help="put the figures in docs/performance.md")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the peers' executables here, for later runs")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
@@ -47,11 +58,15 @@ def main() -> None:
     for section in ["machine", *(options.sections or SECTIONS)]:
         with tempfile.TemporaryDirectory() as scratch:
             if section in FOLDERS:
-                text = speed.report(rows := speed.measure(Path(scratch), options.rounds, FOLDERS[section]))
+                text = speed.report(
+                    rows := speed.measure(options.keep or Path(scratch), options.rounds, FOLDERS[section])
+                )
                 if options.write and section == "speed":
                     (DOCS / "images/speed.svg").write_text(chart({n: r["egg"] / r["best"] for n, r in rows.items()}))
             else:
                 text = machine() if section == "machine" else REPORTS[section](Path(scratch), options.rounds)
+        if section != "machine":
+            text += f"\n\nMeasured on {processor()}, with `--rounds {options.rounds}`."
         print(text, end="\n\n", flush=True)
         if options.write:
             page = DOCS / "performance.md"

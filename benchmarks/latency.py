@@ -20,12 +20,16 @@ from egg_repl import Session
 from egg_repl.cli.subcommands.kernel import NAME, install
 
 CELL_ROUNDS = 200
+_HEADER = ["Case", "Egg Eater", "Yardstick", "Ratio", "Target"]
 _EXIT = "global _start\n_start:\n    mov eax, 60\n    xor edi, edi\n    syscall\n"
 
 
 def report(scratch: Path, rounds: int) -> str:
-    rows = [*_cells(scratch), _prompt(scratch, rounds), *_builds(scratch, rounds)]
-    return table(["Case", "Egg Eater", "Yardstick", "Ratio", "Target"], rows)
+    return table(_HEADER, [*_cells(scratch), _prompt(scratch, rounds)])
+
+
+def builds(scratch: Path, rounds: int) -> str:
+    return table(_HEADER, _builds(scratch, rounds))
 
 
 def _row(case: str, ours: float, theirs: float, target: float, show: Callable[[float], str] = ms) -> list[str]:
@@ -80,9 +84,9 @@ def _cells(scratch: Path) -> Iterator[list[str]]:
             "ipython": _kernel("python3", "1 + 2", stack),
         }
         t = in_turn({name: seconds_of(trial) for name, trial in trials.items()}, CELL_ROUNDS, median)
-    yield _row("`(+ 1 2)` in a warm session, over the floor", t["sum"], t["floor"], 1.3)
+    yield _row("`(+ 1 2)` in a warm session, over the floor", t["sum"], t["floor"], 1.2)
     yield _row("the same in Jupyter, over the floor and an IPython cell", t["kernel"], t["floor"] + t["ipython"], 1.5)
-    yield _row("defining and calling a 30-line function, over the floor", t["function"], t["floor"], 2.5)
+    yield _row("defining and calling a 30-line function, over the floor", t["function"], t["floor"], 1.8)
     yield _row("reading a million-node global beside 1,000 functions, over `(+ 1 2)`", t["global"], t["sum"], 1.5)
     yield _row("calling one of 1,000 stored closures, over `(+ 1 2)`", t["closure"], t["sum"], 1.5)
 

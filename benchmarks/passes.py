@@ -20,7 +20,7 @@ VARIANTS["all (`-O0`)"] = Options(optimise=False)
 def report(scratch: Path, rounds: int) -> str:
     toolchain = Toolchain()
     slowdowns: dict[str, dict[str, float]] = {variant: {} for variant in VARIANTS}
-    for program in [*programs(), *programs("closures")]:
+    for program in [each for folder in ("programs", "everyday", "closures", "generators") for each in programs(folder)]:
         source = Source(program.name, program.text)
         texts = {
             variant: compile_program(source, DEFAULT_DIALECT, options).assembly()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Mapping
 from functools import partial
@@ -59,7 +60,11 @@ def build_peers(text: str, stem: Path) -> dict[str, Command]:
 
 
 def build_all(text: str, stem: Path) -> dict[str, Command]:
-    return {"egg": build_egg(text, stem), **build_peers(text, stem)}
+    """The peers are built only if the folder does not have them for this text."""
+    record = stem.with_suffix(".json")
+    if not record.exists() or json.loads(record.read_text())["text"] != text:
+        record.write_text(json.dumps({"text": text, "peers": build_peers(text, stem)}, default=str))
+    return {"egg": build_egg(text, stem), **json.loads(record.read_text())["peers"]}
 
 
 def race(commands: Mapping[str, Command], argument: str, rounds: int) -> dict[str, float]:

@@ -5,24 +5,34 @@ from __future__ import annotations
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from benchmarks.measure import Command, in_turn, ms, run, table
+from benchmarks.measure import ms, table
 from benchmarks.peers import PEERS, Benchmark, build_all, programs, race
 from compiler.source import Source
 from egg_repl import Session
 from egg_repl.commands import SPLITTER
 
 Row = dict[str, float]
+CLOSE = 1.3  # a peer that is slower than this, over the fastest, runs only once
 SHORTEST = 1e-3  # seconds; less cannot be told from the time to start
 
 
 def measure(scratch: Path, rounds: int, folder: str) -> dict[str, Row]:
+    (scratch := scratch.resolve()).mkdir(exist_ok=True)
     empty = build_all("input", scratch / "empty")
     rows, startups = {}, []
     for program in programs(folder):
-        startups.append(race(empty, "0", 2))  # all along, so that one slow spell cannot inflate what is subtracted
+        startups.append(race(empty, "0", 1))  # all along, so that one slow spell cannot inflate what is subtracted
         commands = build_all(program.text, scratch / program.name)
-        rows[program.name] = race(commands, program.input, rounds)
-        rows[program.name]["cell over build"] = _cell_over_build(program, commands["egg"], startups[-1]["egg"], rounds)
+        rows[program.name] = times = race(commands, program.input, 1)
+        fastest = min(times[peer] - startups[-1][peer] for peer in PEERS if peer in times)
+        close = {
+            who: commands[who] for who in times if who == "egg" or times[who] - startups[-1][who] <= CLOSE * fastest
+        }
+        for who, seconds in race(close, program.input, rounds - 1).items() if rounds > 1 else ():
+            times[who] = min(times[who], seconds)
+        times["cell over build"] = _in_a_cell(program, rounds // 2 or 1) / max(
+            times["egg"] - startups[-1]["egg"], SHORTEST
+        )
     for row in rows.values():
         for who in empty.keys() & row.keys():
             row[who] = max(row[who] - min(startup[who] for startup in startups), SHORTEST)
@@ -30,7 +40,7 @@ def measure(scratch: Path, rounds: int, folder: str) -> dict[str, Row]:
     return rows
 
 
-def _cell_over_build(program: Benchmark, executable: Command, startup: float, rounds: int) -> float:
+def _in_a_cell(program: Benchmark, rounds: int) -> float:
     *functions, main = [item.text for item in SPLITTER.items(Source(program.name, program.text))]
     with Session(input=program.input) as session:
         for function in functions:
@@ -41,8 +51,7 @@ def _cell_over_build(program: Benchmark, executable: Command, startup: float, ro
             assert result.timing and not result.error, result.error
             return result.timing.run
 
-        times = in_turn({"cell": cell, "build": lambda: run([*executable, program.input]).seconds - startup}, rounds)
-    return times["cell"] / times["build"]
+        return min(cell() for _ in range(rounds))
 
 
 def report(rows: dict[str, Row]) -> str:

@@ -81,7 +81,7 @@ def ocaml(e: Form, env: dict[str, bool], loop: str, fresh: Callable[[], str]) ->
         body = ["let", rest, args[1]] if rest else args[1]
         is_set = name in translate.assigned(body)
         inner = ocaml(body, env | {name: is_set}, loop, fresh)
-        return f"(let v_{mangle(name)} = {'ref @@ Obj.repr ' * is_set}{part(value)} in {inner})"
+        return f"(let v_{mangle(name)} = {'ref @@ Obj.repr ' if is_set else ''}{part(value)} in {inner})"
     if head == "fn":
         return f"(cast (fun {ocaml_function(args[0], args[1], env, '->', fresh)}) : int)"
     if head == "set!":

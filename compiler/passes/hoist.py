@@ -14,7 +14,7 @@ from compiler.analysis.memory import Writes, may_change, reads_memory, writes_in
 from compiler.ir import ops
 from compiler.ir.edit import Replacements, preheader
 from compiler.ir.graph import arrange
-from compiler.ir.nodes import Block, Const, Function, Instr, Param, Purity, Value
+from compiler.ir.nodes import Block, Function, Instr, Param, Purity, Value
 
 
 def hoist(function: Function) -> bool:
@@ -41,7 +41,9 @@ def _fixed(header: Block, writes: Writes) -> dict[Instr, None]:
     for instr in header.instrs:
         is_repeatable = instr.purity is Purity.PURE or instr.op is ops.CHECK or not instr.op.has_effect
         is_stale = instr.op is ops.ALLOCATE or (reads_memory(instr) and may_change(writes, instr))
-        if (is_repeatable and not is_stale and changing.isdisjoint(instr.args)) or _passes_later(instr, header):
+        if (is_repeatable and not is_stale and changing.isdisjoint(instr.args)) or _passes_later(
+            instr, header, changing
+        ):
             fixed[instr] = None
         elif instr.op.has_effect or instr.site:
             break
@@ -50,13 +52,14 @@ def _fixed(header: Block, writes: Writes) -> dict[Instr, None]:
     return fixed
 
 
-def _passes_later(instr: Instr, header: Block) -> bool:
-    """Whether this is a check of a variable's kind that can fail only in the first iteration."""
+def _passes_later(instr: Instr, header: Block, changing: set[Value]) -> bool:
+    """Whether this is a check of a value's kind that can fail only in the first iteration."""
     if instr.op is not ops.CHECK or instr.condition.name != "is":
         return False
-    checked, *shown = instr.args
-    if not isinstance(checked, Param) or checked not in header.params or not all(isinstance(v, Const) for v in shown):
+    if any(arg in changing and arg not in header.params for arg in instr.args):
         return False
+    if not isinstance(checked := instr.args[0], Param) or checked not in header.params:
+        return True  # only the other operand changes, which a failure shows: as in (= i input)
     position = header.params.index(checked)
     jumps = [pred.exit for pred in header.preds if pred.index >= header.index]
     return all(jump.types and not jump.types[position].kinds & ~instr.condition.operand for jump in jumps)

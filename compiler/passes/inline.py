@@ -20,6 +20,7 @@ from compiler.ir.graph import arrange
 from compiler.ir.nodes import Function, Instr, Value, shape_of
 
 # Sizes are in instructions. Larger limits cost compile time, and gained nothing on `benchmarks/programs`.
+ACCESSOR = 4
 SMALL = 14
 SMALL_IN_LOOP = 80
 GROWTH = 300
@@ -107,7 +108,8 @@ class Inliner:
         if callee.name in origin.functions:
             return False
         if not origin.repeats and function.name == MAIN:
-            return False  # it runs once, and a call lets cells share the callee's compiled code
+            # It runs once, and a call lets cells share the callee's code. But tuples would escape to accessors.
+            return bool(function.loops) and cost <= ACCESSOR and not _calls(callee)
         repeats, calls = origin.repeats or _closes_loop(function, call, callee), _calls(callee)
         if not repeats and (cost > SMALL or (calls and len(origin.functions) > DEEPEST)):
             return False

@@ -72,6 +72,8 @@ class _VectorLoop:
                 half = self.guards.number(self.guards.dialect.largest // 2)
                 self.guards.make_room(ops.ADD, (first, first), (Const(-half), half))
         self.write_body()
+        if not self.totals and not self.strides.accesses:
+            raise Impossible  # it only counts until a test holds, which is likely to be too soon for the guards to pay
 
     def register(self, value: Value, may_be_part: bool = False) -> Register:
         if value in self.parts and not may_be_part:
