@@ -17,10 +17,6 @@ from compiler.front.units import UnitParser
 MOST_ADVISED = 5
 
 
-def check_program(main: Function, functions: Functions, dialect: Dialect) -> None:
-    reachable(main, functions, (), dialect, functions.values())
-
-
 def check_definitions(
     new: Functions, functions: Functions, dialect: Dialect, promised: Promised, globals_: Collection[str] = ()
 ) -> list[Diagnostic]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from compiler import primitives
 from compiler.cache import Compiler
-from compiler.call_graph import check_program, reachable
+from compiler.call_graph import reachable
 from compiler.dialects import Dialect, Form
 from compiler.front import syntax
 from compiler.ir.context import Context
@@ -54,7 +54,6 @@ def compile_program(source: Source, dialect: Dialect, options: Options, heap_wor
     with deep_recursion():
         unit = parse_program(source.whole(), dialect)
         assert unit.main
-        check_program(unit.main, unit.functions, dialect)
         job = Job(unit.main, unit.functions)
         reached = reachable(unit.main, unit.functions, (), dialect)
         context = context_for(job, reached, Context(dialect, keeps_variables=keeps_variables))

@@ -61,13 +61,14 @@ class WholeProgram:
 
     def require_types(self) -> None:
         """With an input that is no value the program cannot start, and says so itself."""
-        from compiler.typecheck import require_types
+        from compiler.typecheck import check_program
 
         try:
             word = None if self.input is None else parse_input(self.input, self.dialect)
         except CompileError:
             return
-        require_types(self.source, self.dialect, word)
+        for error in check_program(self.source, self.dialect, word).errors:
+            raise CompileError(*error)
 
     def compile(self, notes: int = Notes.NONE) -> Program:
         return compile_program(self.source, self.dialect, Options(self.optimise, notes=notes), self.heap_words)

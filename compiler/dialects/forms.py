@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeVar
 
 from compiler import primitives as p
 from compiler.primitives import Primitive
+from compiler.reader import Tree
 
-Body = int | str | tuple["Body", ...]  # a definition: see definitions.py
+Body = Tree  # a definition: see definitions.py
 T = TypeVar("T")
 
 

@@ -211,7 +211,7 @@ class DialectFile:
             claims.remove((ASSIGN, form.usage))
         claims += [(word, word) for word in dialect.synonyms]
         owners = dict.fromkeys([*fixed, *NEVER_FREE], "")
-        for word, key in claims + [(dialect.nil, "nil")] * dialect.has_nil:
+        for word, key in claims + ([(dialect.nil, "nil")] if dialect.has_nil else []):
             if word in owners:
                 hint = "choose another name" + (f', or free this one with remove = ["{word}"]' if word in fixed else "")
                 self.reject(key, f"uses {brief(word)}, which has a meaning already", hint)
@@ -237,7 +237,8 @@ def _misplaced(key: str, rules: Collection[str]) -> str:
     """TOML gives a line to the table above it, which surprises people who add one at the end."""
     if key in KEYS:
         return f"move {key} to the top of the file, above the first [table]"
-    homes = [name for name, keys in _SECTIONS.items() if key in keys and keys is not rules] + ["forms"] * ("(" in key)
+    homes = [name for name, keys in _SECTIONS.items() if key in keys and keys is not rules]
+    homes += ["forms"] if "(" in key else []
     return f"it belongs under [{homes[0]}]" if homes and rules else ""
 
 

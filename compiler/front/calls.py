@@ -8,17 +8,16 @@ from compiler.diagnostics import brief, plural
 from compiler.dialects import Dialect, Form
 from compiler.error_codes import ErrorCode
 from compiler.front.mistakes import Mistake
-from compiler.front.syntax import Apply, Function, Variable
+from compiler.front.syntax import Apply, Function
 from compiler.source import Span
 
 Functions = Mapping[str, Function]
 
 
-def signature(function: Function) -> str:
-    def written(param: Variable) -> str:
-        return f"({param.name} : {param.annotation.span.text})" if param.annotation else param.name
-
-    header = f"({' '.join([function.name, *map(written, function.params)])})"
+def signature(function: Function, name: str = "") -> str:
+    """`name` is that of a variable that holds the function."""
+    params = [f"({p.name} : {p.annotation.span.text})" if p.annotation else p.name for p in function.params]
+    header = f"({' '.join([name or function.name, *params])})"
     return f"{header} -> {function.result.span.text}" if function.result else header
 
 

@@ -235,20 +235,20 @@ class ExpressionParser:
     ) -> syntax.Closure:
         """<expr> := (fn (<name>*) <expr>) | (defn (<name> <name>*) <expr>) | (generator <expr>)"""
         scope, name, is_generator = self.names.scope, f"{label}#{next(self.serials)}", params is None
-        with scope.function(is_generator) as frame:
+        with scope.function(is_generator) as opened:
             itself = scope.bind(self.new_variable(own_name)) if own_name else None
             function = syntax.Function(
-                form.span, name, self.parameters(form, params or []), self.expr(body), frame.uses
+                form.span, name, self.parameters(form, params or []), self.expr(body), opened.uses
             )
         function.is_inner, function.is_generator = True, is_generator
-        function.captures, function.itself = list(frame.captures), itself
+        function.captures, function.itself = list(opened.captures), itself
         self.names.uses.inner.append(function)
         self.names.uses.kinds |= Kinds.GENERATOR if is_generator else Kinds.FUNCTION
         return syntax.Closure(form.span, function)
 
     def yield_(self, form: List, value: SExpr) -> Expr:
         """<expr> := (yield <expr>)"""
-        if not self.names.scope.frame.is_generator:
+        if not self.names.scope.current.is_generator:
             hint = "write it in the body of a (generator ...), with no fn in between"
             self.mistakes.add(
                 Mistake(ErrorCode.MISPLACED_YIELD, "Invalid yield: it is outside every generator", form.span, hint)

@@ -48,7 +48,7 @@ class Names:
 
     @property
     def uses(self) -> syntax.Uses:
-        return self.scope.frames[-1].uses
+        return self.scope.current.uses
 
     @cached_property
     def promised_names(self) -> set[str]:
@@ -103,7 +103,7 @@ class Names:
     def _find(self, name: str, form: SExpr) -> syntax.Local | syntax.Global | None:
         if variable := self.scope.use(name):
             return syntax.Local(form.span, variable)
-        runs_later = self.in_fun or len(self.scope.frames) > 1
+        runs_later = self.in_fun or len(self.scope.functions) > 1
         if name in self.old_globals or name in (self.new_globals if runs_later else self.defined_above):
             self.uses.globals.append(node := syntax.Global(form.span, name))
             return node

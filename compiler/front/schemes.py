@@ -129,10 +129,10 @@ def parse_claim(form: List, pair: str) -> Claim:
 class Printer:
     """Names variables a, b, c as it meets them, alike in all the types of one message."""
 
-    def __init__(self, room: int = LARGEST) -> None:
-        self.room = room  # names in one type; what is past them is written as ...
+    def __init__(self, most_names: int = LARGEST) -> None:
+        self.most_names = most_names  # names in one type; what is past them is written as ...
         self.names: dict[Term, str] = {}
-        self._unused = (f"{letter}{turn or ''}" for turn in count() for letter in ascii_lowercase)
+        self._unused = (f"{letter}{suffix or ''}" for suffix in count() for letter in ascii_lowercase)
         self._reserved: set[str] = set()
 
     def keep_names(self, variables: Sequence[Term]) -> None:
@@ -148,17 +148,17 @@ class Printer:
     def type(self, term: Term) -> str:
         pieces: list[str] = []
         waiting: list[Term | str] = [term]
-        room = self.room
+        most_names = self.most_names
         while waiting:
             if isinstance(top := waiting.pop(), str):
                 pieces.append(top)
                 continue
-            top, room = top.resolved(), room - 1
+            top, most_names = top.resolved(), most_names - 1
             if top.is_variable:
                 pieces.append(self._name(top))
             elif top.name in (INT, BOOL):
                 pieces.append(top.name)
-            elif room < 0:
+            elif most_names < 0:
                 pieces.append("...")
             elif top.name == ARROW:
                 waiting += [")", top.parts[-1], ")", *reversed(top.parts[:-1]), "(", ARROW, "("]

@@ -10,7 +10,7 @@ from compiler.front.syntax import Uses, Variable
 
 
 @dataclass(slots=True)
-class Frame:
+class OpenFunction:
     """A function whose text is open."""
 
     outer_loops: int  # how many loops are open around it
@@ -24,23 +24,23 @@ class Scope:
 
     def __init__(self, shares_captures: bool) -> None:
         self.shares_captures = shares_captures
-        self.frames = [Frame(0)]
-        self.visible: dict[str, tuple[Variable, Frame]] = {}
-        self._hidden: list[tuple[str, tuple[Variable, Frame] | None]] = []
+        self.functions = [OpenFunction(0)]
+        self.visible: dict[str, tuple[Variable, OpenFunction]] = {}
+        self._hidden: list[tuple[str, tuple[Variable, OpenFunction] | None]] = []
         self._loops: list[dict[Variable, None]] = []  # for each open loop, the outer variables assigned in it so far
 
     @property
-    def frame(self) -> Frame:
-        return self.frames[-1]
+    def current(self) -> OpenFunction:
+        return self.functions[-1]
 
     @property
     def in_loop(self) -> bool:
-        return len(self._loops) > self.frame.outer_loops
+        return len(self._loops) > self.current.outer_loops
 
     def bind(self, variable: Variable) -> Variable:
         variable.loop_depth = len(self._loops)
         self._hidden.append((variable.name, self.visible.get(variable.name)))
-        self.visible[variable.name] = variable, self.frame
+        self.visible[variable.name] = variable, self.current
         return variable
 
     def use(self, name: str) -> Variable | None:
@@ -48,10 +48,10 @@ class Scope:
         if name not in self.visible:
             return None
         variable, owner = self.visible[name]
-        for frame in reversed(self.frames):
-            if frame is owner or variable in frame.captures:
+        for function in reversed(self.functions):
+            if function is owner or variable in function.captures:
                 break
-            frame.captures[variable] = None
+            function.captures[variable] = None
             variable.shared = self.shares_captures
         return variable
 
@@ -85,10 +85,10 @@ class Scope:
                 self.assign(variable)
 
     @contextmanager
-    def function(self, is_generator: bool) -> Iterator[Frame]:
-        self.frames.append(Frame(len(self._loops), is_generator))
+    def function(self, is_generator: bool) -> Iterator[OpenFunction]:
+        self.functions.append(OpenFunction(len(self._loops), is_generator))
         try:
             with self.block():
-                yield self.frame
+                yield self.current
         finally:
-            self.frames.pop()
+            self.functions.pop()

@@ -89,8 +89,8 @@ def any_type(dialect: Dialect) -> Type:
     if dialect.has_strings:
         return of(Kinds.ANY)
     has_nil = dialect.has_nil or any(form.primitive is BUILD_OR_NIL for form in dialect.forms.values())
-    further = Kinds.NIL * has_nil | Kinds.TUPLE * dialect.has_tuples | Kinds.FUNCTION * bool(dialect.function_values)
-    return NUM | BOOL | of(further)
+    further = {Kinds.NIL: has_nil, Kinds.TUPLE: dialect.has_tuples, Kinds.FUNCTION: dialect.function_values}
+    return NUM | BOOL | of(sum(kind for kind, is_there in further.items() if is_there))
 
 
 def has_unions(dialect: Dialect) -> bool:
@@ -107,12 +107,12 @@ def named_types(dialect: Dialect) -> dict[str, Type]:
 def parse_type(span: Span, dialect: Dialect) -> Annotation:
     """<type> := <name> (* | ?)* | <type>|<type>"""
     names = named_types(dialect)
-    suffixes = "?" * ("Nil" in names) + "*" * dialect.has_strings
+    suffixes = ("?" if "Nil" in names else "") + ("*" if dialect.has_strings else "")
     union = NOTHING
     for text in span.text.split("|") if has_unions(dialect) else [span.text]:
         written = _MEMBER.fullmatch(text)
         if not written or written[1] not in names or written[2].strip(suffixes):
-            known = [*names, *[f"T{suffix}" for suffix in suffixes], *["A|B"] * has_unions(dialect)]
+            known = [*names, *[f"T{suffix}" for suffix in suffixes], *(["A|B"] if has_unions(dialect) else [])]
             raise Mistake(
                 ErrorCode.BAD_TYPE, f"Invalid type {brief(span.text)}", span, f"the types are {', '.join(known)}"
             )
@@ -127,16 +127,16 @@ def show(type_: Type, dialect: Dialect) -> str:
     return brief("|".join(_members(type_, any_type(dialect), LONGEST_SHOWN)), LONGEST_SHOWN)
 
 
-def _members(type_: Type, everything: Type, room: int) -> list[str]:
-    """The parts of a union as they print. It stops soon after `room` characters."""
+def _members(type_: Type, everything: Type, width: int) -> list[str]:
+    """The parts of a union as they print. It stops soon after `width` characters."""
     if type_ is everything:
         return ["Any"]
     members = [name for name, named in _IN_PRINTING_ORDER.items() if named.kinds & type_.kinds]
     pointers = ["Any*"] if type_.kinds & Kinds.POINTER else []
     for target in type_.targets:
-        inner = _members(target, everything, room - 1) if room > 0 else ["..."]
+        inner = _members(target, everything, width - 1) if width > 0 else ["..."]
         pointers.append(f"({'|'.join(inner)})*" if len(inner) > 1 else f"{inner[0]}*")
-        room -= len(pointers[-1])
+        width -= len(pointers[-1])
     order = [*_IN_PRINTING_ORDER, "Nil", "Any"]
     members += sorted(pointers, key=lambda text: ([not text.lstrip("(").startswith(name) for name in order], text))
     if type_.kinds & Kinds.NIL:

@@ -13,7 +13,7 @@ from compiler.layout import Kinds
 from compiler.reader import List
 
 _CHAINED = (p.ADD, p.SUBTRACT, p.MULTIPLY, p.QUOTIENT)
-_COMPARISONS = (p.LESS, p.GREATER, p.AT_MOST, p.AT_LEAST, p.SAME, p.SAME_ANY, p.EQUAL_ANY, p.EQUAL_TUPLES)
+_COMPARISONS = (p.LESS, p.GREATER, p.AT_MOST, p.AT_LEAST, *p.EQUALITIES)
 
 
 def advise(form: List, scene: Scene) -> str:

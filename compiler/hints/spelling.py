@@ -44,16 +44,16 @@ def parenthesised(*parts: str) -> str:
     return f"({' '.join(parts)})"
 
 
-def code(form: SExpr, room: int = OPERAND_WIDTH) -> str:
-    """A form on one line, with `...` for what does not fit in about `room` characters."""
+def code(form: SExpr, width: int = OPERAND_WIDTH) -> str:
+    """A form on one line, with `...` for what does not fit in about `width` characters."""
     if not isinstance(form, List):
         return brief(form.span.text, OPERAND_WIDTH)
     parts: list[str] = []
     for item in form.items:
-        if room <= 0:
+        if width <= 0:
             return parenthesised(*parts, "...")
-        parts.append(code(item, room - 2))
-        room -= len(parts[-1]) + 1
+        parts.append(code(item, width - 2))
+        width -= len(parts[-1]) + 1
     return parenthesised(*parts)
 
 

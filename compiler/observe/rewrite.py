@@ -110,7 +110,7 @@ class _Rewriter:
 
     def returning(self, node: Expr) -> Expr:
         shown = self.detail >= Detail.CALLS
-        return after(node, lambda value: [observe(node.span, Event.RETURN, values=[value] * shown)])
+        return after(node, lambda value: [observe(node.span, Event.RETURN, values=[value] if shown else [])])
 
     # ---- Expressions ----
 
@@ -155,7 +155,7 @@ class _Rewriter:
             case syntax.Sequence(steps=[*steps, last]):
                 return replace(node, steps=[*[self.step(step) for step in steps], self.step(last, tail)])
             case syntax.Loop():
-                return replace(node, body=before(self.point(Event.AT, node.span), self.turn(node.body, tail)))
+                return replace(node, body=before(self.point(Event.AT, node.span), self.iteration(node.body, tail)))
             case syntax.For():
                 return self.for_(node, tail)
             case syntax.Break():
@@ -184,7 +184,7 @@ class _Rewriter:
         self.scope = scope
         return syntax.Let(node.span, bindings, body)
 
-    def turn(self, body: Expr, tail: bool, variable: Variable | None = None) -> Expr:
+    def iteration(self, body: Expr, tail: bool, variable: Variable | None = None) -> Expr:
         """The body of a loop, which arrives on its line anew each time."""
         row, was_tail = self.row, self.is_loop_tail
         self.row, self.is_loop_tail = None, tail
@@ -193,10 +193,10 @@ class _Rewriter:
         return result
 
     def for_(self, node: syntax.For, tail: bool) -> Expr:
-        """The source may be a generator, which is resumed from here before each turn."""
+        """The source may be a generator, which is resumed from here before each iteration."""
         source = self.operand(node.source)
         here = self.point(Event.AT, node.source.span)
-        body = syntax.Sequence(node.body.span, [self.turn(node.body, tail, node.variable), *here])
+        body = syntax.Sequence(node.body.span, [self.iteration(node.body, tail, node.variable), *here])
         if isinstance(source, _ATOMS):
             return before(here, replace(node, body=body))
         return replace(node, source=after(source, lambda _: here), body=body)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
 
-from compiler.diagnostics import CompileError, Diagnostic
+from compiler.diagnostics import Diagnostic
 from compiler.dialects import Dialect
 from compiler.front import types
 from compiler.front.calls import Functions
@@ -41,12 +41,6 @@ def check_program(source: Source, dialect: Dialect, input_: int | None = None) -
 def _infer_program(source: Source, dialect: Dialect) -> Verdict:
     inferred = Inference(accepted(UnitParser(source.whole(), Names(dialect)), is_typed=False), dialect)
     return Verdict(Printer().scheme(inferred.result) if inferred.result else "", inferred.errors)
-
-
-def require_types(source: Source, dialect: Dialect, input_: int | None = None) -> None:
-    """Rejects a program at its first type error."""
-    for error in check_program(source, dialect, input_).errors:
-        raise CompileError(*error)
 
 
 def check_unit(

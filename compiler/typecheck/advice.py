@@ -99,7 +99,7 @@ class Adviser:
     def at_use(self) -> str:
         if not self.fitting.possible_kinds:
             return self.conversion()
-        lead = "or " * bool(self.at_origin())
+        lead = "or " if self.at_origin() else ""
         is_nullable = self.found.type - self.wanted is NIL
         variable = self.node.variable if isinstance(self.node, syntax.Local) else None
         if is_nullable and "if-let" in self.dialect.special_forms:
@@ -136,7 +136,11 @@ class Adviser:
         if isinstance(self.node, syntax.FunctionValue) and (function := self.setting.functions.get(self.node.name)):
             return f"to call it, write ({' '.join([label(function), *map(label, function.params)])})"
         if len(found.targets) == 1 and found is (target := next(iter(found.targets))).pointer():
-            return f"to read its variable, write {self.spell.form('deref', [self.code])}" * target.fits(self.wanted)
+            return (
+                f"to read its variable, write {self.spell.form('deref', [self.code])}"
+                if target.fits(self.wanted)
+                else ""
+            )
         is_pointer_wanted = found in self.wanted.targets or self.wanted is SOME_POINTER
         if isinstance(self.node, syntax.Local) and is_pointer_wanted and found is self.found.sources[0].type:
             return f"to point at it, write {self.spell.form('&', [self.code])}"

@@ -22,9 +22,6 @@ class _Recorder(Checker):
 def types_by_place(unit: Unit, setting: Setting) -> dict[int, Type]:
     """Of each expression and each variable's binding, by the offset at which it starts."""
     checker = _Recorder(setting)
-    for step in unit.steps:
-        checker.expr(step)
-    for function in unit.functions.values():
-        checker.function(function)
+    checker.unit(unit)
     bound = checker.bindings.items()
     return checker.recorded | {it.span.start: found.type for it, found in bound if isinstance(it, Variable) and it.span}

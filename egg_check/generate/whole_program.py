@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from compiler import tokens
 from compiler.diagnostics import CompileError
 from compiler.dialects import Dialect
-from compiler.reader import Atom, List, SExpr, head, read
+from compiler.reader import Atom, List, SExpr, read
 from compiler.source import Span
+from egg_text.splitting import function_shape
 
 
 def as_program(cell: Span, dialect: Dialect, functions: Mapping[str, str], values: Mapping[str, str]) -> str | None:
@@ -20,7 +21,7 @@ def as_program(cell: Span, dialect: Dialect, functions: Mapping[str, str], value
         forms = read(cell)
     except CompileError:
         return None
-    own = {place: name for place, form in enumerate(forms) if (name := _function_name(form, dialect))}
+    own = {place: shape[0] for place, form in enumerate(forms) if (shape := function_shape(form.span, dialect))}
     if not (steps := [form for place, form in enumerate(forms) if place not in own]):
         return None
     main = _joined(steps)
@@ -33,12 +34,6 @@ def as_program(cell: Span, dialect: Dialect, functions: Mapping[str, str], value
         texts += (functions[name] for name in reached)
     program = "\n".join([*reversed(texts[len(own) + 1 :]), *texts[: len(own) + 1]])
     return tokens.TOKEN.sub(lambda token: "" if token["comment"] else token[0], program) + "\n"
-
-
-def _function_name(form: SExpr, dialect: Dialect) -> str | None:
-    word = head(form) or ""
-    is_function = isinstance(form, List) and len(form.items) > 1 and dialect.synonyms.get(word, word) == "fun"
-    return head(form.items[1]) if isinstance(form, List) and is_function else None
 
 
 def _joined(steps: list[SExpr]) -> str:

@@ -18,7 +18,6 @@ from egg_check.model.values import Box, Break, Fails, Function, Items, NoAnswer,
 
 HEADER_WORDS = 2
 SURE_RANGE = 1 << 61  # numbers have 62 bits or 63
-EQUALITIES = (p.SAME, p.SAME_ANY, p.EQUAL_TUPLES, p.EQUAL_ANY)
 
 _UNKNOWN = object()  # the value of an operand that failed or broke
 
@@ -114,7 +113,7 @@ class CautiousInterpreter(Interpreter):
             errors and len(written) > 1 and None in written and Items in self.table[form.primitive][0]
         ):
             raise SeveralErrors
-        if form.primitive in EQUALITIES:
+        if form.primitive in p.EQUALITIES:
             is_mixed = len(families) > 1 and not errors
             if Function in families or (is_mixed and self._leaves_mixed_equality_open(form, families)):
                 raise NoAnswer("it compares values of different types, or functions")

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from compiler import primitives as p
 from compiler.dialects import Dialect
 from egg_check.generate.trees import Forms, Tree, defined_name, depth, head, walk
-from egg_check.model.latitude import EQUALITIES
 
 # Names that mean something to nasm, to the runtime, or to a careless test for keywords.
 VARIABLE_NAMES = ("rax", "a1", "letter", "iffy", "add1x", "truer", "inputs", "my-name", "X")
@@ -20,7 +19,7 @@ _OPERATIONS = {
     "product": (p.MULTIPLY,),
     "quotient": (p.QUOTIENT, p.REMAINDER),
     "comparison": (p.LESS, p.GREATER, p.AT_MOST, p.AT_LEAST),
-    "equality": EQUALITIES,
+    "equality": p.EQUALITIES,
     "test": (p.IS_NUMBER, p.IS_BOOLEAN, p.IS_TUPLE, p.IS_NIL),
     "logic": (p.NOT, p.AND, p.OR),
     "print": (p.PRINT,),

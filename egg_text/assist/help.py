@@ -10,6 +10,7 @@ from compiler.diagnostics import printable
 from compiler.dialects import DEFINE, Dialect, foreign_form_hint
 from compiler.dialects.forms import CLAIMS
 from compiler.front import syntax
+from compiler.front.calls import signature
 from compiler.front.schemes import TYPE_WORDS
 from compiler.front.types import has_unions, named_types
 from compiler.reader import head
@@ -63,13 +64,6 @@ class Command(NamedTuple):
         return "CODE" in self.usage
 
 
-def typed_signature(function: syntax.Function, name: str = "") -> str:
-    """`name` is that of a variable that holds the function."""
-    params = [f"({p.name} : {p.annotation.span.text})" if p.annotation else p.name for p in function.params]
-    result = f" -> {function.result.span.text}" if function.result else ""
-    return f"({' '.join([name or function.name, *params])}){result}"
-
-
 def place_of(function: syntax.Function) -> str:
     return f"Defined in {printable(function.span.source.name)}, line {function.span.position[0]}:"
 
@@ -84,7 +78,7 @@ def usage(name: str, known: Definitions) -> tuple[str, str] | None:
     """How a function or form is written, and what it does."""
     if (function := code_named(name, known)) and not function.is_generator:
         comments = [line.lstrip(";").strip() for line in comments_above(function)]
-        return typed_signature(function, name), "\n".join(comments)
+        return signature(function, name), "\n".join(comments)
     if form := known.dialect.forms.get(name):
         return form.usage, form.primitive.summary
     special = DEFINE if name == "define" else known.dialect.special_forms.get(name)

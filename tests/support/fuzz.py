@@ -24,7 +24,10 @@ def check(data):
     from egg_text.splitting import function_shape
 
     text = "".join(decode_stream(io.BytesIO(data)))
-    source, dialect = Source("fuzz", text), list(DIALECTS.values())[max(len(data) % 26 - 13, 0)]
+    source, dialect = (
+        Source("fuzz", text),
+        list(DIALECTS.values())[max(len(data) % (2 * len(DIALECTS)) - len(DIALECTS), 0)],
+    )
 
     found, egg = [], DIALECTS["egg"]
     try:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from compiler.diagnostics import CompileError, brief, suggestion
+from compiler.front.calls import signature
 from compiler.front.syntax import LAST_VALUE
 from compiler.source import Source
 from egg_repl.commands.registry import COMMANDS, Invocation, command
 from egg_repl.engine.engine import Engine
 from egg_repl.results import Display, Listener
-from egg_text.assist.help import code_named, describe, overview, place_of, typed_signature
+from egg_text.assist.help import code_named, describe, overview, place_of
 from egg_text.comments import definition_text
 from egg_text.prose import shorten
 from runtime.mailbox import Task
@@ -55,7 +56,7 @@ def source(call: Invocation) -> None:
 def who(call: Invocation) -> None:
     """Lists the functions, and the globals with the start of their values."""
     engine, workspace = call.engine, call.engine.workspace
-    lines = [f"fun     {typed_signature(function)}" for function in workspace.functions.values()]
+    lines = [f"fun     {signature(function)}" for function in workspace.functions.values()]
     objects = 0
     for name in [name for name in workspace.globals if name != LAST_VALUE and name not in call.shell.history.recalled]:
         if (value := workspace.layout.immediate(workspace.value_of(name))) is None:

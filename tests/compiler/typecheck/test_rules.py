@@ -154,6 +154,8 @@ def test_input_has_the_type_of_its_value(input_, expected):
 def test_every_form_has_a_type(dialect):
     for form in dialect.forms.values():
         text = f"(let ((x (loop 0))) ({form.name}{' x' * form.fewest}))" if "loop" in dialect.special_forms else "1"
+        if dialect.infers_types and form.name == "vec-get":
+            text = "(let ((x (loop 0))) (vec-get x 0))"
         assert type_of(text, dialect) is not ERROR, text
 
 
