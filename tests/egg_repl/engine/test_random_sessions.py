@@ -17,7 +17,9 @@ from compiler.dialects import DIALECTS
 from egg_check.generate.trees import source, text_of
 from egg_check.model.values import NoAnswer
 
-NAMES = ["egg"] * 12 + ["fer-de-lance"] * 2 + [name for name in DIALECTS if DIALECTS[name].has_tuples] + ["diamondback"]
+# These cells mix types freely, which a dialect that infers them would reject.
+WITH_TUPLES = [name for name, dialect in DIALECTS.items() if dialect.has_tuples and not dialect.infers_types]
+NAMES = ["egg"] * 12 + ["fer-de-lance"] * 2 + WITH_TUPLES + ["diamondback"]
 LASTING = ["closures", "generators", "library", "tuples"]
 
 

@@ -60,10 +60,9 @@ def test_inlined_calls_have_their_arguments_and_places(optimise):
 @pytest.mark.parametrize("name", [name for name, dialect in DIALECTS.items() if "fun" in dialect.keywords])
 def test_every_dialect_with_functions(name):
     with checked_session(name) as session:
-        assert calls(session, "(fun (f x y) (add1 y))\n(fun (g x) (add1 (f x true)))\n(g -3)") == [
-            "p:2:18 (f -3 true)",
-            "p:3:1 (g -3)",
-        ]
+        claim = "(as (-> (int bool) int))" if DIALECTS[name].infers_types else ""
+        text = f"(fun (f x y) {claim} (add1 y))\n(fun (g x) (add1 (f x true)))\n(g -3)"
+        assert calls(session, text) == ["p:2:18 (f -3 true)", "p:3:1 (g -3)"]
 
 
 def test_values_are_written_as_the_dialect_prints_them():
