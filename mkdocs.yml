@@ -24,6 +24,7 @@ nav:
       - Projects and egg.toml: projects.md
       - Running a suite: checker.md
       - Finding faults: fuzz.md
+      - From fault to line: tracing.md
       - In the classroom: classroom.md
   - Look up:
       - Python API: api.md
