@@ -7,13 +7,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from egg_check.diagnose.locate.checks import missing_checks
-from egg_check.diagnose.locate.constants import narrowed_constants, runtime_faults
+from egg_check.diagnose.locate.constants import narrowed_constants
 from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis
 from egg_check.diagnose.locate.edits import candidates
 from egg_check.diagnose.locate.heap_rules import broken_heap_rules
 from egg_check.diagnose.locate.repair import Budget, Repair, Repairs
 from egg_check.diagnose.locate.rules import broken_rules, lost_values
 from egg_check.diagnose.locate.run import Run
+from egg_check.diagnose.locate.runtime_faults import likely_runtime_faults, plain_runtime_faults
 
 MOST_RULES = 4  # that are put to the test
 MOST_EDITS = 150
@@ -42,14 +43,18 @@ def _weigh(
             return diagnosis, None
         if diagnosis.key != "unbalanced" and (repair := repairs.confirm(diagnosis, is_general=False)):
             return diagnosis, repair
-    in_runtime = next(runtime_faults(run), None)
-    if in_runtime and in_runtime.key in ("print", "error said"):
+    if in_runtime := next(plain_runtime_faults(run), None):
+        return next((each for each in harmful if each.key == "runtime's frame"), in_runtime), None
+    in_runtime = next(likely_runtime_faults(run), None)
+    if in_runtime and in_runtime.cause:
         return in_runtime, None
     seen = [*(each for each in harmful if not each.needs_repair), *missing_checks(run)]
     seen += _distinct(broken_heap_rules(run))[:1]
     edits = candidates(run, repairs.literal_lines)[: MOST_EDITS_BESIDE_EVIDENCE if seen else MOST_EDITS]
     if in_runtime and in_runtime.key == "error unsaid" and not seen:
         edits = _for_another_error(run, edits)
+    if run.collections:  # an edit that only keeps a faulty collector from running would seem to mend it
+        edits = [each for each in edits if each.key in ("unsigned", "width", "offset", "slot")]
     likeliest = [each for each in edits[:4] if each.key in ("unsigned", "late untag", "width")]
     lost = lost_values(run) if not seen else ()
     if repair := repairs.best(

@@ -13,7 +13,7 @@ Change = Callable[[Line], list[str]]  # gives the lines that take the place of o
 # What part of the source most likely holds the fault, given the line that writes the instruction.
 Focus = Literal["itself", "before", "after", "constant", "operands", "slot"]
 # The part of the runtime that is at fault.
-RuntimePart = Literal["", "input", "print", "error", "collector"]
+RuntimePart = Literal["", "input", "print", "error", "call"]
 
 
 class Blame(NamedTuple):
@@ -37,7 +37,7 @@ class Diagnosis:
     needs_repair: bool = False  # it is a mere idea unless the edit works
     is_harmless: bool = False  # so far
     runtime: RuntimePart = ""
-    value: object = None  # the one that the runtime mishandles
+    value: object = None  # the one that the runtime mishandles, or the name of its function that is at fault
 
 
 def replacing(line: int, words: str, change: Change) -> Edit:

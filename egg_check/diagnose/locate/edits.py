@@ -84,7 +84,7 @@ def candidates(run: Run, literal_lines: set[int]) -> list[Diagnosis]:
         remoteness = -2.0 if number == run.first_surprise else min(run.suspects[number], 8) / 3
         if run.is_check(number) and number != run.last_branch:
             remoteness = 0 if misses_error else 9
-        for idea in _ideas(run, number) if line not in literal_lines else ():
+        for idea in _ideas(run, number) if line not in literal_lines and run.line(number).mnemonic else ():
             ranked.append((idea.cost + remoteness, len(ranked), _diagnosis(run, number, idea)))
     return [diagnosis for _, _, diagnosis in sorted(ranked)]
 
@@ -125,7 +125,7 @@ def _ideas(run: Run, number: int) -> Iterator[Idea]:
         yield Idea(cost, "unsigned" if cause else "mnemonic", _with_mnemonic(mnemonic), cause)
     if any(map(_NARROW.search, line.operands)):
         yield Idea(0, "width", _widened, "this works on 32 bits of a value that has 64")
-    if line.mnemonic[0] == "j":
+    if line.mnemonic.startswith("j"):
         yield from _targets(run, number)
     else:
         yield from _operands(run, number)
@@ -133,7 +133,7 @@ def _ideas(run: Run, number: int) -> Iterator[Idea]:
         yield from _tagging(run, number)
     if line.mnemonic in ("jo", "cmovo") or (number == run.last_branch and run.is_check(number)):
         yield Idea(4, "needless", becoming(), "this check refuses what is right", "without it")
-    elif line.mnemonic not in ("call", "ret", "push", "pop") and line.mnemonic[0] != "j":
+    elif line.mnemonic not in ("call", "ret", "push", "pop") and not line.mnemonic.startswith("j"):
         yield Idea(7, "needless", becoming(), f"`{line.code}` spoils a value", "without it")
 
 

@@ -20,7 +20,7 @@ def broken_heap_rules(run: Run) -> Iterator[Diagnosis]:
     made = {each.step: each for each in allocations(run.trace, layout)} if layout else {}
     alive: dict[int, Allocation] = {}
     for number, step in enumerate(run.steps):
-        if step.runtime and "print" not in step.runtime:  # a collector may have moved them all
+        if number in run.collections:
             alive.clear()
         if new := made.get(number):
             if old := next((each for each in alive.values() if each.overlaps(new)), None):

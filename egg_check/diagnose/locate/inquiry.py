@@ -10,12 +10,12 @@ from itertools import chain, islice
 
 from compiler.dialects import Dialect
 from compiler.parse import first_mistake
-from egg_check.diagnose.locate.constants import PROBE_INPUT, input_faults
 from egg_check.diagnose.locate.diagnosing import Verdict, diagnose
 from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis
 from egg_check.diagnose.locate.neighbours import with_other_literals, with_other_operators
 from egg_check.diagnose.locate.repair import Budget, Repairs, case_of, mends_another
 from egg_check.diagnose.locate.run import Run
+from egg_check.diagnose.locate.runtime_faults import PROBE_INPUT, input_faults
 from egg_check.diagnose.locate.source.emitters import Emitters
 from egg_check.diagnose.locate.source.files import Sources
 from egg_check.diagnose.locate.source.forms import FormFinder
@@ -28,7 +28,7 @@ from egg_check.diagnose.samples import Sample
 from egg_check.generate.trees import Forms, head, parse, walk
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.oracle.answers import Oracle
-from egg_check.oracle.reference import program_arguments
+from egg_check.oracle.reference import is_modelled, program_arguments
 from egg_check.reports.findings import Instruction, Location
 from egg_check.runs.outcomes import Outcome, judge
 from egg_check.student.compiler import StudentCompiler
@@ -149,8 +149,6 @@ class Inquiry:
         trace = tracer.trace(program, sample.input, sample.heap_words, MOST_STEPS)
         if sample.wanted.cause == "input" or not trace.steps:
             self._verdict = Verdict(Diagnosis("input", "", runtime="input", value=_input_kind(sample.input)))
-        elif not forms:
-            return
         elif not trace.is_cut_short and not judge(sample.wanted, trace.outcome):
             raise CannotTrace("the program does not fail when it is traced")
         else:
@@ -159,7 +157,7 @@ class Inquiry:
                 self._note = f"not traced past {MOST_STEPS:,} instructions"
         if (diagnosis := self.diagnosis) and diagnosis.runtime:
             pick_in_runtime(project.sources, diagnosis, sample.wanted, trace.outcome, self._picks)
-        elif diagnosis and forms and not self._is_parsed_as_another(forms):
+        if diagnosis and any(each.focus for each in diagnosis.blamed) and not self._is_parsed_as_another(forms):
             word = sample.wanted.word or _only_operator(forms, project.dialect)
             InstructionFinder(project.emitters, self._reach, program.lines, word).pick(diagnosis, self._picks)
             self._picks.is_guess |= diagnosis.key == "surprise"
@@ -189,8 +187,9 @@ class Inquiry:
         return False
 
     def _forms(self) -> Forms:
-        """None unless the model can run the program."""
-        return () if first_mistake(self._sample.text, self._project.dialect) else parse(self._sample.text)
+        """Empty unless the model can run the program."""
+        text, dialect = self._sample.text, self._project.dialect
+        return parse(text) if not first_mistake(text, dialect) and is_modelled(text, dialect) else ()
 
 
 def _is_report(actual: Outcome, wanted: Outcome) -> bool:

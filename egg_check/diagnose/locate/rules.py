@@ -30,7 +30,7 @@ def broken_rules(run: Run) -> Iterator[Diagnosis]:
                 yield from _bad_read(run, number, cell, write)
         if step.writes and 0 < step.writes[0].address - run.steps[0].before["rsp"] < FRAME_BYTES:
             blame = Blame(step.line, "writes above the program's return address", "slot")
-            is_harmless = not (run.trace.has_returned and (run.trace.crash or has_right_outputs(run)))
+            is_harmless = not (run.trace.has_returned and (run.trace.crash or run.has_right_outputs))
             cause = "the program writes into the frame of the runtime, which called it"
             yield Diagnosis("runtime's frame", cause, (blame,), is_harmless=is_harmless)
         if step.runtime:
@@ -206,13 +206,7 @@ def _not_restored(run: Run, name: str, last_line: int) -> Diagnosis:
         Edit(((run.steps[0].line, save), (last_line, restore)), f"with {name} saved and restored"),
         needs_repair=True,
     )
-    return diagnosis if run.trace.crash or has_right_outputs(run) else replace(diagnosis, is_harmless=True)
-
-
-def has_right_outputs(run: Run) -> bool:
-    """Whether the program gave the runtime just the words that it should have."""
-    wanted = [run.layout.word(value) for value in run.model.printed]
-    return run.sample.wanted.ending == "value" and [word for word, _ in run.outputs] == wanted
+    return diagnosis if run.trace.crash or run.has_right_outputs else replace(diagnosis, is_harmless=True)
 
 
 def _stale_flags(run: Run, number: int) -> Iterator[Diagnosis]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 
 from compiler.dialects import Dialect, Form
 from egg_check.diagnose.locate.flow import Flow
+from egg_check.diagnose.locate.values import Unknown, memory_before, of_model, of_word
 from egg_check.diagnose.samples import Sample
 from egg_check.generate.trees import Forms, Tree
 from egg_check.model.interpreter import Interpreter
@@ -18,22 +20,27 @@ from egg_check.student.tracing.layout import WORD, Layout
 from egg_check.student.tracing.record import Step, Trace
 
 COPIES = ("mov", "push", "pop", "movq", "xchg")
+COLLECTOR = re.compile("gc|collect|alloc")
+MOST_PRINTS = 50
 STUB_LENGTH = 10
 ADDRESSES = range(1 << 46, 1 << 47)  # where Linux puts code, heap and stack
 
 
 class Model(Interpreter):
-    """The interpreter, keeping a record."""
+    """The interpreter, keeping a record. That stays empty for a program beyond it, which is given as no forms."""
 
-    def __init__(self, forms: Forms, dialect: Dialect, input_: Value) -> None:
+    def __init__(self, forms: Forms, dialect: Dialect, input_: Value, layout: Layout) -> None:
         super().__init__(dialect, input_)
+        self._layout = layout
         self.values: list[Value] = []  # of every expression
         self.printed: list[Value] = []  # with the program's own value last
+        self.outputs: list[object] = []  # the same, as values.py has them, and as they were then
         self.operations: list[tuple[str, Sequence[Value]]] = []  # if the program fails, it is in the last
         self.reason = ""  # why it fails
         try:
             with suppress(NoAnswer):
-                self.run_program(forms)
+                if forms:
+                    self.run_program(forms)
         except Fails as failure:
             self.reason = failure.reason
 
@@ -47,6 +54,7 @@ class Model(Interpreter):
 
     def print(self, value: Value) -> Value:
         self.printed.append(value)
+        self.outputs.append(of_model(value, self._layout))
         return super().print(value)
 
 
@@ -55,7 +63,7 @@ class Run:
         self.sample, self.forms, self.dialect, self.trace, self.layout = sample, forms, dialect, trace, layout
         self.steps, self.flow = trace.steps, Flow(trace)
         self.input = input_value(sample.input, dialect)
-        self.model = Model(forms, dialect, self.input)
+        self.model = Model(forms, dialect, self.input, layout)
         self.words = {word for value in self.model.values if (word := layout.word(value)) is not None}
         self.untagged = {value & WORD for value in self.model.values if type(value) is int}
 
@@ -83,13 +91,34 @@ class Run:
         return hex(word) if word in ADDRESSES else f"the word {signed(word)}"
 
     @cached_property
-    def outputs(self) -> list[tuple[int, int]]:
-        """Each word that the program gave the runtime to print, with the step that made it."""
+    def outputs(self) -> list[tuple[object, int]]:
+        """Each value that was given to the runtime to print, or None if unreadable, with the step that made it."""
         prints = [number for number, step in enumerate(self.steps) if "print" in step.runtime]
-        writes = [self.flow.inputs[number]["rdi"] for number in prints]
+        writes = [(self.flow.inputs[number]["rdi"], number) for number in prints[:MOST_PRINTS]]
         if self.trace.has_returned and len(prints) != len(self.model.printed):
-            writes.append(self.flow.final["rax"])
-        return [(write.value or 0, write.step) for write in writes if write]
+            writes.append((self.flow.final["rax"], len(self.steps)))
+        return [(self._value_before(write.value or 0, number), write.step) for write, number in writes if write]
+
+    @cached_property
+    def has_right_outputs(self) -> bool:
+        values = [value for value, _ in self.outputs]
+        return (
+            self.sample.wanted.ending == "value"
+            and values == self.model.outputs
+            and bool(values)
+            and None not in values
+        )
+
+    @cached_property
+    def collections(self) -> list[int]:
+        """The calls of the runtime that may have moved tuples."""
+        return [number for number, step in enumerate(self.steps) if COLLECTOR.search(step.runtime)]
+
+    def _value_before(self, word: int, number: int) -> object:
+        try:
+            return of_word(word, memory_before(self.trace, number), self.layout)
+        except Unknown:
+            return None
 
     @cached_property
     def last_branch(self) -> int | None:
@@ -101,8 +130,8 @@ class Run:
     @cached_property
     def symptom(self) -> int:
         """The step at which the run is first seen to be wrong."""
-        for (word, number), value in zip(self.outputs, self.model.printed, strict=False):
-            if self.layout.word(value) not in (word, None):
+        for (value, number), right in zip(self.outputs, self.model.outputs, strict=False):
+            if right not in (value, None):
                 return max(number, 0)
         if self.last_branch is not None:
             return self.last_branch
@@ -135,7 +164,7 @@ class Run:
                 target = "".join(line.operands[-1:]).split(" wrt ")[0].rpartition(" ")[2]
                 if line.mnemonic == "jmp" and target in places:
                     return ends_in_error(places[target], room // 2)
-                if line.mnemonic in ("call", "ret") or line.mnemonic[0] == "j":
+                if line.mnemonic in ("call", "ret") or line.mnemonic.startswith("j"):
                     return target not in places and bool(target) and "print" not in target and "gc" not in target
             return False
 
@@ -143,7 +172,7 @@ class Run:
 
     def is_check(self, number: int) -> bool:
         line = self.line(number)
-        return line.mnemonic[0] == "j" and line.operands[-1].rpartition(" ")[2] in self.error_labels
+        return line.mnemonic.startswith("j") and line.operands[-1].rpartition(" ")[2] in self.error_labels
 
     @cached_property
     def first_surprise(self) -> int | None:

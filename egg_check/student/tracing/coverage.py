@@ -10,6 +10,7 @@ import os
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from io import BytesIO
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,6 +18,7 @@ from elftools.common.exceptions import DWARFError, ELFError
 from elftools.elf.elffile import ELFFile
 
 from egg_check.runs.outcomes import Outcome
+from egg_check.student.compiler import SIMPLEST_PROGRAMS
 from egg_check.student.tracing.support import CannotTrace
 from egg_check.student.tracing.tracer import Tracer
 
@@ -120,10 +122,10 @@ class Coverage:
         built = [tracer.folder / known] if known else [*target.glob("debug/*"), *target.glob("*/debug/*")]
         binaries = [file for file in built if not file.suffix and file.is_file() and os.access(file, os.X_OK)]
         flags = ["-c"] if "{t}c" in tracer.student.recipe.compile else []
-        for binary in sorted(binaries, key=lambda file: -file.stat().st_mtime)[:3]:
-            with tracer.file(b"(add1 41)", ".snek") as source, tracer.file(b"", ".s") as output:
-                if tracer.start([str(binary), *flags, str(source), str(output)]).ending == "value" and tracer.read(
-                    output
-                ):
+        newest = sorted(binaries, key=lambda file: -file.stat().st_mtime)[:3]
+        for binary, text in product(newest, SIMPLEST_PROGRAMS):
+            with tracer.file(text.encode(), ".snek") as source, tracer.file(b"", ".s") as output:
+                tracer.start([str(binary), *flags, str(source), str(output)])
+                if tracer.read(output):
                     return binary, flags
         raise CannotTrace("the compiler is not a debug build by cargo")

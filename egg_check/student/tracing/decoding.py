@@ -47,7 +47,7 @@ class Decoded(NamedTuple):
     memory: tuple[Operand, ...]
 
 
-def decode(object_file: bytes, executable: Executable) -> list[Decoded]:
+def decode(object_file: bytes, line_count: int, executable: Executable) -> list[Decoded]:
     """`object_file` is the program as nasm assembles it with -g, which says where each line begins."""
     elf = ELFFile(BytesIO(object_file))
     entry, linked = Symbols(elf).find(ENTRY), executable.address_of(ENTRY)
@@ -61,17 +61,14 @@ def decode(object_file: bytes, executable: Executable) -> list[Decoded]:
             if row.state and not row.state.end_sequence:
                 lines.setdefault(row.state.address, row.state.line)
     real = iced.Decoder(64, executable.read(base, len(unlinked)), ip=base)
-    own, factory, decoded = iced.Decoder(64, unlinked), iced.InstructionInfoFactory(), []
-    for offset, line in sorted(lines.items()):
-        if offset >= len(unlinked):
-            continue
-        real.position = own.position = offset
-        real.ip = base + offset
-        instruction, assembled = real.decode(), own.decode()
+    factory, decoded, line = iced.InstructionInfoFactory(), [], 1
+    for assembled in iced.Decoder(64, unlinked):
+        instruction, line = real.decode(), lines.get(assembled.ip, line)  # `align` makes several of one line
         may_be_relaxed = assembled.is_ip_rel_memory_operand  # a linker may put a cheaper instruction in its place
-        if instruction.mnemonic != assembled.mnemonic and not may_be_relaxed:
+        if (instruction.mnemonic != assembled.mnemonic and not may_be_relaxed) or line > line_count:
             raise CannotTrace("the executable does not hold the assembly that the compiler wrote")
         decoded.append(_describe(line, instruction, factory.info(instruction)))
+        real.position, real.ip = assembled.next_ip, base + assembled.next_ip
     return decoded
 
 

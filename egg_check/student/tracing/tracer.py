@@ -173,7 +173,7 @@ class Tracer:
             object_file = self._assemble([line.text for line in program.lines], "-f", "elf64", "-g", "-F", "dwarf")
             if object_file is None:
                 raise CannotTrace("its assembly is not for nasm alone")
-            program.decoded = decode(object_file, _executable_of(program))
+            program.decoded = decode(object_file, len(program.lines), _executable_of(program))
         return program.decoded
 
     def _assemble(self, lines: Sequence[str], *flags: str) -> bytes | None:

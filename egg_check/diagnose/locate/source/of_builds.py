@@ -29,9 +29,9 @@ CHECKS: dict[ErrorCode, tuple[str, str]] = {
     ErrorCode.UNBOUND_VARIABLE: (r"unbound", r"Id|Var\w*"),
     ErrorCode.UNKNOWN_FUNCTION: (
         r"(undefined|unknown|no such|without).*(fun|defin)|fun.*(not|un) ?defined",
-        r"\w*Call",
+        r"\w*(?:Call|App)\w*",
     ),
-    ErrorCode.ARGUMENT_COUNT: (r"arity|number of arg|arguments", r"\w*Call"),
+    ErrorCode.ARGUMENT_COUNT: (r"arity|number of arg|arguments", r"\w*(?:Call|App)\w*"),
     ErrorCode.INPUT_IN_FUNCTION: (r"input.*(fun|def)|(fun|def).*input", r"Input"),
     ErrorCode.KEYWORD_AS_NAME: (r"keyword|reserved", ""),
 }
@@ -105,7 +105,9 @@ def pick_missing_check(emitters: Emitters, reach: Reach, text: str, dialect: Dia
             picks.add(guards, is_guess=not reach.is_known or form == "set!")
     if not picks and constructor:
         picks.add(_start_of(forms.arms_of(form)[:1] if form == "set!" else forms.arms(constructor)[:1], reach), True)
-    if not picks and mistake.code not in CHECKS:
+    if mistake.code in (ErrorCode.NO_EXPRESSION, ErrorCode.EXTRA_EXPRESSION):
+        picks.add(_start_of([*sources.functions(sources.compiler, "pars.*prog")][:1], reach), is_guess=True)
+    elif not picks and mistake.code not in CHECKS:
         parsers = [line for line, _ in forms.parsers(form)[:1]]
         picks.add(_start_of([sources.block(line) for line in parsers], reach), is_guess=True)
 

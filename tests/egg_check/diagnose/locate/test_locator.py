@@ -88,6 +88,7 @@ def test_the_rules_of_the_stack(tmp_path):
             "call snek_print",
             "mov [rbp - 8], rax",
             "mov rax, [rbp - 8]",
+            "sub rsp, 0",
         ]
         assert shows(location, "src/main.rs", lines["no-frame"])
 

@@ -63,7 +63,7 @@ def test_a_crash_ends_the_trace_at_its_instruction(tracer):
 
 
 def test_an_endless_program_is_cut_short(tracer):
-    trace = tracer.trace(build(tracer, "again: inc rax", "jmp again"), most_steps=100)
+    trace = tracer.trace(build(tracer, "again: inc rax", "align 32", "jmp again"), most_steps=100)
     assert (len(trace.steps), trace.is_cut_short, trace.outcome.ending) == (100, True, "timeout")
 
 
