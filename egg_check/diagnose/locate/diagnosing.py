@@ -31,7 +31,8 @@ def diagnose(run: Run, repairs: Repairs, budget: Budget) -> Verdict:
     broken = _distinct(broken_rules(run))
     harmful = [*narrowed_constants(run), *(each for each in broken if not each.is_harmless)][:MOST_RULES]
     diagnosis, repair = _weigh(run, harmful, repairs, budget)
-    warnings = [each for each in broken if each.is_harmless and not (diagnosis and each.key == diagnosis.key)]
+    blamed = {blame.line for blame in diagnosis.blamed} if diagnosis else set()
+    warnings = [each for each in broken if each.is_harmless and each.blamed[0].line not in blamed]
     return Verdict(diagnosis, repair, tuple({each.key: each for each in reversed(warnings)}.values()))
 
 
@@ -46,8 +47,6 @@ def _weigh(
     if in_runtime := next(plain_runtime_faults(run), None):
         return next((each for each in harmful if each.key == "runtime's frame"), in_runtime), None
     in_runtime = next(likely_runtime_faults(run), None)
-    if in_runtime and in_runtime.cause:
-        return in_runtime, None
     seen = [*(each for each in harmful if not each.needs_repair), *missing_checks(run)]
     seen += _distinct(broken_heap_rules(run))[:1]
     edits = candidates(run, repairs.literal_lines)[: MOST_EDITS_BESIDE_EVIDENCE if seen else MOST_EDITS]
@@ -72,7 +71,7 @@ def _with_evidence(mended: Diagnosis, seen: list[Diagnosis]) -> Diagnosis:
     if not seen:
         return mended
     if seen[0].blamed[0].line == mended.blamed[0].line:
-        return replace(seen[0], edit=mended.edit) if seen[0].key == "overlap" else mended
+        return replace(seen[0], edit=mended.edit) if seen[0].key in ("overlap", "unset register") else mended
     first, second = (
         (seen[0], mended) if mended.key in ("register", "mnemonic", "needless", "slot") else (mended, seen[0])
     )

@@ -115,7 +115,7 @@ class Inquiry:
                 return False
             if is_alike and ((theirs and theirs.runtime) or own.key != "no type check"):
                 return True
-        edit = own.edit if self._verdict.repair else None
+        edit = own.edit if self._verdict.repair and (is_alike or not (theirs and theirs.cause)) else None
         return bool(edit and mends_another(self._project.tracer, edit, self._case.program.lines, other._case))
 
     @cached_property

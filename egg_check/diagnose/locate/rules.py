@@ -87,25 +87,21 @@ def _bad_read(run: Run, number: int, cell: Cell, write: Write | None) -> Iterato
     if isinstance(cell, int):
         if is_on_stack(cell, run.trace) and step.instruction.flow != "return":
             yield from _bad_slot(run, number, cell, write)
-    elif write and write.step != ENTRY and run.steps[write.step].runtime and cell in CALLER_SAVED:
-        is_meant = not step.instruction.is_narrow and write.before and "gc" not in step.runtime
-        if is_meant and write.before:
-            call, lost = run.steps[write.step], write.before
-            is_input = lost.step == ENTRY or run.line(lost.step).operands[:1] == ("rdi",)
-            yield Diagnosis(
-                "lost input" if is_input and cell == "rdi" else "caller-saved",
-                f"{cell} is read after the call of {call.runtime}, which may change it; keep the value elsewhere",
-                (Blame(step.line, f"reads {cell}"), Blame(call.line, f"does not keep {cell}")),
-                _keeping(run, cell, _first_overwrite(run, write, cell), number),
-                is_harmless=write.value == lost.value,
-            )
-
-
-def _first_overwrite(run: Run, write: Write, cell: Cell) -> int:
-    """A call's own argument may be what first took the place of input."""
-    argument = write.before
-    is_argument = argument and argument.step != ENTRY and cell == "rdi" and argument.before
-    return argument.step if argument and is_argument else write.step
+    elif write and write.step == ENTRY and cell in step.instruction.pointers and cell in CALLEE_SAVED:
+        cause = f"{cell} is used as an address, but holds whatever the runtime left there"
+        blame = Blame(step.line, f"goes through {cell}", "before")
+        yield Diagnosis("unset register", cause, (blame,), is_harmless=not run.trace.crash)
+    elif write and write.before and cell in CALLER_SAVED and (call := run.steps[write.step]).runtime:
+        if step.instruction.is_narrow or step.runtime:  # it does not use the whole of it, or may not use it at all
+            return
+        yield Diagnosis(
+            "caller-saved",
+            f"{cell} is read after the call of {call.runtime}, which may change it; keep the value elsewhere",
+            (Blame(step.line, f"reads {cell}"), Blame(call.line, f"does not keep {cell}")),
+            _keeping(run, cell, write.step, number),
+            needs_repair=cell == "rdi",  # the call's own argument may already have taken the place of input
+            is_harmless=not write.is_change,
+        )
 
 
 def _bad_slot(run: Run, number: int, address: int, write: Write | None) -> Iterator[Diagnosis]:

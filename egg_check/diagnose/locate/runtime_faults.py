@@ -52,6 +52,7 @@ def plain_runtime_faults(run: Run) -> Iterator[Diagnosis]:
         yield Diagnosis("print", f"{given}, and the runtime misprints it", runtime="print", value=value)
     elif _reports_error(run) and says(f"{actual.output}\n{actual.message}", wanted.phrases):
         yield Diagnosis("error said", "", runtime="error", value=last.runtime)
+    yield from _lost_in_print(run)
     yield from _spoiled_roots(run)
 
 
@@ -66,13 +67,19 @@ def likely_runtime_faults(run: Run) -> Iterator[Diagnosis]:
         yield Diagnosis(
             "in runtime", "", (Blame(last.line, "did not return", None),), runtime="call", value=last.runtime
         )
-    elif (call := run.steps[origin]).runtime and origin in run.flow.return_of:
-        is_print = "print" in call.runtime and call.after["rax"] != call.before["rdi"]
-        cause = (
-            f"{call.runtime} does not return the value that it prints, and nothing else keeps it" if is_print else ""
-        )
-        blame = Blame(call.line, f"returned {run.show(call.after['rax'])}", "after" if is_print else None)
-        yield Diagnosis("result", cause, (blame,), runtime="call", value=call.runtime)
+    elif (call := run.steps[origin]).runtime and origin in run.flow.return_of and origin not in run.collections:
+        blame = Blame(call.line, f"returned {run.show(call.after['rax'])}", None)
+        yield Diagnosis("result", "", (blame,), runtime="call", value=call.runtime)
+
+
+def _lost_in_print(run: Run) -> Iterator[Diagnosis]:
+    uses = (run.flow.inputs[number].get("rax") for number in sorted(run.data_slice))
+    for number in {write.step for write in uses if write and write.step >= 0} | {run.symptom}:
+        call = run.steps[number]
+        if "print" in call.runtime and number in run.flow.return_of and call.after["rax"] != call.before["rdi"]:
+            cause = f"{call.runtime} does not return the value that it prints, and its result is used for that"
+            blame = Blame(call.line, f"returned {run.show(call.after['rax'])}", "after")
+            yield Diagnosis("result", cause, (blame,), runtime="call", value=call.runtime)
 
 
 def _reports_error(run: Run) -> bool:

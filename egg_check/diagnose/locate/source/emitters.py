@@ -180,7 +180,7 @@ def _may_spell(line: SourceLine, instruction: Line) -> bool:
     """False if the line has text for this mnemonic, and no filling of its gaps gives these operands."""
     pieces = (piece.strip().lower() for string in line.strings for piece in re.split(r"\\[nt]|;", string))
     texts = [piece.replace(" ", "") for piece in pieces if piece.startswith(f"{instruction.mnemonic} ")]
-    patterns = (".*".join(map(re.escape, re.split(r"\{[^}]*\}|%l*[dsu]|\\$", text))) for text in texts)
+    patterns = (".*".join(map(re.escape, re.split(r"\{[^}]*\}?|%l*[dsu]|\\$", text))) for text in texts)
     return not texts or any(re.match(pattern, instruction.code.lower().replace(" ", "")) for pattern in patterns)
 
 

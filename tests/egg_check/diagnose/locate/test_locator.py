@@ -22,7 +22,7 @@ CAUSES = {
     "misparsed": "<= is compiled just as < is",
     "no-jo": "in -, nothing tests whether `sub` overflows",
     "no-tag-test": "+ does not check that its first operand is a number",
-    "input-in-rdi": "rdi is read after the call of snek_print, which may change it; keep the value elsewhere",
+    "input-in-rdi": "input is left in rdi, which is overwritten before it is read",
     "overlap": "one vec overlaps another: r15 is not moved past the first",
     "no-bounds": "an access goes outside its vec",
     "true-input": "the runtime passes false for the input true",
