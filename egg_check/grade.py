@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from compiler.diagnostics import brief, plural
+from egg_check.grading.explaining import explain_failures
 from egg_check.grading.journal import Journal
 from egg_check.grading.marking import Marker
 from egg_check.grading.paper import Paper, set_paper
@@ -30,6 +31,8 @@ UPDATE_SECONDS = 0.25
 
 
 class Options(NamedTuple):
+    wording: Callable[[Exception], str]  # for a failure of our own
+    explained: int = 0  # failures of each submission
     hidden: Sequence[str] = ()  # parts of tests' names
     weights: Sequence[tuple[str, float]] = ()  # by part of the name; the last that fits holds
     confine: bool | None = None  # by default, if this machine can
@@ -53,8 +56,8 @@ class Grader:
         self._settings = self._confined(check.settings)
         self._is_stopped = threading.Event()
 
-    def grade_all(self, explain: Callable[[Exception], str], publish: Callable[[], None]) -> None:
-        """`explain` words a failure of our own. `publish` is called whenever the book may have changed."""
+    def grade_all(self, publish: Callable[[], None]) -> None:
+        """`publish` is called whenever the book may have changed."""
         book, check = self._book, self._check
         paper = set_paper(check, self._cases, book.hidden)
         book.tests, book.notes = [case.name for case in paper.tests], check.report.notes
@@ -65,7 +68,7 @@ class Grader:
         )
         if waiting := self._resume(journal):
             publish()
-            self._mark_all(waiting, paper, journal, explain, publish)
+            self._mark_all(waiting, paper, journal, publish)
         journal.discard()
 
     def _named(self, flag: str, text: str) -> list[str]:
@@ -109,14 +112,7 @@ class Grader:
             self._check.note(f"resuming a stopped run, with {plural(done, 'submission')} done; --restart begins anew")
         return waiting
 
-    def _mark_all(
-        self,
-        waiting: list[int],
-        paper: Paper,
-        journal: Journal,
-        explain: Callable[[Exception], str],
-        publish: Callable[[], None],
-    ) -> None:
+    def _mark_all(self, waiting: list[int], paper: Paper, journal: Journal, publish: Callable[[], None]) -> None:
         settings, progress, grades = self._settings, self._check.progress, self._book.grades
         jobs = settings.jobs or Machine().jobs
         if len(waiting) > 1:
@@ -129,7 +125,7 @@ class Grader:
             stack.callback(publish)  # before the wait for the threads, in case we are given no more time
             stack.callback(self._is_stopped.set)
             running: dict[Future[None], int] = {
-                pool.submit(self._mark, marker, place, journal, explain): place for place in waiting
+                pool.submit(self._mark, marker, place, journal): place for place in waiting
             }
             while running:
                 for future in wait(running, UPDATE_SECONDS, FIRST_COMPLETED).done:
@@ -147,14 +143,20 @@ class Grader:
                 progress.show("; ".join([f"{len(grades) - len(running)} of {len(grades)} done", *states]))
                 publish()
 
-    def _mark(self, marker: Marker, place: int, journal: Journal, explain: Callable[[Exception], str]) -> None:
+    def _mark(self, marker: Marker, place: int, journal: Journal) -> None:
         submission, grade, started = self._submissions[place], self._book.grades[place], time.monotonic()
         try:
             marker.mark(submission, grade)
         except Exception as error:  # whatever one submission does to us, the rest still get their turn
             is_known = isinstance(error, CannotRun)
             grade.needs_attention = not is_known or isinstance(error, NeedsAttention)
-            grade.problem = str(error) if is_known else explain(error)
+            grade.problem = str(error) if is_known else self._options.wording(error)
+        if self._options.explained and not grade.problem:
+            try:
+                explain_failures(self._check, marker, submission, grade, self._options.explained)
+            except Exception as error:  # which must not touch the marks
+                why = str(error) if isinstance(error, CannotRun) else self._options.wording(error)
+                grade.notes.append(f"not every failure is explained: {why}")
         grade.seconds, grade.is_finished = time.monotonic() - started, True
         if not grade.problem:  # the teacher may mend the machine before resuming
             journal.record(submission, grade)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator
-from contextlib import closing, nullcontext
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
@@ -49,15 +49,18 @@ class Marker:
 
     def mark(self, submission: Submission, grade: Grade) -> None:
         """Adds each result to the grade as it comes."""
-        with opened(submission.path, submission.inside) as original:
-            is_safe = (self.may_overlap and self.settings.command) or keeps_to_itself(original.project, self.settings)
-            with nullcontext() if is_safe else self._outside:
-                try:
-                    self._mark(original, grade, trusts_short_cut=True)
-                except _ShortCutDiffers as test:  # start again in a new copy, which cannot remember a hidden test
-                    grade.remarks.append(f"{test} failed once and passed once, so all was marked again by make alone")
-                    grade.results, grade.has_seen_hidden = {}, False
-                    self._mark(original, grade, trusts_short_cut=False)
+        with opened(submission.path, submission.inside) as original, self.turn_of(original):
+            try:
+                self._mark(original, grade, trusts_short_cut=True)
+            except _ShortCutDiffers as test:  # start again in a new copy, which cannot remember a hidden test
+                grade.remarks.append(f"{test} failed once and passed once, so all was marked again by make alone")
+                grade.results, grade.has_seen_hidden = {}, False
+                self._mark(original, grade, trusts_short_cut=False)
+
+    def turn_of(self, original: Original) -> AbstractContextManager[object]:
+        """Two builds that write outside their projects might run each other's code."""
+        is_safe = (self.may_overlap and self.settings.command) or keeps_to_itself(original.project, self.settings)
+        return nullcontext() if is_safe else self._outside
 
     def _mark(self, original: Original, grade: Grade, trusts_short_cut: bool) -> None:
         paper = self.paper

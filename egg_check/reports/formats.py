@@ -6,7 +6,7 @@ import json
 from xml.etree import ElementTree
 
 from compiler.diagnostics import printable
-from egg_check.reports.findings import HEADLINES, Finding, Report
+from egg_check.reports.findings import HEADLINES, Finding, Location, Report
 from egg_check.reports.text import describe, summary
 from egg_check.runs.outcomes import Outcome
 
@@ -67,10 +67,7 @@ def _finding(finding: Finding) -> dict[str, object]:
         "flag": finding.actual.flag or None if finding.actual else None,
         "odd_one_out": finding.odd_one_out or None,
         "cause": finding.location.cause or finding.cause or None,
-        "instructions": [{"line": each.line, "text": each.text} for each in finding.location.instructions[:5]],
-        "source_lines": [
-            {"file": each.file, "first": each.first, "last": each.last} for each in finding.location.source_lines
-        ],
+        **places_of(finding.location),
         "runs": finding.frequency.runs,
         "failures": finding.frequency.failures,
         "repair": finding.location.repair or None,
@@ -79,6 +76,13 @@ def _finding(finding: Finding) -> dict[str, object]:
         "same_as": finding.same_as or None,
         "kept": finding.kept or None,
         "file": finding.place or None,
+    }
+
+
+def places_of(location: Location) -> dict[str, object]:
+    return {
+        "instructions": [{"line": each.line, "text": each.text} for each in location.instructions[:5]],
+        "source_lines": [{"file": each.file, "first": each.first, "last": each.last} for each in location.source_lines],
     }
 
 

@@ -12,6 +12,7 @@ from math import fsum
 
 from compiler.diagnostics import brief, display_width, plural, printable
 from egg_check.reports.findings import HEADLINES, Finding
+from egg_check.reports.formats import places_of
 from egg_check.reports.text import describe
 
 PASS, NOT_RUN = "pass", "not-run"
@@ -163,7 +164,7 @@ def as_gradescope(book: Gradebook, grade: Grade) -> str:
             "max_score": max_score,
             "status": "passed" if is_passed else "failed",
             "output": "" if is_passed else failure,
-        } | ({"visibility": "hidden"} if is_hidden else {})
+        } | ({"visibility": "hidden"} if is_hidden else _extra_data(finding))
 
     visible = [test for test in book.tests if test not in book.hidden]
     passed = sum(grade.mark(test) == PASS for test in visible)
@@ -184,6 +185,11 @@ def as_gradescope(book: Gradebook, grade: Grade) -> str:
         "tests": [entry(*each) for each in book.max_scores().items()],
     }
     return json.dumps(document, indent=2) + "\n"
+
+
+def _extra_data(finding: Finding | None) -> dict[str, object]:
+    places = places_of(finding.location) if finding else {}
+    return {"extra_data": places} if any(places.values()) else {}
 
 
 def _as_text(cell: str) -> str:

@@ -46,3 +46,10 @@ class Progress:
     def _write(self, text: str) -> None:
         sys.stderr.write(text)
         sys.stderr.flush()
+
+
+class Silence(Progress):
+    """For work on another thread, while the main one tells of progress."""
+
+    def _write(self, text: str) -> None:
+        pass

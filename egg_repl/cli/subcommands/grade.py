@@ -41,6 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--hidden", action="append", default=[], metavar="TEXT", help=f"hide {named} from students on Gradescope")
     add("--deadline", type=checking.positive, metavar="S", help="stop after this many seconds; the rest is not run")
     add("--restart", action="store_true", help="do not resume a run that was stopped")
+    explained = "give the cause and the place of each submission's first N visible failures"
+    add("--explain", type=checking.count, default=0, metavar="N", help=explained)
     add("--csv", metavar="FILE", help="also write the marks as CSV")
     add("--html", metavar="FILE", help="also write a page for the teacher, with the marks and every finding")
     gradescope = f"also write Gradescope's {RESULTS}: for one submission to this file or folder, else to PATH/NAME/"
@@ -60,14 +62,22 @@ def main(options: argparse.Namespace) -> int:
             book.grades.append(Grade(each.name, student_id=each.student_id, email=each.email, remarks=remarks))
         files = _Files(options, book)
         outputs = [*filter(None, (options.csv, options.html, options.gradescope))]
-        wishes = Options(options.hidden, options.weight, options.confine, outputs, options.restart)
+        wishes = Options(
+            lambda error: failure_of(error).message,
+            options.explain,
+            options.hidden,
+            options.weight,
+            options.confine,
+            outputs,
+            options.restart,
+        )
         stop: KeyboardInterrupt | None = None
         try:
             with ExitStack() as timer:
                 _set_deadline(options.deadline, timer)
                 check = Check("grade", checking.request_of(options.suite, options), progress, cleanup)
                 grader = Grader(check, book, submissions, wishes)
-                grader.grade_all(lambda error: failure_of(error).message, files.update)
+                grader.grade_all(files.update)
         except KeyboardInterrupt as error:
             stop = error
         progress.clear()

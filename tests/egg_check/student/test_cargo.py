@@ -159,3 +159,13 @@ def test_crates_are_fetched_and_built_once_with_no_students_code(tmp_path, suite
     (folder / "cy/.cargo/config.toml").unlink()
     rows, _, _ = marks_of(suite, folder / "cy", env=environment)
     assert rows["cy"]["faults"].startswith("needs attention: a crate that it needs could not be fetched")
+
+
+def test_grade_explains_visible_failures_on_request(tmp_path):
+    suite = write_suite(tmp_path / "suite", secret=("ok", "(add1 5)", "6"), shown=("ok", "(+ 1 (add1 1))", "3"))
+    flags = "--explain", 1, "--hidden", "secret", "--gradescope", tmp_path / "results.json"
+    rows, _, _ = marks_of(suite, rust_project(tmp_path / "p", is_right=False), *flags)
+    secret, shown = json.loads((tmp_path / "results.json").read_text())["tests"]
+    assert (rows["p"]["faults"], "extra_data" in secret) == ("2 wrong-value", False)
+    assert [each["text"].strip() for each in shown["extra_data"]["instructions"]] == ["add rax, 4"]
+    assert "src/main.rs" in shown["output"]
