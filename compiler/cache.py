@@ -64,11 +64,13 @@ class Compiler:
     def _infer(self, roots: list[str]) -> dict[str, Analysis]:
         dialect, job = self.context.dialect, self._job
         anything = of_kinds(self.context.kinds, dialect)
-        given: dict[keys.Key, Type] = {keys.Global(name): of_kinds(k, dialect) for name, k in job.global_kinds.items()}
+        given: dict[keys.Key, Type] = {
+            (keys.GLOBAL, name): of_kinds(k, dialect) for name, k in job.global_kinds.items()
+        }
         for name in roots:
             given |= dict.fromkeys(open_keys(self._bodies.entry(name).body), anything)
         if len(roots) > 1 or job.root.name != MAIN:
-            given[keys.Foreign()] = anything
+            given[(keys.FOREIGN,)] = anything
         return World(dialect, anything, self._bodies.subject, infer, given).solve(roots)
 
     def _plain(self, name: str) -> Code:

@@ -1,4 +1,4 @@
-"""Gives a linked executable new symbols and debugging sections. What is loaded into memory stays as it is."""
+"""Reads the labels of a linked executable, and gives it new symbols and debugging sections."""
 
 from __future__ import annotations
 
@@ -27,13 +27,26 @@ class _Section(NamedTuple):
     entry_size: int = 0
 
 
+def _sections(content: bytes) -> list[_Section]:
+    start, count = struct.unpack_from(f"<{_TABLE_OFFSET}xQ12xH", content)
+    return [_Section(*row) for row in _HEADER.iter_unpack(content[start : start + count * _HEADER.size])]
+
+
+def labels(content: bytes) -> list[tuple[int, str]]:
+    """In the order of their addresses. nasm puts a local label's owner before it, as in `fun_f.b2`."""
+    sections, found = _sections(content), []
+    for table in [each for each in sections if each.kind == _SYMBOLS]:
+        for name, _, _, address, _ in _SYMBOL.iter_unpack(content[table.offset : table.offset + table.size]):
+            first = sections[table.link].offset + name
+            found.append((address, content[first : content.index(b"\0", first)].decode()))
+    return sorted(found)
+
+
 class Executable:
+    """What is loaded into memory stays as it is."""
+
     def __init__(self, content: bytes) -> None:
-        [start], (count, names) = (
-            struct.unpack_from("<Q", content, _TABLE_OFFSET),
-            struct.unpack_from("<HH", content, _TABLE_COUNT),
-        )
-        sections = [_Section(*row) for row in _HEADER.iter_unpack(content[start : start + count * _HEADER.size])]
+        sections, [names] = _sections(content), struct.unpack_from("<H", content, _TABLE_COUNT + 2)
         self._names = content[sections[names].offset :][: sections[names].size]
         self._sections = sections[: 1 + max(index for index, each in enumerate(sections) if each.flags & _LOADED)]
         self._content = content[: max(each.offset + each.size for each in self._sections if each.kind != _EMPTY)]

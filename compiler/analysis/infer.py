@@ -48,9 +48,9 @@ def infer(function: Function, view: View) -> None:
 def open_keys(function: Function) -> list[keys.Key]:
     """What must be taken to hold anything, if the function may be called from outside the program."""
     params = function.entry.params
-    found: list[keys.Key] = [keys.Parameter(function.name, position) for position in range(len(params))]
+    found: list[keys.Key] = [(keys.PARAMETER, function.name, position) for position in range(len(params))]
     if params and (closure := params[-1].closure):
-        found += [key(closure, i) for key in (keys.Captured, keys.Element) for i in range(closure.length or 0)]
+        found += [(key, closure, i) for key in (keys.CAPTURED, keys.ELEMENT) for i in range(closure.length or 0)]
     return found
 
 
@@ -62,10 +62,10 @@ def _own_effects(instr: Instr) -> int:
     return keys.CHANGES if instr.op in ops.READER_OF else 0
 
 
-def _element_keys(shape: Shape, index: Type) -> list[keys.Element]:
+def _element_keys(shape: Shape, index: Type) -> list[keys.Key]:
     if shape.length is None or shape.length > TRACKED_ELEMENTS:
-        return [keys.Element(shape, None)]
-    return [keys.Element(shape, position) for position in range(max(index.low, 0), min(index.high + 1, shape.length))]
+        return [(keys.ELEMENT, shape, None)]
+    return [(keys.ELEMENT, shape, position) for position in range(max(index.low, 0), min(index.high + 1, shape.length))]
 
 
 class _Inference:
@@ -87,11 +87,11 @@ class _Inference:
     def run(self) -> None:
         function = self.function
         for position, param in enumerate(function.entry.params):
-            self.types[param] = self.view.read(keys.Parameter(function.name, position))
+            self.types[param] = self.view.read((keys.PARAMETER, function.name, position))
         for instr in function.instructions():  # first, so that a recursive function needs no second visit for them
             if instr.op.has_effect or instr.op is ops.ALLOCATE:
                 self.effects |= _own_effects(instr)
-        self.view.widen(keys.Effects(function.name), Type(self.effects))
+        self.view.widen((keys.EFFECTS, function.name), Type(self.effects))
         for walk in range(MAX_WALKS + 1):
             if walk == MAX_WALKS:
                 self.types |= {param: self.anything for loop in function.loops for param in loop.header.params}
@@ -103,7 +103,7 @@ class _Inference:
                     self.block(block)
             if self.is_settled:
                 break
-        self.view.widen(keys.Effects(function.name), Type(self.effects))
+        self.view.widen((keys.EFFECTS, function.name), Type(self.effects))
 
     def type_of(self, value: Value) -> Type:
         type_ = self.narrowed.table.get(value) or self.types.get(value)
@@ -134,7 +134,7 @@ class _Inference:
             self.jump(block, block.targets[0], types)
         elif op is not ops.UNREACHABLE:
             result = types[0] if op is ops.RETURN else self.judge_call(block.exit, types)
-            self.view.widen(keys.Result(self.function.name), result)
+            self.view.widen((keys.RESULT, self.function.name), result)
 
     def decide(self, instr: Instr, types: list[Type]) -> bool | None:
         holds = facts.decide(instr.condition, types, self.shift)
@@ -189,7 +189,7 @@ class _Inference:
         if op is ops.ALLOCATE or op is ops.MAKE:
             return self.allocate(instr.shape, types)
         if op is ops.GET_GLOBAL:
-            return view.read(keys.Global(instr.name), join(self.anything, Type(Kinds.UNBOUND)))
+            return view.read((keys.GLOBAL, instr.name), join(self.anything, Type(Kinds.UNBOUND)))
         if op is ops.RUNTIME:
             return of_kinds(instr.routine.returns, self.dialect)
         if op is ops.STRING:
@@ -197,11 +197,11 @@ class _Inference:
         if op is ops.INPUT:
             return of_kinds(self.dialect.input_kinds, self.dialect)
         if op is ops.SET_FIELD and (closure := instr.field.closure):
-            view.widen(keys.Element(closure, instr.field.position), types[1])
+            view.widen((keys.ELEMENT, closure, instr.field.position), types[1])
         elif op is ops.STORE:
             self.store(instr.kind, *types)
         elif op is ops.SET_GLOBAL:
-            view.widen(keys.Global(instr.name), types[0])
+            view.widen((keys.GLOBAL, instr.name), types[0])
         return types[0] if op.has_result else self.anything
 
     def judge_call(self, instr: Instr, types: list[Type]) -> Type:
@@ -216,10 +216,10 @@ class _Inference:
         for position, type_ in enumerate(types):
             if self.function.name == MAIN:  # so that (f 1) and (f 2), in two cells, share f's code
                 type_ = round_out(type_, self.dialect)
-            self.view.widen(keys.Parameter(name, position), narrow(type_, Kinds.ANY))
+            self.view.widen((keys.PARAMETER, name, position), narrow(type_, Kinds.ANY))
         self.view.call(name)
-        self.callee_effects |= self.view.read(keys.Effects(name), _ANY_EFFECT).kinds
-        return self.view.read(keys.Result(name))
+        self.callee_effects |= self.view.read((keys.EFFECTS, name), _ANY_EFFECT).kinds
+        return self.view.read((keys.RESULT, name))
 
     # A closure whose code is unknown may be any that was made: what is passed to it may reach each of them.
 
@@ -230,8 +230,8 @@ class _Inference:
         if (possible := closures(types[-1], kind)) is None:
             self.callee_effects = _ANY_EFFECT.kinds
             for position, type_ in reversed(list(enumerate(types))):
-                view.widen(keys.UnknownArgument(kind, arity, position), type_)
-            return join(view.read(keys.UnknownResult(kind, arity)), view.read(keys.Foreign()))
+                view.widen((keys.UNKNOWN_ARGUMENT, kind, arity, position), type_)
+            return join(view.read((keys.UNKNOWN_RESULT, kind, arity)), view.read((keys.FOREIGN,)))
         result = NOTHING
         for closure in possible:
             if closure.arity == arity:
@@ -244,23 +244,23 @@ class _Inference:
     def make_closure(self, closure: Closure, types: list[Type]) -> Type:
         view, kind, arity = self.view, closure.kind, closure.arity
         for position, type_ in enumerate(types):
-            view.widen(keys.Captured(closure, position), type_)
-        *passed, callee = [view.read(keys.UnknownArgument(kind, arity, position)) for position in range(arity + 1)]
+            view.widen((keys.CAPTURED, closure, position), type_)
+        *passed, callee = [view.read((keys.UNKNOWN_ARGUMENT, kind, arity, position)) for position in range(arity + 1)]
         if callee.kinds:
-            view.widen(keys.UnknownResult(kind, arity), self.call_closure(closure, passed))
+            view.widen((keys.UNKNOWN_RESULT, kind, arity), self.call_closure(closure, passed))
         return of_shape(closure)
 
     def field(self, field: Field) -> Type:
         if field.closure is None:
             return number(ops.RUNNING, MAX_LENGTH)
         # What a generator's own variables start with is never read.
-        return self.view.read((keys.Element if field.can_change else keys.Captured)(field.closure, field.position))
+        return self.view.read((keys.ELEMENT if field.can_change else keys.CAPTURED, field.closure, field.position))
 
     # An object whose shapes are unknown may be any object: what is stored in it may be loaded from any of its kind.
 
     def allocate(self, shape: Shape, types: list[Type]) -> Type:
         if shape.length is None:
-            self.view.widen(keys.Length(shape), clamp(types[0], 0, MAX_LENGTH))
+            self.view.widen((keys.LENGTH, shape), clamp(types[0], 0, MAX_LENGTH))
             types = types[1:]
         for position, type_ in enumerate(types):
             self.view.widen(_element_keys(shape, number(position, position))[0], type_)
@@ -272,7 +272,7 @@ class _Inference:
         result = NOTHING
         for shape in object_.shapes:
             if shape.kind == kind and shape.length is None:
-                result = join(result, clamp(self.view.read(keys.Length(shape), _ANY_LENGTH), 0, MAX_LENGTH))
+                result = join(result, clamp(self.view.read((keys.LENGTH, shape), _ANY_LENGTH), 0, MAX_LENGTH))
             elif shape.kind == kind and shape.length is not None:
                 result = join(result, number(shape.length, shape.length))
         return result
@@ -280,7 +280,7 @@ class _Inference:
     def load(self, kind: int, object_: Type, index: Type) -> Type:
         if object_.shapes is None:
             return self.anything
-        result = self.view.read(keys.StoredAnywhere(kind))
+        result = self.view.read((keys.STORED_ANYWHERE, kind))
         for shape in object_.shapes:
             for key in _element_keys(shape, index) if shape.kind == kind else ():
                 result = join(result, self.view.read(key))
@@ -288,7 +288,7 @@ class _Inference:
 
     def store(self, kind: int, object_: Type, index: Type, value: Type) -> None:
         if object_.shapes is None:
-            self.view.widen(keys.StoredAnywhere(kind), value)
+            self.view.widen((keys.STORED_ANYWHERE, kind), value)
         for shape in object_.shapes or ():
             for key in _element_keys(shape, index) if shape.kind == kind else ():
                 self.view.widen(key, value)

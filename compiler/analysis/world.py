@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from compiler.analysis.keys import Element, Key
+from compiler.analysis.keys import ELEMENT, Key
 from compiler.dialects import Dialect
 from compiler.ir.nodes import Function, Instr, Purity, Value
 from compiler.ir.types import NOTHING, Type, join, widen
@@ -101,7 +101,7 @@ class World:
     def widen(self, key: Key, type_: Type) -> None:
         old = self.types.get(key, NOTHING)
         if old != type_ and (new := widen(old, type_, self.dialect)) != old:
-            if isinstance(key, Element):
+            if key[0] == ELEMENT:
                 self.growths[key] = growths = self.growths.get(key, 0) + 1
                 new = join(old, type_) if growths <= EXACT_GROWTHS else new
             self.types[key] = new

@@ -14,8 +14,7 @@ from compiler.debuginfo.statements import label_instructions
 from compiler.dialects import Dialect
 from compiler.program import Program
 from egg_text.files import path_bytes
-from runtime.elf import Executable
-from runtime.symbols import labels
+from runtime.elf import Executable, labels
 
 _FOR_GDB = "\nsection .rodata\nglobal egg_for_gdb\negg_for_gdb: db 1\n"  # see `program.h`
 _PYTHON_TEXT = b"\x04"  # the kind of an entry in .debug_gdb_scripts

@@ -17,8 +17,8 @@ from egg_repl.engine.workspace import original_of
 from egg_repl.machine.closures import one_line, title_of
 from egg_repl.machine.snapshot import Dump
 from egg_repl.machine.subject import Subject
+from runtime.elf import labels
 from runtime.memory_file import MemoryFile
-from runtime.symbols import labels
 
 LONGEST = 24  # of a slot's name
 

@@ -13,9 +13,9 @@ from egg_repl.engine.replay.backtrace import TITLE, backtrace, unfolded
 from egg_repl.engine.runner import Run
 from egg_repl.failures import Backtrace
 from egg_repl.results import Frame
+from runtime.elf import labels
 from runtime.mailbox import Status
 from runtime.replay import stack_record
-from runtime.symbols import labels
 
 
 class UnwoundStack(NamedTuple):
