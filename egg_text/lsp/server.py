@@ -13,7 +13,7 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial, reduce
+from functools import partial
 from typing import Any, BinaryIO, TypeVar
 
 from lsprotocol import types as lsp
@@ -78,7 +78,10 @@ class Server(LanguageServer):
             return await self._work(revision, partial(help.resolve, item=item)) if revision else item
 
     def _client_has(self, capability: str) -> Any:
-        return reduce(lambda part, name: getattr(part, name, None), capability.split("."), self.client_capabilities)
+        found: object = self.client_capabilities
+        for name in capability.split("."):
+            found = getattr(found, name, None)
+        return found
 
     def _offer(self, method: str, feature: Feature, options: object = None) -> None:
         """A request is answered for the text that it was about. Only colours are useless once that has changed."""
