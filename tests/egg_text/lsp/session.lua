@@ -38,8 +38,9 @@ local function main()
   until_edited("the formatting", vim.lsp.buf.format or vim.lsp.buf.formatting_sync)
   seen.text = text()
 
-  vim.api.nvim_buf_set_lines(buffer, -1, -1, true, { '(block "😀" (dou' })
-  local asked = { textDocument = { uri = vim.uri_from_bufnr(buffer) }, position = { line = vim.fn.line("$") - 1, character = 16 } }
+  vim.api.nvim_buf_set_lines(buffer, -1, -1, true, { "(dou" })
+  local position = { line = vim.fn.line("$") - 1, character = 4 }
+  local asked = { textDocument = { uri = vim.uri_from_bufnr(buffer) }, position = position }
   local _, answer = next(vim.lsp.buf_request_sync(buffer, "textDocument/completion", asked, 120000))
   seen.offered = vim.tbl_map(function(item) return item.label end, answer.result.items)
 end
