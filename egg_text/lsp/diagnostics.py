@@ -1,24 +1,19 @@
-"""Diagnostics, their quick fixes, and formatting."""
+"""Diagnostics and their quick fixes."""
 
 from __future__ import annotations
 
 import os
-from difflib import SequenceMatcher
 
 from lsprotocol import types as lsp
 from pygls.uris import from_fs_path
 
-from compiler.diagnostics import CompileError, Diagnostic, Edit
+from compiler.diagnostics import Diagnostic
 from compiler.error_codes import ErrorCode
 from compiler.source import Span
-from egg_text.formatting import format_source
-from egg_text.layout import WIDTH
 from egg_text.lsp.document import Document
 from egg_text.lsp.positions import Positions
-from egg_text.shapes import check_shapes
 
 SOURCE = "egg"
-MOST_COMPARED_LINES = 400  # past this, a format is one edit: comparing is quadratic
 # The program runs all the same: type checking is a mode, and egg-repl takes a file of cells.
 _SEVERITIES = {
     ErrorCode.TYPE_ERROR: lsp.DiagnosticSeverity.Warning,
@@ -84,29 +79,3 @@ def quick_fixes(document: Document, asked: lsp.CodeActionParams) -> list[lsp.Cod
                 edit, is_only = document.workspace_edit(fix.edits), len(found.fixes) == 1
                 actions[fix] = lsp.CodeAction(fix.title, lsp.CodeActionKind.QuickFix, [shown], is_only, edit=edit)
     return list(actions.values())
-
-
-def formatting(document: Document, _: object) -> list[lsp.TextEdit] | None:
-    """`egg fmt`'s layout, whatever the editor's tabs are. What that leaves alone, so does this."""
-    source, dialect = document.file.source, document.file.dialect
-    try:
-        text = format_source(source, WIDTH, dialect)
-        check_shapes(source, document.stated)
-    except CompileError:
-        return None
-    return None if document.trouble else [*map(document.text_edit, _differences(document, text))]
-
-
-def _differences(document: Document, text: str) -> list[Edit]:
-    """By lines, so that the cursor and the marks on the others stay where they are."""
-    source, starts = document.file.source, [*document.positions.starts, len(document.file.source.text)]
-    old, new = _lines(source.text), _lines(text)
-    if len(old) > MOST_COMPARED_LINES:
-        return [] if old == new else [Edit(source.whole(), text)]
-    changes = [change for kind, *change in SequenceMatcher(None, old, new).get_opcodes() if kind != "equal"]
-    return [Edit(Span(source, starts[a], starts[b]), "".join(new[c:d])) for a, b, c, d in changes]
-
-
-def _lines(text: str) -> list[str]:
-    *ended, last = text.split("\n")
-    return [*(f"{line}\n" for line in ended), last]

@@ -23,7 +23,7 @@ from pygls.uris import to_fs_path
 
 from compiler.diagnostics import CompileError
 from compiler.recursion import deep_recursion
-from egg_text.lsp import colours, diagnostics, help, navigation
+from egg_text.lsp import colours, diagnostics, formatting, help, navigation
 from egg_text.lsp.document import Document, Revision
 from egg_text.project.listing import StaticErrors
 
@@ -60,7 +60,8 @@ class Server(LanguageServer):
 
         quick_fixes = lsp.CodeActionOptions([lsp.CodeActionKind.QuickFix])
         self._offer(lsp.TEXT_DOCUMENT_CODE_ACTION, diagnostics.quick_fixes, quick_fixes)
-        self._offer(lsp.TEXT_DOCUMENT_FORMATTING, diagnostics.formatting)
+        self._offer(lsp.TEXT_DOCUMENT_FORMATTING, formatting.formatting)
+        self._offer(lsp.TEXT_DOCUMENT_ON_TYPE_FORMATTING, formatting.indent, lsp.DocumentOnTypeFormattingOptions("\n"))
         self._offer(lsp.TEXT_DOCUMENT_HOVER, hover)
         self._offer(lsp.TEXT_DOCUMENT_SIGNATURE_HELP, help.signature_help, lsp.SignatureHelpOptions([" "], [")"]))
         self._offer(lsp.TEXT_DOCUMENT_COMPLETION, help.completion, lsp.CompletionOptions(resolve_provider=True))

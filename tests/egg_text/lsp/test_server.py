@@ -200,6 +200,20 @@ def test_formatting_is_egg_fmts(editor, text):
     assert editor.type(f"(if  1 {text}").ask("formatting", options=options) is None
 
 
+@pytest.mark.parametrize(
+    ("text", "indented"),
+    [
+        ("(fun (f x)\r\n‸)", "(fun (f x)\r\n  )"),
+        ("(fun (f x)\n  (if x ; why\n  ‸1 2))", "(fun (f x)\n  (if x ; why\n      1 2))"),
+        ("(add1\n  1)\n  ‸", "(add1\n  1)\n"),
+        ('(print "a\n    ‸b")', '(print "a\n    b")'),
+    ],
+)
+def test_enter_indents(editor, text, indented):
+    edits = editor.type(text).ask("onTypeFormatting", ch="\n", options={"tabSize": 8, "insertSpaces": False})
+    assert editor.edited(edits) == indented
+
+
 def test_semantic_tokens(editor):
     assert editor.type('; 😀\n(fun (f (x : Num)) (tuple "😀\n\nb" x nil -1 ghost (f').colours() == [
         ("; 😀", "comment"),
