@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,6 +28,7 @@ from egg_check.suites.reading import read_suite
 
 if TYPE_CHECKING:
     from egg_check.student.tracing.tracer import Tracer
+from egg_text.project.listing import walk
 
 WATCHED_FOLDERS = 200
 _NOT_SOURCE = (".snek", ".ipynb", ".run", ".s", ".o", ".a", ".pyc", ".md", "~")
@@ -123,11 +125,8 @@ class Comparison:
 
 def _state_of(project: Path) -> set[tuple[str, int, int]]:
     state = set()
-    for _, (folder, inner, names) in zip(range(WATCHED_FOLDERS), os.walk(project), strict=False):
-        inner[:] = sorted(
-            (name for name in inner if name != "target" and name[0] != "."), key=lambda n: (n != "src", n)
-        )
-        for path in (os.path.join(folder, name) for name in names if name[0] != "." and not name.endswith(_NOT_SOURCE)):
+    for folder, names in islice(chain(walk(project / "src"), walk(project)), WATCHED_FOLDERS):
+        for path in (str(folder / name) for name in names if not name.endswith(_NOT_SOURCE)):
             with suppress(OSError):
                 status = os.stat(path)
                 state.add((path, status.st_mtime_ns, status.st_size))

@@ -99,9 +99,9 @@ class Marker:
                 failed = {case: finding for case, finding in findings.items() if finding}
                 if is_unseen or not failed or isinstance(built, Repl) or not built.recipe.is_short_cut:
                     return [*findings.items()]
-                assembly = None if built.failure else built.read(built.assembly)
+                assembly = None if built.failure else built.copy.read(built.assembly)
             with student.build(text, types, is_real=True) as real:
-                is_same = not real.failure and real.read(real.assembly) == assembly
+                is_same = not real.failure and real.copy.read(real.assembly) == assembly
                 for case, finding in failed.items():
                     if not (is_same and finding.kind == "timeout"):  # the same code need not be waited for twice
                         findings[case] = self._run(case, tests[case], real)

@@ -120,8 +120,8 @@ def _from_metadata(text: bytes, path: Path, inside: PurePosixPath | None) -> dic
                 ", ".join(str(person[key]) for person in people if person.get(key))
                 for key in (":name", ":sid", ":email")
             )
-            where = (path / folder, "") if inside is None else (path, str(inside / folder))
-            found[folder] = Submission(*where, _as_folder_name(name) or folder, student_id, email)
+            home, part = (path / folder, "") if inside is None else (path, str(inside / folder))
+            found[folder] = Submission(home, part, _as_folder_name(name) or folder, student_id, email)
     return found
 
 

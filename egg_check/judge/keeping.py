@@ -17,7 +17,7 @@ SOURCE, ASSEMBLY, EXECUTABLE = "program.snek", "out.s", "program.run"
 def files_of(built: Built) -> dict[str, bytes]:
     """Those that the build got as far as."""
     files = {SOURCE: built.source, ASSEMBLY: built.assembly, EXECUTABLE: built.executable}
-    return {name: content for name, file in files.items() if (content := built.read(file))}
+    return {name: content for name, file in files.items() if (content := built.copy.read(file))}
 
 
 def keep(finding: Finding, folder: str) -> str:

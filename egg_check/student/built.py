@@ -41,20 +41,8 @@ class Built:
     def executable(self) -> Path:
         return self.source.with_suffix(".run")
 
-    @property
-    def compile_command(self) -> str:
-        """For `copy.shell`."""
-        return self.command(self.recipe.compile)
-
     def command(self, template: str) -> str:
         return self.recipe.command(template, self.copy.folder, self.source.with_suffix(""), self.types)
-
-    def read(self, file: Path, most: int = 64 << 20) -> bytes:
-        """Empty if the build has left no such file in the copy."""
-        if not (self.copy.holds(file) and file.is_file() and os.access(file, os.R_OK)):
-            return b""
-        with file.open("rb") as stream:
-            return stream.read(most)
 
     def make(self) -> Built:
         self.failure = self._steps()
@@ -87,10 +75,10 @@ class Built:
 
     def _launch(self) -> list[str]:
         """A sandbox would hand any other kind of file to the shell, whose complaint could pass for a Snek error."""
-        start = self.read(self.executable, 20)
+        start = self.copy.read(self.executable, 20)
         if start and not start.startswith((b"\x7fELF", b"#!")):
             raise OSError(errno.ENOEXEC, os.strerror(errno.ENOEXEC))
-        is_foreign = start.startswith(b"\x7fELF") and start[18:] == _X86_64
+        is_foreign = start.startswith(b"\x7fELF") and start[18:20] == _X86_64
         return [*(host().launcher() if is_foreign else ()), str(self.executable)]
 
     def _steps(self) -> Outcome | None:

@@ -6,14 +6,14 @@ import os
 import re
 import shutil
 import tomllib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+from egg_text.project.listing import files_in
 
 Table = dict[str, Any]
 
 TOOLCHAIN_FILES = ("rust-toolchain", "rust-toolchain.toml")
-MOST_FOLDERS = 2000
 
 
 def home() -> Path:
@@ -65,19 +65,9 @@ def is_vendor_folder(path: Path) -> bool:
     return bool(crates) and all(file.with_name(".cargo-checksum.json").is_file() for file in crates)
 
 
-def is_target_folder(path: Path) -> bool:
-    """As opposed to a module of that name."""
-    signs = (path.parent / "Cargo.toml", path / "CACHEDIR.TAG", path / ".rustc_info.json")
-    return path.name == "target" and any(map(os.path.exists, signs))
-
-
-def manifests(top: Path) -> Iterator[Path]:
+def manifests(top: Path) -> list[Path]:
     """Those of the student's own crates, outermost first."""
-    for _, (folder, inner, names) in zip(range(MOST_FOLDERS), os.walk(top), strict=False):
-        is_vendored = ".cargo-checksum.json" in names
-        inner[:] = sorted(n for n in inner if not (is_vendored or n[0] == "." or is_target_folder(Path(folder, n))))
-        if "Cargo.toml" in names and not is_vendored and not os.path.islink(file := Path(folder, "Cargo.toml")):
-            yield file
+    return [file for file in files_in(top, "Cargo.toml") if file.name == "Cargo.toml" and not file.is_symlink()]
 
 
 def workspace_of(project: Path) -> Path:
@@ -93,19 +83,19 @@ def workspace_of(project: Path) -> Path:
 
 def target_folder(top: Path, project: Path) -> Path:
     """Where cargo builds by default."""
-    first = project if (project / "Cargo.toml").is_file() else next(manifests(project), project / "Cargo.toml").parent
+    first = next((file.parent for file in manifests(project)), project)
     workspace = workspace_of(first)
     return (workspace if workspace.is_relative_to(top) else first) / "target"
 
 
 def folder_variables(target: Path) -> dict[str, str]:
     """These outrank every config file. With one folder for all, each project would run the first one's compiler."""
-    return dict.fromkeys(("CARGO_TARGET_DIR", "CARGO_BUILD_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"), str(target))
+    return {"CARGO_TARGET_DIR": str(target), "CARGO_BUILD_BUILD_DIR": str(target)}
 
 
 def prepare(top: Path, project: Path) -> None:
     """Readies a copy: one folder for all that cargo builds, with nothing in it of the student's own crates."""
-    target, files = target_folder(top, project), [*manifests(top)]
+    target, files = target_folder(top, project), manifests(top)
     if not files:
         return
     if not target.is_dir() or target.is_symlink():

@@ -15,6 +15,7 @@ from egg_check.runs.outcomes import CannotRun, Outcome
 from egg_check.runs.processes import Runner
 from egg_check.student import cargo
 from egg_check.suites.reading import PROJECT_FILES, TEST_FOLDERS
+from egg_text.project.listing import is_target_folder
 
 COPIED_FILES = 20_000
 COPIED_BYTES = 1 << 30
@@ -62,6 +63,13 @@ class Copy:
         """We are not confined, so we must not follow a link that the student's code has left."""
         return Path(os.path.realpath(path)).is_relative_to(self.room)
 
+    def read(self, file: Path, most: int = 256 << 20) -> bytes:
+        """Empty if the copy has no such file."""
+        if not (self.holds(file) and file.is_file() and os.access(file, os.R_OK)):
+            return b""
+        with file.open("rb") as stream:
+            return stream.read(most)
+
     def write(self, file: Path, text: str) -> None:
         if not self.holds(file.parent):
             raise CannotRun(f"{file.parent.name} is a link to a folder outside the project")
@@ -104,7 +112,7 @@ class Copier:
     def _is_left_out(self, path: Path) -> bool:
         """What cargo built is kept for a student's own check, to save building the dependencies again."""
         if path.name == "target":
-            return self._original.is_submission and cargo.is_target_folder(path)
+            return self._original.is_submission and is_target_folder(path)
         is_incremental = path.name == "incremental" and (path.parent / ".fingerprint").is_dir()
         return path.name == ".git" or is_incremental or path in self._private
 

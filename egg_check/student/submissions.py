@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,8 +12,8 @@ from egg_check.student import archives, cargo
 from egg_check.student.copies import Original, build_files_text
 from egg_check.student.scratch import scratch_folder
 from egg_check.suites.reading import PROJECT_FILES
+from egg_text.project.listing import walk
 
-DEEPEST_PROJECT = 5  # folders below a submission's top
 DEEPEST_ARCHIVE = 4  # archives inside one another
 
 
@@ -50,18 +49,11 @@ def opened(path: Path, inside: str = "") -> Iterator[Original]:
 
 
 def _search(top: Path) -> tuple[list[Path], list[Path]]:
-    """The folders that look most like a compiler's project, and the archives. No link is followed."""
+    """The folders that look most like a compiler's project, and the archives."""
     likeness: dict[Path, int] = {}
     packed: list[Path] = []
-    for _, (name, inner, files) in zip(range(cargo.MOST_FOLDERS), os.walk(top), strict=False):
-        folder = Path(name)
-        is_deepest = len(folder.relative_to(top).parts) == DEEPEST_PROJECT or ".cargo-checksum.json" in files
-        inner[:] = sorted(
-            name
-            for name in inner
-            if not (is_deepest or name[0] == "." or name == "__MACOSX" or cargo.is_target_folder(folder / name))
-        )
-        packed += (folder / file for file in sorted(files) if archives.SUFFIX.search(file) and file[0] != ".")
+    for folder, files in walk(top):
+        packed += (folder / file for file in files if archives.SUFFIX.search(file))
         if found := {*files} & {*PROJECT_FILES}:
             is_course = ".run" in build_files_text(folder, but=".toml") or (folder / "runtime/start.rs").is_file()
             likeness[folder] = 2 if is_course else int(found != {"Cargo.toml"})

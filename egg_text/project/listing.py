@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -114,12 +115,24 @@ def project_of(folder: Path) -> Path:
     return folder.parent if folder.name in TEST_FOLDERS else folder
 
 
+def walk(root: Path) -> Iterator[tuple[Path, list[str]]]:
+    """The folders of a project's own files, outermost first, each with the names in it. No link is followed."""
+    for name, inner, names in islice(os.walk(root), MOST_FOLDERS):
+        folder, is_vendored = Path(name), ".cargo-checksum.json" in names
+        is_own = (each for each in inner if each[0] != "." and each != "__MACOSX" and not is_vendored)
+        inner[:] = sorted(each for each in is_own if not is_target_folder(folder / each))
+        if not is_vendored:
+            yield folder, sorted(each for each in names if each[0] != ".")
+
+
+def is_target_folder(path: Path) -> bool:
+    """Cargo's, as opposed to a module of that name."""
+    signs = (path.parent / "Cargo.toml", path / "CACHEDIR.TAG", path / ".rustc_info.json")
+    return path.name == "target" and any(map(os.path.exists, signs))
+
+
 def files_in(root: Path, suffix: str) -> list[Path]:
-    found: list[Path] = []
-    for _, (folder, inner, names) in zip(range(MOST_FOLDERS), os.walk(root), strict=False):
-        inner[:] = sorted(name for name in inner if name != "target" and not name.startswith("."))
-        found += (Path(folder, name) for name in sorted(names) if name.endswith(suffix) and not name.startswith("."))
-    return found
+    return [folder / name for folder, names in walk(root) for name in names if name.endswith(suffix)]
 
 
 def text_in(path: Path) -> str | None:

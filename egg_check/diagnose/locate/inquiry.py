@@ -50,7 +50,7 @@ class Project:
 
     def __init__(self, student: StudentCompiler, dialect: Dialect) -> None:
         self.tracer, self.dialect, self.oracle = Tracer(student), dialect, Oracle(Vocabulary(dialect))
-        self.sources = Sources(self.tracer.folder, self.tracer.read)
+        self.sources = Sources(self.tracer.folder, self.tracer.copy.read)
         self.emitters = Emitters(self.sources)
 
     @cached_property

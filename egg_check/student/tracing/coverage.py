@@ -88,7 +88,7 @@ class Coverage:
     def __init__(self, tracer: Tracer) -> None:
         self._tracer = tracer
         self._binary, self._flags = self._find_compiler()
-        self.table = LineTable(tracer.read(self._binary), tracer.folder)
+        self.table = LineTable(tracer.copy.read(self._binary), tracer.folder)
 
     @property
     def lines(self) -> list[Place]:
@@ -126,6 +126,6 @@ class Coverage:
         for binary, text in product(newest, SIMPLEST_PROGRAMS):
             with tracer.file(text.encode(), ".snek") as source, tracer.file(b"", ".s") as output:
                 tracer.start([str(binary), *flags, str(source), str(output)])
-                if tracer.read(output):
+                if tracer.copy.read(output):
                     return binary, flags
         raise CannotTrace("the compiler is not a debug build by cargo")

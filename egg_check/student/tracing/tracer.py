@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import json
-import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
@@ -28,7 +27,6 @@ from egg_check.student.tracing.support import CannotTrace
 
 MOST_STEPS = 20_000  # about a second
 MOST_LINES = 20_000
-MOST_BYTES = 256 << 20
 KEPT_PROGRAMS = 60
 TOOL_SECONDS = 30
 FIRST_PROGRAM = "37"
@@ -119,7 +117,7 @@ class Tracer:
             command = [sys.executable, "-I", "-S", ptrace.__file__, str(asked), str(answered)]
             outcome = self.start(command, seconds)
             try:
-                reply = json.loads(self.read(answered))
+                reply = json.loads(self.copy.read(answered))
             except ValueError:
                 is_ours = outcome.ending in ("value", "error")
                 raise CannotTrace("the debugger failed" if is_ours else f"the run ended so: {outcome}") from None
@@ -130,13 +128,6 @@ class Tracer:
     def start(self, command: Sequence[str], seconds: float = TOOL_SECONDS) -> Outcome:
         """Runs a command as the student's code is run."""
         return self.copy.runner.run(command, seconds, self.folder)
-
-    def read(self, file: Path) -> bytes:
-        """Empty if there is no such file in the copy of the project."""
-        if not (self.copy.holds(file) and file.is_file() and os.access(file, os.R_OK)):
-            return b""
-        with file.open("rb") as stream:
-            return stream.read(MOST_BYTES)
 
     @contextmanager
     def file(self, data: bytes, suffix: str = "") -> Iterator[Path]:
@@ -153,7 +144,7 @@ class Tracer:
     def _build(self, text: str, types: bool) -> Program:
         with self.student.build(text, types) as built:
             self.copy, self.folder = built.copy, built.copy.folder
-            assembly = self.read(built.assembly).decode(errors="replace")
+            assembly = self.copy.read(built.assembly).decode(errors="replace")
             source = assembly.split("\n") if assembly else []
             lines = tuple(map(parse_line, source)) if len(source) <= MOST_LINES else ()
             if built.failure:
@@ -164,7 +155,7 @@ class Tracer:
                 )
                 return Program(None, lines, None, obstacle)
             try:
-                return Program(None, lines, Executable(self.read(built.executable)))
+                return Program(None, lines, Executable(self.copy.read(built.executable)))
             except CannotTrace as error:
                 return Program(None, lines, None, str(error))
 
@@ -179,7 +170,7 @@ class Tracer:
     def _assemble(self, lines: Sequence[str], *flags: str) -> bytes | None:
         with self.file("\n".join(lines).encode(), ".s") as source, self.file(b"") as output:
             outcome = self.start(["nasm", *flags, str(source), "-o", str(output)])
-            return self.read(output) if outcome.ending == "value" else None
+            return self.copy.read(output) if outcome.ending == "value" else None
 
 
 def _executable_of(program: Program) -> Executable:
