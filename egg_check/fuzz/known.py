@@ -40,6 +40,9 @@ class Known:
         self._keys.add(cause.key)
         if fault.trial.is_invalid and "typed" in fault.trial.features:  # a random near miss would show it again
             self._keys.add(f"types {NEAR_MISS}")
+        elif self._dialect.infers_types and "typed" in fault.trial.features and fault.actual.ending == "rejected":
+            # A rule that is too strict, or not written yet, refuses every program that needs it.
+            self._avoided.add(_Pattern(fault.trial.features - {"typed"}, fault.actual.flag))
         if fault.trial.is_fixed or not fault.is_steady:
             return
         if cause.key == STATIC_TYPES:

@@ -64,6 +64,7 @@ def features_of(forms: Forms, dialect: Dialect, happened: Iterable[str] = ()) ->
         "recursion": any(defined_name(form) in {*walk(form[-1])} for form in functions),
         "depth": depth(forms) > DEEP + 1 or any(len(names) > DEEP for names in bound),
         "shadowing": any(len(names) > len({*names}) for names in bound),
+        "claim": dialect.infers_types and "is" in words,
         "loops": words.count("loop") > 1,
         "ifs": words.count("if") > 1,
         "operations": len(operations) > 1,
