@@ -132,7 +132,9 @@ def is_target_folder(path: Path) -> bool:
 
 
 def files_in(root: Path, suffix: str) -> list[Path]:
-    return [folder / name for folder, names in walk(root) for name in names if name.endswith(suffix)]
+    """Only Rust files are taken from a `target` in which cargo has left no sign, since that may be a module."""
+    found = (folder / name for folder, names in walk(root) for name in names if name.endswith(suffix))
+    return [file for file in found if suffix == ".rs" or "target" not in file.relative_to(root).parts]
 
 
 def text_in(path: Path) -> str | None:
