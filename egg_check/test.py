@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import chain
 
 from compiler.diagnostics import brief, plural
-from egg_check.explain import Explainer
+from egg_check.fuzz.explaining import Explainer
 from egg_check.judge.check import Check
 from egg_check.judge.flags import OtherFlags
 from egg_check.judge.verdicts import Verdict, by_program

@@ -54,12 +54,9 @@ BUILD_FAULTS = {
     "assembler": "the assembly for {} has a bad instruction or operand",
     "linker": "the assembly for {} names a label that is missing or taken",
 }
+LABEL_TWICE = "a label is defined twice; each use of {} needs new ones, taken before its parts are compiled"
 LABEL_FAULTS = (  # by what nasm says
-    (
-        "redefined",
-        "label-twice",
-        "a label is defined twice; each use of {} needs new ones, taken before its parts are compiled",
-    ),
+    ("redefined", "label-twice", LABEL_TWICE),
     ("not defined|undefined", "label-missing", "the assembly for {} names a label that it does not define"),
 )
 
@@ -144,10 +141,8 @@ def _most_used(trial: Trial, dialect: Dialect) -> str:
 
 def _is_about_types(fault: Fault) -> bool:
     features, message = fault.trial.features, fault.actual.message
-    return bool(
-        features & {"ill-typed", "truthy"}
-        or (features & {"boolean", "input"} and re.search(r"(?i)\btypes?\b", message))
-    )
+    is_told = bool(features & {"boolean", "input"} and re.search(r"(?i)\btypes?\b", message))
+    return is_told or bool(features & {"ill-typed", "truthy"})
 
 
 def _has_wide_immediate(fault: Fault) -> bool:
@@ -187,12 +182,8 @@ def _of_missed_error(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
     family = "" if reason in TUPLE_CAUSES else feature_of(word, dialect)
     if reason == "not-number":  # such checks are written once for several operators
         family = {"product": "sum", "quotient": "sum", "set": "get"}.get(family, family)
-    is_arithmetic = reason in ("not-number", "wrong-operand", "overflow") and family not in (
-        "get",
-        "set",
-        "build",
-        "form",
-    )
+    is_of_tuples = family in ("get", "set", "build", "form")
+    is_arithmetic = reason in ("not-number", "wrong-operand", "overflow") and not is_of_tuples
     if actual.ending == "signal" and is_arithmetic and not fault.has_sound_twin:
         yield crash
     if fault.kind == "wrong-message":

@@ -38,8 +38,7 @@ def follow(forms: Forms, dialect: Dialect, input_: str | None) -> Followed:
     try:
         outcome = Outcome("value", run.run_program(forms).strip())
     except Fails as failure:
-        cause = "wrong-operand" if failure.reason == "wrong_type" else failure.reason.replace("_", "-")
-        cause = cause if cause in dialect.table["errors"] else ""
+        cause = failure.reason if failure.reason in dialect.table["errors"] else ""
         outcome = Outcome("error", "".join(run.output).strip(), failure.phrase, cause=cause)
         blamed = form_question(failure.word)
     except NoAnswer:

@@ -60,7 +60,6 @@ class Bench:
         self.seconds = QUICK_SECONDS
         self.deadline = float("inf")
         self.builds = 0
-        self.keeps_kind = False  # in shrinking, since another fault of a tuple may be just the student's design
         self.runs_if_right, self.runs_if_wrong = 1, 3
         self.messages: dict[str, str] = {}  # what the compiler says, for each reason that it has rightly failed for
         self.sound: set[frozenset[str]] = set()  # the features of programs that built and came to an end

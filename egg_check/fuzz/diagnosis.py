@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 from egg_check.diagnose.advice import ADVICE
 from egg_check.diagnose.causes import likely_causes
@@ -21,12 +20,7 @@ from egg_check.runs.outcomes import judge
 from egg_text.formatting import format_code
 
 WIDTH = 80
-TELLING_TOKENS = 150
-
-
-class Diagnosis(NamedTuple):
-    fault: Fault  # as it was confirmed
-    finding: Finding  # with `same_as` if its cause has been met before
+TELLING_TOKENS = 150  # among the features of a larger program, none stands out
 
 
 class Diagnoser:
@@ -35,8 +29,11 @@ class Diagnoser:
         self._locator = Locator(bench.student, self.oracle.dialect)
         self._earlier: list[tuple[Cause, Finding]] = []
 
-    def diagnose(self, suspect: Fault, name_for: Callable[[str], str]) -> Diagnosis | None:
-        """None unless our compiler does what the model demands, and the student's own recipe shows the fault."""
+    def diagnose(self, suspect: Fault, name_for: Callable[[str], str]) -> tuple[Fault, Finding] | None:
+        """The fault as it was confirmed, and its finding, which has `same_as` if its cause has been met before.
+
+        None unless our compiler does what the model demands, and the student's own recipe shows the fault.
+        """
         trial, dialect = suspect.trial, self.oracle.dialect
         text = self.oracle.text(trial.forms)
         if not trial.is_invalid:
@@ -55,16 +52,14 @@ class Diagnoser:
         for other, earlier in self._earlier:
             is_alike = other.key == cause.key and not _are_apart(earlier.location, location)
             if is_alike or (fault.is_steady and self._locator.mends(earlier.location, sample)):
-                return Diagnosis(fault, replace(finding, same_as=earlier.name))
+                return fault, replace(finding, same_as=earlier.name)
         self._earlier.append((cause, finding := replace(finding, name=name_for(cause.key))))
-        return Diagnosis(fault, finding)
+        return fault, finding
 
     def _guess(self, fault: Fault) -> Cause:
         cause = likely_causes(fault, self.oracle.dialect)[0]
         is_guess = not (cause.is_specific or fault.is_in_build)
-        if (
-            cause.key in ADVICE and is_guess and fault.trial.tokens > TELLING_TOKENS
-        ):  # among so many features, none stands out
+        if cause.key in ADVICE and is_guess and fault.trial.tokens > TELLING_TOKENS:
             return Cause(f"large {len(self._earlier)}", "")
         sentence = f"{cause.sentence} (with -tc)" if fault.trial.types else cause.sentence
         return cause._replace(sentence=f"{sentence} (a guess)" if is_guess else sentence)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import takewhile
 
 from egg_check.diagnose.faults import Fault
@@ -20,13 +20,15 @@ CANDIDATE_TOKENS = 2000  # to a build
 FEW_TOKENS = 25
 MOST_BUILDS = 80
 
+Allows = Callable[[Fault, Fault], bool]  # whether the second, smaller fault may take the place of the first
+
 
 class Shrinking:
     """Candidates share builds. Only if it `is_careful` must each that is taken also fail in a build of its own."""
 
-    def __init__(self, bench: Bench, known: Known, fault: Fault, is_careful: bool) -> None:
+    def __init__(self, bench: Bench, known: Known, fault: Fault, is_careful: bool, allows: Allows) -> None:
         self.bench, self.known, self.is_careful = bench, known, is_careful
-        self.smallest = fault
+        self.smallest, self._allows = fault, allows
         self._evaluates = bool(fault.actual.flag)
         self._last_build = bench.builds + max(MOST_BUILDS, fault.trial.tokens)
 
@@ -34,15 +36,10 @@ class Shrinking:
         trial = self.smallest.trial
         if not trial.is_fixed:
             self.bench.runs_if_right = 1 if self.smallest.is_steady else STEADY_RUNS
+            oracle = self.bench.oracle
             if trial.tokens > FEW_TOKENS:
-                dialect = self.bench.oracle.dialect
-                self._search(each for each in excerpts(self.bench.oracle, trial) if accepts(text_of(each), dialect))
-            shrink(
-                self.smallest.trial.forms,
-                self.bench.oracle.dialect,
-                self._search,
-                lambda _: self.smallest.trial.literals,
-            )
+                self._search(each for each in excerpts(oracle, trial) if accepts(text_of(each), oracle.dialect))
+            shrink(self.smallest.trial.forms, oracle.dialect, self._search, lambda _: self.smallest.trial.literals)
             self.bench.runs_if_right = 1
         return self.smallest
 
@@ -56,7 +53,7 @@ class Shrinking:
             return False
         if fault.kind in ENDLESS and current.kind not in ENDLESS:
             return False
-        if self.bench.keeps_kind and "build" in fault.trial.features and fault.kind != current.kind:
+        if not self._allows(current, fault):
             return False
         starts_to_fail = current.trial.wanted.ending == "value" != fault.trial.wanted.ending and not fault.is_in_build
         return (fault.symptom == current.symptom and not starts_to_fail) or not (

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from egg_check.diagnose.faults import Fault
 from egg_check.fuzz.bench import Batch, Bench
 from egg_check.fuzz.known import Features, Known
-from egg_check.fuzz.shrinking import Shrinking
+from egg_check.fuzz.shrinking import Allows, Shrinking
 from egg_check.generate.shrinker import weight
 from egg_check.oracle.features import features_of
 from egg_check.oracle.trials import Trial
@@ -19,8 +19,10 @@ MOST_TOKENS = 1000  # a larger program would take too long to shrink, and may ju
 class Triage:
     """`report` gives the fault back if it stands up to a last check."""
 
-    def __init__(self, bench: Bench, report: Callable[[Fault], Fault | None]) -> None:
-        self.bench, self.oracle, self.report = bench, bench.oracle, report
+    def __init__(
+        self, bench: Bench, report: Callable[[Fault], Fault | None], allows: Allows = lambda a, b: True
+    ) -> None:
+        self.bench, self.oracle, self.report, self._allows = bench, bench.oracle, report, allows
         self.known = Known(self.oracle.dialect, bench.sound)
         self._put_off: list[Fault] = []
 
@@ -87,7 +89,7 @@ class Triage:
         return whole if whole and whole.tokens <= MOST_TOKENS else None
 
     def _shrunk(self, fault: Fault, is_careful: bool) -> Fault:
-        shrinking = Shrinking(self.bench, self.known, fault, is_careful)
+        shrinking = Shrinking(self.bench, self.known, fault, is_careful, self._allows)
         try:
             return shrinking.run()
         except KeyboardInterrupt:

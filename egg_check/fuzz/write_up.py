@@ -32,13 +32,13 @@ class Writer:
         """Gives the fault as it was confirmed."""
         if not (diagnosis := self._diagnoser.diagnose(suspect, self._new_name)):
             return None
-        trial, finding = suspect.trial, diagnosis.finding
+        trial, (fault, finding) = suspect.trial, diagnosis
         if not finding.same_as:
             wanted = replace(trial.wanted, phrases=trial.wanted.phrases or (self._phrase(trial.wanted),))
             entry = write_entry(self.suite.shape, finding.name, wanted, trial.input, trial.heap_words, trial.types)
             place = self._save(finding.name, finding.source) if self.saves else ""
             self.check.add(replace(finding, entry=entry, place=place))
-        return diagnosis.fault
+        return fault
 
     def _phrase(self, wanted: Outcome) -> str:
         """For an error that the course does not word. A test that expects no words would pass on a crash."""

@@ -6,7 +6,7 @@ import copy
 from contextlib import closing
 from dataclasses import replace
 
-from egg_check.explain import Explainer
+from egg_check.fuzz.explaining import Explainer
 from egg_check.grading.marking import Marker
 from egg_check.grading.roster import Submission
 from egg_check.judge.check import Check

@@ -44,6 +44,13 @@ def test_a_search_tree_comes_back_as_a_few_tokens(tmp_path):
     assert explain(project, "tree.snek", "1")[:2] == (0, [])
 
 
+def test_shrinking_does_not_wander_into_another_fault(tmp_path):
+    project = naive_project(tmp_path / "p", "cobra", "stale-binding", "zero-is-false", "right-operand")
+    write(project, {"a.snek": "(let ((x 1) (ok true)) (let ((x 2) (y x)) (if ok (+ y 1) 0)))"})
+    (finding,) = explain(project, "a.snek")[1]
+    assert (finding["kind"], finding["source"].count("(let")) == ("wrong-value", 2)
+
+
 def test_what_is_left_open_is_not_explained(tmp_path):
     project = naive_project(tmp_path / "p", "diamondback", "right-to-left")
     status, findings, text = explain(write(project, {"order.snek": "(+ (print 1) (print 2))"}), "order.snek")

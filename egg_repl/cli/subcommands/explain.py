@@ -39,7 +39,7 @@ def main(options: argparse.Namespace) -> int:
     options.folder = options.project or _project(file)
 
     def work(check: Check) -> None:
-        from egg_check.explain import explain_program
+        from egg_check.fuzz.explaining import explain_program
 
         explain_program(check, case, options.seconds)
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
+from compiler.error_codes import ErrorCode
 from egg_check.diagnose.faults import Fault
 from egg_check.dialect_fit.asking import settle
 from egg_check.fuzz.bench import Bench, Results
@@ -29,6 +30,8 @@ from egg_check.runs.outcomes import Outcome, judge
 from egg_check.suites.cases import Case
 
 MOST_PROBES = 8  # invalid programs with the test's mistake that are tried in its place
+# Each form or keyword has a check of its own for these, so only a program with the same one may stand in.
+_OF_ONE_WORD = (ErrorCode.MALFORMED_FORM, ErrorCode.OPERAND_COUNT, ErrorCode.KEYWORD_AS_NAME, ErrorCode.BAD_NAME)
 
 
 def explain_program(check: Check, case: Case, seconds: float) -> None:
@@ -44,10 +47,8 @@ def explain_program(check: Check, case: Case, seconds: float) -> None:
     try:
         finding = Explainer(check).explain(case, finding, seconds)
     finally:  # after Ctrl-C, what is known already is still worth showing
-        whole = finding
-        if small := whole.shrunk:
-            finding = replace(small, name=whole.name, place=whole.place)
-        check.add(finding)
+        small = finding.shrunk
+        check.add(replace(small, place=finding.place) if small else finding)
 
 
 class Explainer:
@@ -55,6 +56,7 @@ class Explainer:
 
     def __init__(self, check: Check) -> None:
         self._check = check
+        self._shares_design = False  # of the dialect's tuples
 
     def can_explain(self, finding: Finding) -> bool:
         """Whether the compiler does what no correct one could, and not merely what the test does not expect."""
@@ -64,43 +66,47 @@ class Explainer:
 
     def explain(self, case: Case, finding: Finding, seconds: float) -> Finding:
         """Gives it with its cause and location, and with a smaller program if there is one."""
-        if not (self.can_explain(finding) and finding.ours):
+        ours, actual = finding.ours, finding.actual
+        if not (ours and actual and self.can_explain(finding)):
             return finding
         self._check.progress.show(f"shrinking {finding.name}")
         bench, explained = self._diagnoser.bench, [finding]
-        bench.oracle.takes_any_name = bool(finding.actual and finding.actual.stage == "run")
+        bench.oracle.takes_any_name = actual.stage == "run"
         bench.deadline = time.monotonic() + seconds
 
         def report(fault: Fault) -> Fault | None:
             if not (diagnosis := self._diagnoser.diagnose(fault, lambda key: finding.name)):
                 return None
-            small = replace(diagnosis.finding, name=finding.name)
+            fault, small = diagnosis[0], replace(diagnosis[1], name=finding.name)
             cause = finding.cause if finding.cause and finding.frequency.is_steady == fault.is_steady else small.cause
             known = replace(finding, cause=cause, location=small.location, same_as=small.same_as)
             explained.append(known if _is_same_program(small, finding) else replace(known, shrunk=small))
-            return diagnosis.fault
+            return fault
 
         bench.runs_if_right = 1 if finding.frequency.is_steady else finding.frequency.runs
-        faults = (
-            bench.alone(trial, bool(finding.actual and finding.actual.flag))
-            for trial in self._trials(case, finding.ours)
-        )
+        faults = (bench.alone(trial, bool(actual.flag)) for trial in self._trials(case, ours))
         suspect = next((fault for fault in faults if fault and fault.kind == finding.kind), None)
         bench.runs_if_right = 1
         if suspect:
-            Triage(bench, report).settle(suspect)
+            Triage(bench, report, self._is_same_fault).settle(suspect)
         return explained[-1]
+
+    def _is_same_fault(self, larger: Fault, smaller: Fault) -> bool:
+        """A compiler may have other faults, into which careless edits of the program would lead."""
+        added = smaller.trial.features - larger.trial.features
+        if smaller.trial.reason != larger.trial.reason or "truthy" in added:
+            return False
+        return self._shares_design or "build" not in smaller.trial.features or smaller.kind == larger.kind
 
     def _trials(self, case: Case, ours: Outcome) -> Iterator[Trial]:
         """Ways to put the test to the shrinker, the best first."""
         oracle = self._diagnoser.oracle
         if ours.ending == "rejected":
             # Most changes to an invalid program mend it or add a mistake, so small ones with its mistake stand in.
-            probes = Directed(oracle).typed() if case.types and oracle.dialect.has_types else Directed(oracle).invalid()
-            alike = [trial for trial in probes if trial.wanted.cause == ours.cause]
-            yield from islice(
-                sorted(alike, key=lambda trial: trial.wanted.word != ours.word), MOST_PROBES if not case.types else 0
-            )
+            probes = () if case.types else Directed(oracle).invalid()
+            alike = (trial for trial in probes if trial.wanted.cause == ours.cause)
+            is_any = ours.cause not in _OF_ONE_WORD
+            yield from islice((trial for trial in alike if is_any or trial.wanted.message == ours.message), MOST_PROBES)
             whole = Trial(((case.text or "").rstrip(),), ours, case.input, types=case.types, is_fixed=True)
             yield replace(whole, reason=f"{ours.cause} {case.name}", mistake=f"this mistake ({ours.message})")
         elif is_modelled(case.text or "", oracle.dialect) and ours.cause != "input":
@@ -109,10 +115,8 @@ class Explainer:
             if case.types:
                 yield from filter(None, [oracle.typed(forms, "this program")])
             # It is too long for the model, or needs its very heap. The smaller programs may not.
-            features = features_of(forms, oracle.dialect)
-            yield Trial(
-                forms, ours, case.input, case.heap_words, features=features, reason=ours.cause, steps=MOST_STEPS
-            )
+            whole = Trial(forms, ours, case.input, case.heap_words, reason=ours.cause, steps=MOST_STEPS)
+            yield replace(whole, features=features_of(forms, oracle.dialect))
         elif ours.cause == "input" and "input" in oracle.vocabulary.words:
             yield replace(oracle.out_of_range(("input",), 0), input=case.input)
 
@@ -121,7 +125,7 @@ class Explainer:
         check = self._check
         oracle = Oracle(Vocabulary(settle(check.dialect, check.student)), is_guess=may_be_own_design(check))
         bench = Bench(check.student, oracle, check.examiner.ignores_case)
-        bench.keeps_kind = oracle.is_guess
+        self._shares_design = not oracle.is_guess
         calibration = Calibration(bench, check)
         if not calibration.simplest_fault() or oracle.idle_input:
             calibration.choose_spellings()
@@ -129,7 +133,7 @@ class Explainer:
             calibration.find_dispatcher()
         if oracle.is_guess and bench.dispatcher:  # a compiler that gets these right has the dialect's own design
             probes = [trial for trial in Directed(oracle).first() if "build" in trial.features]
-            bench.keeps_kind = bool(probes) and bench.run(bench.batch(probes)) != Results([], len(probes))
+            self._shares_design = not probes or bench.run(bench.batch(probes)) == Results([], len(probes))
         return Diagnoser(bench, check.reference)
 
 
