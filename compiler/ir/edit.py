@@ -85,6 +85,7 @@ def inline_call(block: Block, position: int, callee: Function) -> tuple[dict[Blo
             elif copy.exit.op is ops.RETURN:
                 copy.jump(rest, copy.exit.args)
     block.jump(copies[callee.entry], call.args, call.span)
+    block.exit.types = call.types and call.types[: len(call.args)]  # a call by name may have dropped its closure
     if rest.params:  # the call's users need no change: it becomes a copy of the result
         call.op, call.args, call.detail, call.types = ops.COPY, [*rest.params], None, None
     return copies, rest

@@ -13,7 +13,7 @@ from __future__ import annotations
 from compiler.ir import ops
 from compiler.ir.edit import calls_itself, copy_function, inline_call, size
 from compiler.ir.graph import arrange
-from compiler.ir.nodes import Block, Function, Instr
+from compiler.ir.nodes import Block, Function, Instr, Value
 
 MOST_LEVELS = 7
 LARGEST_RESULT = 80  # instructions
@@ -30,7 +30,27 @@ def unroll_recursion(function: Function) -> bool:
             break
     if _keep_base_cases(body):
         _inline_everywhere(function, body, LARGEST_WITH_BASE_CASES)
+    _drop_repeated_checks(function)
     return True
+
+
+def _drop_repeated_checks(function: Function) -> None:
+    """In `(f input)` only the first call can bring a boolean, so the copies need not test their arguments again."""
+    kinds: dict[Value, int] = {param: 0 for block in function.blocks[1:] for param in block.params}
+    jumps = [(block.exit, block.targets[0]) for block in function.blocks if block.exit.op is ops.JUMP]
+    before = None
+    while kinds != before:
+        before = dict(kinds)
+        for jump, target in jumps:
+            for position, (arg, param) in enumerate(zip(jump.args, target.params, strict=True)):
+                kinds[param] |= kinds.get(arg, ~0) & (jump.types[position].kinds if jump.types else ~0)
+
+    def passes(instr: Instr) -> bool:
+        is_test = instr.op is ops.CHECK and instr.condition.name == "is"
+        return is_test and not kinds.get(instr.args[0], ~0) & ~instr.condition.operand
+
+    for block in function.blocks:
+        block.instrs = [instr for instr in block.instrs if not passes(instr)]
 
 
 def _inline_everywhere(function: Function, body: Function, largest: int) -> bool:

@@ -153,22 +153,24 @@ def _mask(out: Writer, register: Place, bits: int) -> None:
         out.emit("shr", "rax", 64 - bits.bit_length())
 
 
-def reciprocal(divisor: int, shift: int) -> tuple[int, int]:
-    """M and k such that (a * M) >> (64 + k) is a // divisor for every tagged number a that is not negative.
+def reciprocal(divisor: int, shift: int, largest: int) -> tuple[int, int]:
+    """M and k such that (a * M) >> (64 + k) is a // divisor for every tagged number a from 0 to `largest`.
 
     M is 2**(64 + k) / divisor rounded up. Tagged numbers lie 2**shift apart, which leaves enough slack for that
     rounding that M always fits in 63 bits (Granlund and Montgomery, 1994, need 65 for arbitrary words).
+    For small numbers k is 0, which saves a shift.
     """
     k = 0
     while True:
         multiplier = (1 << (64 + k)) // divisor + 1
-        if multiplier * divisor - (1 << (64 + k)) < 1 << (1 + k + shift):
+        if (multiplier * divisor - (1 << (64 + k))) * largest < 1 << (64 + k + shift):
             return multiplier, k
         k += 1
 
 
 def _divide_by_constant(out: Writer, step: Step, a: Place, divisor: int, can_be_negative: bool) -> None:
-    multiplier, k = reciprocal(divisor, out.shift)
+    dividend = out.type_of(step.instr, 0)
+    multiplier, k = reciprocal(divisor, out.shift, max(-dividend.low, dividend.high) << out.shift)
     out.emit("mov", "rax", Bits(multiplier), remark=f"2**{64 + k} / {divisor}")
     out.emit("imul", a, size=size_of(a))
     if k:

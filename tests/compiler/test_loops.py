@@ -1,6 +1,7 @@
 """Loops that are guarded once and run four turns at a time must still do what one turn at a time does."""
 
 import subprocess
+from itertools import product
 
 import pytest
 from support.whole_programs import cases, failure, printed, toolchain
@@ -9,6 +10,7 @@ from compiler.dialects import DEFAULT_DIALECT
 from compiler.driver import compile_program
 from compiler.pipeline import Options
 from compiler.source import Source
+from compiler.x86.arithmetic import reciprocal
 
 LARGEST = 2**61 - 1
 
@@ -156,3 +158,14 @@ def test_division_at_the_limits_of_the_short_instruction():
     pairs = [(a, b, c) for a in numbers for b, c in zip(numbers, numbers[::-1], strict=True)]
     expected = [n for a, b, c in pairs for n in (quotient(a, b), a - quotient(a, c) * c)]
     assert printed(text, arguments=[len(numbers)]) == " | ".join([*map(str, expected), "nil"])
+
+
+@pytest.mark.parametrize("shift", [1, 2])
+def test_a_reciprocal_is_exact_up_to_its_bound(shift):
+    for divisor, bits in product([3, 7, 10, 641, 10007, 10**9 + 7, 2**31 - 1, 3**30], [4, 20, 31, 33, 47, 63 - shift]):
+        largest, word = 1 << bits, divisor << shift
+        multiplier, k = reciprocal(word, shift, largest << shift)
+        assert multiplier < 1 << 63
+        for n in [n for n in (largest, *[largest // divisor * divisor + d for d in (-1, 0, 1)]) if 0 < n <= largest]:
+            assert (n << shift) * multiplier >> 64 + k == n // divisor
+            assert ((-n << shift) * multiplier >> 64 + k) + 1 == -(n // divisor)

@@ -94,3 +94,10 @@ def test_only_a_program_with_strings_pays_for_comparing_them():
     same = "(fun (same t) (= (index t 0) (index t 1)))"
     assert "egg_equal" not in compile_text(f"{same} (same (tuple input nil))", optimise=False).assembly()
     assert "egg_equal" in compile_text(f'{same} (same (tuple input "a"))', optimise=False).assembly()
+
+
+def test_the_copies_of_a_recursion_do_not_test_the_input_again():
+    text = "(fun (a m n) (if (= m 0) (add1 n) (if (= n 0) (a (sub1 m) 1) (a (sub1 m) (a m (sub1 n)))))) (a 3 input)"
+    code = compile_text(text).codes[1]
+    assert sum("sub rsi" in line for line in code.text) > 4
+    assert sum("test sil, 3" in line for line in code.text) == 2

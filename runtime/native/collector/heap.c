@@ -1,7 +1,7 @@
 /* Allocation, and when to collect.
  *
  * New objects go to the nursery. A minor collection moves all that survive to the old generation, and a major one
- * compacts that in place. So the program's peak memory stays near twice its live data.
+ * compacts that in place. So a large heap stays near twice its live data.
  *
  * Both are wasted on a heap that only grows. When a whole nursery has survived, new objects go straight to the end of
  * the old generation for a while. When a major collection has freed little, the next waits three times as long. */
