@@ -6,7 +6,7 @@ import os
 from array import array
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from compiler.diagnostics import brief
@@ -17,6 +17,7 @@ from runtime.image import Image
 Memory = Callable[[int, int], Sequence[int]]  # up to so many words, from an address
 
 FIRST_READ = 8  # words, which is all of most objects
+UNKNOWN_WORD = 1 << 64  # in place of one that was never seen
 LONGEST_WORD = 30  # of a dialect's own
 
 
@@ -40,7 +41,7 @@ class HeapObject:
     body: Sequence[int]  # as many of the other words as were read
     closure: Closure | None = None
     variable: str = ""  # the one that it is the box of, if that is known
-    faults: dict[int, str] = field(default_factory=dict)  # what is wrong with a word, by its address
+    length_word: int | None = 0  # which word of the header holds the length
 
     @property
     def elements(self) -> Sequence[int]:

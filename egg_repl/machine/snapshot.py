@@ -17,6 +17,7 @@ from egg_repl.engine.heap import HeapObject, OurLayout, ValueLayout
 from egg_repl.machine.closures import describe
 from runtime.mailbox import DESCRIBED_OBJECTS, DESCRIBED_WORDS
 
+THE_VALUE = 0  # stands for the address of a root
 _ESCAPED = {character: f"\\{letter}" for letter, character in ESCAPES.items()}
 
 
@@ -90,15 +91,17 @@ class Snapshot(NamedTuple):
     roots: list[Root]
     objects: dict[int, HeapObject]
     layout: ValueLayout
+    faults: Mapping[int, str] = {}  # what is wrong with a word, by its address or THE_VALUE
+    remarks: Sequence[str] = ()
 
     def words(self) -> list[int]:
         return [root.word for root in self.roots] + [w for found in self.objects.values() for w in found.elements]
 
-    def note(self) -> str:
-        """Says what was left out."""
+    def notes(self) -> list[str]:
+        """What was left out, and the remarks."""
         cuts = []
         if any(self.layout.immediate(word) is None and word not in self.objects for word in self.words()):
             cuts.append(f"the nearest {len(self.objects)} objects")
         if any(found.hidden for found in self.objects.values()):
             cuts.append(f"the first {DESCRIBED_WORDS} words of each object")
-        return f"Cut to {' and '.join(cuts)}." if cuts else ""
+        return [f"Cut to {' and '.join(cuts)}.", *self.remarks] if cuts else [*self.remarks]

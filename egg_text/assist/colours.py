@@ -54,6 +54,9 @@ def _pieces(text: str, language: str) -> Iterator[tuple[str, Colour | None]]:
         yield "\n" if number else "", None
         for column, part in enumerate(line.split(DIVIDER) if language == "nasm" else [line]):
             yield DIVIDER if column else "", None
+            if language == "nasm" and part.strip().isdigit():  # a line's number
+                yield part, COLOURS[Comment]
+                continue
             for _, token, piece in _lexer(language).get_tokens_unprocessed(part + "\n"):
                 yield (
                     piece.rstrip("\n"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import NamedTuple
 
@@ -231,7 +231,7 @@ class Debugger:
         self.call.show(self.debuggee.evaluate(text, self.frame))
 
     def draw(self, command: str, operand: str) -> None:
-        def picture_of(code: Span) -> Display:
+        def picture_of(code: Span, flags: Collection[str] = ()) -> Display:
             if not (display := self.debuggee.picture(command, code, self.frame)):
                 raise CompileError(f"Invalid command: {brief(command)} is not for this prompt", None, "quit leaves it")
             return display

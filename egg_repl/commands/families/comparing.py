@@ -13,12 +13,12 @@ from compiler.front.syntax import LAST_VALUE
 from compiler.layout import NIL_WORD
 from compiler.source import Span
 from egg_repl.commands.registry import Invocation, Watcher, command
-from egg_repl.engine.engine import Engine
+from egg_repl.engine.engine import Engine, main_of
 from egg_repl.engine.result_builder import ResultBuilder
 from egg_repl.results import Display, Failure, Listener
 
 if TYPE_CHECKING:
-    from egg_check.compare import Comparison
+    from egg_check.compare import Comparison, Inexpressible
 
 _OPERAND = re.compile(r"""(?P<folder>.*?)(?:(?:^|\s+)--build(?:[\s=]+(?P<command>.*))?)?""", re.DOTALL)
 
@@ -88,10 +88,26 @@ class _Comparer(Watcher):
         return brief(self._comparison.project.name)
 
     def before(self, cell: Span) -> None:
+        self._program = self._as_program(cell)
+
+    def _as_program(self, cell: Span) -> str | None:
         from egg_check.generate.whole_program import as_program
 
         functions = {name: function.span.text for name, function in self._engine.workspace.functions.items()}
-        self._program = as_program(cell, self._engine.dialect, functions, _simple_globals(self._engine))
+        return as_program(cell, self._engine.dialect, functions, _simple_globals(self._engine))
+
+    def program_for(self, code: Span, out: Listener) -> tuple[Comparison, str]:
+        """A program that we reject is still shown, if their compiler takes it."""
+        from egg_check.oracle.reference import rejection
+
+        if (program := self._as_program(code)) is None:
+            main_of(self._engine.workspace.parse(code), code)  # one of these says why
+            raise CompileError("Invalid command: there is no code to run", code)
+        self._keep_built(out)
+        if self._comparison.tracer.build(program).failure and (error := rejection(program, self.dialect)):
+            self._engine.compile(code)
+            raise self._inexpressible(program, error)
+        return self._comparison, program
 
     def after(self, out: ResultBuilder, failure: Failure | None) -> None:
         from egg_check.compare import Inexpressible
@@ -109,7 +125,6 @@ class _Comparer(Watcher):
             raise
 
     def _compare(self, program: str, failure: Failure | None, out: Listener) -> None:
-        from egg_check.compare import Inexpressible
         from egg_check.oracle.reference import rejection
         from egg_check.reports.text import describe
 
@@ -120,26 +135,35 @@ class _Comparer(Watcher):
             if not error or error.diagnostic.message != failure.message:
                 return  # the mistake is one that only a cell, or only this session's dialect, can make
         elif error:
-            name = error.diagnostic.span.text if error.diagnostic.span else ""
-            if error.diagnostic.code is ErrorCode.UNBOUND_VARIABLE and name in engine.workspace.globals:
-                raise Inexpressible(f"a program has no globals, and this needs {name}")
-            ours, theirs = ({*each.keywords, *each.forms} for each in (engine.dialect, dialect))
-            for word in re.findall(r"\(([^\s()]+)", program):
-                if word in ours - theirs:
-                    raise Inexpressible(f"{dialect.name} has no {word}")
-            raise Inexpressible(f"{dialect.name} cannot express it ({error.diagnostic.message})")
-        if comparison.is_stale:
-            self._waiting = out
-            try:
-                comparison.rebuild()
-            finally:
-                self._waiting = None
-            out.note(f"note: {self._name} had changed, and is built again")
+            raise self._inexpressible(program, error)
+        self._keep_built(out)
         finding = comparison.compare(program, dialect, None if engine.input == dialect.default_input else engine.input)
         self._compared += 1
         if finding:
             self._differing += 1
             out.display(Display(describe(finding)))
+
+    def _inexpressible(self, program: str, error: CompileError) -> Inexpressible:
+        from egg_check.compare import Inexpressible
+
+        engine, dialect = self._engine, self.dialect
+        name = error.diagnostic.span.text if error.diagnostic.span else ""
+        if error.diagnostic.code is ErrorCode.UNBOUND_VARIABLE and name in engine.workspace.globals:
+            return Inexpressible(f"a program has no globals, and this needs {name}")
+        ours, theirs = ({*each.keywords, *each.forms} for each in (engine.dialect, dialect))
+        for word in re.findall(r"\(([^\s()]+)", program):
+            if word in ours - theirs:
+                return Inexpressible(f"{dialect.name} has no {word}")
+        return Inexpressible(f"{dialect.name} cannot express it ({error.diagnostic.message})")
+
+    def _keep_built(self, out: Listener) -> None:
+        if self._comparison.is_stale:
+            self._waiting = out
+            try:
+                self._comparison.rebuild()
+            finally:
+                self._waiting = None
+            out.note(f"note: {self._name} had changed, and is built again")
 
     def _tick(self) -> None:
         self._engine.interrupts.check()

@@ -139,18 +139,26 @@ def profile(call: Invocation) -> None:
     call.out.display(profile_table(tallies, seconds))
 
 
-@command("%debug [CODE-or-FILE]")
+@command("%debug [--yours] [CODE-or-FILE]", ["--yours"])
 def debug(call: Invocation) -> None:
     """Steps through code, or else goes to the last failure. Changes nothing.
 
     It knows pdb's words, and `back`. Type `help` at its prompt. If nothing has failed, %debug alone takes the last
-    cell. A file runs as a program of its own, and an input may follow its name.
+    cell. A file runs as a program of its own, and an input may follow its name. After %compare, --yours
+    steps through your compiler's program by instruction.
     """
     from egg_repl.commands.debugger.dialogue import Debugger
     from egg_repl.commands.debugger.snek_code import SnekCode, step_through
     from egg_repl.engine.replay.stepper import Stepper
 
-    if not is_blank(call.operand.text):
+    call, is_yours = take_option(call, "--yours")
+    if is_yours:
+        from egg_repl.commands import yours
+
+        if not (code := call.engine.last_code if is_blank(call.operand.text) else call.place):
+            raise call.misuse()
+        yours.debug(call, code)
+    elif not is_blank(call.operand.text):
         step_through(_scene(call), call)
     elif call.engine.last_code and not call.engine.incident:
         call.out.note("note: nothing has failed, so this is the last cell again, with the data as it is now")

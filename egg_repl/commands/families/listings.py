@@ -14,21 +14,26 @@ from egg_text.splitting import is_blank
 _WORD = re.compile(r"\s*([^\s;()]+)(?=\s|$|;)")
 
 
-@command("%asm [--compare] [--all] NAME-or-CODE", ["--compare", "--all"])
+@command("%asm [--compare] [--all|--yours] NAME-or-CODE", ["--compare", "--all", "--yours"])
 def asm(call: Invocation) -> None:
     """Shows the assembly, beside its source lines.
 
     --compare sets the plain translation beside the optimised one. Passes that only multiply code, such as unrolling,
     are left out, unless you give --all. A function comes with those written inside it, and with the copies that the
-    optimiser made of it.
+    optimiser made of it. After %compare, --yours shows what your compiler writes.
     """
     from egg_repl.machine.listed import Selection
     from egg_repl.views.listings.assembly import show_assembly
     from egg_repl.views.listings.comparison import show_comparison
 
-    rest, flags = take_flags(call, "--compare", "--all")
+    rest, flags = take_flags(call, "--compare", "--all", "--yours")
     if is_blank(rest.operand.text):
         raise call.misuse()
+    if "--yours" in flags:
+        from egg_repl.commands import yours
+
+        call.out.display(yours.assembly(rest, "--compare" in flags))
+        return
     with call.engine.interrupts.allowed():
         chosen = Selection(call.engine.workspace, rest.operand, rest.text)
         if "--compare" in flags:

@@ -11,5 +11,5 @@ from egg_repl.views.heap.table import table
 
 
 def show_heap(snapshot: Snapshot) -> Display:
-    title = f"The heap at {', '.join(root.name for root in snapshot.roots)}"
-    return figure(draw(title, [boxes_of(snapshot), snapshot.note()]), table(snapshot), "The words in memory")
+    title = f"The heap at {', '.join(root.name for root in snapshot.roots) or 'the end'}"
+    return figure(draw(title, [boxes_of(snapshot), *snapshot.notes()]), table(snapshot), "The words in memory")

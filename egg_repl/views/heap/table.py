@@ -6,33 +6,44 @@ from collections.abc import Iterator
 
 from compiler.diagnostics import brief
 from compiler.layout import WORD, Kinds
-from egg_repl.engine.heap import HeapObject, kind_name
-from egg_repl.machine.snapshot import Snapshot, quoted
+from egg_repl.engine.heap import UNKNOWN_WORD, HeapObject, kind_name
+from egg_repl.machine.snapshot import THE_VALUE, Snapshot, quoted
 
 
 def table(snapshot: Snapshot) -> str:
-    lines = [_line("address", "word", "tag", "meaning")]
+    rows: list[tuple[str, ...] | str] = [("address", "word", "tag", "meaning")]
+
+    def add(place: str, address: int, word: int, tag: str, meaning: str) -> None:
+        mark = "  <- wrong" if address in snapshot.faults else ""
+        rows.append((place, "?" if word == UNKNOWN_WORD else f"{word % (1 << 64):#018x}", tag, meaning + mark))
+
     for name, word in snapshot.roots:
-        is_alone, is_literal = len(snapshot.roots) == 1, name == snapshot.layout.immediate(word)
-        place, label = "(the value)" if is_alone else "(a value)", "" if is_alone or is_literal else f"{name} = "
-        label = label if snapshot.layout.immediate(word) else label.removesuffix("= ")
-        lines.append(_line(place, hex_word(word), *_value(word, label, snapshot)))
+        text, is_alone = snapshot.layout.immediate(word), len(snapshot.roots) == 1
+        label = "" if is_alone or name == text else f"{name} " if text is None else f"{name} = "
+        add("(the value)" if is_alone else "(a value)", THE_VALUE, word, *_value(word, label, snapshot))
     for found in sorted(snapshot.objects.values(), key=lambda found: found.address):
-        lines.append("")
+        rows.append("")
         for position, (word, row) in enumerate(zip([*found.header, *found.body], _rows(found, snapshot), strict=False)):
-            lines.append(_line(f"{found.address + WORD * position:#x}", hex_word(word), *row))
+            add(f"{(address := found.address + WORD * position):#x}", address, word, *row)
         if found.hidden:
-            lines.append(_line("...", "", "", f"{found.hidden:,} more"))
-    return "\n".join([*lines, *(["", snapshot.note()] if snapshot.note() else [])])
+            rows.append(("...", "", "", f"{found.hidden:,} more"))
+    width = max(12, *[len(row[0]) for row in rows if row])
+    lines = [row and f"{row[0]:{width}}  {row[1]:18}  {row[2]:8} {row[3]}".rstrip() for row in rows]
+    return "\n".join([*map(str, lines), *(["", *snapshot.notes()] if snapshot.notes() else [])])
 
 
 def _rows(found: HeapObject, snapshot: Snapshot) -> Iterator[tuple[str, str]]:
     """The tag and the meaning of each word."""
     noun, first = kind_name(found.value, snapshot.layout), snapshot.layout.dialect.first_index
-    if found.kind == Kinds.POINTER:
-        yield "header", f"the box of {brief(found.variable) or 'a variable'}"
-    else:
-        yield "header", f"{'an' if noun[0] in 'aeiou' else 'a'} {noun} of length {found.length}"
+    for position in range(len(found.header)):
+        if found.kind == Kinds.POINTER:
+            yield "header", f"the box of {brief(found.variable) or 'a variable'}"
+        else:
+            is_length = position == (found.length_word or 0)
+            yield (
+                "header",
+                f"{'an' if noun[0] in 'aeiou' else 'a'} {noun} of length {found.length}" if is_length else "",
+            )
     if found.kind == Kinds.STRING:
         yield from (("text", quoted(found.text[start : start + 2])) for start in range(0, len(found.text), 2))
     elif closure := found.closure:
@@ -56,11 +67,3 @@ def meaning(word: int, snapshot: Snapshot) -> str:
         if text is None
         else text
     )
-
-
-def hex_word(word: int) -> str:
-    return f"{word % (1 << 64):#018x}"
-
-
-def _line(address: str, word: str, tag: str, meaning: str) -> str:
-    return f"{address:12}  {word:18}  {tag:8} {meaning}"

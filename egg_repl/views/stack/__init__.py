@@ -23,10 +23,15 @@ def show_stack(stack: Stack) -> Display:
     first, last = stack.frames[0], stack.frames[-1]
     size = f"{plural(last.depth + 1, 'frame')}, {plural(first.end + WORD - last.address, 'byte')}"
     title = f"The stack at {'the failure' if stack.is_at_failure else 'its deepest'}: {size}"
-    rows = rows_of(stack)
+    return show_frames(title, rows_of(stack), _heap(stack))
+
+
+def show_frames(title: str, rows: list[Heading | Row], heap: Snapshot) -> Display:
     table = in_columns([HEADINGS, *[row.texts if isinstance(row, Row) else row.text for row in rows]], "  ")
-    frames, heap = draw_frames(title, [Heading(title, False), *rows]), _heap(stack)
-    drawing = draw(title, [frames, "What the frames point at", boxes_of(heap), heap.note()] if heap.roots else [frames])
+    frames = draw_frames(title, [Heading(title, False), *rows])
+    drawing = draw(
+        title, [frames, "What the frames point at", boxes_of(heap), *heap.notes()] if heap.roots else [frames]
+    )
     return figure(drawing, "\n".join([title, *table]), "As text")
 
 
