@@ -20,6 +20,7 @@ nav:
   - See inside it:
       - Inside the machine: machine.md
       - Debugging: debugging.md
+      - Inside your compiler's program: yours.md
   - Check a compiler:
       - Projects and egg.toml: projects.md
       - Running a suite: checker.md

@@ -123,7 +123,7 @@ class WholeProgram:
 
     def _scene(self) -> Scene:
         compile_program(self.source, self.dialect, Options(optimise=False))  # which rejects what a cell may do
-        parse_input(self.input or "false", self.dialect)
+        parse_input(self.input or self.dialect.default_input, self.dialect)
         host()
         from egg_repl.engine.replay.scene import Scene
 

@@ -53,7 +53,8 @@ class Instructions:
     def __init__(self, run: TracedRun) -> None:
         self.run, self.position, self._last, self._is_breakpoint = run, 0, 0, False
         self._source = Source(FILE, "\n".join(printable(line.text) for line in run.trace.lines))
-        self._layout = LearnedLayout(run, run.memory(0))
+        self._earlier = run.memory(0)  # at the last stop
+        self._layout = LearnedLayout(run, self._earlier)
 
     @property
     def number(self) -> int:
@@ -144,11 +145,9 @@ class Instructions:
         return lines + self._changed_words(now)
 
     def _changed_words(self, registers: Registers) -> list[str]:
-        if self._last == self.position:
-            return []
         memory, earlier = self._layout.memory, self._earlier
-        changed = [at for at in memory.writers | earlier.writers if memory.writers.get(at) != earlier.writers.get(at)]
-        changed.sort(key=lambda address: memory.writers.get(address, 0))
+        changed = [at for at, writer in memory.writers.items() if writer != earlier.writers.get(at)]
+        changed.sort(key=memory.writers.__getitem__)
         lines = [f"  [{self._place(at, registers)}] = {self._word(memory.word(at))}" for at in changed[-MOST_CHANGES:]]
         return (
             [f"  ... and {len(changed) - MOST_CHANGES:,} more words", *lines] if len(changed) > MOST_CHANGES else lines

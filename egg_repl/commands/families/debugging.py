@@ -89,7 +89,7 @@ def _scene(call: Invocation) -> Scene:
     for line in FILE_SPLITTER.commands(source):
         raise CompileError(f"Invalid command: {call.name} takes a file of code alone", line, "%load runs this one")
     dialect = dialect_for(source) or call.engine.dialect
-    parse_input(given or "false", dialect)
+    parse_input(given or dialect.default_input, dialect)
     return call.engine.apart(dialect, given).scene(source.whole())
 
 

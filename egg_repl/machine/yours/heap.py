@@ -33,7 +33,9 @@ def whole_heap(run: TracedRun) -> Snapshot:
     roots = [] if value is None else [Root("the value", value)]
     everything = list(_objects(layout, [*[word for _, word in roots], *garbage, *sorted(layout.values)]))
     objects = {found.value: found for found in [*everything, *_loose_words(layout, everything)][:DESCRIBED_OBJECTS]}
-    faults = dict(_overlaps(made, run)) | dict(_differences(layout))
+    faults = dict(_overlaps(made, run))
+    for address, fault in _differences(layout):
+        faults[address] = f"{fault}, and {faults[address]}" if address in faults else fault
     remarks = [*summary(run.layout, run.dialect), *ending(run)]
     for address, fault in islice(faults.items(), MOST_FAULTS):
         writer = layout.memory.writers.get(address)
@@ -96,7 +98,7 @@ def _overlaps(made: list[Allocation], run: TracedRun) -> Iterator[tuple[int, str
     for one, other in pairwise(sorted(made)):
         if one.overlaps(other):
             noun = brief(run.dialect.tuple_noun)
-            yield other.start, f"starts one {noun} inside another, which lies from {one.start:#x} to {one.end - 1:#x}"
+            yield other.start, f"starts one {noun} inside another"
 
 
 def _differences(layout: LearnedLayout) -> Iterator[tuple[int, str]]:
