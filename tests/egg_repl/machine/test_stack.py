@@ -121,7 +121,7 @@ def test_the_picture_has_the_frames_and_what_they_share(session, tmp_path):
 @pytest.mark.parametrize("operand", ["-O", "-o s.svg", "-O -o s.svg", "-o s.svg -O", "-o"])
 def test_it_needs_code(session, operand):
     session.run("5")
-    assert "expected %stack [-O] [-o FILE] CODE" in session.run(f"%stack {operand}").error.message
+    assert "expected %stack [-O|--yours] [-o FILE] CODE" in session.run(f"%stack {operand}").error.message
 
 
 @pytest.mark.parametrize("name", ["egg", "fer-de-lance", "structural", "diamondback", "adder"])

@@ -142,9 +142,9 @@ def test_it_saves_the_picture(session, tmp_path, operand):
 @pytest.mark.parametrize(
     ("operand", "message"),
     [
-        ("-o", "expected %heap [-o FILE] CODE"),
-        ("-o (tuple 1)", "expected %heap [-o FILE] CODE"),
-        ("-o {}/a.svg", "expected %heap [-o FILE] CODE"),
+        ("-o", "expected %heap [--yours] [-o FILE] CODE"),
+        ("-o (tuple 1)", "expected %heap [--yours] [-o FILE] CODE"),
+        ("-o {}/a.svg", "expected %heap [--yours] [-o FILE] CODE"),
         ("-o {}/a.snek 1", "must end in .svg or .pdf"),
         ("-o {}/nowhere/a.svg 1", "cannot write"),
         ("-o {}/a.svg (index nil 0)", "null pointer"),
