@@ -38,6 +38,7 @@ class Options(NamedTuple):
     confine: bool | None = None  # by default, if this machine can
     outputs: Sequence[str] = ()  # where the marks go
     restarts: bool = False
+    translates: bool = False  # the suite, into each submission's language
 
 
 class Grader:
@@ -63,9 +64,9 @@ class Grader:
         book.tests, book.notes = [case.name for case in paper.tests], check.report.notes
         if not any(map(book.weight, book.tests)):
             raise CannotRun("every test has the weight 0")
-        journal = Journal(
-            (paper.tests, sorted(paper.hidden), paper.ignores_case, self._settings._replace(jobs=None, private=()))
-        )
+        language = check.dialect.table if self._options.translates else None
+        settings = self._settings._replace(jobs=None, private=())
+        journal = Journal((paper.tests, sorted(paper.hidden), paper.ignores_case, settings, language))
         if waiting := self._resume(journal):
             publish()
             self._mark_all(waiting, paper, journal, publish)
@@ -119,7 +120,8 @@ class Grader:
             settings = settings._replace(jobs=1)
         with ExitStack() as stack:
             crates = stack.enter_context(closing(Crates(builds=True))) if len(waiting) > 1 else None
-            marker = Marker(paper, settings, crates, self._tick, may_overlap=bool(self._settings.jobs))
+            source = self._check.dialect if self._options.translates else None
+            marker = Marker(paper, settings, crates, self._tick, bool(self._settings.jobs), source)
             pool = ThreadPoolExecutor(jobs)
             stack.callback(pool.shutdown, cancel_futures=True)
             stack.callback(publish)  # before the wait for the threads, in case we are given no more time
@@ -134,7 +136,8 @@ class Grader:
                     if grade.problem:
                         progress.say(f"{grade.name}: {grade.problem}")
                     done = f"{len(grades) - len(running)} of {len(grades)}"
-                    progress.log(f"{grade.name}: {grade.passed} of {plural(len(paper.tests), 'test')} passed ({done})")
+                    asked = plural(len(self._book.asked(grade)), "test")
+                    progress.log(f"{grade.name}: {grade.passed} of {asked} passed ({done})")
                 active = (grades[place] for future, place in running.items() if future.running())
                 states = (
                     f"{each.name}: {f'{len(each.results)} of {len(paper.tests)} tests' if each.results else 'building'}"

@@ -7,7 +7,7 @@ printed, so a fault of the compiler is not written down as its design.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import product
 from typing import TYPE_CHECKING
@@ -28,9 +28,9 @@ from egg_check.runs.outcomes import ORDERLY, Outcome
 if TYPE_CHECKING:
     from egg_check.student.compiler import StudentCompiler
 
-Ask = Callable[[Sequence[Tree]], list[Outcome]]  # what the compiler does with each of these expressions
-
 MOST_QUESTIONS = 40  # about one point
+_WRITES = (p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE)
+_OF_TUPLES = ("=", NUMBER_BITS, "print.shared", *(f"print.{key}" for key in MARKS))
 _TUPLE = "(tuple 70 80 90)"
 _OPERANDS = ("a", "1", "2", "0", "nil", "true", _TUPLE, "(tuple 5 6)", "false")  # `a` is a variable that holds _TUPLE
 _WIDE = ("(+ 2305843009213693951 1)", "(- -2305843009213693952 1)")  # these overflow 62 bits, and not 63
@@ -44,13 +44,11 @@ _CYCLES = (
 
 
 def settle(dialect: Dialect, student: StudentCompiler) -> Dialect:
-    """The dialect with the compiler's answers, and without the marks of the points that they settle."""
-    return settle_by(dialect, lambda expressions: _ask(student, expressions)) if dialect.unsettled else dialect
+    """The dialect with the compiler's answers, and without the marks of the points that they settle.
 
-
-def settle_by(dialect: Dialect, ask: Ask) -> Dialect:
-    """Constructors come first and printing next, since the other questions are put with those."""
-    interview = _Interview(dialect, ask)
+    Constructors come first and printing next, since the other questions are put with those.
+    """
+    interview = _Interview(dialect, student)
     words = [word for word in dialect.forms if word in dialect.unsettled]
     builders = [word for word in words if _builds(dialect.forms[word])]
     for word in builders:
@@ -65,8 +63,34 @@ def settle_by(dialect: Dialect, ask: Ask) -> Dialect:
     return interview.dialect
 
 
+def discover(dialect: Dialect, student: StudentCompiler, guesses: Iterable[Table]) -> Dialect:
+    """With the first of these forms, or spellings of nil, that the compiler turns out to have."""
+    for guess in guesses:
+        words = [*map(name_of, guess.get("forms", {}))]
+        can_read = any(form.resembles in (p.GET, *_WRITES) for form in dialect.forms.values())
+        points = [*words, *([] if can_read else [FIRST_INDEX]), *([] if dialect.has_tuples else _OF_TUPLES)]
+        points += [f"print.{key}" for key in MARKS if key not in dialect.table["print"]]
+        if not (marked := _changed(dialect, guess | {"unsettled": sorted({*dialect.unsettled, *points})})):
+            continue
+        may_be_known = words or _ask(student, [("isnum", marked.nil)])[0].output == "false"
+        if may_be_known and (found := settle(marked, student)).unsettled.isdisjoint(words):
+            return found
+    return dialect
+
+
+def _changed(dialect: Dialect, change: Table, settled: Sequence[str] = ()) -> Dialect | None:
+    table = as_table(dialect)
+    replaced = {*map(name_of, change.get("forms", {}))}
+    table["forms"] = {usage: it for usage, it in table.get("forms", {}).items() if name_of(usage) not in replaced}
+    table |= {key: table.get(key, {}) | it if isinstance(it, dict) else it for key, it in change.items()}
+    table["unsettled"] = [point for point in table.get("unsettled", []) if point not in settled]
+    with suppress(CompileError):
+        return make_dialect(table, dialect.name)
+    return None
+
+
 def _ask(student: StudentCompiler, expressions: Sequence[Tree]) -> list[Outcome]:
-    """In one build: the input chooses the expression."""
+    """What the compiler does with each, in one build: the input chooses the expression."""
     program = expressions[-1]
     for number, expression in enumerate(expressions[:-1]):
         program = ("if", ("=", "input", number), expression, program)
@@ -83,13 +107,13 @@ def _builds(form: Form) -> bool:
 
 
 class _Interview:
-    def __init__(self, dialect: Dialect, ask: Ask) -> None:
-        self.dialect, self._ask = dialect, ask
+    def __init__(self, dialect: Dialect, student: StudentCompiler) -> None:
+        self.dialect, self._student = dialect, student
         self._answers: dict[Tree, Outcome] = {}
 
     def answers(self, expressions: Sequence[Tree]) -> list[Outcome]:
         if new := [it for it in dict.fromkeys(expressions) if it not in self._answers]:
-            self._answers.update(zip(new, self._ask(new), strict=True))
+            self._answers.update(zip(new, _ask(self._student, new), strict=True))
         return [self._answers[it] for it in expressions]
 
     def spell(self, texts: Sequence[str]) -> Forms:
@@ -97,21 +121,11 @@ class _Interview:
         vocabulary = Vocabulary(self.dialect)
         return tuple(tree for text in texts for tree in vocabulary.try_spell(parse(text)) or ())
 
-    def changed(self, change: Table, settled: Sequence[str] = ()) -> Dialect | None:
-        table = as_table(self.dialect)
-        replaced = {*map(name_of, change.get("forms", {}))}
-        table["forms"] = {usage: it for usage, it in table.get("forms", {}).items() if name_of(usage) not in replaced}
-        table |= {key: table.get(key, {}) | it if isinstance(it, dict) else it for key, it in change.items()}
-        table["unsettled"] = [point for point in table.get("unsettled", []) if point not in settled]
-        with suppress(CompileError):
-            return make_dialect(table, self.dialect.name)
-        return None
-
     def choose(self, point: str, changes: Sequence[Table], expressions: Sequence[Tree]) -> None:
         """Takes the first change that explains the compiler best. `changes` begins with the likeliest."""
         if point not in self.dialect.unsettled or not expressions:
             return
-        dialects = [dialect for change in changes if (dialect := self.changed(change, [point]))]
+        dialects = [dialect for change in changes if (dialect := _changed(self.dialect, change, [point]))]
         foreseen = {it: [follow((it,), dialect, None).outcome for dialect in dialects] for it in expressions}
         asked = _most_telling(foreseen)
         answers = dict(zip(asked, self.answers(asked), strict=True))
@@ -130,32 +144,41 @@ class _Interview:
             self.dialect = dialects[best]
 
     def ask_about_first_index(self) -> None:
-        reads = [it for it in self.dialect.forms.values() if it.resembles in (p.GET, p.SET_GIVING_TUPLE)]
+        reads = [it for it in self.dialect.forms.values() if it.resembles in (p.GET, *_WRITES)]
         if any(form.name not in self.dialect.unsettled for form in reads):
             probes = [self._use(form, self._in_order(form, ("a", index, "5"))) for form in reads for index in "12"]
             self.choose(FIRST_INDEX, [{FIRST_INDEX: 0}, {FIRST_INDEX: 1}], [it for use in probes for it in use])
         elif not reads:
-            self.dialect = self.changed({}, [FIRST_INDEX]) or self.dialect
+            self.dialect = _changed(self.dialect, {}, [FIRST_INDEX]) or self.dialect
 
     def ask_about_constructor(self, form: Form) -> None:
         """Only what it does with no operands is asked, in a build of its own, since that may be rejected."""
         elements = (1, 2, 3)[: form.most]
         if form.body is None and elements:
             (answer,) = self.answers([_written(form, elements)])
-            (ours, *_) = follow((_written(form, elements),), self.changed({"print": MARKS}) or self.dialect, None)
+            (ours, *_) = follow(
+                (_written(form, elements),), _changed(self.dialect, {"print": MARKS}) or self.dialect, None
+            )
             if answer.ending != "value" or not solve_style([(ours.output, answer.output)], ""):
                 return
         change: Table = {}
         if form.body is None and form.operands in (["e+"], ["e*"]):
             (empty,) = self.answers([_written(form, ())])
-            nil = self.answers(self.spell(["nil"])) if self.dialect.nil and empty.ending == "value" else []
-            is_nil = [it.output for it in nil] == [empty.output] if nil else form.primitive == p.BUILD_OR_NIL
+            is_nil = empty.ending == "value" and self._is_nil(form, empty.output)
             meanings = {"value": "build-or-nil" if is_nil else "build", "error": _NEVER_EMPTY}
             usage = form.usage.replace("e+", "e*") if empty.ending in meanings else form.usage.replace("e*", "e+")
             change = {"forms": {usage: meanings.get(empty.ending, "build")}}
-            if empty.ending == "value" and not is_nil and "empty" not in self.dialect.table["print"]:
-                change["print"] = {"empty": empty.output}
-        self.dialect = self.changed(change, [form.name]) or self.dialect
+            if empty.ending == "value":
+                change["print"] = {"nil" if is_nil else "empty": empty.output}
+        settled = [form.name, *(f"print.{key}" for key in change.get("print", ()))]
+        self.dialect = _changed(self.dialect, change, settled) or self.dialect
+
+    def _is_nil(self, form: Form, printed: str) -> bool:
+        """Whether the constructor gives nil for no operands. Where nil has no word, only identity can tell."""
+        if self.dialect.nil:
+            return self.answers(self.spell(["nil"]))[0].output == printed
+        empties, others = self.answers([("=", _written(form, it), _written(form, it)) for it in ((), (1,))])
+        return form.primitive == p.BUILD_OR_NIL if others.output == "true" else empties.output == "true"
 
     def ask_about_form(self, form: Form) -> None:
         count = max(form.fewest, 2) if form.most is None else form.most
@@ -183,18 +206,18 @@ class _Interview:
         keys = [key for key in keys if f"print.{key}" in self.dialect.unsettled]
         marks = {key: MARKS[key] for key in keys if key in MARKS}
         for sharing in [{"shared": False}, {"shared": True}] if "shared" in keys else [{}]:
-            marked = self.changed({"print": marks | sharing}) or self.dialect
+            marked = _changed(self.dialect, {"print": marks | sharing}) or self.dialect
             outputs = [(follow((it,), marked, None).outcome.output, text) for it, text in printed.items()]
             found: Table = {**solve_style(outputs, self.dialect.nil)}
             found |= sharing if printed.keys() & {*self.spell([_SHARED])} else {}
-            new = self.changed({"print": found}, [f"print.{key}" for key in found])
+            new = _changed(self.dialect, {"print": found}, [f"print.{key}" for key in found])
             if new and all(follow((it,), new, None).outcome.output == text for it, text in printed.items()):
                 self.dialect = new
                 return
 
     def _writes_are_unsettled(self) -> bool:
         forms = self.dialect.forms.values()
-        writes = [form.name for form in forms if form.resembles in (p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE)]
+        writes = [form.name for form in forms if form.resembles in _WRITES]
         return bool(self.dialect.unsettled & {FIRST_INDEX, *writes})
 
     def _in_order(self, form: Form, operands: tuple[str, ...]) -> list[str]:

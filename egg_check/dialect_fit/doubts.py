@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from compiler.diagnostics import brief
 from compiler.dialects import Dialect
 from egg_check.dialect_fit.guesses import FIRST_INDEX, NIL, NUMBER_BITS, SHARED, word_of
-from egg_check.dialect_fit.meanings import CHANGED
+from egg_check.dialect_fit.meanings import CHANGED, FAR_FETCHED
 from egg_check.dialect_fit.search import Search
 from egg_check.dialect_fit.trials import OutOfTime
 from egg_check.oracle.phrases import TUPLE_CAUSES
@@ -23,8 +24,8 @@ def doubts(search: Search, dialect: Dialect) -> Iterator[Doubt]:
     for question in search.trials.questions:
         word = word_of(question)
         points = [word] if word in dialect.forms else []
-        if dialect.has_tuples and question in (FIRST_INDEX, NUMBER_BITS):
-            points = [question]
+        if dialect.has_tuples and question in (FIRST_INDEX, NUMBER_BITS, SHARED):
+            points = ["print.shared" if question == SHARED else question]
         try:
             if (remark := _remark(search, question, dialect)) is not None:
                 yield Doubt(points, remark)
@@ -45,10 +46,11 @@ def _remark(search: Search, question: str, dialect: Dialect) -> str | None:
         return f"{chosen.text} is a guess: no satisfied test uses it" if chosen.table else None
     if not dialect.has_tuples:
         return None
-    if rivals := search.rivals(question):
+    if rivals := search.rivals(question, math.inf if question == SHARED else FAR_FETCHED):
         usage = chosen.text.partition(" = ")[0]
-        others = [answers[choice].text.removeprefix(f"{usage} = ") for choice in rivals[:3]]
-        return f"{chosen.text} fits, and so does {' or '.join(others)}" if tests and question != NUMBER_BITS else ""
+        others = [answers[it].text.removeprefix(f"{usage} = ") for it in rivals if answers[it].is_usual][:3]
+        is_worth_saying = others and tests and question != NUMBER_BITS
+        return f"{chosen.text} fits, and so does {' or '.join(others)}" if is_worth_saying else ""
     # Few suites try a constructor with no operands, so they seldom tell (tuple e+) from (tuple e*).
     is_variadic = word in dialect.forms and dialect.forms[word].most is None
     is_tried_empty = any(test.case.expected and f"({word})" in (test.case.text or "") for test in tests)
@@ -63,10 +65,10 @@ def _unseen(search: Search, dialect: Dialect) -> Iterator[Doubt]:
             yield Doubt(
                 [f"{section}.{key}" for key in missing], f"no test shows [{section}] {brief(', '.join(missing))}"
             )
+    if not can_write and "cycle" not in search.style():  # it may still stand for a shared tuple
+        yield Doubt(["print.cycle"])
     if "empty" not in search.style() and dialect.smallest_size == 0 and _may_be_empty(dialect):
         yield Doubt(["print.empty"])
-    if not dialect.marks_shared and not search.has_consulted(SHARED):
-        yield Doubt(["print.shared"])
 
 
 def _may_be_empty(dialect: Dialect) -> bool:

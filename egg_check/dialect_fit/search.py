@@ -43,10 +43,10 @@ class Search:
         for question in self.guess:
             any(self._take_if_better({question: choice}) for choice in range(self.guess[question]))
 
-    def rivals(self, question: str) -> list[int]:
-        """The other usual answers that no test tells from the chosen one."""
+    def rivals(self, question: str, most_cost: float = FAR_FETCHED) -> list[int]:
+        """The other answers below that cost that no test tells from the chosen one."""
         answers = enumerate(self.trials.questions[question])
-        usual = [choice for choice, answer in answers if choice != self.guess[question] and answer.is_usual]
+        usual = [choice for choice, answer in answers if choice != self.guess[question] and answer.cost < most_cost]
         trials = self.trials
         tests = [it for it in self._touched_by({question: 0}) if it.case.expected and trials.passes(it, self.guess)]
         return [
@@ -61,12 +61,6 @@ class Search:
 
     def phrases(self) -> dict[str, str]:
         return solve_phrases(self._results())
-
-    def has_consulted(self, question: str) -> bool:
-        with suppress(OutOfTime):
-            tests = (test for test in self.trials.tests if test.case.expected and self.trials.passes(test, self.guess))
-            return any(question in self.trials.run(test, self.guess).consulted for test in tests)
-        return False
 
     def _results(self) -> Iterator[tuple[Outcome, Outcome]]:
         """Ours, and what each test expects."""

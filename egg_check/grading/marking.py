@@ -8,9 +8,11 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
+from compiler.dialects import Dialect
 from egg_check.diagnose.symptoms import evident_cause
 from egg_check.grading.paper import Paper, Tests
 from egg_check.grading.roster import Submission
+from egg_check.grading.translation import Guesses, doubted, translated_paper
 from egg_check.judge.repl import Repl, build_for, repl_cause
 from egg_check.judge.verdicts import by_program
 from egg_check.reports.findings import Finding
@@ -45,6 +47,7 @@ class Marker:
     crates: Crates | None
     tick: Tick
     may_overlap: bool  # even builds that write outside their projects, since the user has asked for several jobs
+    translated_from: Dialect | None = None  # the suite's, if each submission has its own
     _outside: threading.Lock = field(default_factory=threading.Lock)
 
     def mark(self, submission: Submission, grade: Grade) -> None:
@@ -70,6 +73,9 @@ class Marker:
             if not trusts_short_cut:
                 student.drop_short_cut()
             grade.notes = [*student.notes]
+            guesses = Guesses()
+            if source := self.translated_from:
+                paper, guesses = translated_paper(paper, source, original.project, student, grade, self.tick)
             # The visible tests go first. A compiler that kept a hidden program could print it in one of them.
             for is_hidden in (False, True):
                 tests = {
@@ -78,11 +84,12 @@ class Marker:
                 grade.has_seen_hidden = is_hidden and bool(tests)
                 for case, finding in self._results(tests, student):
                     grade.results[case.name] = finding
+            grade.remarks += doubted(grade, guesses)
             if 2 * grade.passed >= len(paper.tests):
-                self._try_unseen(student, grade)
+                self._try_unseen(paper.unseen, student, grade)
 
-    def _try_unseen(self, student: StudentCompiler, grade: Grade) -> None:
-        unseen = iter(self.paper.unseen.items())
+    def _try_unseen(self, programs: Tests, student: StudentCompiler, grade: Grade) -> None:
+        unseen = iter(programs.items())
         findings = [finding for _, finding in self._results(dict(islice(unseen, FIRST_UNSEEN)), student, True)]
         failed = [finding for finding in findings if finding and finding.kind != "timeout"]
         if len(failed) >= 2:

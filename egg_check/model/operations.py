@@ -51,7 +51,6 @@ class Operations:
             p.GET: ((Items, int), self.get),
             p.SET_GIVING_TUPLE: ((Items, int), self.put),
             p.SET_GIVING_VALUE: ((Items, int), self.put_giving_value),
-            p.DEFINED: ((), lambda: None),  # `operate` follows the definition
         }
 
     def step(self, count: int = 1) -> None:
@@ -64,7 +63,7 @@ class Operations:
 
     def type_errors(self, form: Form, written: Sequence[Value]) -> list[Fails]:
         """One for each operand of a wrong type, in the order of the text."""
-        types = self.table[form.primitive][0]
+        types = self.table[form.primitive][0] if form.body is None else ()  # a definition checks as it goes
         wanted = sorted(zip(form.order or range(len(written)), types, strict=False))
         return [self.wrong_type(type_) for place, type_ in wanted if not self.has_type(written[place], type_)]
 

@@ -56,7 +56,7 @@ def _marks(book: Gradebook) -> Iterator[tuple[list[str], bool]]:
         faults = "could not be run" if grade.problem and not grade.needs_attention else book.faults(grade)[:300]
         cells = [
             f'<a href="#s{place}">{name}</a>' if _has_findings(book, grade) else name,
-            f"{grade.passed}/{len(book.tests)}",
+            f"{grade.passed}/{len(book.asked(grade))}",
             f"{book.score(grade):g}",
             _text(faults),
             _text("; ".join(review)),
@@ -93,7 +93,7 @@ def _hardest(book: Gradebook, marked: list[Grade]) -> Iterator[str]:
 
 
 def _has_findings(book: Gradebook, grade: Grade) -> bool:
-    return bool(grade.faults or grade.notes or (any(grade.unseen) and book.to_review(grade)))
+    return bool(grade.faults or grade.notes or grade.design or (any(grade.unseen) and book.to_review(grade)))
 
 
 def _findings(book: Gradebook, grade: Grade, place: int) -> Iterator[str]:
@@ -101,6 +101,9 @@ def _findings(book: Gradebook, grade: Grade, place: int) -> Iterator[str]:
         return
     yield f'<h3 id="s{place}">{_text(grade.name)}</h3>'
     yield from (f"<p>{_text(note)}</p>" for note in grade.notes)
+    if grade.design:
+        lacks = (f"cannot express {test}: {reason}" for test, reason in grade.inexpressible.items())
+        yield f"<pre>{_text(chr(10).join([*grade.design, *lacks]))}</pre>"
     if grade.problem:
         yield f"<pre>{_text(grade.problem)}</pre>"
     findings = [(_test_name(book, test), grade.results.get(test)) for test in book.tests]

@@ -103,6 +103,16 @@ class Finding:
     kept: str = ""  # a command that debugs what was kept, or its folder
 
 
+class Gaps(NamedTuple):
+    """What no test of a suite tries."""
+
+    forms: list[str]
+    errors: list[str]
+    unreached: list[SourceLines] | None = None  # of the compiler, if that could be traced
+    lines: int = 0  # with code, in all
+    reached: int = 0
+
+
 @dataclass
 class Report:
     command: str  # "test", "fuzz", "explain" or "grade"
@@ -115,3 +125,4 @@ class Report:
     notes: list[str] = field(default_factory=list)
     untried: list[str] = field(default_factory=list)  # what a search left out, each as part of a sentence
     is_interrupted: bool = False
+    gaps: Gaps | None = None  # with --coverage

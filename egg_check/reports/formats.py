@@ -15,7 +15,7 @@ ANSWER_CHARACTERS = 100_000
 
 
 def as_json(report: Report) -> str:
-    document = {
+    document: dict[str, object] = {
         "format": FORMAT_VERSION,
         "command": report.command,
         "dialect": report.dialect,
@@ -28,6 +28,13 @@ def as_json(report: Report) -> str:
         "untried": report.untried,
         "notes": report.notes,
     }
+    if gaps := report.gaps:
+        lines = [{"file": it.file, "first": it.first, "last": it.last} for it in gaps.unreached or ()]
+        document |= {
+            "unreached": None if gaps.unreached is None else lines,
+            "untried_forms": gaps.forms,
+            "untried_errors": gaps.errors,
+        }
     return json.dumps(document, indent=2) + "\n"
 
 

@@ -15,7 +15,7 @@ from egg_check.reports.findings import HEADLINES, Finding
 from egg_check.reports.formats import places_of
 from egg_check.reports.text import describe
 
-PASS, NOT_RUN = "pass", "not-run"
+PASS, NOT_RUN, INEXPRESSIBLE = "pass", "not-run", "inexpressible"
 FEWEST_UNSEEN = 5  # fewer prove nothing
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 
@@ -34,12 +34,16 @@ class Grade:
     email: str = ""
     remarks: list[str] = field(default_factory=list)  # for the teacher to review
     seconds: float = 0
+    design: list[str] = field(default_factory=list)  # the language into which the suite was translated
+    inexpressible: dict[str, str] = field(default_factory=dict)  # the tests that it cannot express, and why
 
     @property
     def passed(self) -> int:
         return [*self.results.values()].count(None)  # a list, since another thread may be adding to them
 
     def mark(self, test: str) -> str:
+        if test in self.inexpressible:
+            return INEXPRESSIBLE
         results = self.results
         return NOT_RUN if test not in results else finding.kind if (finding := results[test]) else PASS
 
@@ -65,38 +69,52 @@ class Gradebook:
     def weight(self, test: str) -> float:
         return self.weights.get(test, 1)
 
-    def worth(self, tests: list[str], digits: int = 4) -> float:
+    def asked(self, grade: Grade) -> list[str]:
+        """The tests that count for a submission. Those that its design cannot express leave their worth to these."""
+        return [test for test in self.tests if test not in grade.inexpressible]
+
+    def worth(self, tests: list[str], digits: int = 4, grade: Grade | None = None) -> float:
         weight, whole = fsum(map(self.weight, tests)), fsum(map(self.weight, self.tests))
-        worth = round(weight * self.points / whole if self.points and whole else weight, digits)
+        counted = fsum(map(self.weight, self.asked(grade))) if grade else whole
+        worth = round(weight * (self.points or whole) / counted if counted else 0.0, digits)
         return int(worth) if worth.is_integer() else worth
 
     def score(self, grade: Grade) -> float:
-        return self.worth([test for test in self.tests if grade.mark(test) == PASS])
+        return self.worth([test for test in self.tests if grade.mark(test) == PASS], grade=grade)
 
-    def max_scores(self) -> dict[str, float]:
+    def is_perfect(self, grade: Grade) -> bool:
+        return 0 < grade.passed == len(self.asked(grade))
+
+    def max_scores(self, grade: Grade | None = None) -> dict[str, float]:
         """They add up to the whole: the last test that counts takes up what rounding leaves."""
-        shares = {test: self.worth([test], 10) for test in self.tests}
-        if self.points and (counted := [test for test in self.tests if shares[test]]):
-            shares[counted[-1]] = self.points - sum(shares[test] for test in counted[:-1])
+        asked = self.asked(grade) if grade else self.tests
+        shares = dict.fromkeys(self.tests, 0.0) | {test: self.worth([test], 10, grade) for test in asked}
+        if (self.points or asked != self.tests) and (counted := [test for test in asked if shares[test]]):
+            shares[counted[-1]] = (self.points or self.worth(self.tests)) - sum(shares[test] for test in counted[:-1])
         return shares
 
     def is_whole(self, grade: Grade) -> bool:
         """Whether it has all the results that it will get."""
-        return grade.is_finished or bool(grade.problem) or 0 < len(self.tests) == len(grade.results)
+        return grade.is_finished or bool(grade.problem) or 0 < len(self.asked(grade)) == len(grade.results)
 
     def faults(self, grade: Grade) -> str:
         if self.is_whole(grade):
             return grade.faults
-        left = f"not finished: {len(self.tests) - len(grade.results)} {NOT_RUN}" if self.tests else "not finished"
+        left = (
+            f"not finished: {len(self.asked(grade)) - len(grade.results)} {NOT_RUN}" if self.tests else "not finished"
+        )
         return ", ".join(filter(None, [left, grade.faults]))
 
     def to_review(self, grade: Grade) -> list[str]:
         """What changes no mark, but a person should look at."""
-        tried, failed = len(grade.unseen), sum(map(bool, grade.unseen))
-        if tried < FEWEST_UNSEEN or grade.passed / len(self.tests) - (tried - failed) / tried < 0.5:
-            return grade.remarks
-        share = "the suite" if grade.passed == len(self.tests) else f"{grade.passed} of {len(self.tests)} tests"
-        return [f"passes {share}, fails {failed} of {tried} others", *grade.remarks]
+        tried, failed, asked = len(grade.unseen), sum(map(bool, grade.unseen)), len(self.asked(grade))
+        remarks = [*grade.remarks]
+        if grade.inexpressible:
+            remarks.append(f"its design cannot express {plural(len(grade.inexpressible), 'test')}")
+        if tried < FEWEST_UNSEEN or grade.passed / (asked or 1) - (tried - failed) / tried < 0.5:
+            return remarks
+        share = "the suite" if grade.passed == asked else f"{grade.passed} of {asked} tests"
+        return [f"passes {share}, fails {failed} of {tried} others", *remarks]
 
 
 def as_table(book: Gradebook) -> str:
@@ -108,13 +126,16 @@ def as_table(book: Gradebook) -> str:
                 f"needs attention: {grade.problem.splitlines()[0]}" if grade.needs_attention else "could not be run"
             )
         remark = "; ".join(filter(None, [faults, *(f"review: {each}" for each in book.to_review(grade))]))
-        figures = f"{grade.passed}/{len(book.tests)}", f"{book.score(grade):g}"
+        figures = f"{grade.passed}/{len(book.asked(grade))}", f"{book.score(grade):g}"
         rows.append((brief(grade.name), *figures, brief(remark, 400)))
     first, second, third = (max(display_width(row[column]) for row in rows) for column in range(3))
     lines = [
         f"{name}{' ' * (first - display_width(name))}  {passed:>{second}}  {score:>{third}}  {remark}".rstrip()
         for name, passed, score, remark in rows
     ]
+    for grade in (grade for grade in book.grades if grade.design):
+        lacks = [f"cannot express {test}: {reason}" for test, reason in grade.inexpressible.items()]
+        lines += ["", brief(grade.name), *(f"  {printable(line)}" for line in [*grade.design, *lacks])]
     return "\n".join(lines) + "\n"
 
 
@@ -127,7 +148,7 @@ def class_summary(book: Gradebook) -> str:
         "to review": sum(bool(book.to_review(grade)) for grade in whole),
         "not finished": len(book.grades) - len(whole),
     }
-    perfect = sum(grade.passed == len(book.tests) for grade in whole)
+    perfect = sum(map(book.is_perfect, whole))
     parts = [plural(len(whole), "submission"), f"{perfect} with every test passed"]
     return ", ".join(parts + [f"{count} {what}" for what, count in counts.items() if count])
 
@@ -138,6 +159,7 @@ def as_csv(book: Gradebook) -> str:
         "student id": lambda grade: grade.student_id,
         "email address": lambda grade: grade.email,
         "to review": lambda grade: "; ".join(book.to_review(grade)),
+        "design used": lambda grade: " | ".join(grade.design),
         "not confined": lambda grade: book.unconfined,
     }
     extras = {title: cell for title, cell in optional.items() if any(map(cell, book.grades))}
@@ -145,7 +167,7 @@ def as_csv(book: Gradebook) -> str:
     writer = csv.writer(file)
     writer.writerow(["submission", "passed", "tests", "score", "faults", *map(_as_text, book.tests), *extras])
     for grade in book.grades:
-        figures = grade.passed, len(book.tests), f"{book.score(grade):.10g}"
+        figures = grade.passed, len(book.asked(grade)), f"{book.score(grade):.10g}"
         faults, more = _as_text(brief(book.faults(grade), 500)), (_as_text(cell(grade)) for cell in extras.values())
         writer.writerow([_as_text(grade.name), *figures, faults, *map(grade.mark, book.tests), *more])
     text = file.getvalue()
@@ -158,17 +180,21 @@ def as_gradescope(book: Gradebook, grade: Grade) -> str:
     def entry(test: str, max_score: float) -> dict[str, object]:
         finding, is_passed, is_hidden = grade.results.get(test), grade.mark(test) == PASS, test in book.hidden
         failure = "not run" if not finding else HEADLINES[finding.kind] if is_hidden else describe(finding)
+        if test in grade.inexpressible:
+            reason = "your design cannot express it" if is_hidden else grade.inexpressible[test]
+            failure = f"{INEXPRESSIBLE}, and no fault: {reason}"
         return {
             "name": printable(test),
             "score": max_score if is_passed else 0,
             "max_score": max_score,
-            "status": "passed" if is_passed else "failed",
+            "status": "passed" if is_passed or test in grade.inexpressible else "failed",
             "output": "" if is_passed else failure,
         } | ({"visibility": "hidden"} if is_hidden else _extra_data(finding))
 
-    visible = [test for test in book.tests if test not in book.hidden]
+    visible = [test for test in book.asked(grade) if test not in book.hidden]
     passed = sum(grade.mark(test) == PASS for test in visible)
     lines = [f"{passed} of {plural(len(visible), 'visible test' if book.hidden else 'test')} passed", *grade.notes]
+    lines += grade.design
     if grade.needs_attention:
         lines.append("needs attention: this is not a mark for your code; please tell your teacher")
     lines += grade.problem.splitlines() if not grade.has_seen_hidden else ()
@@ -182,7 +208,7 @@ def as_gradescope(book: Gradebook, grade: Grade) -> str:
         "test_output_format": "text",
         "test_name_format": "text",
         "stdout_visibility": "hidden",
-        "tests": [entry(*each) for each in book.max_scores().items()],
+        "tests": [entry(*each) for each in book.max_scores(grade).items()],
     }
     return json.dumps(document, indent=2) + "\n"
 

@@ -38,6 +38,7 @@ class LineTable:
 
     def __init__(self, executable: bytes, project: Path) -> None:
         self.addresses: dict[Place, list[int]] = {}
+        self._columns: dict[Place, dict[int, int]] = {}  # by address
         try:
             elf = ELFFile(BytesIO(executable))
             self.start: int = elf["e_entry"]
@@ -70,9 +71,23 @@ class LineTable:
             place = Place(files[state.file], state.line) if state.file in files and state.line else None
             if state.end_sequence:
                 place = is_linked = None
-            elif place and is_linked and (place != previous or state.is_stmt):
-                self.addresses.setdefault(place, []).append(state.address)
+            elif place and is_linked:
+                self._columns.setdefault(place, {})[state.address] = state.column
+                if place != previous or state.is_stmt:
+                    self.addresses.setdefault(place, []).append(state.address)
             previous = place
+
+    def pass_over_patterns(self, texts: dict[Place, str]) -> None:
+        """From now on, an arm that fits on one line is reached only if it is taken, and not when its pattern is tried.
+
+        Code at a closing bracket is left out too, since it may only clean up after a panic.
+        """
+        for place, text in texts.items():
+            arrow, columns = text.find(" => "), self._columns[place].items()
+            body = [
+                at for at, column in columns if 0 <= arrow < column - 1 and text[column - 1 : column] not in ")]},;"
+            ]
+            self.addresses[place] = body or self.addresses[place]
 
     def reached(self, tracer: Tracer, commands: Sequence[Sequence[str]]) -> list[list[Place]]:
         """For each run of the executable, its lines in the order in which they are first reached."""
@@ -107,6 +122,13 @@ class Coverage:
                 commands = [self._command(file, output, types) for file, types in files]
                 reached += self.table.reached(self._tracer, commands)
         return reached
+
+    def of_run(self, flag: str, text: str, arguments: Sequence[str] = (), stdin: str | None = None) -> list[Place]:
+        """The lines that the compiler reaches when it runs a program, as with -e, or is typed at, as with -i."""
+        file = self._tracer.file
+        with file(text.encode(), ".snek") as source, file((stdin or "").encode()) as typed:
+            operands = [str(source), *arguments] if stdin is None else []
+            return self.table.reached(self._tracer, [[str(self._binary), flag, *operands, "<", str(typed)]])[0]
 
     def backtrace(self, text: str, types: bool) -> Outcome:
         """Compiles it, with Rust's backtrace in the message if the compiler panics."""

@@ -21,6 +21,7 @@ FIELDS = (
 RIP, RSP = FIELDS.index("rip"), FIELDS.index("rsp")
 WORD = (1 << 64) - 1
 PAGE = 4096
+RUN_SECONDS = 3
 
 TRACEME, POKE, CONT, SINGLESTEP, GETREGS, SETREGS, SETOPTIONS = 0, 5, 7, 9, 12, 13, 0x4200
 FOLLOW_THREADS, KILL_ON_EXIT, ALL_CHILDREN = 0x8, 0x100000, 0x40000000
@@ -36,7 +37,11 @@ class Ended(Exception):
 
 
 class Process:
-    """Starts stopped, before its first instruction."""
+    """Starts stopped, before its first instruction.
+
+    A command that ends in `<` and a file runs a Snek program or a REPL. That may never end,
+    so it is given a few seconds, and its output is dropped.
+    """
 
     def __init__(self, command: list[str], linked_entry: int) -> None:
         libc = ctypes.CDLL(None, use_errno=True)
@@ -48,6 +53,12 @@ class Process:
         if not self.pid:
             try:
                 libc.personality(NO_RANDOM_ADDRESSES)
+                if command[-2:-1] == ["<"]:
+                    os.dup2(os.open(command.pop(), os.O_RDONLY), 0)
+                    for stream in (1, 2):
+                        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+                    command.pop()
+                    signal.alarm(RUN_SECONDS)
                 if self._ptrace(TRACEME, 0, None, None) == 0:
                     os.execv(command[0], command)
             finally:

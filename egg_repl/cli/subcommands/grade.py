@@ -39,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     named = "the tests with this text in their names"
     add("--weight", type=_weight, action="append", default=[], metavar="TEXT=N", help=f"count {named} N times")
     add("--hidden", action="append", default=[], metavar="TEXT", help=f"hide {named} from students on Gradescope")
+    add("--translate", action="store_true", help="rewrite the suite into each submission's own design")
     add("--deadline", type=checking.positive, metavar="S", help="stop after this many seconds; the rest is not run")
     add("--restart", action="store_true", help="do not resume a run that was stopped")
     explained = "give the cause and the place of each submission's first N visible failures"
@@ -70,6 +71,7 @@ def main(options: argparse.Namespace) -> int:
             options.confine,
             outputs,
             options.restart,
+            options.translate,
         )
         stop: KeyboardInterrupt | None = None
         try:
@@ -85,7 +87,7 @@ def main(options: argparse.Namespace) -> int:
         is_late = isinstance(stop, _DeadlinePassed)
         start = "the deadline passed after " if is_late else "interrupted after " if stop else ""
         write_out("\n".join([as_table(book), *filter(None, [book.unconfined]), f"{start}{class_summary(book)}\n"]))
-        has_faults = not book.tests or any(grade.passed < len(book.tests) for grade in book.grades)
+        has_faults = not book.tests or not all(map(book.is_perfect, book.grades))
         return checking.INTERRUPTED if stop and not is_late else int(has_faults)
 
     return checking.guarded(work)

@@ -19,6 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--only", default="", metavar="TEXT", help="run just the tests with this text in their names")
     explained = "shrink and locate the first failures, up to this many causes (default: %(default)s)"
     parser.add_argument("--explain", type=count, default=3, metavar="N", help=explained)
+    coverage = "also list the compiler's lines that no test reaches, and the forms and errors that none tries"
+    parser.add_argument("--coverage", action="store_true", help=coverage)
 
 
 def main(options: argparse.Namespace) -> int:
@@ -26,5 +28,9 @@ def main(options: argparse.Namespace) -> int:
         from egg_check.test import run_suite
 
         run_suite(check, not options.reference, options.only, 0 if options.reference else options.explain)
+        if options.coverage:
+            from egg_check.judge.coverage import report_coverage
+
+            report_coverage(check, not options.reference, options.only)
 
     return run_check("test", options, work)

@@ -1,0 +1,106 @@
+"""The forms and the errors of a language that no test of a suite tries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from compiler import primitives as p
+from compiler.dialects import Dialect, Form
+from compiler.error_codes import ErrorCode
+from compiler.layout import Kinds
+from compiler.parse import first_mistake
+from egg_check.generate.trees import head, readable_trees, text_of, walk
+from egg_check.generate.vocabulary import Vocabulary
+from egg_check.runs.outcomes import Outcome
+from egg_check.suites.cases import Case
+
+Answers = Sequence[tuple[Case, Outcome]]  # each test of a program, with our answer
+
+# Each mistake that a compiler must reject, with a program that shows whether the dialect has it.
+_REJECTIONS = {
+    ErrorCode.UNBOUND_VARIABLE: ("an unbound variable", "(let ((x 1)) y)"),
+    ErrorCode.DUPLICATE_BINDING: ("a duplicate binding", "(let ((x 1) (x 2)) x)"),
+    ErrorCode.KEYWORD_AS_NAME: ("a keyword as a name", "(let ((add1 1)) 2)"),
+    ErrorCode.MALFORMED_FORM: ("a malformed special form", "(let () 1)"),
+    ErrorCode.OPERAND_COUNT: ("a wrong number of operands", "(add1 1 2)"),
+    ErrorCode.NUMBER_RANGE: ("a literal out of range", "9223372036854775808"),
+    ErrorCode.MISPLACED_BREAK: ("a break outside a loop", "(break 1)"),
+    ErrorCode.UNKNOWN_FUNCTION: ("an unknown function", "(fun (f) 1) (g)"),
+    ErrorCode.ARGUMENT_COUNT: ("a wrong number of arguments", "(fun (f) 1) (f 1)"),
+    ErrorCode.DUPLICATE_FUNCTION: ("a duplicate function", "(fun (f) 1) (fun (f) 2) 3"),
+    ErrorCode.DUPLICATE_PARAMETER: ("a duplicate parameter", "(fun (f x x) 1) 2"),
+    ErrorCode.INPUT_IN_FUNCTION: ("input in a function", "(fun (f) input) 1"),
+}
+_FAILURES = {
+    ErrorCode.NOT_NUMBER: "an invalid argument (not a number)",
+    ErrorCode.NOT_TUPLE: "an invalid argument (not a tuple)",
+    ErrorCode.WRONG_OPERAND: "an invalid argument (mixed types)",
+    ErrorCode.OVERFLOW: "overflow",
+    ErrorCode.NIL_ACCESS: "access to nil",
+    ErrorCode.BAD_INDEX: "an index out of bounds",
+    ErrorCode.DIVISION_BY_ZERO: "division by zero",
+    ErrorCode.BAD_SIZE: "a bad size",
+}
+_FAILS_BY = {
+    ErrorCode.OVERFLOW: (p.ADD1, p.SUB1, p.ADD, p.SUBTRACT, p.MULTIPLY, p.NEGATE),
+    ErrorCode.WRONG_OPERAND: (p.SAME,),
+    ErrorCode.BAD_INDEX: (p.GET, p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE),
+    ErrorCode.DIVISION_BY_ZERO: (p.QUOTIENT, p.REMAINDER),
+    ErrorCode.BAD_SIZE: (p.MAKE,),
+}
+
+
+def untried_forms(answers: Answers, cases: Sequence[Case], dialect: Dialect) -> list[str]:
+    """A program that is rejected tries none: the compiler never makes code for it."""
+    texts = [case.text for case, ours in answers if (case.expected or ours).ending != "rejected"]
+    texts += [case.text for case in cases if case.is_repl]
+    parts = [part for text in texts for part in walk(readable_trees(text or ""))]
+    words = {*map(head, parts), *(part for part in parts if part in (*dialect.constants, "input"))}
+    words |= {meaning for word, meaning in dialect.synonyms.items() if word in words}
+    known = [*dialect.special_forms, *dialect.keyword_forms, *dialect.constants, "input"]
+    is_wanted = dialect.keywords - dialect.synonyms.keys() - {"()"}
+    return [word for word in dict.fromkeys(known) if word in is_wanted and word not in words]
+
+
+def untried_errors(answers: Answers, dialect: Dialect) -> list[str]:
+    """A run-time check is written once for each form, so each form's counts apart."""
+    seen = {(ours.cause, ours.word) for _, ours in answers if ours.ending != "value"}
+    causes = {cause for cause, _ in seen}
+    found = [text for cause, text in _whole_errors(dialect) if cause not in causes]
+    for cause, text in _FAILURES.items() if dialect.constants else ():  # Adder and Boa have no run-time errors
+        words = [name for name, form in dialect.keyword_forms.items() if _can_fail(form, cause, dialect)]
+        if untried := [word for word in words if (cause, word) not in seen]:
+            found.append(f"{text} in {' '.join(untried)}")
+    return found
+
+
+def _whole_errors(dialect: Dialect) -> Iterator[tuple[str, str]]:
+    vocabulary = Vocabulary(dialect)
+    for cause, (text, example) in _REJECTIONS.items():
+        trees = readable_trees(example)
+        has_its_words = all(
+            head(part) not in ("let", "fun", "break") or head(part) in vocabulary.words for part in walk(trees)
+        )
+        if has_its_words and (mistake := first_mistake(text_of(trees), dialect)) and mistake.code == cause:
+            yield cause, text
+    if "input" in dialect.keywords:
+        yield "input", "an invalid input"
+    if dialect.has_types and not dialect.has_strings:
+        yield ErrorCode.TYPE_ERROR, "a type error"
+    if "cast" in dialect.keywords:
+        yield ErrorCode.BAD_CAST, "a bad cast"
+    if dialect.function_values == "copied":
+        yield ErrorCode.NOT_FUNCTION, "a call of what is no function"
+        yield ErrorCode.ARITY_MISMATCH, "an arity mismatch"
+    if dialect.counts_heap_words:
+        yield ErrorCode.OUT_OF_MEMORY, "running out of memory"
+
+
+def _can_fail(form: Form, cause: ErrorCode, dialect: Dialect) -> bool:
+    primitive = form.resembles
+    if cause == ErrorCode.NIL_ACCESS:
+        return primitive.refuses_nil and dialect.has_nil
+    if cause in (ErrorCode.NOT_NUMBER, ErrorCode.NOT_TUPLE):
+        wanted = Kinds.NUMBER if cause == ErrorCode.NOT_NUMBER else Kinds.TUPLE
+        return any(kinds & ~Kinds.NIL == wanted for kinds in primitive.accepts)
+    return primitive in _FAILS_BY[cause] and not (cause == ErrorCode.WRONG_OPERAND and dialect.open_equality)
