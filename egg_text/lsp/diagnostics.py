@@ -38,10 +38,12 @@ def _converted(document: Document, found: Diagnostic) -> lsp.Diagnostic:
         span = None
     hints = [f"hint: {line}" for line in found.hint.split("\n") if line]
     related = [lsp.DiagnosticRelatedInformation(_location(document, place), message) for message, place in notes]
+    is_ill_typed = found.code is ErrorCode.TYPE_ERROR and document.file.dialect.infers_types  # there it is no mode
+    is_fatal = is_ill_typed or found.code not in _SEVERITIES
     return lsp.Diagnostic(
         document.positions.range(_first_line(span or source.whole())),
         "\n".join([found.message, *hints]),
-        severity=_SEVERITIES.get(found.code, lsp.DiagnosticSeverity.Error),
+        severity=lsp.DiagnosticSeverity.Error if is_fatal else _SEVERITIES[found.code],
         code=str(found.code),
         source=SOURCE,
         related_information=related or None,

@@ -32,7 +32,8 @@ def _at(document: Document, position: lsp.Position) -> tuple[WholeFile, int]:
 
 
 def hover(document: Document, asked: lsp.HoverParams, takes_markdown: bool) -> lsp.Hover | None:
-    if not (found := explain_at(*_at(document, asked.position))):
+    file, offset = _at(document, asked.position)
+    if not (found := explain_at(document.file if file.dialect.infers_types else file, offset)):  # from every body
         return None
     if takes_markdown:
         content = lsp.MarkupContent(lsp.MarkupKind.Markdown, _markdown(found))

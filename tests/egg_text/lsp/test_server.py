@@ -55,6 +55,15 @@ def test_diagnostics(editor, text, found):
     assert marked(editor, text) == found
 
 
+def test_inferred_types_are_errors_and_come_from_every_body_of_a_long_file(editor):
+    functions = "".join(f"(fun (is-small{n} x)\n  (< x {n}))\n" for n in range(400))
+    editor.type(f"; dialect: harlequin\n{functions}(let ((‸b (is-small7 1))) b)")
+    assert "b : bool" in editor.ask("hover")["contents"]["value"]
+    editor.type(f"; dialect: harlequin\n{functions}(add1 (is-small7 1))")
+    assert [(found["code"], found["severity"]) for found in editor.diagnostics()] == [("type-error", 1)]
+    assert [found["severity"] for found in editor.type(TYPED + "(add1 true)").diagnostics()] == [2]
+
+
 def test_a_diagnostic_says_what_egg_check_says(editor):
     (editor.folder / "p.snek").write_text(text := "(let ((total 1)) totl)")
     (found,) = editor.type(text).diagnostics()
