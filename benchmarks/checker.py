@@ -9,6 +9,8 @@ from __future__ import annotations
 import argparse
 import csv
 import json
+import operator
+import resource
 import runpy
 import shutil
 import subprocess
@@ -19,8 +21,9 @@ from contextlib import closing
 from pathlib import Path
 from random import Random
 from statistics import median
+from typing import NamedTuple
 
-from benchmarks.measure import BIN, in_turn, ms, seconds_of, table
+from benchmarks.measure import BIN, Command, ms, table
 from egg_check.runs.settings import Settings
 from egg_check.student.compiler import StudentCompiler
 
@@ -28,6 +31,29 @@ rust_project: Callable[[Path, bool], Path] = runpy.run_path(
     str(Path(__file__).parent.parent / "tests/support/rust.py")
 )["rust_project"]
 Tests = dict[str, tuple[str, str]]  # a program and its output, by name
+
+
+class Cost(NamedTuple):
+    seconds: float
+    processor_seconds: float  # with all children
+
+
+def cost_of(action: Callable[[], object]) -> Cost:
+    def now() -> Cost:
+        usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+        return Cost(time.perf_counter(), sum(usage.ru_utime + usage.ru_stime for usage in usages))
+
+    before = now()
+    action()
+    return Cost(*map(operator.sub, now(), before))
+
+
+def compared(title: str, costs: dict[str, Cost], shown: Callable[[float], str]) -> str:
+    base = next(iter(costs.values()))
+    rows = (
+        [way, *(f"{shown(a)} ({a / b:.2f})" for a, b in zip(cost, base, strict=True))] for way, cost in costs.items()
+    )
+    return table([title, "Time", "Processor time"], rows)
 
 
 def make_tests(count: int) -> Tests:
@@ -65,13 +91,13 @@ def one_more_test(project: Path, rounds: int) -> str:
 
         by_make(project, dict([next(tests)]))  # cargo builds the compiler
         ways = {
-            "`make tests/N.run`, and the run": seconds_of(lambda: by_make(project, dict([next(tests)]))),
-            "The short cut": seconds_of(lambda: by_egg(free)),
-            "The short cut, confined": seconds_of(lambda: by_egg(confined)),
+            "`make tests/N.run`, and the run": lambda: by_make(project, dict([next(tests)])),
+            "The short cut": lambda: by_egg(free),
+            "The short cut, confined": lambda: by_egg(confined),
         }
-        times = in_turn(ways, rounds, median)
-    base = next(iter(times.values()))
-    return table(["One more test", "Time", "Share"], ([way, ms(s), f"{s / base:.3f}"] for way, s in times.items()))
+        samples = [{way: cost_of(action) for way, action in ways.items()} for _ in range(rounds)]
+    medians = {way: Cost(*map(median, zip(*(sample[way] for sample in samples), strict=True))) for way in ways}
+    return compared("One more test", medians, ms)
 
 
 def a_class(scratch: Path, given: Path | None, size: int, count: int, sample: int) -> str:
@@ -83,21 +109,14 @@ def a_class(scratch: Path, given: Path | None, size: int, count: int, sample: in
         (suite / f"{name}.snek").write_text(program)
     entries = (f'{{ name: {name}, file: "{name}.snek", expected: {json.dumps(t[1])} }},' for name, t in tests.items())
     (suite / "all_tests.rs").write_text("success_tests! {\n" + "\n".join(entries) + "\n}\n")
-    started = time.perf_counter()
-    subprocess.run(
-        [BIN / "egg", "grade", suite, *folders, "--restart", "--csv", scratch / "marks.csv"], capture_output=True
-    )
-    ours, started = time.perf_counter() - started, time.perf_counter()
-    passed = [by_make(folder, tests) for folder in folders[-sample:]]
-    theirs = (time.perf_counter() - started) * size / len(passed)
+    command: Command = [BIN / "egg", "grade", suite, *folders, "--restart", "--csv", scratch / "marks.csv"]
+    ours, passed = cost_of(lambda: subprocess.run(command, capture_output=True)), list[int]()
+    theirs = cost_of(lambda: passed.extend(by_make(folder, tests) for folder in folders[-sample:]))
     marks = [int(row["passed"]) for row in csv.DictReader((scratch / "marks.csv").read_text().splitlines())]
     assert marks[-sample:] == passed and marks[0] == count, "the two disagree"
-    scaled = f", from {len(passed)} of them" if len(passed) < size else ""
-    rows = [
-        [f"The Makefile for each{scaled}", f"{theirs:.0f} s", "1"],
-        ["`egg grade`", f"{ours:.0f} s", f"{ours / theirs:.3f}"],
-    ]
-    return table([f"{size} submissions, {count} tests", "Time", "Share"], rows)
+    way = "The Makefile for each" + (f", scaled from {len(passed)}" if len(passed) < size else "")
+    costs = {way: Cost(*(figure * size / len(passed) for figure in theirs)), "`egg grade`": ours}
+    return compared(f"{size} submissions, {count} tests", costs, "{:.0f} s".format)
 
 
 def copy_of(given: Path | None, folder: Path, is_right: bool = True) -> Path:

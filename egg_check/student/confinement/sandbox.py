@@ -19,7 +19,10 @@ from egg_check.student.confinement.grants import readable_paths
 from egg_check.student.scratch import scratch_folder
 
 UNAVAILABLE = "neither bubblewrap nor Landlock works on this machine (on Debian or Ubuntu: sudo apt install bubblewrap)"
-_APART = ("--unshare-all", "--die-with-parent", "--new-session", "--cap-drop", "ALL")
+_APART = ("--unshare-all", "--die-with-parent", "--new-session", "--cap-drop", "ALL", "--as-pid-1")
+# bubblewrap does not wait for a first process of its own, so strays might outlast it. This shell is waited for, and
+# its end kills them. It keeps quiet about signals, and $0 begins its complaint if the command cannot be started.
+_FIRST_PROCESS = ("/bin/sh", "-c", 'exec 9>&2 2>/dev/null; (exec "$@" 2>&9 9>&-); exit', "bwrap: exec")
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,8 @@ class Sandbox:
     readable: Sequence[Path]
 
     def command(self, command: Sequence[str], folder: Path | None) -> Sequence[str]:
-        return [*self._start, *command] if self._is_landlock else [*self._start, "--chdir", str(folder), "--", *command]
+        between = () if self._is_landlock else ("--chdir", str(folder), "--", *_FIRST_PROCESS)
+        return [*self._start, *between, *command]
 
     def check(self, outcome: Outcome) -> None:
         """A sandbox that fails exits as a Snek program does on an error, which must not pass for one."""
