@@ -1,13 +1,27 @@
-"""Options that stand beside a command's code."""
+"""Options that stand beside a command's code, and a file that stands in its place."""
 
 from __future__ import annotations
 
+import os
 import re
 
 from compiler.source import Span
 from egg_repl.commands.registry import Invocation
 
 _FILE = r"""(?:[ \t]+("[^"\n]+"|'[^'\n]+'|[^\s()";]+))"""
+_FILE_AND_INPUT = re.compile(r"""("[^"\n]+"|'[^'\n]+'|[^\s()"]+)(?:[ \t]+([^\s()"]+))?""")
+
+
+def file_and_input(call: Invocation) -> tuple[str, str | None] | None:
+    """If the operand names a file. `tree.snek` could be a variable's name too."""
+    found, workspace = _FILE_AND_INPUT.fullmatch(call.text), call.engine.workspace
+    if not found or found[1] in workspace.globals or found[1] in workspace.functions:
+        return None
+    path, is_bare = call.find(found[1]), found[1][0] not in "\"'"
+    is_meant = path.lower().endswith(".snek") or (
+        is_bare and re.search(r"\w\.\w|/\w", found[1]) and os.path.exists(path)
+    )
+    return (path, found[2]) if is_meant else None
 
 
 def take_flags(call: Invocation, *flags: str) -> tuple[Invocation, set[str]]:

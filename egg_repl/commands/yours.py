@@ -16,6 +16,7 @@ from egg_check.student.tracing.layout import Layout
 from egg_check.student.tracing.support import CannotTrace
 from egg_repl.commands.debugger.dialogue import Debugger
 from egg_repl.commands.debugger.instructions import Instructions
+from egg_repl.commands.options import file_and_input
 from egg_repl.commands.registry import Invocation
 from egg_repl.machine.yours.heap import ending, whole_heap
 from egg_repl.machine.yours.layout import summary
@@ -25,6 +26,8 @@ from egg_repl.results import Display
 from egg_repl.views.heap import show_heap
 from egg_repl.views.listings.yours import show_beside_ours, show_your_assembly
 from egg_repl.views.stack.yours import show_your_stack
+from egg_text.decoding import read_source
+from egg_text.settings import parse_input
 
 
 def assembly(call: Invocation, compares: bool) -> Display:
@@ -68,8 +71,11 @@ def debug(call: Invocation, code: Span) -> None:
 
 def _traced(call: Invocation, code: Span) -> TracedRun:
     call._replace(operand=code).refuse_bare_function()
+    file = file_and_input(call._replace(operand=code))
     with _their_program(call, code) as (comparison, program, dialect):
-        input_ = None if call.engine.input == dialect.default_input else call.engine.input
+        given = file[1] if file and file[1] else call.engine.input
+        parse_input(given, dialect)
+        input_ = None if given == dialect.default_input else given
         trace = comparison.trace(program, dialect, input_)
         if not trace.steps:
             raise CannotTrace(f"your code was never reached: {trace.outcome}")
@@ -81,6 +87,8 @@ def _their_program(call: Invocation, code: Span) -> Iterator[tuple[Comparison, s
     """Inside, whatever keeps their program from being built or traced is an error of this command."""
     if not call.shell.watcher:
         raise CompileError("Invalid command: --yours needs your compiler", None, "name its folder with %compare FOLDER")
+    if file := file_and_input(call._replace(operand=code)):
+        code = read_source(file[0]).whole()
     try:
         yield *call.shell.watcher.program_for(code, call.out), call.shell.watcher.dialect
     except (CannotRun, CannotTrace, Inexpressible) as reason:

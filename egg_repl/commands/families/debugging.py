@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from copy import copy
 from typing import TYPE_CHECKING
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING
 from compiler import tokens
 from compiler.diagnostics import CompileError, brief, suggestion
 from compiler.source import Span
-from egg_repl.commands.options import take_option
+from egg_repl.commands.options import file_and_input, take_option
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.engine.runner import Muted
 from egg_text.decoding import read_source
@@ -22,8 +21,6 @@ from runtime.mailbox import Task
 if TYPE_CHECKING:  # a session that uses none of these commands does not import what they need
     from egg_repl.engine.replay.incident import Incident
     from egg_repl.engine.replay.scene import Scene
-
-_FILE = re.compile(r"""("[^"\n]+"|'[^'\n]+'|[^\s()"]+)(?:[ \t]+([^\s()"]+))?""")
 
 
 def _last_failure(call: Invocation, hint: str = "") -> Incident:
@@ -69,20 +66,8 @@ def trace(call: Invocation) -> None:
         call.out.note("note: the code was stopped before its end, since the trace was full")
 
 
-def _file_and_input(call: Invocation) -> tuple[str, str | None] | None:
-    """If the operand names a file. `tree.snek` could be a variable's name too."""
-    found, workspace = _FILE.fullmatch(call.text), call.engine.workspace
-    if not found or found[1] in workspace.globals or found[1] in workspace.functions:
-        return None
-    path, is_bare = call.find(found[1]), found[1][0] not in "\"'"
-    is_meant = path.lower().endswith(".snek") or (
-        is_bare and re.search(r"\w\.\w|/\w", found[1]) and os.path.exists(path)
-    )
-    return (path, found[2]) if is_meant else None
-
-
 def _scene(call: Invocation) -> Scene:
-    if not (file := _file_and_input(call)):
+    if not (file := file_and_input(call)):
         call.refuse_bare_function()
         return call.engine.scene(call.place)
     source, given = read_source(file[0]), file[1] or call.engine.given_input
@@ -113,7 +98,7 @@ def _leading_names(call: Invocation) -> tuple[list[Span], Span]:
     words = [token for token in tokens.TOKEN.finditer(source.text, start, end) if token.lastgroup != "comment"]
     names = []
     for word in words[:-1]:
-        if not tokens.is_name(word[0]) or _file_and_input(call._replace(operand=Span(source, word.start(), end))):
+        if not tokens.is_name(word[0]) or file_and_input(call._replace(operand=Span(source, word.start(), end))):
             break
         names.append(Span(source, *word.span()))
     return names, Span(source, names[-1].end if names else start, end)

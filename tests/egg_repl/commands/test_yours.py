@@ -163,3 +163,9 @@ def test_it_needs_a_compiler_and_says_what_it_could_not_learn(tmp_path):
         text = shown(session, "%heap --yours (vec 5 true)")
     assert "The layout of your vec could not be learned, so its words are raw." in text
     assert [meaning.split()[-1] for meaning in meanings(text)] == ["true", "5"]
+
+
+def test_a_file_and_its_input_may_stand_for_the_code(session, tmp_path):
+    (path := tmp_path / "pair.snek").write_text("; a pair\n(fun (pair x) (vec x x))\n(pair input)\n")
+    assert "[1] 21" in shown(session, f"%heap --yours {path} 21")
+    assert shown(session, f"%debug --yours {path} true", "c")[-1].endswith("[true, true]")
