@@ -1,11 +1,11 @@
-"""Pygments lexers: `snek` for source, and `snek-repl` for transcripts of the terminal."""
+"""Pygments lexers for source, and for transcripts of the terminal. `egg_repl.lexer` registers them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
-from functools import cache, cached_property
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
 
 from pygments.lexer import Lexer
 from pygments.token import (
@@ -26,6 +26,7 @@ from compiler import tokens
 from compiler.dialects import DIALECTS, Dialect
 from compiler.source import LINE_ENDS
 from egg_text.command_syntax import PATH_COMMANDS, command_at
+from egg_text.words import words_of
 
 Token = tuple[int, _TokenType, str]
 
@@ -40,41 +41,17 @@ _CLAIM = re.compile(r"(?:is|as)\s+\(\s*(?:forall|->)[\s(]")
 _SIGNS = (":", "->")
 
 
-class _Words(NamedTuple):
-    special: dict[str, str]  # each spelling, and the special form that it stands for
-    forms: frozenset[str]
-    constants: frozenset[str]
-
-
-def _words_of(dialects: Iterable[Dialect]) -> _Words:
-    special, forms, constants = {"define": "define"}, set[str](), set[str]()
-    for dialect in dialects:
-        special |= {word: dialect.synonyms.get(word, word) for word in dialect.special_forms}
-        forms |= dialect.forms.keys()
-        constants |= {*dialect.constants, *dialect.keywords & {"input"}}
-    return _Words(special, frozenset(forms), frozenset(constants))
-
-
 @cache
-def _built_in_words() -> _Words:
-    return _words_of(DIALECTS.values())
+def _words(dialect: Dialect | None) -> dict[str, set[str]]:
+    return {kind: set(words) for kind, words in words_of(*[dialect] if dialect else DIALECTS.values()).items()}
 
 
 class SnekLexer(Lexer):
     """Snek, with the REPL's commands. It knows the words of one dialect if given one, and else of all built in."""
 
-    name = "Snek"
-    aliases = ["snek"]  # noqa: RUF012
-    filenames = ["*.snek"]  # noqa: RUF012
-    mimetypes = ["text/x-snek"]  # noqa: RUF012
-
     def __init__(self, dialect: Dialect | None = None, **options: Any) -> None:
         super().__init__(**options)
-        self.dialect = dialect
-
-    @cached_property
-    def words(self) -> _Words:
-        return _words_of([self.dialect]) if self.dialect else _built_in_words()
+        self.dialect, self.words = dialect, _words(dialect)
 
     def get_tokens_unprocessed(self, text: str) -> Iterator[Token]:
         recent = ("", "", "")  # the last three tokens that are not blank
@@ -108,9 +85,15 @@ class SnekLexer(Lexer):
                 recent = recent[1], recent[2], token[0]
 
     def _word(self, word: str, recent: tuple[str, str, str], is_top_level: bool) -> _TokenType:
-        special, forms, constants = self.words
+        special, forms, constants = self.words["keywords"], self.words["forms"], self.words["constants"]
         is_head = recent[2] == "("
-        if is_head and recent[0] == "(" and special.get(recent[1]) == "fun" and tokens.is_name(word):
+        if (
+            is_head
+            and recent[0] == "("
+            and recent[1] in special
+            and recent[1] in self.words["definers"]
+            and tokens.is_name(word)
+        ):
             return Name.Function
         if is_head and (word in forms or word in special):
             return Name.Builtin if word in forms else Keyword
@@ -137,9 +120,6 @@ def _line_end(text: str, start: int) -> int:
 
 class SnekReplLexer(Lexer):
     """A session of `egg-repl`: prompts with code after them, and whatever came back."""
-
-    name = "Snek session"
-    aliases = ["snek-repl"]  # noqa: RUF012
 
     _PART = re.compile(r"(?P<cell>In \[\d+\]:.*\n?(?: +\.\.\.:.*\n?)*)|(?=[\s\S])(?P<label>Out\[\d+\]: ?)?(.*\n?)")
     _TYPED_LINE = re.compile(r"([^:]*: ?)(.*\n?)")

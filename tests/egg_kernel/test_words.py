@@ -4,10 +4,27 @@ import json
 
 from support import ROOT
 
-from egg_kernel.words import syntax_file
+from compiler import tokens
+from compiler.dialects import DIALECTS
 from egg_repl import __version__
+from egg_text.layout import WIDTH, deepest
+from egg_text.words import words_of
 
 EXTENSION = ROOT / "egg_kernel/labextension"
+
+
+def syntax_file():
+    """The text of labextension/syntax.json, which serves where no kernel is running."""
+    syntax = {
+        "space": f"[{tokens.SPACE}]+",
+        "comment": tokens.COMMENT,
+        "atom": tokens.ATOM,
+        "number": tokens.NUMBER.pattern,
+        "deepest_indent": deepest(WIDTH),
+        "any": words_of(*DIALECTS.values()),
+        **{f"dialect {name}": words_of(dialect) for name, dialect in DIALECTS.items()},
+    }
+    return "{\n" + ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in syntax.items()) + "\n}\n"
 
 
 def test_the_extensions_tables_are_the_compilers(regenerate):

@@ -43,7 +43,7 @@ def kernelspec() -> dict[str, object]:
         "display_name": "Egg Eater",
         "language": "snek",
         "interrupt_mode": "signal",
-        "metadata": {"debugger": True, "supported_encryption": ["curve"] * can_encrypt},
+        "metadata": {"debugger": True, "supported_encryption": ["curve"] if can_encrypt else []},
     }
 
 

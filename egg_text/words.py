@@ -1,13 +1,11 @@
-"""What the Lab extension must know of Snek, taken from the tables that the compiler and the terminal read."""
+"""The words that colouring and indenting go by, for the Pygments lexer and for JupyterLab."""
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable
 
-from compiler import tokens
-from compiler.dialects import DIALECTS, Dialect
-from egg_text.layout import BODY_FORMS, WIDTH, deepest, rule_for
+from compiler.dialects import Dialect
+from egg_text.layout import BODY_FORMS, rule_for
 
 Words = dict[str, list[str]]
 
@@ -28,17 +26,3 @@ def words_of(*dialects: Dialect) -> Words:
         "definers": laid_out_as("fun"),
         "body_forms": laid_out_as(*BODY_FORMS),
     }
-
-
-def syntax_file() -> str:
-    """The text of labextension/syntax.json, which serves where no kernel is running."""
-    syntax = {
-        "space": f"[{tokens.SPACE}]+",
-        "comment": tokens.COMMENT,
-        "atom": tokens.ATOM,
-        "number": tokens.NUMBER.pattern,
-        "deepest_indent": deepest(WIDTH),
-        "any": words_of(*DIALECTS.values()),
-        **{f"dialect {name}": words_of(dialect) for name, dialect in DIALECTS.items()},
-    }
-    return "{\n" + ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in syntax.items()) + "\n}\n"
