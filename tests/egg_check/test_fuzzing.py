@@ -88,6 +88,16 @@ def test_a_dialect_file_and_a_build_command(tmp_path):
     )
 
 
+def test_a_test_that_fails_comes_back_shrunk(tmp_path):
+    project = write_suite(
+        naive_project(tmp_path / "p", "cobra"), rare=("ok", "(let ((x 5)) (* 3 (+ 31337 x)))", "94026")
+    )
+    write(project, {"own.sh": OWN_BUILD.replace("s/", "s/ 31337 / 31338 /; s/", 1)})  # no directed program has that
+    subprocess.run(["make", "-s", "runtime/start.o"], cwd=project, check=True)
+    (finding,) = fuzz(project, "--dialect", "boa", "--build", "sh own.sh {source} {exe}")[1]["findings"]
+    assert finding["source"].startswith("(+ 31337 ")
+
+
 def test_a_crash_that_comes_and_goes_is_one_finding_and_hides_no_other(tmp_path):
     _, report, _ = fuzz(naive_project(tmp_path / "p", "cobra", "intermittent", "needs-a-list"), "--dialect", "boa")
     assert causes(report) == ["the fault is intermittent", "the parser or the checks refuse a program of one word"]
