@@ -7,6 +7,7 @@ printed, so a fault of the compiler is not written down as its design.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import product
@@ -14,15 +15,15 @@ from typing import TYPE_CHECKING
 
 from compiler import primitives as p
 from compiler.diagnostics import CompileError
-from compiler.dialects import Dialect, Form, Table, make_dialect
+from compiler.dialects import Dialect, Form, Table
 from compiler.dialects.forms import name_of
-from compiler.dialects.writer import as_table
+from compiler.dialects.loader import DialectFile
 from egg_check.dialect_fit.following import follow
 from egg_check.dialect_fit.guesses import FIRST_INDEX, NUMBER_BITS
-from egg_check.dialect_fit.meanings import CHANGED, MEANINGS, counting_from
+from egg_check.dialect_fit.meanings import CHANGED, MEANINGS, NEVER_EMPTY, counting_from
 from egg_check.dialect_fit.printing import MARKS, solve_style
 from egg_check.generate.trees import Forms, Tree, parse, source
-from egg_check.generate.vocabulary import Lacks, Vocabulary
+from egg_check.generate.vocabulary import Lacks, Vocabulary, written
 from egg_check.runs.outcomes import ORDERLY, Outcome
 
 if TYPE_CHECKING:
@@ -79,13 +80,11 @@ def discover(dialect: Dialect, student: StudentCompiler, guesses: Iterable[Table
 
 
 def _changed(dialect: Dialect, change: Table, settled: Sequence[str] = ()) -> Dialect | None:
-    table = as_table(dialect)
-    replaced = {*map(name_of, change.get("forms", {}))}
-    table["forms"] = {usage: it for usage, it in table.get("forms", {}).items() if name_of(usage) not in replaced}
-    table |= {key: table.get(key, {}) | it if isinstance(it, dict) else it for key, it in change.items()}
-    table["unsettled"] = [point for point in table.get("unsettled", []) if point not in settled]
+    """As a file that extends the dialect would have it, but only the `settled` points lose their marks."""
+    marks = [point for point in change.get("unsettled", sorted(dialect.unsettled)) if point not in settled]
     with suppress(CompileError):
-        return make_dialect(table, dialect.name)
+        table = DialectFile(dialect.name, change).dialect(dialect).table
+        return Dialect(dialect.name, table | {"unsettled": marks}, is_built_in=False)
     return None
 
 
@@ -146,7 +145,7 @@ class _Interview:
     def ask_about_first_index(self) -> None:
         reads = [it for it in self.dialect.forms.values() if it.resembles in (p.GET, *_WRITES)]
         if any(form.name not in self.dialect.unsettled for form in reads):
-            probes = [self._use(form, self._in_order(form, ("a", index, "5"))) for form in reads for index in "12"]
+            probes = [self._use(form, ("a", index, "5")[: form.most]) for form in reads for index in "12"]
             self.choose(FIRST_INDEX, [{FIRST_INDEX: 0}, {FIRST_INDEX: 1}], [it for use in probes for it in use])
         elif not reads:
             self.dialect = _changed(self.dialect, {}, [FIRST_INDEX]) or self.dialect
@@ -155,17 +154,16 @@ class _Interview:
         """Only what it does with no operands is asked, in a build of its own, since that may be rejected."""
         elements = (1, 2, 3)[: form.most]
         if form.body is None and elements:
-            (answer,) = self.answers([_written(form, elements)])
-            (ours, *_) = follow(
-                (_written(form, elements),), _changed(self.dialect, {"print": MARKS}) or self.dialect, None
-            )
-            if answer.ending != "value" or not solve_style([(ours.output, answer.output)], ""):
+            (answer,) = self.answers([written(form, elements)])
+            if answer.ending != "value" or re.findall("[0-9]+", answer.output)[-len(elements) :] != [
+                *map(str, elements)
+            ]:
                 return
         change: Table = {}
         if form.body is None and form.operands in (["e+"], ["e*"]):
-            (empty,) = self.answers([_written(form, ())])
+            (empty,) = self.answers([written(form, ())])
             is_nil = empty.ending == "value" and self._is_nil(form, empty.output)
-            meanings = {"value": "build-or-nil" if is_nil else "build", "error": _NEVER_EMPTY}
+            meanings = {"value": "build-or-nil" if is_nil else "build", "error": NEVER_EMPTY}
             usage = form.usage.replace("e+", "e*") if empty.ending in meanings else form.usage.replace("e*", "e+")
             change = {"forms": {usage: meanings.get(empty.ending, "build")}}
             if empty.ending == "value":
@@ -177,7 +175,7 @@ class _Interview:
         """Whether the constructor gives nil for no operands. Where nil has no word, only identity can tell."""
         if self.dialect.nil:
             return self.answers(self.spell(["nil"]))[0].output == printed
-        empties, others = self.answers([("=", _written(form, it), _written(form, it)) for it in ((), (1,))])
+        empties, others = self.answers([("=", written(form, it), written(form, it)) for it in ((), (1,))])
         return form.primitive == p.BUILD_OR_NIL if others.output == "true" else empties.output == "true"
 
     def ask_about_form(self, form: Form) -> None:
@@ -195,7 +193,8 @@ class _Interview:
 
     def ask_about_printing(self) -> None:
         keys = [key for key in (*MARKS, "shared") if f"print.{key}" in self.dialect.unsettled]
-        can_write = any(self.spell(_CYCLES)) and not self._writes_are_unsettled()
+        writes = [form.name for form in self.dialect.forms.values() if form.resembles in _WRITES]
+        can_write = self.dialect.unsettled.isdisjoint([FIRST_INDEX, *writes])
         for texts in (_PRINTED, (_SHARED, *(_CYCLES if can_write else ()))) if keys else ():
             self._solve_printing(keys, self.spell(texts))
 
@@ -215,32 +214,15 @@ class _Interview:
                 self.dialect = new
                 return
 
-    def _writes_are_unsettled(self) -> bool:
-        forms = self.dialect.forms.values()
-        writes = [form.name for form in forms if form.resembles in _WRITES]
-        return bool(self.dialect.unsettled & {FIRST_INDEX, *writes})
-
-    def _in_order(self, form: Form, operands: tuple[str, ...]) -> list[str]:
-        places = form.order or range(len(form.operands))
-        return [operand for _, operand in sorted(zip(places, operands, strict=False))]
-
     def _use(self, form: Form, operands: Sequence[str]) -> Iterator[Tree]:
         """It shows the form's value, and then the tuple, which the form may have changed."""
         vocabulary = Vocabulary(self.dialect)
         with suppress(Lacks):
-            use = _written(form, tuple(vocabulary.spell(parse(text)[0]) for text in operands))
+            use = written(form, tuple(vocabulary.spell(parse(text)[0]) for text in operands))
             if "a" in operands:
                 name, value = vocabulary.spell("a"), vocabulary.spell(parse(_TUPLE)[0])
                 use = ("let", ((name, value),), ("block", ("print", use), name))
             yield use
-
-
-_NEVER_EMPTY = "(if (same (length (build e*)) 0) (fail) (build e*))"
-
-
-def _written(form: Form, operands: Forms) -> Tree:
-    start = form.grouped_from
-    return (form.name, *operands) if start is None else (form.name, *operands[:start], operands[start:])
 
 
 def _gist(outcome: Outcome) -> tuple[str, str]:

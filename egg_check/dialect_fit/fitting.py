@@ -60,9 +60,9 @@ def fit_folder(
     programs = {case: readable_trees(case.text) for case in [*tests, *loose] if case.text is not None}
     if not programs:
         raise CannotRun(f"{suite.folder} has no programs to learn from; name a project, or its tests folder")
-    survey = take_survey(list({forms: _trust(case) for case, forms in sorted(programs.items(), key=_order)}.items()))
+    survey = take_survey(list({programs[case]: _trust(case) for case in sorted(programs, key=_trust)}.items()))
     questions = ask(survey, [case.input or "" for case in programs if _trust(case) == 1])
-    telling = [case for case in loose if case in programs and not survey.uses.keys().isdisjoint(_words(case))]
+    telling = [case for case in loose if case in programs and not survey.uses.keys().isdisjoint(case.words)]
     searched = [case for case in tests if not (case.types and _trust(case) == 0)]  # the search checks no types
     programs = {case: programs[case] for case in [*searched, *telling[:MOST_LOOSE_PROGRAMS]] if case in programs}
     with closing(Reference(RUN_SECONDS)) as reference:
@@ -96,14 +96,6 @@ def fit_folder(
 def _trust(case: Case) -> float:
     """How far a program can be trusted to use its forms rightly."""
     return {"value": 1, "error": 0.3, "rejected": 0}[case.expected.ending] if case.expected else UNTESTED
-
-
-def _order(pair: tuple[Case, object]) -> float:
-    return _trust(pair[0])
-
-
-def _words(case: Case) -> list[str]:
-    return (case.text or "").replace("(", " ").replace(")", " ").split()
 
 
 def _base_table(survey: Survey, tests: list[Case]) -> Table:

@@ -13,7 +13,16 @@ from typing import NamedTuple
 from compiler.dialects import EMPTY_LIST, Form, Table
 from compiler.dialects.forms import ASSIGN
 from compiler.primitives import DEFINED
-from egg_check.dialect_fit.meanings import BUILDING, CHANGED, FAR_FETCHED, MAKING, MEANINGS, NOTHING, Meaning
+from egg_check.dialect_fit.meanings import (
+    BUILDING,
+    CHANGED,
+    FAR_FETCHED,
+    MAKING,
+    MEANINGS,
+    NEVER_EMPTY,
+    NOTHING,
+    Meaning,
+)
 from egg_check.dialect_fit.survey import BOOLEAN, NUMBER, UNTESTED, Survey, Use
 
 FIRST_INDEX, NUMBER_BITS, NIL, SHARED, PRINTED_NIL = "first-index", "number-bits", "nil", "shared", "printed nil"
@@ -160,7 +169,7 @@ def _ways_to_build(word: str, uses: list[Use], counts: list[int], is_sure: bool,
     yield Meaning("e*", "build", cost + 0.2 + FAR_FETCHED * (counts[0] > 0), BUILDING)
     if counts[0] == 0:  # with no word for nil, the empty tuple most likely plays it
         yield Meaning("e*", "build-or-nil", cost + (0.5 if has_nil else 0), BUILDING)
-        yield Meaning("e*", "(if (same (length (build e*)) 0) (fail) (build e*))", cost + 6, BUILDING)
+        yield Meaning("e*", NEVER_EMPTY, cost + 6, BUILDING)
     for count in {*counts, 2} & {1, 2, 3}:
         is_named = counts == [count] and _is_named(word, "pair|cons|triple|box")
         yield Meaning(" ".join("abc"[:count]), "build", cost + (-0.1 if is_named else FAR_FETCHED), BUILDING)

@@ -84,7 +84,7 @@ def _guess(
         return Inference(DIALECTS[name], "going by the project's name" if named else "going by the compiler's source")
     show("inferring the dialect")
     names = dict.fromkeys([*filter(None, [named or spoken]), *COURSE_LANGUAGES, *DESIGNS])
-    words = {word for case in cases if _should_build(case) for word in _words(case)}
+    words = {word for case in cases if _should_build(case) for word in case.words}
     additions = _additions(cases, strings if spoken else None)
     likely = [DIALECTS[name] for name in names if name in (named, spoken) or _has_its_features(DIALECTS[name], words)]
     best = _by_reading([_extended(dialect, additions) for dialect in likely], cases, strings if spoken else None)
@@ -189,7 +189,7 @@ def _by_reading(dialects: list[Dialect], cases: list[Case], strings: set[str] | 
 
     def speaks_for(case: Case, other: Dialect) -> bool:
         added = {*other.keywords, *other.forms} - {*chosen.keywords, *chosen.forms}
-        used = added & _words(case)
+        used = added & case.words
         is_known = bool(used if strings is None else used & strings)
         is_ill_typed = other.infers_types and bool(case.expected and says(case.expected.message, (TYPE_ERROR,)))
         return (
@@ -207,13 +207,9 @@ def _by_reading(dialects: list[Dialect], cases: list[Case], strings: set[str] | 
             chosen = other
     tied = [chosen, *(other for other in dialects if other != chosen and len(read[other]) == len(read[chosen]))]
     if len(read[chosen]) < len(cases) / 2:  # none reads much, so go by the words
-        words = {word for case in cases for word in _words(case)}
+        words = {word for case in cases for word in case.words}
         tied.sort(key=lambda dialect: -len(words & dialect.keywords))
     return tied
-
-
-def _words(case: Case) -> set[str]:
-    return {*re.findall(r"[^\s()]+", case.text or "")}
 
 
 class _Trial:

@@ -16,6 +16,7 @@ FAR_FETCHED = 5  # the cost from which an answer is not worth a mention
 _NOUN = r"(tup(le)?|vec(tor)?|arr(ay)?|li?st|pair|cons|seq|rec(ord)?|struct|box|obj|triple|heap|ptr|pointer)"
 BUILDING = rf"^(mk|make|new|create)?.?{_NOUN}s?$"
 NOTHING = r"nil|null|none|empty|void"
+NEVER_EMPTY = "(if (same (length (build e*)) 0) (fail) (build e*))"
 _WRITING = r"set|put|upd|!$|store|write|mut|mod|assign|change|replace|insert"
 _READING = r"get|index|idx|^at$|-at$|ref$|nth|lookup|access|elem|item|sel|read|fetch|load|@"
 MAKING = r"make|mk|new|alloc|fill|init|create|repl|repeat"

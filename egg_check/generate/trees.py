@@ -26,10 +26,6 @@ def readable_trees(text: str) -> Forms:
     return forms if depth(forms) <= DEEPEST else ()
 
 
-def _atom(text: str) -> Tree:
-    return int(text) if tokens.NUMBER.fullmatch(text) else text
-
-
 def source(tree: Tree) -> str:
     return str(tree) if isinstance(tree, int | str) else f"({' '.join(map(source, tree))})"
 
@@ -62,6 +58,12 @@ def depth(tree: Tree) -> int:
     return levels
 
 
+def words_in(text: str) -> dict[str, None]:
+    """The atoms of any text, readable or not, in order of first appearance. Comments have none."""
+    found = tokens.TOKEN.finditer(text)
+    return dict.fromkeys(token[0] for token in found if not (token["comment"] or token["open"] or token["close"]))
+
+
 def token_count(forms: Forms) -> int:
     """Words, numbers and parentheses."""
     return sum(2 if isinstance(part, tuple) else 1 for part in walk(forms)) - 2
@@ -82,4 +84,8 @@ def variants(tree: Tree) -> list[Tree]:
     """All that a template stands for, where a word such as `+|-` offers a choice."""
     if isinstance(tree, tuple):
         return list(product(*map(variants, tree)))
-    return list(map(_atom, tree.split("|"))) if isinstance(tree, str) else [tree]
+    return (
+        [int(word) if tokens.NUMBER.fullmatch(word) else word for word in tree.split("|")]
+        if isinstance(tree, str)
+        else [tree]
+    )

@@ -9,6 +9,7 @@ from compiler.diagnostics import CompileError
 from compiler.dialects import Dialect
 from compiler.reader import Atom, List, SExpr, read
 from compiler.source import Span
+from egg_check.generate.trees import words_in
 from egg_text.splitting import function_shape
 
 
@@ -25,11 +26,11 @@ def as_program(cell: Span, dialect: Dialect, functions: Mapping[str, str], value
     if not (steps := [form for place, form in enumerate(forms) if place not in own]):
         return None
     main = _joined(steps)
-    if bindings := [f"({name} {values[name]})" for name in _words(main) if name in values]:
+    if bindings := [f"({name} {values[name]})" for name in words_in(main) if name in values]:
         main = f"(let ({' '.join(bindings)}) {main})"
     texts, seen = [*(forms[place].span.text for place in own), main], {*own.values()}
     for text in texts:
-        reached = [name for name in _words(text) if name in functions and name not in seen]
+        reached = [name for name in words_in(text) if name in functions and name not in seen]
         seen.update(reached)
         texts += (functions[name] for name in reached)
     program = "\n".join([*reversed(texts[len(own) + 1 :]), *texts[: len(own) + 1]])
@@ -47,7 +48,3 @@ def _joined(steps: list[SExpr]) -> str:
                 last, opening = step.span.text, f"(block {step.span.text} "
         openings.append(opening)
     return "".join(openings[:-1]) + last + ")" * (len(steps) - 1)
-
-
-def _words(text: str) -> dict[str, None]:
-    return dict.fromkeys(token[0] for token in tokens.TOKEN.finditer(text))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
@@ -69,7 +68,7 @@ def _listed(names: list[str]) -> str:
 
 def unseen_programs(dialect: Dialect, cases: Sequence[Case], random: Random) -> Tests:
     """Small ones that give a value. They use only forms that the suite does, and none that students design."""
-    used = {word for case in cases for word in re.findall(r"[^\s()]+", re.sub(r";.*", "", case.text or ""))}
+    used = {word for case in cases for word in case.words}
     allowed = (used & DIALECTS[BASE].keywords) - {"input"} | {"add1", "sub1"}  # which every course has
     vocabulary = Vocabulary(dialect, without=tuple(dialect.keywords - allowed))
     oracle = Oracle(vocabulary, is_guess=True, knows_range=False)

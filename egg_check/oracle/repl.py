@@ -15,7 +15,7 @@ from compiler.parse import parse_cell
 from compiler.recursion import deep_recursion
 from compiler.source import Source
 from compiler.typecheck import check_unit
-from egg_check.generate.trees import Tree, defined_name, parse
+from egg_check.generate.trees import Tree, defined_name, parse, words_in
 from egg_check.model.latitude import CautiousInterpreter
 from egg_check.model.values import Box, Fails, NoAnswer, TooLong
 from egg_check.runs.outcomes import Outcome, judge
@@ -70,7 +70,7 @@ class _Repl:
 
     def _enter(self, line: str) -> Outcome:
         unit = parse_cell(Source("entry", line).whole(), self._dialect, self._types, self._functions)
-        if len(forms := parse(line)) != 1 or "input" in re.findall(r"[^\s()]+", line):
+        if len(forms := parse(line)) != 1 or "input" in words_in(line):
             raise NoAnswer("an entry is not one form, or uses input")
         if self._dialect.has_strings and '"' in line:
             raise TooLong("the model knows only the courses' forms")

@@ -14,8 +14,7 @@ from pathlib import Path
 from egg_check.runs.outcomes import CannotRun, Outcome
 from egg_check.runs.processes import Runner
 from egg_check.student import cargo
-from egg_check.suites.reading import PROJECT_FILES, TEST_FOLDERS
-from egg_text.project.listing import is_target_folder
+from egg_text.project.listing import PROJECT_FILES, TEST_FOLDERS, is_target_folder
 
 COPIED_FILES = 20_000
 COPIED_BYTES = 1 << 30

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from egg_check.runs.outcomes import CannotRun
 from egg_check.student.copies import Copy, build_files_text
-from egg_check.suites.reading import TEST_FOLDERS, source_strings
+from egg_check.suites.reading import source_strings
+from egg_text.project.listing import TEST_FOLDERS
 
 _PLACEHOLDER = re.compile(r"\{(source|asm|exe|copy|stem|t)\}")
 _WORD = re.compile(r"""(?<![^\s;&|(])(?:"[^"$]+"|'[^']+'|(?:[\w./+@-]|\\ )+)(?![^\s;&|)])""")

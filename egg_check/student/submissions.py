@@ -11,8 +11,7 @@ from egg_check.runs.outcomes import CannotRun, NeedsAttention
 from egg_check.student import archives, cargo
 from egg_check.student.copies import Original, build_files_text
 from egg_check.student.scratch import scratch_folder
-from egg_check.suites.reading import PROJECT_FILES
-from egg_text.project.listing import walk
+from egg_text.project.listing import PROJECT_FILES, walk
 
 DEEPEST_ARCHIVE = 4  # archives inside one another
 

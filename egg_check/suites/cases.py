@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from egg_check.generate.trees import words_in
 from egg_check.runs.outcomes import Outcome
 from egg_text.project.entries import Shape
 
@@ -20,6 +21,10 @@ class Case:
     types: bool = False  # whether the program's types are checked first
     place: str = ""  # of the entry, as file:line
     is_repl: bool = False  # if so, `text` has a command on each line, and `path` is the file of the entry
+
+    @property
+    def words(self) -> set[str]:
+        return {*words_in(self.text or "")}
 
 
 @dataclass

@@ -12,9 +12,7 @@ from compiler.diagnostics import brief, plural
 from egg_check.runs.outcomes import CannotRun
 from egg_check.suites.cases import Case, Suite
 from egg_check.suites.entries import MACROS, REPL_MACRO, expectation, repl_expectation
-from egg_text.project.listing import PROJECT_FILES, TEST_FOLDERS, Listed, Listing, files_in, project_of, text_in
-
-__all__ = ["PROJECT_FILES", "TEST_FOLDERS", "loose_programs", "read_suite", "source_strings", "why_no_programs"]
+from egg_text.project.listing import TEST_FOLDERS, Listed, Listing, files_in, project_of, text_in
 
 
 def read_suite(path: str | os.PathLike[str]) -> Suite:

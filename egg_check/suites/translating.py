@@ -15,7 +15,7 @@ from compiler import primitives as p
 from compiler.dialects import DIALECTS, Dialect, Table
 from compiler.dialects.built_in import BASE
 from compiler.error_codes import ErrorCode
-from egg_check.generate.trees import Forms, Tree, readable_trees, text_of
+from egg_check.generate.trees import Forms, Tree, readable_trees, text_of, walk, words_in
 from egg_check.oracle.phrases import TUPLE_CAUSES, run_phrases
 from egg_check.oracle.reference import Reference
 from egg_check.runs.outcomes import ORDERLY, Outcome
@@ -51,7 +51,9 @@ class Translator:
         if case.is_repl or not (forms := readable_trees(text)):
             return unchanged
         original = self._reference.run(text, self._source, case.input, case.heap_words)
-        is_base = _words(forms).isdisjoint({*self._source.forms, *self._source.keywords} - _BASE.keywords)
+        is_base = {*words_in(text), *(["()"] if () in walk(forms) else [])}.isdisjoint(
+            {*self._source.forms, *self._source.keywords} - _BASE.keywords
+        )
         is_agreed = original.ending == expected.ending and original.output == (expected.output or original.output)
         if not (is_agreed or (expected.alternative and original.ending == "error")):
             if is_base:
@@ -161,10 +163,6 @@ def _with(dialect: Dialect, keys: Table) -> Dialect:
 
 def _printing(dialect: Dialect) -> Table:
     return dialect.style._asdict() | {"shared": dialect.marks_shared}
-
-
-def _words(forms: Forms) -> set[str]:
-    return {*re.findall(r"\(\)|[^\s()]+", text_of(forms))}
 
 
 def _is_same(outcome: Outcome, original: Outcome) -> bool:
