@@ -179,7 +179,7 @@ class Session:
         parts = list(SPLITTER.cells(source))
         if dialect := self._dialect_asked_for(source):
             if not is_command(parts[0]):  # a rejected cell changes nothing, not even the dialect
-                self._engine.compile_alone(parts[0], dialect)
+                self._engine.apart(dialect, None).compile(parts[0], Options(optimise=False))
             self._engine.switch(dialect, out)
         elif not self._engine.dialect.is_built_in and not parts[0].text.startswith("%dialect "):
             from egg_repl.engine.dialect_watch import follow_dialect_file  # most sessions are spared the import

@@ -51,7 +51,6 @@ class Engine(Runner):
         self.last_code: Span | None = None  # the last cell that was run
         self.save_file = SaveFile(dialect)
         self.supervisor: Supervisor = lambda unit, run, listener: run(listener)  # a debugger puts in its own
-        self._compiled: CompiledCell | None = None  # the last one
 
     @property
     def options(self) -> Options:
@@ -60,7 +59,7 @@ class Engine(Runner):
     def reset(self, dialect: Dialect) -> None:
         old = self.image
         self.workspace, self.save_file = Workspace(dialect, self.options, Image()), SaveFile(dialect)
-        self.incident, self.last_code, self._compiled, self.input_globals = None, None, None, set()
+        self.incident, self.last_code, self.input_globals = None, None, set()
         old.close()
 
     def switch(self, dialect: Dialect, listener: Listener) -> None:
@@ -95,30 +94,14 @@ class Engine(Runner):
 
     def compile(self, span: Span, options: Options | None = None, promised: Promised = ()) -> CompiledCell:
         with self.interrupts.allowed():
-            self._compiled = self.workspace.compile_cell(span, options, promised)
-        return self._compiled
-
-    def program(self, span: Span) -> Program:
-        """Code that is to be run aside. Nothing that it defines is kept."""
-        cell = self.compile(span)
-        main_of(cell.unit, span)
-        assert cell.program
-        return cell.program
+            return self.workspace.compile_cell(span, options, promised)
 
     def apart(self, dialect: Dialect, input_: str | None) -> Engine:
         """An empty engine with the same settings, which an interrupt of this one stops too. It needs no closing."""
         other = copy(self)
-        other.workspace, other.given_input, other.input_globals = (
-            Workspace(dialect, self.options, Image()),
-            input_,
-            set(),
-        )
+        other.workspace = Workspace(dialect, self.options, Image())
+        other.given_input, other.input_globals = input_, set()
         return other
-
-    def compile_alone(self, span: Span, dialect: Dialect) -> None:
-        """Rejects a cell that a new session in this dialect would reject."""
-        with Image() as image, self.interrupts.allowed():
-            Workspace(dialect, Options(optimise=False), image).compile_cell(span)
 
     def execute(self, span: Span, listener: Listener, promised: Promised | None = None) -> None:
         """Runs a cell and keeps what it defines. Only a form of a file comes with `promised`."""
@@ -138,7 +121,7 @@ class Engine(Runner):
     def _run_and_keep(self, cell: CompiledCell, entry: Entry, compile_seconds: float, listener: Listener) -> None:
         assert cell.program
         task = Task.SAVE | Task.SHOW if cell.unit.has_value else Task.SAVE
-        with self.link_and_run(cell.program, task, listener) as box:
+        with self.link_and_run(cell.program, task, listener, cell.unit) as box:
             self.image.adopt(box)
             self.workspace.keep_globals(cell)
             self._note_input_globals(cell.unit)
@@ -165,10 +148,8 @@ class Engine(Runner):
     ) -> Iterator[Mailbox]:
         """Gives the mailbox of a run that succeeded. The image stays as it was unless the caller adopts the result.
 
-        A failure is explained by a replay of the `unit`, which need not be given for the cell that was compiled last.
+        A failure is explained by a replay of the `unit`, if one is given.
         """
-        if self._compiled and program is self._compiled.program:
-            unit = self._compiled.unit
         started = children_seconds()
         with self.launch(program, executable, task, listener, text) as run:
             if unit and (run.was_interrupted or run.failure()):

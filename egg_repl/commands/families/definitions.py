@@ -66,7 +66,9 @@ def who(call: Invocation) -> None:
 
 
 def _printed(name: str, engine: Engine) -> str:
-    with engine.link_and_run(engine.program(Source("<%who>", name).whole()), Task.SHOW, Listener()) as mailbox:
+    program = engine.compile(Source("<%who>", name).whole()).program
+    assert program
+    with engine.link_and_run(program, Task.SHOW, Listener()) as mailbox:
         return mailbox.text().decode(errors="ignore")
 
 

@@ -6,6 +6,7 @@ import time
 
 from compiler.diagnostics import plural
 from egg_repl.commands.registry import Invocation, command
+from egg_repl.engine.engine import main_of
 from egg_repl.engine.runner import Muted
 from egg_repl.views.durations import duration
 from runtime.mailbox import Task
@@ -31,11 +32,13 @@ def timeit(call: Invocation) -> None:
     """Runs code many times, and shows its run time. Changes nothing."""
     from statistics import median
 
-    program, times, silence = call.engine.program(call.place), list[float](), Muted(call.out)
+    cell, times, silence = call.engine.compile(call.place), list[float](), Muted(call.out)
+    main_of(cell.unit, call.place)
+    assert cell.program
     deadline = time.monotonic() + TIMEIT_SECONDS
-    with call.engine.link(program) as executable:
+    with call.engine.link(cell.program) as executable:
         while len(times) < TIMEIT_RUNS[0] or (len(times) < TIMEIT_RUNS[-1] and time.monotonic() < deadline):
-            with call.engine.run(program, executable, Task.NOTHING, silence) as mailbox:
+            with call.engine.run(cell.program, executable, Task.NOTHING, silence, unit=cell.unit) as mailbox:
                 times.append(mailbox["nanoseconds"] / 1e9)
     spread = f"median of {len(times)} runs; {duration(min(times))} to {duration(max(times))}"
     call.show(_fitted(f"{duration(median(times))} ({spread})", "; ", call.width))

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from compiler.diagnostics import CompileError, Diagnostic
 from compiler.events import IN_BOX
@@ -181,8 +181,7 @@ class Stepper:
     def describe_heap(self, span: Span, frame: int, rewrite: Rewrite) -> bytes:
         """What `inspect.c` tells of the value of some expressions, once they are rewritten."""
         build = self.replay.build(self._parse(span, self._places(frame), rewrite), reports=False)
-        fields = {"after": self.stop.number - 1, "rank": NEVER, "is_stepped": True, "deepest": self.deepest}
-        return self.replay.describe_heap(Muted(self.listener, self.stop.printed), build, **fields)
+        return self.replay.describe_heap(Muted(self.listener, self.stop.printed), build, **self._back_to(self.stop))
 
     def check_test(self, span: Span, line: Line) -> None:
         """Rejects a breakpoint's test that means nothing where the line starts."""
@@ -208,7 +207,14 @@ class Stepper:
 
     def _search(self, replay: Replay, output: Muted, breakpoints: Collection[Line], **fields: int) -> Report:
         marks = [number for number, line in _lines(replay).items() if line in breakpoints]
-        return replay.run(output, None, marks, (), is_stepped=True, deepest=self.deepest, **fields)
+        return replay.run(output, None, marks, (), **self._stepped, **fields)
+
+    @property
+    def _stepped(self) -> dict[str, int]:
+        return {"is_stepped": True, "deepest": self.deepest, "shows_closures": True}
+
+    def _back_to(self, stop: Stop) -> dict[str, int]:
+        return {"after": stop.number - 1, "rank": NEVER, **self._stepped}
 
     def _rank(self, motion: Motion, level: int) -> int:
         level = level or (self.stop.frames[0].level if self.stop.frames else 1)
@@ -221,8 +227,7 @@ class Stepper:
         return self.stop.frames[frame].variables if self.stop.frames else {}
 
     def _move(self, output: Muted, marks: Sequence[int] = (), **fields: int) -> Stop:
-        fields |= {"is_stepped": True, "deepest": self.deepest, "shows_closures": True}
-        report = self.replay.run(output, None, marks, (), **fields)
+        report = self.replay.run(output, None, marks, (), **self._stepped, **fields)
         calls = report.open_calls()
         frames = [_frame(group[0]) for group in runs(calls)] if report.reason != Reason.END else []
         if frames and report.failure and report.failure.span:
@@ -230,7 +235,7 @@ class Stepper:
         left = [report.call(function, origin, values) for (function, origin), values in report.named("left")]
         returned = next(zip(left, [result(text) for _, [text] in report.named("return")], strict=True), None)
         number = report.steps + (report.reason in (Reason.FAILURE, Reason.END))
-        reason = _REASONS[report.reason]
+        reason = cast(StopReason, report.reason.name.lower())
         reason = "interrupt" if report.was_interrupted and reason == "step" else reason
         found = calls, frames, returned, report.failure, report.value, report.words
         self.stop = Stop(reason, number, output.printed, *found)
@@ -239,8 +244,7 @@ class Stepper:
     def _revisit(
         self, build: Build, stop: Stop, output: Muted, addresses: Sequence[int] = (), size: int = VALUE_BYTES
     ) -> Report:
-        fields = {"after": stop.number - 1, "rank": NEVER, "is_stepped": True, "deepest": self.deepest}
-        report = self.replay.run(output, build, (), addresses, value_bytes=size, shows_closures=True, **fields)
+        report = self.replay.run(output, build, (), addresses, value_bytes=size, **self._back_to(stop))
         if report.was_interrupted:
             raise KeyboardInterrupt
         return report
@@ -262,14 +266,6 @@ class Stepper:
         first = self.scene.dialect.first_index
         names = {position: str(position + first) if kind == Kinds.TUPLE else "deref" for position in positions}
         return self._look(build, stop, {name: address + WORD * (position + 1) for position, name in names.items()})
-
-
-_REASONS: dict[Reason, StopReason] = {
-    Reason.STEP: "step",
-    Reason.BREAKPOINT: "breakpoint",
-    Reason.FAILURE: "failure",
-    Reason.END: "end",
-}
 
 
 def _lines(replay: Replay) -> dict[int, Line]:
