@@ -19,7 +19,8 @@ NEST = "(fun (nest n t) (if (= n 0) t (nest (sub1 n) (tuple t))))"
 
 
 def test_collection_under_ten_million_frames(session):
-    session.run("(fun (down n) (if (= n 0) nil (let ((mine (tuple n))) (tuple mine (down (sub1 n))))))")
+    after = "(tuple (update! mine 0 n) rest)"  # a store after the call keeps the recursion from becoming a loop
+    session.run(f"(fun (down n) (if (= n 0) nil (let ((mine (tuple 0)) (rest (down (sub1 n)))) {after})))")
     session.run("(fun (sum l total) (if (= l nil) total (sum (index l 1) (+ total (index (index l 0) 0)))))")
     result = session.run("(sum (down 10000000) 0)")
     assert result.value == str(10_000_000 * 10_000_001 // 2)

@@ -63,7 +63,8 @@ static void empty_nursery(void) {
     collect_minor();
     u64 survivors = old_bytes() - before;
     if (survivors > nursery_bytes / SURVIVAL_TO_GROW) nursery_bytes = MIN(2 * nursery_bytes, LARGEST_NURSERY);
-    if (survivors < used / SURVIVAL_TO_SHRINK) nursery_bytes = MAX(nursery_bytes / 2, FIRST_NURSERY);
+    bool is_oversized = survivors < used / SURVIVAL_TO_SHRINK && !heap.verify; /* which walks the heap each time */
+    if (is_oversized) nursery_bytes = MAX(nursery_bytes / 2, FIRST_NURSERY);
     skips_nursery = heap.stress ? mailbox->collections % STRESS_OLD_EVERY == 0 : survivors > NEARLY_ALL(LARGEST_NURSERY);
     if (heap.verify) memset((void *)NURSERY_BASE, 0xff, used); /* so that a stale pointer shows */
 }
