@@ -11,7 +11,7 @@ from compiler.front import syntax
 from compiler.front.schemes import ARROW, BOOL, GENERIC, INT, Origin, Term
 from compiler.front.syntax import Expr, Function, Variable
 from compiler.inference.errors import Demand, explain
-from compiler.inference.unification import Clash, generalise, instantiate, unify
+from compiler.inference.unification import Clash, generalise, instantiate, lower, unify
 from compiler.layout import Kinds, kind_of
 from compiler.source import Span
 
@@ -75,9 +75,10 @@ class Rules:
                 return self.primitive(node, self.dialect.forms[node.name])
             case syntax.Apply():
                 self.types[node.name_span.start] = scheme = self.lookup(node.name, True) or anything(node.name_span)
-                return self.call(node, instantiate(scheme, self.level), node.name_span)
-            case syntax.Call():
-                return self.call(node, self.expr(node.head), node.head.span)
+                return self.call(node, scheme, node.name_span)
+            case syntax.Call(head=syntax.Local() as head):
+                self.types[head.span.start] = scheme = self.binding(head)
+                return self.call(node, scheme, head.span)
             case syntax.If():
                 test = Term(BOOL, Origin(span, "the test that this if needs"))
                 self.need(test, self.expr(node.test), node.test.span, "the test of an if")
@@ -140,9 +141,11 @@ class Rules:
         )
 
     def closure(self, function: Function) -> Term:
+        if not function.itself:  # nothing needs its result before its body has given it
+            *parameters, _ = (signature := self.signature(function)).parts
+            return Term(ARROW, signature.origin, [*parameters, self.with_parameters(function, parameters)])
         own = function.claim.scheme if function.claim else self.signature(function)
-        if function.itself:
-            self.bind(function.itself, own)
+        self.bind(function.itself, own)
         self.function(function, own)
         return instantiate(own, self.level)
 
@@ -160,17 +163,23 @@ class Rules:
 
     def body(self, function: Function, signature: Term) -> None:
         *parameters, result = signature.parts
+        name = brief(function.itself.name if function.itself else function.name)
+        self.need(result, self.with_parameters(function, parameters), function.body.span, f"the result of {name}")
+
+    def with_parameters(self, function: Function, parameters: list[Term]) -> Term:
         for variable, term in zip(function.params, parameters, strict=True):
             self.bind(variable, term)
-        name = function.itself.name if function.itself else "fn" if function.is_inner else function.name
-        self.need(result, self.expr(function.body), function.body.span, f"the result of {brief(name)}")
+        return self.expr(function.body)
 
-    def call(self, node: syntax.Apply | syntax.Call, callee: Term, head: Span) -> Term:
-        callee, args, name = callee.resolved(), [self.expr(arg) for arg in node.args], brief(head.text)
+    def call(self, node: syntax.Apply | syntax.Call, scheme: Term, head: Span) -> Term:
+        """The callee's new variables start a level up, which shows that they occur in no argument. Otherwise the occurs
+        check would walk the whole list so far at each step of `(cons x (cons x ...))`."""
+        args, name = [self.expr(arg) for arg in node.args], brief(head.text)
+        callee = instantiate(scheme, self.level + 1)
         if callee.name == ARROW and len(callee.parts) == len(args) + 1:
             for number, (needed, found, arg) in enumerate(zip(callee.parts, args, node.args, strict=False), 1):
                 self.need(needed, found, arg.span, f"argument {number} of {name}")
-            return callee.parts[-1]
+            return lower(callee.parts[-1], self.level)
         result = self.fresh(node.span, "this call's result")
         self.need(Term(ARROW, Origin(node.span, "this call"), [*args, result]), callee, head, f"this call of {name}")
         return result

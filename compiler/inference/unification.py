@@ -44,24 +44,31 @@ def unify(needed: Term, found: Term) -> None:
 def _bind(variable: Term, term: Term) -> None:
     """The occurs check, which also lowers the variables inside to this one's level."""
 
-    def lower(inner: Term) -> None:
+    def check(inner: Term) -> None:
         if inner is variable:
             raise Clash(variable, term, "infinite")
         if inner.is_rigid and inner.level > variable.level:
             raise Clash(inner, variable, "escape")
         inner.level = variable.level
 
-    _each_variable(term, variable.level, lower, set())
+    _each_variable(term, variable.level, check, set())
     variable.link = term
 
 
 def generalise(term: Term, level: int) -> Term:
     """Makes a scheme of the type, in place: a variable above this level is used nowhere outside."""
+    return _move_variables(term, level, GENERIC)
 
-    def make_generic(variable: Term) -> None:
-        variable.level = GENERIC
 
-    _each_variable(term, level + 1, make_generic, set())
+def lower(term: Term, level: int) -> Term:
+    return _move_variables(term, level, level)
+
+
+def _move_variables(term: Term, above: int, level: int) -> Term:
+    def move(variable: Term) -> None:
+        variable.level = level
+
+    _each_variable(term, above + 1, move, set())
     return term.resolved()
 
 

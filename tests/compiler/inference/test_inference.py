@@ -117,6 +117,8 @@ SHAPES = {
     "functions": lambda n: "(defn (f0 x) x)" + "".join(f"(defn (f{i + 1} x) (f{i} x))" for i in range(n)) + f"(f{n} 1)",
     "one group": lambda n: "".join(f"(defn (f{i} x) (f{(i + 1) % n} x))" for i in range(n)) + "1",
     "bindings": lambda n: "(fn (x0) (let* (" + "".join(f"(x{i + 1} (vec x{i} 1))" for i in range(n)) + ") 1))",
+    "a list of a variable": lambda n: "(defn (cons a b) (vec a b)) (fn (x) " + "(cons x " * n + "x" + ")" * (n + 1),
+    "nested functions": lambda n: "(fn (x) " * n + "x" + ")" * n,
     "a list": lambda n: "(defn (cons a b) (vec a b))" + "(cons 1 " * n + "0" + ")" * n,
 }
 
