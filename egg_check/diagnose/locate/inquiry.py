@@ -19,28 +19,30 @@ from egg_check.diagnose.locate.runtime_faults import PROBE_INPUT, input_faults
 from egg_check.diagnose.locate.source.emitters import Emitters
 from egg_check.diagnose.locate.source.files import Sources
 from egg_check.diagnose.locate.source.forms import FormFinder
-from egg_check.diagnose.locate.source.of_builds import panic_lines, pick_missing_check
+from egg_check.diagnose.locate.source.of_builds import pick_missing_check
 from egg_check.diagnose.locate.source.of_instructions import InstructionFinder
 from egg_check.diagnose.locate.source.of_runtime import pick_in_runtime
+from egg_check.diagnose.locate.source.panics import panic_lines
 from egg_check.diagnose.locate.source.picks import Picks
 from egg_check.diagnose.locate.source.reach import Reach
 from egg_check.diagnose.samples import Sample
 from egg_check.generate.trees import Forms, head, parse, walk
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.oracle.answers import Oracle
-from egg_check.oracle.reference import is_modelled, program_arguments
+from egg_check.oracle.reference import is_modelled
 from egg_check.reports.findings import Instruction, Location
 from egg_check.runs.outcomes import Outcome, judge
-from egg_check.student.compiler import StudentCompiler
+from egg_check.student.compiler import SIMPLEST_PROGRAMS, StudentCompiler
 from egg_check.student.tracing.coverage import Coverage
 from egg_check.student.tracing.record import Trace
 from egg_check.student.tracing.support import CannotTrace
-from egg_check.student.tracing.tracer import Tracer
+from egg_check.student.tracing.tracer import FIRST_PROGRAM, Tracer
 
 MOST_STEPS = 5000
 NEIGHBOUR_SECONDS, REPAIR_SECONDS = 0.7, 1.5  # of processor time
 RUN_SECONDS = 1.0
 MOST_INSTRUCTIONS = 5
+MOST_LINES_APART = 6
 _NASM_LINE = re.compile(r"\.(?:s|asm):(\d+): (?:error|fatal): (.*)")
 _SYMBOL = re.compile(r"(?:reference to|symbol:?|definition of) [`']?([\w.$@?]+)")
 
@@ -60,6 +62,12 @@ class Project:
         return None
 
     @cached_property
+    def ignores_programs(self) -> bool:
+        """As the starter code does."""
+        first, *others = (self.tracer.build(text).lines for text in (FIRST_PROGRAM, *SIMPLEST_PROGRAMS))
+        return bool(first) and all(first == other for other in others)
+
+    @cached_property
     def input_probe(self) -> Trace | None:
         with suppress(CannotTrace):
             return self.tracer.trace_value("input", str(PROBE_INPUT))
@@ -67,8 +75,8 @@ class Project:
 
 
 class Inquiry:
-    def __init__(self, project: Project, sample: Sample, others: Sequence[Sample]) -> None:
-        self._project, self._sample, self._others = project, sample, others
+    def __init__(self, project: Project, sample: Sample, passing: Sequence[Sample], failing: Sequence[Sample]) -> None:
+        self._project, self._sample, self._passing, self._failing = project, sample, passing, failing
         self._case = case_of(project.tracer, sample, RUN_SECONDS)
         self._verdict, self._picks, self._note = Verdict(None), Picks(project.sources), ""
         self._diff = ""
@@ -76,6 +84,8 @@ class Inquiry:
         try:
             if program.failure:
                 self._failed_build(program.failure)
+            elif self._case.fault and project.ignores_programs:
+                self._same_for_all()
             elif sample.wanted.ending == "rejected":
                 pick_missing_check(project.emitters, self._reach, sample.text, project.dialect, self._picks)
             elif self._case.fault or not program.executable:
@@ -108,12 +118,12 @@ class Inquiry:
         if not own:
             return False
         is_alike = bool(theirs and theirs.key == own.key)
-        if is_alike and own.key in ("input unread", "lost input"):
+        if is_alike and own.key in ("input unread", "lost input", "same for all"):
             return True
         if self._picks and other._picks and not (self._picks.is_guess or other._picks.is_guess):
             if self._picks.first is not other._picks.first:
                 return False
-            if is_alike and ((theirs and theirs.runtime) or own.key != "no type check"):
+            if is_alike and own.key != "no type check":  # one line may need two of those
                 return True
         edit = own.edit if self._verdict.repair and (is_alike or not (theirs and theirs.cause)) else None
         return bool(edit and mends_another(self._project.tracer, edit, self._case.program.lines, other._case))
@@ -139,28 +149,41 @@ class Inquiry:
             backtrace = project.coverage.backtrace(self._sample.text, self._sample.types) if project.coverage else None
             self._picks.add(panic_lines(project.sources, failure.message, backtrace.message if backtrace else ""))
 
+    def _same_for_all(self) -> None:
+        lines = self._case.program.lines
+        blamed = tuple(Blame(at) for at, line in enumerate(lines, 1) if line.mnemonic == "mov")[:1]
+        diagnosis = Diagnosis("same for all", "the compiler writes the same assembly, whatever the program", blamed)
+        self._verdict = Verdict(diagnosis)
+        InstructionFinder(self._project.emitters, self._reach, lines).pick(diagnosis, self._picks)
+
     def _failed_run(self) -> None:
-        project, sample, program = self._project, self._sample, self._case.program
-        tracer, forms = project.tracer, self._forms()
-        if program.executable:
-            actual = tracer.run(program, program_arguments(sample.input, sample.heap_words), RUN_SECONDS)
-            if "panicked at" in actual.message and not _is_report(actual, sample.wanted):
-                self._picks.add(panic_lines(project.sources, actual.message))
-        trace = tracer.trace(program, sample.input, sample.heap_words, MOST_STEPS)
+        project, sample, forms = self._project, self._sample, self._forms()
+        trace = project.tracer.trace(self._case.program, sample.input, sample.heap_words, MOST_STEPS)
         if sample.wanted.cause == "input" or not trace.steps:
             self._verdict = Verdict(Diagnosis("input", "", runtime="input", value=_input_kind(sample.input)))
         elif not trace.is_cut_short and not judge(sample.wanted, trace.outcome):
             raise CannotTrace("the program does not fail when it is traced")
         else:
-            self._verdict = self._diagnose(Run(sample, forms, project.dialect, trace, tracer.layout(project.dialect)))
-            if trace.is_cut_short and not self.diagnosis:
-                self._note = f"not traced past {MOST_STEPS:,} instructions"
-        if (diagnosis := self.diagnosis) and diagnosis.runtime:
-            pick_in_runtime(project.sources, diagnosis, sample.wanted, trace.outcome, self._picks)
-        if diagnosis and any(each.focus for each in diagnosis.blamed) and not self._is_parsed_as_another(forms):
+            layout = project.tracer.layout(project.dialect)
+            self._verdict = self._diagnose(Run(sample, forms, project.dialect, trace, layout))
+        if trace.is_cut_short and not self.diagnosis:
+            self._note = f"not traced past {MOST_STEPS:,} instructions"
+        self._pick_source(trace, forms)
+
+    def _pick_source(self, trace: Trace, forms: Forms) -> None:
+        project, sample, diagnosis, picks = self._project, self._sample, self.diagnosis, self._picks
+        if not diagnosis or diagnosis.runtime:
+            picks.add(panic_lines(project.sources, trace.outcome.message, is_searched=False))
+        if diagnosis and diagnosis.runtime:
+            pick_in_runtime(project.sources, diagnosis, trace.outcome, picks)
+        elif self._is_parsed_as_another(forms):
+            return
+        if diagnosis and any(each.focus for each in diagnosis.blamed):
             word = sample.wanted.word or _only_operator(forms, project.dialect)
-            InstructionFinder(project.emitters, self._reach, program.lines, word).pick(diagnosis, self._picks)
-            self._picks.is_guess |= diagnosis.key == "surprise"
+            InstructionFinder(project.emitters, self._reach, trace.lines, word).pick(diagnosis, picks)
+            picks.is_guess |= diagnosis.key == "surprise"
+        if not picks and not diagnosis and len(apart := self._reach.apart_from(self._passing[:6])) <= MOST_LINES_APART:
+            picks.add(apart, is_guess=True)
 
     def _diagnose(self, run: Run) -> Verdict:
         project = self._project
@@ -168,7 +191,7 @@ class Inquiry:
         if probe and (diagnosis := next(input_faults(run, probe), None)):
             return Verdict(diagnosis)
         neighbours = with_other_literals(self._sample, run.forms, project.oracle)
-        neighbours = chain(islice(neighbours, 12), self._others, neighbours)
+        neighbours = chain(islice(neighbours, 8), self._passing[:2], self._failing[:2], neighbours)
         repairs = Repairs(project.tracer, self._case, neighbours, Budget(NEIGHBOUR_SECONDS))
         return diagnose(run, repairs, Budget(REPAIR_SECONDS))
 
@@ -190,13 +213,6 @@ class Inquiry:
         """Empty unless the model can run the program."""
         text, dialect = self._sample.text, self._project.dialect
         return parse(text) if not first_mistake(text, dialect) and is_modelled(text, dialect) else ()
-
-
-def _is_report(actual: Outcome, wanted: Outcome) -> bool:
-    """Whether a panic is just the runtime's way to report a Snek error."""
-    return bool(re.search(r"(?i)overflow|invalid|bounds|memory", actual.message.partition("(panicked")[0])) and (
-        "attempt to" not in actual.message and "Err" not in actual.message
-    )
 
 
 def _input_kind(text: str | None) -> object:

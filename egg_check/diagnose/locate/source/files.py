@@ -15,6 +15,7 @@ from pygments.token import Comment, String, is_token_subtype
 LANGUAGES = {".rs": "rust", ".py": "python", ".c": "c", ".h": "c", ".cpp": "cpp", ".ml": "ocaml", ".hs": "haskell"}
 LANGUAGES |= {".go": "go", ".java": "java", ".ts": "typescript", ".js": "javascript", ".rkt": "racket"}
 MOST_FILES, MOST_BYTES = 60, 300_000
+LONGEST_BLOCK = 3000  # lines
 _LEFT_OUT = {"target", "tests", "test", "_build", "node_modules", "vendor", "venv", "scripts", "benches"}
 _FUNCTION = re.compile(r"\b(?:fn|def|func|function)\s+(\w+)|^\w[\w *]*?\b(\w+)\([^;]*\)\s*\{")
 _CONSTANT = re.compile(r"^\s*(?:pub\S*\s+)?(?:(?:const|static|let|#define)\s+)?([A-Z][A-Z_\d]+)\b[^=]*?(?:=| (?=\d))")
@@ -55,6 +56,7 @@ class Sources:
 
     def __init__(self, project: Path, read: Callable[[Path], bytes]) -> None:
         self.files: dict[str, Lines] = {}
+        self._blocks: dict[SourceLine, Lines] = {}
         for folder, inner, names in os.walk(project):
             inner[:] = sorted(name for name in inner if name not in _LEFT_OUT and name[0] != ".")
             for path in (Path(folder, name) for name in sorted(names)):
@@ -76,9 +78,14 @@ class Sources:
         """The lines from `first` to `last` after this one. Either may be negative."""
         return self.files[line.file][max(line.number - 1 + first, 0) : line.number + last]
 
-    def block(self, line: SourceLine, most: int = 400) -> Lines:
+    def block(self, line: SourceLine, most: int = LONGEST_BLOCK) -> Lines:
         """From this line to where the brackets that it opens are closed, or in Python to the end of its suite."""
-        lines, depth = self.near(line, 0, most), 0
+        if line not in self._blocks:
+            self._blocks[line] = self._whole_block(line)
+        return self._blocks[line][: most + 1]
+
+    def _whole_block(self, line: SourceLine) -> Lines:
+        lines, depth = self.near(line, 0, LONGEST_BLOCK), 0
         for count, each in enumerate(lines, 1):
             depth += sum(map(each.code.count, "([{")) - sum(map(each.code.count, ")]}"))
             if count == 1 and each.code.lstrip().startswith("}"):  # as in `} else {`
@@ -86,7 +93,7 @@ class Sources:
             if line.code.rstrip().endswith(":"):
                 if count > 1 and each.code.strip() and _indent(each) <= _indent(line):
                     return lines[: count - 1]
-            elif depth <= 0 and not each.code.rstrip().endswith(("=>", "=", "|", "->")):
+            elif depth <= 0 and not each.code.rstrip().endswith(("=>", "=", "|", "->")) and not _goes_on(lines, count):
                 return lines[:count]
         return lines
 
@@ -102,6 +109,15 @@ class Sources:
     def constants(self) -> dict[str, SourceLine]:
         """Where each named constant is defined."""
         return {match[1]: line for line in self.compiler if (match := _CONSTANT.match(line.code))}
+
+
+def _goes_on(lines: Lines, count: int) -> bool:
+    """Whether a brace on a line of its own follows."""
+    return (
+        count < len(lines)
+        and lines[count].code.lstrip().startswith("{")
+        and not lines[count - 1].code.rstrip().endswith((";", ",", "}"))
+    )
 
 
 def _indent(line: SourceLine) -> int:

@@ -1,4 +1,4 @@
-"""The source lines for a program that the compiler wrongly rejects, or wrongly accepts."""
+"""The source lines for an invalid program that the compiler accepts."""
 
 from __future__ import annotations
 
@@ -8,17 +8,13 @@ from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake
 from egg_check.diagnose.locate.source.emitters import Emitters
-from egg_check.diagnose.locate.source.files import Lines, SourceLine, Sources
+from egg_check.diagnose.locate.source.files import Lines, Sources
 from egg_check.diagnose.locate.source.forms import FormFinder
+from egg_check.diagnose.locate.source.panics import GUARD, SHORT_FUNCTION, guarded
 from egg_check.diagnose.locate.source.picks import Picks
 from egg_check.diagnose.locate.source.reach import Reach
 
-_PLACE = re.compile(r"""(?:panicked at (?:'.*?', )?|^\s+at )([^\s:']+):(\d+)|File "([^"]+)", line (\d+)""", re.M)
-_GUARD = re.compile(r"\b(?:if|else|elif|match|assert\w*|unless)\b|=>")
-_FAILS = re.compile(r"panic!|Err\(|expect\(|assert|eprintln!|raise|error|fail", re.IGNORECASE)
-SHORT_FUNCTION = 5  # lines; one that panics in so few is a helper, and its caller made the decision
 SHORT_ARM = 8
-GUARD_DISTANCE = 5
 
 # For each mistake: what the message of a check for it would say, and the constructor whose arm needs that check.
 CHECKS: dict[ErrorCode, tuple[str, str]] = {
@@ -35,51 +31,6 @@ CHECKS: dict[ErrorCode, tuple[str, str]] = {
     ErrorCode.INPUT_IN_FUNCTION: (r"input.*(fun|def)|(fun|def).*input", r"Input"),
     ErrorCode.KEYWORD_AS_NAME: (r"keyword|reserved", ""),
 }
-
-
-def panic_lines(sources: Sources, message: str, backtrace: str = "") -> Lines:
-    """Where a message says that it was raised, with the test that led there, and the caller if that is in a helper."""
-    places = [
-        (path or other, int(number or again)) for path, number, other, again in _PLACE.findall(backtrace or message)
-    ]
-    if "Traceback (most recent" in message:
-        places.reverse()
-    frames = [*dict.fromkeys(line for place in places if (line := sources.at(*place)))]
-    if not frames:
-        frames = _saying(sources, message)
-    found: Lines = []
-    for line in frames[:2]:
-        found += guarded(sources, line)
-        if not ((header := sources.function_of(line)) and len(sources.block(header)) <= SHORT_FUNCTION):
-            break
-    return found
-
-
-def guarded(sources: Sources, line: SourceLine) -> Lines:
-    """The line, and the conditions nearby under which it runs."""
-    found = [line]
-    for each in sources.near(line, -GUARD_DISTANCE, -1)[::-1]:
-        is_beside = each.number == line.number - 1 and line.code.lstrip().startswith((".", "{"))
-        if each.function or len(found) > 2:
-            break
-        if is_beside or (_GUARD.search(each.code) and line in sources.block(each, 4 * GUARD_DISTANCE)):
-            found.append(each)
-    return found
-
-
-def saying(lines: Lines, message: str) -> Lines:
-    """The lines whose strings make up most of a message."""
-
-    def length(line: SourceLine) -> int:
-        pieces = (piece.strip() for string in line.strings for piece in re.split(r"\{.*?\}|%\w+|\\n", string))
-        return sum(len(piece) for piece in pieces if len(piece) > 4 and piece in message)
-
-    return sorted(filter(length, lines), key=length, reverse=True)
-
-
-def _saying(sources: Sources, message: str) -> Lines:
-    lines = [line for line in saying(sources.compiler, message) if _FAILS.search(line.code)]
-    return lines if len(lines) == 1 else []
 
 
 def pick_missing_check(emitters: Emitters, reach: Reach, text: str, dialect: Dialect, picks: Picks) -> None:
@@ -118,7 +69,7 @@ def _checks(sources: Sources, phrase: str) -> Lines:
     for line in sources.compiler:
         if any(re.search(phrase, string, re.IGNORECASE) for string in line.strings if " " in string):
             header = sources.function_of(line)
-            if header and len(sources.block(header)) <= SHORT_FUNCTION and not _GUARD.search(line.code):
+            if header and len(sources.block(header)) <= SHORT_FUNCTION and not GUARD.search(line.code):
                 call = re.compile(rf"\b{header.function}\(")
                 found += [each for each in sources.compiler if call.search(each.code) and each is not header]
             else:

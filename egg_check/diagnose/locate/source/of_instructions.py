@@ -24,6 +24,7 @@ AROUND = 3  # lines of code, before or after the one that writes an instruction
 SHORT_HELPER, LONG_HELPER = 12, 40  # lines
 _NARROW_TYPE = re.compile(r"\bas\s+[iu]32\b|\b[iu]32::|<[iu]32>")
 _COMPILES_A_PART = re.compile(r"(?:compile|translate)\w*\(")
+_WRITES_A_LABEL = re.compile(r"(?i)label\w*\(.*name|\{\w*name\w*\}:|\{\}:.*name")
 _COUNTS_SLOTS = re.compile(r"\b8\b|\b(?:si|\w*(?:offset|depth|stack|slot|local)\w*)\b\s*[-+]=?\s*\w", re.IGNORECASE)
 
 
@@ -46,7 +47,9 @@ class InstructionFinder:
             for line in lines:
                 picks.add(self._statement(line), is_guess=not is_sure or blame.focus == "slot")
             later += self._related(lines[0], blame) if lines else []
-        if diagnosis.key == "lost value":
+        if diagnosis.key == "refused" and not picks:  # a label that the program itself has named
+            later.append(self._own_lines(_WRITES_A_LABEL))
+        elif diagnosis.key == "lost value":
             later.insert(0, self._own_lines(_COMPILES_A_PART))
         elif diagnosis.key == "lost input":
             arm = [line for arm in self._forms.arms("Input")[:1] for line in self._ran(arm)][-2:]
@@ -114,6 +117,8 @@ class InstructionFinder:
         header = self._sources.function_of(line)
         if not header or any(line in arm for arm in self._arms) or len(self._sources.block(header)) > LONG_HELPER:
             return []
+        if any(ARROW.search(each.code) for each in self._sources.near(header, 0, line.number - header.number)):
+            return []  # it has arms of its own
         call = re.compile(rf"\b{header.function}\(")
         callers = [each for each in self._ran(self._sources.compiler) if call.search(each.code)]
         callers = [each for each in callers if self._sources.function_of(each) is not header]
@@ -131,7 +136,7 @@ class InstructionFinder:
 
     def _own_lines(self, pattern: re.Pattern[str]) -> Lines:
         """Those that match, and run for this program but not for every program. Too many say nothing."""
-        lines = [line for line in self._beyond_the_simplest if pattern.search(line.code) and not line.function]
+        lines = [line for line in self._beyond_the_simplest if pattern.search(line.text) and not line.function]
         return lines if len(lines) <= 2 * AROUND else []
 
     @cached_property

@@ -6,7 +6,7 @@ import re
 
 from egg_check.diagnose.locate.diagnosis import Diagnosis
 from egg_check.diagnose.locate.source.files import Lines, SourceLine, Sources
-from egg_check.diagnose.locate.source.of_builds import guarded, saying
+from egg_check.diagnose.locate.source.panics import guarded, saying
 from egg_check.diagnose.locate.source.picks import MOST_LINES, Picks
 from egg_check.runs.outcomes import Outcome
 
@@ -15,7 +15,7 @@ _TAGS = re.compile(r"<<|\*\s*2\b|\b2\s*\*|_(?:shl|mul)\b|\bas\s+[iu]32")
 _UNTAGS = re.compile(r">>|/\s*2\b|%\s*2\b|&\s*(?:0b0*)?1\b|\bas\s+[iu](?:32|64)")
 
 
-def pick_in_runtime(sources: Sources, diagnosis: Diagnosis, wanted: Outcome, actual: Outcome, picks: Picks) -> None:
+def pick_in_runtime(sources: Sources, diagnosis: Diagnosis, actual: Outcome, picks: Picks) -> None:
     reading = [line for lines in sources.functions(sources.runtime, "input|^parse$|parse_arg") for line in lines]
     main = [line for lines in sources.functions(sources.runtime, "^main$") for line in lines]
     called = next(sources.functions(sources.runtime, f"^{re.escape(str(diagnosis.value))}$"), [])

@@ -25,13 +25,23 @@ class Reach:
         return line.place in self._reached
 
     def may_have_run(self, line: SourceLine) -> bool:
-        """A line with no code of its own, as inside a long string, goes with the last line before it that has."""
+        """A line may have no code of its own, as in a long string or a macro's call. It goes with the nearest line
+        of its arm that has, or else with its function.
+        """
         if not (self._coverage and self.is_known):
             return True
-        for each in reversed(self.sources.near(line, -LONGEST_STATEMENT, 0)):
-            if each.place in self._coverage.table.addresses:
-                return self.has_run(each) or (each is not line and each.code.startswith("}"))
-        return False
+        if line.place in self._coverage.table.addresses:
+            return self.has_run(line)
+        before = self.sources.near(line, -LONGEST_STATEMENT, 0)[::-1]
+        start = next((place for place, each in enumerate(before) if "=>" in each.code or each.function), None)
+        if start is not None and line in (arm := self.sources.block(before[start])):
+            before = [*before[: start + 1], *arm]
+        header = self.sources.function_of(line)
+        if not header or line not in self.sources.block(header):
+            return True  # a constant
+        return next(
+            (self.has_run(each) for each in (*before, header) if each.place in self._coverage.table.addresses), False
+        )
 
     def apart_from(self, passing: Sequence[Sample]) -> Lines:
         """The lines that ran for the failing program, and for none of these."""

@@ -106,7 +106,18 @@ def test_another_language_gets_what_its_text_can_give(tmp_path):
     assert '"imul rax, rcx", "jo error_overflow", "sar rax, 1"' in "".join(each.text for each in location.source_lines)
 
 
-def test_it_says_when_it_cannot_trace(planted, monkeypatch):
-    locator, sample, _ = planted
+def test_a_compiler_that_ignores_its_program_has_one_fault(tmp_path):
+    project = naive_project(tmp_path / "p")
+    lines = ["global our_code_starts_here", "our_code_starts_here:", "mov rax, 262", "ret"]
+    (project / "src/main.py").write_text(f"import sys\nopen(sys.argv[2], 'w').write('\\n'.join({lines}))\n")
+    with locating(project) as (locator, sample):
+        location = locator.locate(sample("(add1 1)"))
+        assert location.cause == "the compiler writes the same assembly, whatever the program"
+        assert all(locator.mends(location, sample(text)) for text in ("(let ((x 1) (x 2)) x)", "(+ 1 true)"))
+
+
+def test_without_tracing_it_says_so_and_still_quotes_a_panic(planted, monkeypatch):
+    locator, sample, lines = planted
     monkeypatch.setitem(support.LIBRARIES, "no_such_module", "some-package")
     assert locator.locate(sample("(> 1 -2)")) == Location(note="not traced: that needs `pip install some-package`")
+    assert shows(locator.locate(sample("y")), "src/main.rs", lines["wording"])
