@@ -53,7 +53,7 @@ def _weigh(
     if in_runtime and in_runtime.key == "error unsaid" and not seen:
         edits = _for_another_error(run, edits)
     if run.collections:  # an edit that only keeps a faulty collector from running would seem to mend it
-        edits = [each for each in edits if each.key in ("unsigned", "width", "offset", "slot")]
+        edits = [each for each in edits if each.key in ("unsigned", "width")]
     likeliest = [each for each in edits[:4] if each.key in ("unsigned", "late untag", "width")]
     lost = lost_values(run) if not seen else ()
     if repair := repairs.best(
@@ -63,7 +63,7 @@ def _weigh(
     for diagnosis in seen:
         if repair := repairs.confirm(diagnosis):
             return diagnosis, repair
-    return next(iter([*seen, *filter(None, [in_runtime, _surprise(run)])]), None), None
+    return next(iter([*seen, *filter(None, [in_runtime, _surprise(run), _false_alarm(run)])]), None), None
 
 
 def _with_evidence(mended: Diagnosis, seen: list[Diagnosis]) -> Diagnosis:
@@ -93,6 +93,13 @@ def _surprise(run: Run) -> Diagnosis | None:
     given = " and ".join(run.show(value) for value in run.operands(number))
     remark = f"made {run.show(run.result(number))} of {given}, and no expression has that value"
     return Diagnosis("surprise", "", (Blame(run.steps[number].line, remark),))
+
+
+def _false_alarm(run: Run) -> Diagnosis | None:
+    """No value was wrong, so the check that failed is itself at fault."""
+    if (number := run.last_branch) is None or run.sample.wanted.ending != "value":
+        return None
+    return Diagnosis("surprise", "", (Blame(run.steps[number].line, "sent the program to an error", "before"),))
 
 
 def _distinct(diagnoses: Iterable[Diagnosis]) -> list[Diagnosis]:

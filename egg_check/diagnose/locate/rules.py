@@ -189,16 +189,16 @@ def _bad_return(run: Run, number: int) -> Iterator[Diagnosis]:
         yield Diagnosis("return address", "the return address is overwritten", (blame,))
     if call == ENTRY and run.trace.has_returned:
         for name in (name for name in CALLEE_SAVED if step.after[name] != start[name]):
-            yield _not_restored(run, name, step.line)
+            if first := next((each for each in run.steps if name in each.instruction.writes), None):
+                yield _not_restored(run, name, first.line, step.line)
 
 
-def _not_restored(run: Run, name: str, last_line: int) -> Diagnosis:
-    first = next(step for step in run.steps if name in step.instruction.writes)
+def _not_restored(run: Run, name: str, first_line: int, last_line: int) -> Diagnosis:
     save, restore = preceded_by(f"mov [rel {SPARE_WORD}], {name}"), preceded_by(f"mov {name}, [rel {SPARE_WORD}]")
     diagnosis = Diagnosis(
         "callee-saved",
         f"{name} is changed and not restored, though the runtime may keep a value there",
-        (Blame(first.line, f"changes {name}"), Blame(last_line, "returns without restoring it", None)),
+        (Blame(first_line, f"changes {name}"), Blame(last_line, "returns without restoring it", None)),
         Edit(((run.steps[0].line, save), (last_line, restore)), f"with {name} saved and restored"),
         needs_repair=True,
     )

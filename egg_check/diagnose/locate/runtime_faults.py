@@ -63,6 +63,8 @@ def likely_runtime_faults(run: Run) -> Iterator[Diagnosis]:
         origin = sources[0]
     if _reports_error(run):
         yield Diagnosis("error unsaid", "", runtime="error", value=last.runtime)
+    elif run.last_branch is not None and run.sample.wanted.ending == "value" and "err" in last.runtime:
+        return  # whatever happens there, the program should not have come to it
     elif last.runtime and (run.trace.crash or run.trace.outcome.ending == "timeout"):
         yield Diagnosis(
             "in runtime", "", (Blame(last.line, "did not return", None),), runtime="call", value=last.runtime

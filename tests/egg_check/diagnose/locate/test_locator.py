@@ -106,6 +106,18 @@ def test_another_language_gets_what_its_text_can_give(tmp_path):
     assert '"imul rax, rcx", "jo error_overflow", "sar rax, 1"' in "".join(each.text for each in location.source_lines)
 
 
+def test_a_register_that_only_the_runtime_changes_is_not_blamed_on_the_program(tmp_path):
+    project = naive_project(tmp_path / "p", "forest-flame", "print-gives-0")
+    with (project / "runtime/start.c").open("a") as runtime:
+        runtime.write('__asm__(".text\\n.globl odd_print\\nodd_print: inc %r12\\njmp snek_print");\n')
+    makefile = project / "Makefile"
+    makefile.write_text(makefile.read_text().replace("nasm ", "sed -i s/snek_print/odd_print/ $< && nasm "))
+    with locating(project) as (locator, sample):
+        location = locator.locate(sample("(+ 1 (print 2))"))
+    assert location.cause.startswith("odd_print does not return the value that it prints")
+    assert not any("r12" in warning for warning in location.warnings)
+
+
 def test_a_compiler_that_ignores_its_program_has_one_fault(tmp_path):
     project = naive_project(tmp_path / "p")
     lines = ["global our_code_starts_here", "our_code_starts_here:", "mov rax, 262", "ret"]
