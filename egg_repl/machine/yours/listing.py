@@ -11,9 +11,9 @@ from compiler.dialects import Dialect
 from compiler.layout import WORD
 from egg_check.student.tracing.assembly import Line, number_in
 from egg_check.student.tracing.layout import Layout
+from egg_repl.machine.yours.run import ENTRY
 
 NEIGHBOURS = 6  # instructions in which a constant's use is looked for
-ENTRY = "our_code_starts_here"
 
 _OFFSET = re.compile(r"(?:qword\s*)?\[\s*(\w+)\s*(?:\+\s*(\d+))?\s*\]")
 
@@ -39,6 +39,8 @@ def _meaning(line: Line, before: Line, later: list[Line], layout: Layout) -> str
         return ""
     word, target, tuples = number % (1 << 64), line.operands[0].lower(), layout.tuples
     value = layout.constant(word) or ("" if not word or layout.number(word) is None else layout.show(word))
+    if later and later[0].mnemonic in ("shl", "sal") and later[0].operands[:1] == line.operands[:1]:
+        return ""  # it has no tag yet
     if line.mnemonic == "mov":
         use = _first_use(target, later)
         home = _OFFSET.fullmatch(use.operands[0].lower() if use and use.mnemonic == "mov" else target)

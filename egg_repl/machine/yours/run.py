@@ -16,6 +16,7 @@ from egg_repl.engine.heap import UNKNOWN_WORD
 from egg_text.splitting import FILE_SPLITTER, function_shape
 
 FILE = "out.s"  # what their assembly is called
+ENTRY = "our_code_starts_here"
 HANDLER_STEPS = 12  # from a failed check to the runtime, at most
 
 
@@ -137,8 +138,9 @@ class TracedRun:
     def _activations(self) -> list[Activation]:
         """One for each step. A jump to a function is a tail call, unless the way back is on top of the stack."""
         steps, lines = self.trace.steps, self.trace.lines
+        labels = {line.label for line in lines}
         called = {line.operands[0] for line in lines if line.mnemonic == "call" and line.operands}
-        current = Activation(self._label_above(steps[0].line), steps[0].before["rsp"], 0, 0, None)
+        current = Activation(ENTRY, steps[0].before["rsp"], 0, 0, None)
         found, written = [], dict[int, int | None]()
         for number, step in enumerate(steps):
             found.append(current)
@@ -150,9 +152,8 @@ class TracedRun:
                 while current.caller and current.slot < rsp:
                     current = current.caller
             elif flow == "call" or written.get(rsp) == step.before["rip"] + step.instruction.size:
-                current = Activation(
-                    self._label_above(steps[number + 1].line), rsp, number + 1, current.depth + 1, current
-                )
+                label = brief(operands[0]) if operands[0] in labels else self._label_above(steps[number + 1].line)
+                current = Activation(label, rsp, number + 1, current.depth + 1, current)
             elif operands and operands[0] in called:
                 current = current._replace(label=brief(operands[0]))
         return found
