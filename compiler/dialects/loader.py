@@ -199,7 +199,7 @@ class DialectFile:
                     "unreserved", f"names {brief(word)}, which is no form", _choices(word, dict(claims), "forms")
                 )
         keys = [f"{section}.{key}" for section, rules in _SECTIONS.items() for key in rules]
-        points = [*dict(claims), "first-index", "number-bits", *keys]
+        points = [*dict(claims), "first-index", "number-bits", "unreserved", *keys]
         for point in own.get("unsettled", ()):
             if point not in points:
                 problem = f"names {brief(point)}, which is neither a form nor a setting"

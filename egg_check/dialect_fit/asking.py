@@ -15,9 +15,11 @@ from typing import TYPE_CHECKING
 
 from compiler import primitives as p
 from compiler.diagnostics import CompileError
-from compiler.dialects import Dialect, Form, Table
+from compiler.dialects import DIALECTS, Dialect, Form, Table
+from compiler.dialects.built_in import BASE
 from compiler.dialects.forms import name_of
 from compiler.dialects.loader import DialectFile
+from compiler.tokens import is_name
 from egg_check.dialect_fit.following import follow
 from egg_check.dialect_fit.guesses import FIRST_INDEX, NUMBER_BITS
 from egg_check.dialect_fit.meanings import CHANGED, MEANINGS, NEVER_EMPTY, counting_from
@@ -61,6 +63,7 @@ def settle(dialect: Dialect, student: StudentCompiler) -> Dialect:
     interview.ask_about_first_index()
     interview.ask_about_printing()
     interview.choose(NUMBER_BITS, [{NUMBER_BITS: 63}, {NUMBER_BITS: 62}], interview.spell(_WIDE))
+    interview.ask_about_keywords()
     return interview.dialect
 
 
@@ -69,7 +72,12 @@ def discover(dialect: Dialect, student: StudentCompiler, guesses: Iterable[Table
     for guess in guesses:
         words = [*map(name_of, guess.get("forms", {}))]
         can_read = any(form.resembles in (p.GET, *_WRITES) for form in dialect.forms.values())
-        points = [*words, *([] if can_read else [FIRST_INDEX]), *([] if dialect.has_tuples else _OF_TUPLES)]
+        points = [
+            *words,
+            "unreserved",
+            *([] if can_read else [FIRST_INDEX]),
+            *([] if dialect.has_tuples else _OF_TUPLES),
+        ]
         points += [f"print.{key}" for key in MARKS if key not in dialect.table["print"]]
         if not (marked := _changed(dialect, guess | {"unsettled": sorted({*dialect.unsettled, *points})})):
             continue
@@ -190,6 +198,13 @@ class _Interview:
         samples = _OPERANDS if count < 3 else _OPERANDS[:4]
         choices = [it for it in product(samples, repeat=count) if count < 3 or it.count("a") == 1]
         self.choose(form.name, changes, [tree for operands in choices for tree in self._use(form, operands)])
+
+    def ask_about_keywords(self) -> None:
+        """A build for each word, since it may be rejected. A file cannot say that nil is no keyword."""
+        if "unreserved" in self.dialect.unsettled:
+            words = sorted(word for word in self.dialect.keywords - DIALECTS[BASE].keywords if is_name(word))
+            free = [word for word in words if self.answers([("let", ((word, 1),), 2)])[0].ending == "value"]
+            self.dialect = _changed(self.dialect, {"unreserved": free}, ["unreserved"]) or self.dialect
 
     def ask_about_printing(self) -> None:
         keys = [key for key in (*MARKS, "shared") if f"print.{key}" in self.dialect.unsettled]

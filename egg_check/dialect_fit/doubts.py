@@ -32,6 +32,7 @@ def doubts(search: Search, dialect: Dialect) -> Iterator[Doubt]:
         except OutOfTime:
             yield Doubt(points if dialect.has_tuples or word not in CHANGED else [])
     if dialect.has_tuples:
+        yield Doubt(["unreserved"])  # a suite seldom shows that every word of its design is a keyword
         yield from _unseen(search, dialect)
 
 

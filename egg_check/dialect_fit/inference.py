@@ -20,7 +20,7 @@ from egg_check.oracle.repl import repl_accepts
 from egg_check.runs.outcomes import CannotRun, judge, says
 from egg_check.suites.cases import Case, Suite
 from egg_check.suites.reading import source_strings, why_no_programs
-from egg_text.project.config import find_config
+from egg_text.project.config import FILE_NAME, find_config
 from egg_text.project.dialects import dialect_files
 from egg_text.settings import declared_dialect
 
@@ -64,7 +64,11 @@ def infer_dialect(
     if not (anew or 0 < len(declared) == sum(not case.is_repl for case in cases)):
         for config in filter(None, map(find_config, homes)):
             if config.dialect:
-                return Inference(config.dialect, f"as {config.path} says", is_stated=True)
+                return Inference(
+                    config.dialect,
+                    f"in {config.folder}" if config.dialect.name == FILE_NAME else f"as {config.path} says",
+                    is_stated=True,
+                )
     if declared:
         return Inference(Counter(declared).most_common(1)[0][0], "as the programs' first lines say", is_stated=True)
     if files := dialect_files(project or suite.project) or dialect_files(suite.project):

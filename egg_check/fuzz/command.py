@@ -35,7 +35,7 @@ def _oracle(check: Check) -> Oracle:
     check.note(f"students design their own tuples, so those are left out; {cure} brings them in")
     check.report.untried.append("tuples")
     base = DIALECTS[BASE]
-    vocabulary = Vocabulary(dialect, without=tuple(dialect.keywords - base.keywords))
+    vocabulary = Vocabulary(dialect, without=tuple({*dialect.keywords, *dialect.forms} - base.keywords))
     return Oracle(vocabulary, is_guess=True, knows_range=dialect.shift == base.shift)
 
 

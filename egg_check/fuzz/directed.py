@@ -47,13 +47,15 @@ class Directed:
         self.wide = [number for power in powers for number in (power - 1, power, -power, -power - 1)]
         self.just_too_wide = [number for power in powers for number in (power, -power - 1)]
         words = [*SPECIAL_FORMS, *DIALECTS[BASE].forms, "true", "false", "input"]
+        is_unsure = "unreserved" in self.dialect.unsettled
+        reserved = self.dialect.keywords & DIALECTS[BASE].keywords if is_unsure else self.dialect.keywords
         self.choices: dict[str, Iterable[Tree]] = {
             "MAX": [largest],
             "MIN": [self.smallest],
             "PAST-MAX": [largest + 1] if oracle.knows_range else [],
             "PAST-MIN": [self.smallest - 1] if oracle.knows_range else [],
             "WIDE": self.wide,
-            "KEYWORD": [word for word in words if word.isalnum() and word in self.dialect.keywords],
+            "KEYWORD": [word for word in words if word.isalnum() and word in reserved],
             "VARIABLE": VARIABLE_NAMES,
             "FUNCTION": FUNCTION_NAMES,
         }

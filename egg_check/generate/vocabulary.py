@@ -24,11 +24,12 @@ class Lacks(Exception):
 
 
 class Vocabulary:
-    """Without `library` it keeps to the dialect's keywords, which are all that a course asks for."""
+    """Without `library` it keeps to the dialect's own words, which are all that a course asks for."""
 
     def __init__(self, dialect: Dialect, *, library: bool = False, without: tuple[str, ...] = ()) -> None:
         self.dialect = dialect
-        self.words = {*dialect.keywords, *((*dialect.forms, *dialect.special_forms) if library else ())} - {*without}
+        own = (name for name, form in dialect.forms.items() if library or form not in dialect.library)
+        self.words = {*dialect.keywords, *own, *(dialect.special_forms if library else ())} - {*without}
         self.forms = [form for name, form in dialect.forms.items() if name in self.words]
         self.has_closures = "fn" in self.words and bool(dialect.function_values)
         self.largest = (1 << (dialect.literal_bits - 1)) - 1

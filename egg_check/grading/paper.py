@@ -70,7 +70,7 @@ def unseen_programs(dialect: Dialect, cases: Sequence[Case], random: Random) -> 
     """Small ones that give a value. They use only forms that the suite does, and none that students design."""
     used = {word for case in cases for word in case.words}
     allowed = (used & DIALECTS[BASE].keywords) - {"input"} | {"add1", "sub1"}  # which every course has
-    vocabulary = Vocabulary(dialect, without=tuple(dialect.keywords - allowed))
+    vocabulary = Vocabulary(dialect, without=tuple({*dialect.keywords, *dialect.forms} - allowed))
     oracle = Oracle(vocabulary, is_guess=True, knows_range=False)
     texts = {case.text for case in cases}
     tests: Tests = {}

@@ -129,7 +129,7 @@ class Translator:
 
     def _rejection(self, expected: Outcome, ours: Outcome, is_base: bool) -> Outcome:
         is_own_keyword = ours.cause == ErrorCode.KEYWORD_AS_NAME and ours.word not in _BASE.keywords
-        if is_own_keyword and self._is_fitted:
+        if is_own_keyword and "unreserved" in self._target.unsettled:
             raise Inexpressible("the design does not say whether its words are keywords")
         is_kept = (is_base or ours.cause in _WORDED_BY_THE_COURSE) and expected.message.lower() in ours.message.lower()
         is_own_wording = is_base and ours.cause not in _WORDED_BY_THE_COURSE  # no name of it was changed

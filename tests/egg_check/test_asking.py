@@ -11,6 +11,7 @@ from compiler.dialects import make_dialect
 from compiler.dialects.loader import DialectFile
 from egg_check.dialect_fit.asking import settle
 from egg_check.dialect_fit.fitting import fit_folder
+from egg_check.generate.vocabulary import Vocabulary
 
 FORMS = {"(array e+)": "build", "(at t i)": "get", "(put! t i x)": "set-giving-tuple"}
 DESIGN = {"extends": "diamondback", "nil": "null", "forms": FORMS}
@@ -57,6 +58,12 @@ def test_the_compiler_settles_them(fitted, more):
     assert found.table["forms"] == true.table["forms"]
     assert (found.first_index, found.shift, found.marks_shared) == (true.first_index, true.shift, true.marks_shared)
     assert (found.style, {point.split(".")[0] for point in found.unsettled}) == (true.style, {"errors"})
+
+
+def test_words_that_the_compiler_does_not_reserve_are_still_forms(fitted):
+    found = asked(fitted, DESIGN | {"unreserved": ["array", "at"]})
+    assert (found.table["unreserved"], "unreserved" in found.unsettled) == (["array", "at"], False)
+    assert Vocabulary(found).spell(("index", ("tuple", 1), 0)) == ("at", ("array", 1), 0)
 
 
 def test_a_point_that_no_design_explains_stays_unsettled(fitted):
