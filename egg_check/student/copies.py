@@ -166,7 +166,17 @@ class Copier:
             elif source.is_file():
                 shutil.copy2(source, target)
                 target.chmod(source.stat().st_mode & 0o777 | 0o600)
-                _mend(target, self._original.is_submission)
+                if _mend(target) and self._original.is_submission and not self._is_kept_object(source):
+                    os.utime(target, (_LONG_AGO, _LONG_AGO - 1))  # so that make builds it again, if it knows how
+                elif self._original.is_submission:
+                    os.utime(target, (_LONG_AGO, _LONG_AGO))  # however it was packed, no source is newer than another
+                elif target.stat().st_mtime > time.time():
+                    os.utime(target)
+
+    def _is_kept_object(self, file: Path) -> bool:
+        """With no rule of the student's, make would remake it with the system's assembler, which cannot read nasm."""
+        has_source = file.suffix == ".o" and file.with_suffix(".s").exists()
+        return has_source and not re.search(r"(?m)^[^\t#:]*\.o\s*:", build_files_text(self._original.project))
 
 
 def copy_again(first: Copy, room: Path) -> None:
@@ -220,8 +230,8 @@ def _copy_link(source: Path, target: Path, old: Path, new: Path) -> None:
     target.symlink_to(new / end.relative_to(old) if end.is_relative_to(old) else end)
 
 
-def _mend(file: Path, distrusts_built: bool) -> None:
-    """Undoes what a trip through Windows or an archive does to a file. Other times are kept, for make and cargo."""
+def _mend(file: Path) -> bool:
+    """Undoes what a trip through Windows or an archive does to a file. Tells whether it is a compiled one."""
     with file.open("rb") as stream:
         start = stream.read(8)
     is_script = (start.startswith(b"#!") and not start.startswith(b"#![")) or file.suffix == ".sh"
@@ -229,7 +239,4 @@ def _mend(file: Path, distrusts_built: bool) -> None:
         file.write_bytes(text.replace(b"\r\n", b"\n"))
     if is_script or start.startswith(_BUILT):
         file.chmod(file.stat().st_mode | 0o100)
-    if distrusts_built:  # all sources are of one age, and what was compiled is older, so that make builds it again
-        os.utime(file, (_LONG_AGO, _LONG_AGO if start.startswith(_BUILT) else _LONG_AGO + 1))
-    elif file.stat().st_mtime > time.time():
-        os.utime(file)
+    return start.startswith(_BUILT)

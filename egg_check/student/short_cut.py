@@ -26,7 +26,9 @@ _CARGO = r"(?<![\w./-])cargo(?: +\+\S+)? +{}(?: +(?!--(?:\s|$))" + _CARGO_FLAG +
 _CARGO_RUN = re.compile(_CARGO.format("(?:run|r)") + r"(?: +--(?=\s|$))?")
 _CARGO_BUILD = re.compile(_CARGO.format("(?:build|b)"))
 _SHELL_SYNTAX = re.compile(r"[;&|<>()`$*?#\n]")
-_CHANGES_THE_SHELL = re.compile(r"^\s*(?:(?:un)?export\b|SHELL\b|\.SHELLFLAGS|\.ONESHELL|\.EXPORT_ALL)", re.MULTILINE)
+_CHANGES_THE_SHELL = re.compile(
+    r"^\s*(?:unexport\b|SHELL\b|\.SHELLFLAGS|\.ONESHELL|[^\t#\n]*:\s*export\b)", re.MULTILINE
+)
 _ONLY_SLOWS = ("--gc-sections", "--build-id", "-plugin", "-fuse-ld=")
 
 # Keeps all of the student's runtime, since the assembly may call any of it. Thousands of sections become a few.
@@ -64,6 +66,7 @@ class _Learner:
         self._binaries: dict[str, str] = {}
         self._archives: dict[str, list[str]] = {}  # the objects in each, by the ways that a linker may name it
         self._saves_time = False
+        self._exports = ""  # what the lines in hand begin with
         self.binary: PurePath | None = None
 
     def recipe(self) -> Recipe:
@@ -75,8 +78,18 @@ class _Learner:
         return real._replace(compile=compile_, link=link, evaluate=evaluate, compiler=compiler, is_short_cut=True)
 
     def _shortened(self, template: str) -> str:
+        self._exports = self._exported() if template.startswith(MAKE) else ""
         lines = [short for line in self._lines(template) if (short := self._shortened_line(line))]
-        return " && ".join(f"(\n{line}\n)" if _SHELL_SYNTAX.search(line) or "cd " in line else line for line in lines)
+        alone = (f"(\n{line}\n)" if _SHELL_SYNTAX.search(line) or "cd " in line else line for line in lines)
+        exports, self._exports = self._exports, ""
+        return exports + " && ".join(alone)
+
+    def _exported(self) -> str:
+        """The variables that the Makefile adds to the environment of its commands."""
+        inherited = self._output("env -0").split("\0")
+        seen = self._output(f"{MAKE} --eval 'egg-variables: ; env -0' egg-variables").split("\0")
+        added = [each for each in seen if each not in inherited and not re.match(r"MAKE|MFLAGS|SHLVL=|_=", each)]
+        return f"export {self._as_template(shlex.join(added))}; " if added else ""
 
     def _lines(self, template: str) -> list[str]:
         """As templates. Each runs in a shell of its own."""
@@ -155,7 +168,9 @@ class _Learner:
         return text.replace(str(self._sample.copy.folder), "{copy}").replace(self._sample.source.stem, "{stem}")
 
     def _output(self, template: str) -> str:
-        outcome = self._sample.copy.shell(self._sample.command(template), self._sample.settings.build_seconds)
+        outcome = self._sample.copy.shell(
+            self._sample.command(self._exports + template), self._sample.settings.build_seconds
+        )
         if outcome.ending != "value":
             raise _TooUnusual
         return outcome.output

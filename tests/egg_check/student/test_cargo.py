@@ -40,6 +40,8 @@ def test_the_short_cut_does_as_the_makefile_does(tmp_path):
     edit(project / "Makefile", "tests/lib$*.a", "tests/libour_code.a")
     edit(project / "Makefile", "tests/$*.o", "runtime/our_code.o")
     edit(project / "Makefile", "-lour_code:$* ", "\\\n\t\t-g ")
+    edit(project / "Makefile", "tests/%.s: ", "export NASMENV = -f elf64\ntests/%.s: ")
+    edit(project / "Makefile", "nasm -f elf64", "nasm")
     # A program with 666 calls a function of Rust's library that the runtime does not, and one with 777 a missing one.
     odd = r"s/mov rax, 1332/extern __muloti4\nlea rax, [rel __muloti4]\n&/; s/mov rax, 1554/extern no\ncall no/"
     edit(project / "Makefile", "\tnasm", f"\tsed -i '{odd}' $<\n\tnasm")

@@ -117,3 +117,13 @@ def test_what_was_built_elsewhere_is_built_again(tmp_path):
     shutil.copy("/bin/false", write(tmp_path, {"Makefile": rules, "cc.sh": SCRIPT}) / "cc")
     with opened(tmp_path) as original, closing(StudentCompiler(original, Settings(), 1)) as student:
         assert student.recipe.description == "the Makefile"
+
+
+def test_an_object_that_make_has_no_rule_for_is_used_as_it_is(tmp_path):
+    files = {"Makefile": RULES.replace("%.snek", "%.snek lib/*.o"), "lib/heap.o": b"\x7fELF", "lib/heap.s": "bits 64"}
+    with (
+        opened(write(tmp_path, script_files() | files)) as original,
+        closing(StudentCompiler(original, Settings(), 1)) as student,
+        student.build("; run: wc -c < lib/heap.o") as built,
+    ):
+        assert built.run().output == "4"
