@@ -89,8 +89,8 @@ class WholeProgram:
 
     def run(self) -> int:
         """The output, the error and the status, negative for a signal, are the program's own. A backtrace follows."""
-        program, mailbox = self.compile(), Mailbox(array("q"))
-        executable = MemoryFile("snek-program", _link(program.assembly(self.heap_limit)))
+        program = self.compile()
+        executable, mailbox = MemoryFile("snek-program", _link(program.assembly(self.heap_limit))), Mailbox(array("q"))
         started = children_seconds()
         status = run_standalone(executable, [] if self.input is None else [self.input], mailbox)
         if status == -signal.SIGINT or mailbox["status"] == Status.FAILED:
