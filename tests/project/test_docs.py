@@ -96,6 +96,24 @@ def test_the_architecture_page_lists_the_passes_in_order():
     assert tuple(re.findall(r"(?m)^\| `(.*?)` \|", section)) == PASSES
 
 
+def test_the_map_has_every_folder_and_command_and_names_only_files_that_exist():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    mapped, starts = set(), []
+    for indent, folder, start in re.findall(r"(?m)^\| (&nbsp; )?`(\w+)/` \|.*\| `(.*)` \|$", page):
+        if not indent:
+            package = ROOT / folder
+        place = package / folder if indent else package
+        mapped.add(place)
+        starts.append(place / start)
+    packages = {path.parent for path in ROOT.glob("*/__init__.py")} - {ROOT / "benchmarks"}
+    folders = {path for package in packages for path in package.iterdir() if path.is_dir() and path.name[0] != "_"}
+    assert mapped == packages | folders
+    named = [ROOT / name for name in re.findall(r"`((?:compiler|runtime|egg_\w+|tests)/[a-z_0-9/.]+)`", page)]
+    assert [path for path in starts + named if not path.exists()] == []
+    subcommands = [path.stem for path in ROOT.glob("egg_repl/cli/subcommands/[a-z]*.py")]
+    assert [name for name in subcommands if f"`egg {name}`" not in page] == []
+
+
 def test_the_site_builds_strictly_and_is_highlighted(tmp_path):
     subprocess.run([BIN / "mkdocs", "build", "--strict", "--site-dir", tmp_path], cwd=ROOT, check=True)
     page = (tmp_path / "index.html").read_text("utf-8")
