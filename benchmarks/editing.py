@@ -6,13 +6,12 @@ import json
 import subprocess
 import time
 from collections.abc import Callable
-from functools import partial
 from itertools import count
 from pathlib import Path
 from statistics import median
 from typing import Any
 
-from benchmarks.measure import BIN, in_turn, ms, table
+from benchmarks.measure import BIN, ms, table
 
 LINES = 2000
 FUNCTION = """; Puts a key in tree number {n}.
@@ -38,6 +37,7 @@ class _Editor:
     def __init__(self, server: subprocess.Popen[bytes], uri: str) -> None:
         assert server.stdin and server.stdout
         self.to_server, self.from_server, self.uri, self.numbers = server.stdin, server.stdout, uri, count(1)
+        self.pid = server.pid
         self.diagnosed = 0  # the version of the text that the last diagnostics were for
         self.ask("initialize", {"processId": None, "capabilities": {}})
         opened = {"uri": uri, "languageId": "snek", "version": 0, "text": ""}
@@ -62,22 +62,28 @@ class _Editor:
         self.tell(method, params, id=(number := next(self.numbers)))
         assert "result" in self.wait(lambda message: message.get("id") == number)
 
-    def seconds(self, text: str, request: str | None) -> float:
+    def clocks(self) -> tuple[float, float]:
+        """The time, and the processor time of all the server's threads."""
+        threads = Path(f"/proc/{self.pid}/task").glob("*/schedstat")
+        return time.perf_counter(), sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
+
+    def seconds(self, text: str, request: str | None) -> tuple[float, float]:
         """From the edit to the answer to a request, or with none to the diagnostics."""
         before, version = text.partition("|")[0].split("\n"), next(self.numbers)
         edit = {
             "textDocument": {"uri": self.uri, "version": version},
             "contentChanges": [{"text": text.replace("|", "")}],
         }
-        started = time.perf_counter()
+        started = self.clocks()
         self.tell("textDocument/didChange", edit)
         if request:
             cursor = {"line": len(before) - 1, "character": len(before[-1])}
             self.ask(f"textDocument/{request}", {"textDocument": {"uri": self.uri}, "position": cursor})
-        answered = time.perf_counter()
+        answered = self.clocks()
         if self.diagnosed != version:
             self.wait(lambda _: self.diagnosed == version)
-        return (answered if request else time.perf_counter()) - started
+        ended = answered if request else self.clocks()
+        return ended[0] - started[0], ended[1] - started[1]
 
 
 def report(scratch: Path, rounds: int) -> str:
@@ -87,7 +93,7 @@ def report(scratch: Path, rounds: int) -> str:
         editor = _Editor(server, (scratch / "long.snek").as_uri())
         for name, typed in EDITS.items():
             text = "".join([*functions[:half], typed, *functions[half:], "(insert0 nil input)\n"])
-            requests = {"diagnostics": None, **REQUESTS}
-            trials = {column: partial(editor.seconds, text, request) for column, request in requests.items()}
-            rows.append([name, *map(ms, in_turn(trials, rounds, median).values())])
+            samples = [[editor.seconds(text, request) for request in (None, *REQUESTS.values())] for _ in range(rounds)]
+            medians = [[median(clock) for clock in zip(*column, strict=True)] for column in zip(*samples, strict=True)]
+            rows.append([name, *(f"{ms(waited)} ({ms(worked)})" for waited, worked in medians)])
     return table([f"{LINES:,} lines, with", "diagnostics", *REQUESTS], rows)
