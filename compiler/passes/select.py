@@ -72,6 +72,9 @@ def _convert(block: Block) -> bool:
     for instr in checked:
         instr.detail = ops.Speculation(branch.condition, instr in then.instrs)
         instr.args, instr.types = branch.args + instr.args, branch.types
+    for instr in instrs:
+        if instr.detail == ops.EXACT:  # outside its arm, the bare shift could leave a tag that is not a number's
+            instr.detail = None
     block.instrs += instrs
     args: list[Value] = []
     for a, b in pairs:

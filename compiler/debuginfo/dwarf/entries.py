@@ -11,7 +11,7 @@ from compiler.debuginfo.dwarf.scopes import Location, Scope, Scopes
 from compiler.front.syntax import MAIN
 from compiler.layout import WORD
 from compiler.x86.emit import MAIN_LABEL
-from compiler.x86.machine import is_register, slot_offset
+from compiler.x86.lines import Memory
 
 # A value is a pointer to one byte. So it shows in hexadecimal where there is no printer, and `t - 1` takes a tag off.
 VALUE_TYPE, TARGET_TYPE = "snek", "snek_object"
@@ -118,12 +118,12 @@ class _Writer:
         way = encoding.DEREFERENCE.join(map(encoding.plus, offsets))
         if isinstance(place, int):
             return encoding.constant(place) + encoding.STACK_VALUE
-        if is_register(place):
+        if not isinstance(place, Memory):
             return encoding.register_plus(place) + way if way else encoding.in_register(place)
-        if (offset := slot_offset(place)) is None:
-            address = encoding.constant(self.arguments + int(place[:-1].partition("+")[2]))
+        if place.base != "rsp":
+            address = encoding.constant(self.arguments + place.offset)
         else:
-            address = encoding.register_plus("rsp", offset)
+            address = encoding.register_plus("rsp", place.offset)
         return address + (encoding.DEREFERENCE + way if way else b"")
 
 
