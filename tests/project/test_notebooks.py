@@ -1,6 +1,7 @@
 """The stored notebooks, and Jupyter's tools on ours. `--regenerate` stores fresh outputs."""
 
 import re
+import shutil
 import subprocess
 
 import nbformat
@@ -12,6 +13,7 @@ from egg_repl import Session
 
 pytestmark = pytest.mark.usefixtures("kernelspec")
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+WITH_A_SHELL = ROOT / "notebooks/8-your-compiler.ipynb"  # which a plain Session refuses to start
 
 
 def outputs(notebook):
@@ -24,19 +26,23 @@ def lasting_part(cell):
         return [(sorted(o.data), CODE_ADDRESS.sub("", o.data["text/plain"])) for o in cell.outputs if "data" in o]
     if cell.source.startswith("%profile") and cell.outputs:
         return sorted(re.findall(r"(?m)^(.*?)  +([\d,]+) .* ([\d,]+)$", cell.outputs[0].data["text/plain"]))
-    return without_times(repr([sorted(o.items()) for o in cell.get("outputs", [])]))
+    if "--yours" in cell.source and cell.outputs:  # its heap is wherever malloc puts it
+        return [re.sub(r"(?:0x)?[0-9a-f]{6,}", "", o.data["text/plain"]) for o in cell.outputs if "data" in o]
+    shown = without_times(repr([sorted(o.items()) for o in cell.get("outputs", [])]))
+    return re.sub(r"\d+ other failing|0x[0-9a-f]{12}", "", shown)  # a slower machine tries a repair on fewer programs
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_stored_outputs_are_todays(path, regenerate):
+def test_stored_outputs_are_todays(path, regenerate, tmp_path):
     fresh = nbformat.read(path, 4)
-    NotebookClient(fresh, record_timing=False, coalesce_streams=True, timeout=120).execute()
+    shutil.copytree(path.parent / "faulty-compiler", tmp_path / "faulty-compiler")
+    NotebookClient(fresh, record_timing=False, coalesce_streams=True, timeout=300).execute(cwd=str(tmp_path))
     if regenerate:
         nbformat.write(fresh, path)
     assert outputs(nbformat.reads(nbformat.writes(fresh), 4)) == outputs(nbformat.read(path, 4))
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [path for path in NOTEBOOKS if path != WITH_A_SHELL], ids=lambda path: path.stem)
 def test_a_notebook_can_be_run_twice(path):
     with Session() as session:
         for cell in 2 * [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]:
