@@ -105,6 +105,7 @@ class Emitters:
                 if line.strings and stem <= _operands_in(" ".join(line.strings)).words
             ]
             lines = [line for line in lines if stem and "==" not in line.code and not ARROW.search(line.code)]
+            lines += [line for line in self.sources.compiler if _spells_label(line, instruction.label)]
             return dict.fromkeys([*filter(reach.may_have_run, lines)][:1], 1.0)  # where the label is made
         lines = [*filter(reach.may_have_run, self._lines_for(instruction.mnemonic))]
         if not lines:  # the printer may be all that knows of it
@@ -182,6 +183,12 @@ def _may_spell(line: SourceLine, instruction: Line) -> bool:
     texts = [piece.replace(" ", "") for piece in pieces if piece.startswith(f"{instruction.mnemonic} ")]
     patterns = (".*".join(map(re.escape, re.split(r"\{[^}]*\}?|%l*[dsu]|\\$", text))) for text in texts)
     return not texts or any(re.match(pattern, instruction.code.lower().replace(" ", "")) for pattern in patterns)
+
+
+def _spells_label(line: SourceLine, label: str) -> bool:
+    """As "fun_{name}:" does, where the rest of the label comes from the program."""
+    starts = (match[1] for string in line.strings if (match := re.match(r"\s*(\w+)\{\w*\}:", string)))
+    return any(map(label.startswith, starts))
 
 
 def _best_beside(line: SourceLine, others: dict[SourceLine, float], direction: int, most: int) -> float:
