@@ -26,7 +26,7 @@ def lasting_part(cell):
         return [(sorted(o.data), CODE_ADDRESS.sub("", o.data["text/plain"])) for o in cell.outputs if "data" in o]
     if cell.source.startswith("%profile") and cell.outputs:
         return sorted(re.findall(r"(?m)^(.*?)  +([\d,]+) .* ([\d,]+)$", cell.outputs[0].data["text/plain"]))
-    if "--yours" in cell.source and cell.outputs:  # its heap is wherever malloc puts it
+    if "--yours" in cell.source and cell.get("outputs"):  # its heap is wherever malloc puts it
         return [re.sub(r"(?:0x)?[0-9a-f]{6,}", "", o.data["text/plain"]) for o in cell.outputs if "data" in o]
     shown = without_times(repr([sorted(o.items()) for o in cell.get("outputs", [])]))
     return re.sub(r"\d+ other failing|0x[0-9a-f]{12}", "", shown)  # a slower machine tries a repair on fewer programs
