@@ -53,7 +53,7 @@ class Locator:
         """What can be had without tracing."""
         with self._student.build(sample.text, sample.types) as built:
             outcome = built.run(sample.input, sample.heap_words, seconds=1)
-            picks = Picks(sources := Sources(built.copy.folder, built.read))
+            picks = Picks(sources := Sources(built.copy.folder, built.copy.read))
         picks.add(panic_lines(sources, outcome.message, is_searched=outcome.ending == "rejected"))
         return picks.ranges()
 
