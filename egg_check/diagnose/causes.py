@@ -67,7 +67,8 @@ def likely_causes(fault: Fault, dialect: Dialect) -> list[Cause]:
     if not fault.is_steady:
         return [Cause("intermittent", fault.frequency.cause)]
     if trial.wanted.cause == "input":
-        return [Cause("input-range", f"the runtime does not refuse an input past {64 - dialect.shift} bits")]
+        which = f"past {64 - dialect.shift} bits" if NUMBER.fullmatch(trial.input or "") else "that is no value"
+        return [Cause("input-range", f"the runtime does not refuse an input {which}")]
     wanted = trial.wanted
     if wanted.ending == "error" and not wanted.phrases:  # the compiler may still say one of the course's
         wanted = replace(wanted, phrases=all_run_phrases(dialect))

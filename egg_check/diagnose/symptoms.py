@@ -43,7 +43,8 @@ def cause_in_answers(wanted: Outcome, actual: Outcome) -> Cause | None:
             return Cause("extra-output", "the output is right, but more is printed before it", False)
     if wanted.ending == "value" or actual.ending not in ORDERLY:
         return None
-    if actual.ending == "value" and (has_phrase(actual.message) or has_phrase(actual.output)):
+    only_complains = wanted.ending == "error" and actual.message and not actual.output
+    if actual.ending == "value" and (only_complains or has_phrase(actual.message) or has_phrase(actual.output)):
         return Cause("error-status", "the error is reported, but the exit status is 0")
     if has_phrase(actual.output) and not has_phrase(actual.message):
         return Cause("error-stream", "the error goes to standard output, and tests read standard error")

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
+from compiler.diagnostics import brief
 from compiler.error_codes import ErrorCode
 from egg_check.diagnose.faults import Fault
 from egg_check.dialect_fit.asking import settle
@@ -43,6 +44,8 @@ def explain_program(check: Check, case: Case, seconds: float) -> None:
         if ours.is_open:
             check.report.unconfirmed.append(case.name)
             check.note(f"the answer is not judged, since the course does not settle it: {ours.left_open}")
+        else:
+            check.note(f"the compiler does as egg does: {brief(str(ours), 300)}")
         return
     try:
         finding = Explainer(check).explain(case, finding, seconds)

@@ -33,6 +33,7 @@ FILL = "(let ((i 0)) (loop (if (= i 30) (break (print i)) (block (vec i i) (set!
         (f"(* 2 {MAX})", None, ZERO, None, "no error is reported", "not checked"),
         (f"(add1 {MAX})", None, Outcome("value", f"{MAX + 1}"), "add rax, 1\njo fail", "wider than 63 bits", "checked"),
         ("input", "-1", Outcome("error", message="bad"), "", "unsigned", "overwrites"),
+        ("(/ 1 0)", None, Outcome("value", message="oops"), "", "exit status is 0", "does not check"),
         (FILL, None, CRASH, "", "past the end", "rsp"),
         ("(vec 1 2)", None, Outcome("signal", "[1, 2]", "SIGABRT\nfree(): invalid size"), "", "heap", "stack"),
     ],

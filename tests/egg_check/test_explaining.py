@@ -41,7 +41,8 @@ def test_a_search_tree_comes_back_as_a_few_tokens(tmp_path):
     assert "cmovl" in (kept / "out.s").read_text()
     assert subprocess.run([kept / "program.run"], capture_output=True, text=True).stdout == "false\n"
     assert "--args 'kept files/tree/program.run'" in text
-    assert explain(project, "tree.snek", "1")[:2] == (0, [])
+    status, findings, text = explain(project, "tree.snek", "1")
+    assert (status, findings, "does as egg does: [0, nil, nil]" in text) == (0, [], True)
 
 
 def test_shrinking_does_not_wander_into_another_fault(tmp_path):
