@@ -84,7 +84,8 @@ def test_a_clone_with_autocrlf_has_scripts_that_run(tmp_path):
     for step in ("init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"):
         subprocess.run(["git", *step.split()], cwd=tmp_path / "origin", check=True, capture_output=True)
     subprocess.run(["git", "clone", "-q", "-c", "core.autocrlf=true", "origin", "clone"], cwd=tmp_path, check=True)
-    assert {b"\r" in path.read_bytes() for path in (tmp_path / "clone/scripts").iterdir()} == {False}
+    scripts = [path for path in (tmp_path / "clone/scripts").rglob("*") if path.is_file()]
+    assert {b"\r" in path.read_bytes() for path in scripts} == {False}
 
 
 def set_up_without_root(folder, **scripts):
