@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from compiler.diagnostics import CompileError
@@ -16,6 +18,17 @@ from egg_text.streams import EXIT_STATUS, OutputError, write_error
 
 if TYPE_CHECKING:  # the checker's commands and the REPL are spared the import
     from egg_repl.whole_program import WholeProgram
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Imports make many objects and no garbage, so collecting meanwhile would only slow the start."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def size_in_bytes(text: str) -> int:
@@ -59,7 +72,8 @@ def _word_count(text: str) -> int:
 
 
 def program_of(options: argparse.Namespace, file: str, input_: str | None = None) -> WholeProgram:
-    from egg_repl.whole_program import WholeProgram
+    with importing():
+        from egg_repl.whole_program import WholeProgram
 
     return WholeProgram(file, options.dialect, options.level == "1", options.heap_limit, options.heap_words, input_)
 

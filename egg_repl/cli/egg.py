@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -12,7 +11,7 @@ from typing import Protocol, cast
 
 from egg_repl import VERSION
 from egg_repl.cli import subcommands
-from egg_repl.cli.common import run_command
+from egg_repl.cli.common import importing, run_command
 
 _MIXED = ("run", "debug", "check", "grade", "explain")  # only there may an option stand between two operands
 EPILOG = """examples:
@@ -41,13 +40,8 @@ def _names() -> list[str]:
 
 
 def _load(name: str) -> Subcommand:
-    """Imports make many objects and no garbage, so collecting meanwhile would only slow the start."""
-    gc.disable()
-    try:
+    with importing():
         return cast(Subcommand, import_module(f"{subcommands.__name__}.{name}"))
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

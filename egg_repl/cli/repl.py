@@ -7,14 +7,15 @@ from collections.abc import Sequence
 
 from compiler.diagnostics import CompileError
 from egg_repl import VERSION
-from egg_repl.cli.common import add_compiler_options, add_input_arguments, given_input, run_command
+from egg_repl.cli.common import add_compiler_options, add_input_arguments, given_input, importing, run_command
 from runtime.host import host
 
 
 def _start(options: argparse.Namespace) -> int:
     host()
-    from egg_repl.session import Session  # they need Linux
-    from egg_repl.terminal.streams import serve
+    with importing():
+        from egg_repl.session import Session  # they need Linux
+        from egg_repl.terminal.streams import serve
 
     input_ = False if (given := given_input(options)) is None else given
     try:
