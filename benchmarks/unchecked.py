@@ -124,6 +124,6 @@ def to_ocaml(text: str) -> str:
         code = "\nand ".join(group.values())
         needed = {name for name in undefined if len(re.findall(rf"\bf_{mangle(name)}\b", code)) > (name in group)}
         if needed <= group.keys():  # `rec` only where it is needed, since it stops inlining
-            lines.append(f"let {'rec ' * bool(needed)}{code}")
+            lines.append(f"let {'rec ' if needed else ''}{code}")
             undefined, group = undefined - group.keys(), {}
     return "\n".join([*lines, f'let () = Printf.printf "%d\\n" (f_{mangle("main!")} (int_of_string Sys.argv.(1)))'])

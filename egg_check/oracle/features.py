@@ -77,7 +77,9 @@ def features_of(forms: Forms, dialect: Dialect, happened: Iterable[str] = ()) ->
     features |= {*happened, *(key for key, is_there in holds.items() if is_there)}
     bits = max((max(number, ~number).bit_length() for number in numbers), default=0)
     features |= {f"over {width} bits" for width in WIDTHS if bits > width}
-    return frozenset(features or ["bare"] * (len(parts) == 2 and "(" not in str(parts[1])))
+    if not features and len(parts) == 2 and "(" not in str(parts[1]):
+        features.add("bare")
+    return frozenset(features)
 
 
 def _computes(tree: Tree, dialect: Dialect) -> bool:
