@@ -64,7 +64,10 @@ def test_the_directed_programs_use_every_form_of_the_dialect(name):
     used = {word for trial in directed(name) for word in walk(trial.forms)}
     assert {form.name for form in oracle_of(name).vocabulary.forms} <= used
     invalid = list(Directed(oracle_of(name)).invalid())
-    assert len(invalid) > 10
+    if LANGUAGES[name].infers_types:  # that course gives the parser
+        assert invalid == []
+    else:
+        assert len(invalid) > 10
     assert not any(accepts(text_of(trial.forms), LANGUAGES[name]) for trial in invalid)
 
 
