@@ -90,6 +90,9 @@ def debug_a_tree(lab):
     expect(output).to_have_text("before")
     if not panel.is_visible():  # an older Lab does not open it
         lab.command("debugger:show-panel")
+    expect(panel).to_be_visible()
+    # After a reload, Lab 4.2 collapses the sections of a panel that was out of sight when it saved the layout.
+    panel.locator(".lm-AccordionPanel-title[aria-expanded=false]").evaluate_all("all => all.forEach(it => it.click())")
     variables.get_by_text("tree", exact=True).click()
     variables.get_by_text("1", exact=True).click()
     expect(variables.get_by_text("30", exact=True)).to_be_visible()
