@@ -193,6 +193,7 @@ def test_an_interrupted_run_reports_what_it_has_and_leaves_nothing(tmp_path, end
     stuck = f"2\n; run: echo $$ > {mark}.new; mv {mark}.new {mark}; exec sleep 100"
     project = scripted_project(tmp_path / "p", wrong=("ok", "1\n; run: echo 2", "1"), stuck=("ok", stuck, "2"))
     arguments = [BIN / "egg", "test", project, "--build", SCRIPTED_BUILD, "--json", report, "--timeout", "100"]
+    arguments += "--explain", "0"  # an explanation would wait for the one copy, which the stuck test holds
     with subprocess.Popen(
         arguments,
         env=os.environ | {"TMPDIR": str(temporary)},
