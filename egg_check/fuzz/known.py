@@ -61,6 +61,10 @@ class Known:
         """Faults of programs with all these features are not worth a closer look."""
         self._patterns.add(_Pattern(features, fault.actual.flag))
 
+    @property
+    def avoids_any(self) -> bool:
+        return bool(self._avoided)
+
     def avoids(self, trial: Trial, evaluates: bool = False) -> bool:
         """Whether it would show nothing new, at the price of a build."""
         if trial.is_invalid and trial.reason in self._keys:

@@ -51,6 +51,8 @@ class Fuzzer:
             self._run(random)
         finally:
             self.triage.catch_up(lambda: False)
+            if self.triage.known.avoids_any:
+                self.check.report.untried.append("programs like those that do not build or do not end")
 
     def _run(self, random: Random | None) -> None:
         calibration, untried = Calibration(self.bench, self.check), self.check.report.untried

@@ -35,8 +35,9 @@ def fuzz(project, *arguments):
 
 
 def causes(report):
+    """By the findings' names, which stay the same whatever a trace adds to their sentences."""
     assert all(token_count(parse(finding["source"])) <= 30 for finding in report["findings"])
-    return sorted(finding["cause"].partition(":")[0] for finding in report["findings"])
+    return sorted(finding["name"].removeprefix("fuzz_") for finding in report["findings"])
 
 
 def test_each_fault_is_reported_once_and_becomes_a_test(tmp_path):
@@ -45,13 +46,8 @@ def test_each_fault_is_reported_once_and_becomes_a_test(tmp_path):
     write(project, {"tests/fuzz_duplicate_binding.snek": "0"})
     status, report, output = fuzz(project, "--save", "--seed", "7")
     assert (status, report["dialect"], report["seed"]) == (1, "cobra", 7)
-    assert causes(report) == [
-        "+ does not check that its second operand is a number",
-        "the compiler does not check for a name that is bound twice in one let",
-        "the parser or the checks refuse a wide number",
-        "the product is not checked for overflow",
-        "the runtime does not refuse an input past 63 bits",
-    ]
+    assert causes(report) == ["build_wide", "duplicate_binding_2", "input_range", "not_number_sum", "overflow_product"]
+    assert report["untried"] == ["programs like those that do not build or do not end"]
     findings = {finding["kind"]: finding for finding in report["findings"]}
     assert findings["input-range"]["input"] == "4611686018427387904"
     assert findings["missed-error"]["expected"].startswith("run-time error: overflow")
@@ -78,10 +74,7 @@ def test_a_dialect_file_and_a_build_command(tmp_path):
     write(project, {"own.toml": OWN_DIALECT, "own.sh": OWN_BUILD})
     subprocess.run(["make", "-s", "runtime/start.o"], cwd=project, check=True)
     _, report, _ = fuzz(project, "--dialect", project / "own.toml", "--build", "sh own.sh {source} {exe}")
-    assert causes(report) == [
-        "at does not check that the index is at least 0 and below the end",
-        "something is wrong with recursion",
-    ]
+    assert causes(report) == ["bad_index", "recursion"]
     assert any(finding["source"].startswith("(at (array") for finding in report["findings"])
     assert any(
         'expected: "an error occurred: index out of bounds"' in finding["entry"] for finding in report["findings"]
@@ -100,7 +93,7 @@ def test_a_test_that_fails_comes_back_shrunk(tmp_path):
 
 def test_a_crash_that_comes_and_goes_is_one_finding_and_hides_no_other(tmp_path):
     _, report, _ = fuzz(naive_project(tmp_path / "p", "cobra", "intermittent", "needs-a-list"), "--dialect", "boa")
-    assert causes(report) == ["the fault is intermittent", "the parser or the checks refuse a program of one word"]
+    assert causes(report) == ["build_bare", "intermittent"]
     assert sum(finding["failures"] < finding["runs"] for finding in report["findings"]) == 1
 
 
@@ -113,10 +106,7 @@ def test_the_last_line_says_what_was_not_tried(tmp_path):
 
 def test_boa_has_no_input_to_choose_with(tmp_path):
     _, report, _ = fuzz(naive_project(tmp_path / "p", "cobra", "stale-binding", "needs-a-list"), "--dialect", "boa")
-    assert causes(report) == [
-        "something is wrong with a name that is bound again",
-        "the parser or the checks refuse a program of one word",
-    ]
+    assert causes(report) == ["build_bare", "shadowing"]
     assert report["programs"] > 300
 
 
