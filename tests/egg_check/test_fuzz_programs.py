@@ -12,6 +12,7 @@ from compiler.dialects import DIALECTS, make_dialect
 from compiler.parse import first_mistake
 from egg_check.fuzz import batching
 from egg_check.fuzz.directed import Directed
+from egg_check.fuzz.excerpts import excerpts
 from egg_check.fuzz.random_trials import random_trials
 from egg_check.generate.shrinker import shrink
 from egg_check.generate.trees import parse, text_of, token_count, walk
@@ -187,6 +188,8 @@ def test_random_programs_shrink_to_what_matters():
 
     large = (trial.forms for trial in random_trials(oracle, Random(3), lambda: True) if trial.tokens > 60)
     for forms in islice(filter(shows, large), 3):
-        smallest = shrink(forms, oracle.dialect, lambda candidates: next(filter(shows, candidates), None))
+        # As in `Shrinking`, the steps of the run come first: edits alone stop at an error deep in a recursion.
+        start = next(filter(shows, excerpts(oracle, oracle.valid(forms))), forms)
+        smallest = shrink(start, oracle.dialect, lambda candidates: next(filter(shows, candidates), None))
         assert shows(smallest)
         assert token_count(smallest) <= 9, text_of(smallest)
