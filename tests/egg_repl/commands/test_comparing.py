@@ -1,5 +1,6 @@
 """`%compare`."""
 
+import re
 import threading
 
 import pytest
@@ -37,14 +38,18 @@ def test_differences_are_shown_and_agreement_is_silent(session, project):
     assert shown(session, "(print (le 1 2))") == ""
     assert shown(session, "(add1 true)") == ""
     assert shown(session, "(define n -3)") == ""
-    assert shown(session, "(same n)") == (
+    difference = shown(session, "(same n)")
+    assert difference.startswith(
         "my diamondback differs: a wrong value\n"
         "  program   (fun (le a b) (<= a b))\n"
         "            (fun (same x) (le x x))\n"
         "            (let ((n -3)) (same n))\n"
         "  yours     false\n"
-        "  egg       true"
+        "  egg       true\n"
+        "  cause     <= is compiled just as < is\n"
     )
+    assert re.search(r"where +out.s:\d+ +cmovl rax, rdx +compared -3 with -3", difference)
+    assert re.search(r"source +src/operations.py:\d+ .*cmov{condition}", difference)
     assert session.run("_").value == "true"
     assert "an invalid program is accepted" in shown(session, "(let ((x 1) (x 2)) x)")
     session.run("%input 2305843009213693951")
