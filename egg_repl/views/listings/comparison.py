@@ -75,7 +75,7 @@ def side_by_side(
             heading = f"; {place} | {source}" if source else f"; {place}"
             text += ["", fitted(heading, width or LONGEST_HEADING)]
             text += [beside(*pair) for pair in zip_longest(*shown, fillvalue="")]
-            cells += [page.cell(page.source(place, source), 2, f"{page.SHADED};{page.REST_OF_ROW}")]
+            cells += [page.cell(page.source(place, source), 2, f"{page.RULE};{page.REST_OF_ROW}")]
             cells += [columns(map(page.assembly, shown))]
     if room < 0:
         text.append(more_lines(-room))

@@ -8,7 +8,6 @@ from html import escape
 from egg_text.assist.colours import html
 
 RULE = "border-top:1px solid rgba(128,128,128,.3)"
-SHADED = "background-color:rgba(128,128,128,.14)"
 REST_OF_ROW = "width:100%;max-width:0"  # a cell that takes the room which is left, and asks for no more
 HALF_OF_ROW = "width:50%;max-width:0"
 
