@@ -120,6 +120,8 @@ def test_the_debugger(lab):
 
 
 def test_pausing_at_failures_at_once_after_terminate_and_after_a_reload(lab):
+    from playwright.sync_api import TimeoutError as TimedOut
+
     page, frames = lab.page, lab.page.locator(".jp-DebuggerCallstack-body li")
     item = page.locator(".jp-PauseOnExceptions-menu .lm-Menu-item", has_text="failures")
 
@@ -127,6 +129,18 @@ def test_pausing_at_failures_at_once_after_terminate_and_after_a_reload(lab):
         if not page.locator(".jp-DebuggerSidebar").is_visible():
             lab.command("debugger:show-panel")
         page.locator(".jp-PauseOnExceptions:enabled, jp-button.jp-PauseOnExceptions:not([disabled])").first.click()
+
+    def tick():
+        """A menu that opens while the debugger starts is drawn disabled, and closes when Lab rebuilds it."""
+        for attempts_left in (2, 1, 0):
+            open_menu()
+            try:
+                item.click(timeout=5000)
+                break
+            except TimedOut:
+                if not attempts_left:
+                    raise
+                page.keyboard.press("Escape")
 
     def fail_and_press(title):
         output = lab.run(0)
@@ -137,8 +151,8 @@ def test_pausing_at_failures_at_once_after_terminate_and_after_a_reload(lab):
 
     lab.notebook("failing", "(fun (f t)\n  (index t 0))\n(f nil)")
     page.get_by_title("Enable Debugger", exact=True).click()
-    open_menu()
-    item.click()
+    expect(page.get_by_title("Disable Debugger", exact=True)).to_be_visible()
+    tick()
     fail_and_press("Interrupt the kernel")
     fail_and_press("Terminate")
     fail_and_press("Continue")

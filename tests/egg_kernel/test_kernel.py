@@ -206,8 +206,9 @@ def test_completion_offsets_count_code_points(kernel):
 
 def test_a_picture_comes_for_pages_for_latex_and_for_terminals(kernel):
     data = kernel.run("%heap (tuple 1)")[1][0][1]["data"]
-    assert data.keys() == {"text/plain", "text/html", "image/svg+xml", "application/pdf"}
-    assert "<img" in data["text/html"]  # HTML outranks SVG
+    view = "application/vnd.egg-eater.view+json"
+    assert data.keys() == {"text/plain", view, "image/svg+xml", "application/pdf"}  # HTML would outrank the SVG
+    assert "a tuple of length 1" in data[view]["below"]
 
 
 def test_a_killed_kernel_takes_its_cell_with_it(tmp_path):
