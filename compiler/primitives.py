@@ -136,3 +136,15 @@ STRING_PAD_RIGHT = Primitive(
     STRING,
     "Pads on the right to length n with fill, or with spaces.",
 )
+
+# What may serve for an operation that a dialect lacks, the best first.
+SUBSTITUTES = {
+    BUILD: (BUILD_OR_NIL,),
+    BUILD_OR_NIL: (BUILD,),
+    SET_GIVING_TUPLE: (SET_GIVING_VALUE,),
+    SET_GIVING_VALUE: (SET_GIVING_TUPLE,),
+    SAME: (SAME_ANY, EQUAL_ANY),
+    SAME_ANY: (SAME,),
+    EQUAL_TUPLES: (EQUAL_ANY,),
+    EQUAL_ANY: (EQUAL_TUPLES,),
+}

@@ -14,16 +14,6 @@ OPERAND_WIDTH = 40
 
 Operands = Mapping[str, Sequence[str]]  # the code that stands for each name of a template
 
-_NEAR_ENOUGH = {
-    p.BUILD: (p.BUILD_OR_NIL,),
-    p.BUILD_OR_NIL: (p.BUILD,),
-    p.SET_GIVING_TUPLE: (p.SET_GIVING_VALUE,),
-    p.SET_GIVING_VALUE: (p.SET_GIVING_TUPLE,),
-    p.SAME: (p.SAME_ANY, p.EQUAL_ANY),
-    p.SAME_ANY: (p.SAME,),
-    p.EQUAL_TUPLES: (p.EQUAL_ANY,),
-    p.EQUAL_ANY: (p.EQUAL_TUPLES,),
-}
 _DERIVED = {
     p.NOT: "(if a false true)",
     p.AND: "(if a b false)",
@@ -99,7 +89,7 @@ class Speller:
         return self.primitive(_PRIMITIVES[word], operands)
 
     def primitive(self, primitive: p.Primitive, operands: Sequence[str]) -> str:
-        for candidate in (primitive, *_NEAR_ENOUGH.get(primitive, ())):
+        for candidate in (primitive, *p.SUBSTITUTES.get(primitive, ())):
             for form in self.dialect.forms.values():
                 if form.primitive == candidate and form.takes(len(operands)):
                     places = form.order or range(len(operands))

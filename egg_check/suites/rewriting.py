@@ -22,17 +22,8 @@ Use = Literal["used", "shown", "dropped"]  # what becomes of an expression's val
 
 _WRITES = (p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE)
 _IDENTITY, _STRUCTURE = (p.SAME, p.SAME_ANY), (p.EQUAL_TUPLES, p.EQUAL_ANY)
-# What may serve for an operation, the best first. Where that changes a result, running the program shows it.
-_SUBSTITUTES = {
-    p.BUILD: (p.BUILD_OR_NIL,),
-    p.BUILD_OR_NIL: (p.BUILD,),
-    p.SET_GIVING_TUPLE: (p.SET_GIVING_VALUE,),
-    p.SET_GIVING_VALUE: (p.SET_GIVING_TUPLE,),
-    p.SAME: (p.SAME_ANY, p.EQUAL_ANY),
-    p.SAME_ANY: (p.SAME, p.EQUAL_ANY),
-    p.EQUAL_TUPLES: (p.EQUAL_ANY,),
-    p.EQUAL_ANY: (p.EQUAL_TUPLES,),
-}
+# Where a substitute changes a result, running the program shows it. So this can try one more than a hint may offer.
+_SUBSTITUTES = p.SUBSTITUTES | {p.SAME_ANY: (p.SAME, p.EQUAL_ANY)}
 _WHAT_IT_DOES = {
     **dict.fromkeys([p.BUILD, p.BUILD_OR_NIL], "builds a tuple of this size"),
     **dict.fromkeys(_WRITES, "writes to a tuple"),
