@@ -41,7 +41,6 @@ class Decoded(NamedTuple):
     reads: frozenset[str]
     writes: frozenset[str]
     pointers: frozenset[str]  # the registers that it reads to form an address
-    computes: frozenset[str]  # the flags that depend on its result, while others that it writes are merely cleared
     is_narrow: bool  # it writes only part of a register, and keeps the rest
     immediate: int | None
     memory: tuple[Operand, ...]
@@ -86,7 +85,6 @@ def _describe(line: int, instruction: iced.Instruction, info: iced.InstructionIn
         frozenset(reads) | _flags(instruction.rflags_read),
         frozenset(name for name, _ in written) | _flags(instruction.rflags_modified),
         frozenset(filter(None, (_full_name(register) for each in memory for register in (each.base, each.index)))),
-        _flags(instruction.rflags_written),
         any(iced.RegisterExt.size(register) < 4 for _, register in written),
         _immediate(instruction),
         tuple(_operand(each, instruction) for each in memory),
