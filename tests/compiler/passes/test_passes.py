@@ -1,6 +1,6 @@
 """`golden/PASS.txt` holds programs, each with the IR of its function `f` just before and just after that pass.
 
-`scripts/test --regenerate tests/compiler/test_passes.py` rewrites the IR.
+`scripts/test --regenerate tests/compiler/passes/test_passes.py` rewrites the IR.
 """
 
 from itertools import pairwise
@@ -39,7 +39,7 @@ def golden_case(name, program):
 
 @pytest.mark.parametrize("name", PASSES)
 def test_golden(name, regenerate):
-    path = ROOT / "tests/compiler/golden" / f"{name}.txt"
+    path = ROOT / "tests/compiler/passes/golden" / f"{name}.txt"
     programs = [case.partition("---")[0] for case in path.read_text().split("\n===\n")]
     found = "\n===\n".join(golden_case(name, program) for program in programs)
     if regenerate:
