@@ -137,6 +137,8 @@ STRING_PAD_RIGHT = Primitive(
     "Pads on the right to length n with fill, or with spaces.",
 )
 
+WRITES = (SET_GIVING_TUPLE, SET_GIVING_VALUE)
+
 # What may serve for an operation that a dialect lacks, the best first.
 SUBSTITUTES = {
     BUILD: (BUILD_OR_NIL,),

@@ -1,6 +1,7 @@
 """Dialects are data. Parser, lowering, lexer, completion, help and the docs' tables all read it from here."""
 
 from compiler.dialects.built_in import (
+    BASE_DIALECT,
     DEFAULT_DIALECT,
     DIALECTS,
     dialects_with,
@@ -13,6 +14,7 @@ from compiler.dialects.dialect import EMPTY_LIST, WRONG_COUNT, Dialect, Table, a
 from compiler.dialects.forms import DEFINE, OPERATIONS, SPECIAL_FORMS, Body, Form
 
 __all__ = [
+    "BASE_DIALECT",
     "DEFAULT_DIALECT",
     "DEFINE",
     "DIALECTS",

@@ -42,6 +42,7 @@ class _BuiltIn(Mapping[str, Dialect]):
 
 DIALECTS: Mapping[str, Dialect] = _BuiltIn()
 DEFAULT_DIALECT = DIALECTS["egg"]
+BASE_DIALECT = DIALECTS[BASE]  # every other one extends it
 
 
 def make_dialect(table: Table, name: str = "mine", text: Span | None = None) -> Dialect:

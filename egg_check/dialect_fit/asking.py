@@ -15,8 +15,7 @@ from typing import TYPE_CHECKING
 
 from compiler import primitives as p
 from compiler.diagnostics import CompileError
-from compiler.dialects import DIALECTS, Dialect, Form, Table
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, Dialect, Form, Table
 from compiler.dialects.forms import name_of
 from compiler.dialects.loader import DialectFile
 from compiler.tokens import is_name
@@ -32,7 +31,6 @@ if TYPE_CHECKING:
     from egg_check.student.compiler import StudentCompiler
 
 MOST_QUESTIONS = 40  # about one point
-_WRITES = (p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE)
 _OF_TUPLES = ("=", NUMBER_BITS, "print.shared", *(f"print.{key}" for key in MARKS))
 _TUPLE = "(tuple 70 80 90)"
 _OPERANDS = ("a", "1", "2", "0", "nil", "true", _TUPLE, "(tuple 5 6)", "false")  # `a` is a variable that holds _TUPLE
@@ -71,7 +69,7 @@ def discover(dialect: Dialect, student: StudentCompiler, guesses: Iterable[Table
     """With the first of these forms, or spellings of nil, that the compiler turns out to have."""
     for guess in guesses:
         words = [*map(name_of, guess.get("forms", {}))]
-        can_read = any(form.resembles in (p.GET, *_WRITES) for form in dialect.forms.values())
+        can_read = any(form.resembles in (p.GET, *p.WRITES) for form in dialect.forms.values())
         points = [
             *words,
             "unreserved",
@@ -151,7 +149,7 @@ class _Interview:
             self.dialect = dialects[best]
 
     def ask_about_first_index(self) -> None:
-        reads = [it for it in self.dialect.forms.values() if it.resembles in (p.GET, *_WRITES)]
+        reads = [it for it in self.dialect.forms.values() if it.resembles in (p.GET, *p.WRITES)]
         if any(form.name not in self.dialect.unsettled for form in reads):
             probes = [self._use(form, ("a", index, "5")[: form.most]) for form in reads for index in "12"]
             self.choose(FIRST_INDEX, [{FIRST_INDEX: 0}, {FIRST_INDEX: 1}], [it for use in probes for it in use])
@@ -202,13 +200,13 @@ class _Interview:
     def ask_about_keywords(self) -> None:
         """A build for each word, since it may be rejected. A file cannot say that nil is no keyword."""
         if "unreserved" in self.dialect.unsettled:
-            words = sorted(word for word in self.dialect.keywords - DIALECTS[BASE].keywords if is_name(word))
+            words = sorted(word for word in self.dialect.keywords - BASE_DIALECT.keywords if is_name(word))
             free = [word for word in words if self.answers([("let", ((word, 1),), 2)])[0].ending == "value"]
             self.dialect = _changed(self.dialect, {"unreserved": free}, ["unreserved"]) or self.dialect
 
     def ask_about_printing(self) -> None:
         keys = [key for key in (*MARKS, "shared") if f"print.{key}" in self.dialect.unsettled]
-        writes = [form.name for form in self.dialect.forms.values() if form.resembles in _WRITES]
+        writes = [form.name for form in self.dialect.forms.values() if form.resembles in p.WRITES]
         can_write = self.dialect.unsettled.isdisjoint([FIRST_INDEX, *writes])
         for texts in (_PRINTED, (_SHARED, *(_CYCLES if can_write else ()))) if keys else ():
             self._solve_printing(keys, self.spell(texts))

@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from compiler import primitives as p
 from compiler.diagnostics import CompileError, brief, plural
-from compiler.dialects import DIALECTS, OPERATIONS, Dialect, make_dialect
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, DIALECTS, OPERATIONS, Dialect, make_dialect
 from compiler.dialects.loader import is_word
 from egg_check.dialect_fit.asking import discover, settle
 from egg_check.dialect_fit.fitting import fit_folder
@@ -30,7 +29,6 @@ if TYPE_CHECKING:
 
 FIT_SECONDS = 600  # the search is bounded by its steps, so that a busy machine finds the same design
 MOST_WORDS = 4  # to try for one operation
-_BASE = DIALECTS[BASE]
 _WORTH_ASKING_FOR = (
     *(["get"], ["set-giving-tuple", "set-giving-value"], ["equal-any", "equal-tuples"]),
     *(["length"], ["make"], ["is-tuple"]),
@@ -48,7 +46,9 @@ class Design(NamedTuple):
         """All that a reader of the marks needs to know of it."""
         dialect, style = self.dialect, self.dialect.style
         forms = [
-            f"{usage} = {it}" for usage, it in dialect.table["forms"].items() if _BASE.table["forms"].get(usage) != it
+            f"{usage} = {it}"
+            for usage, it in dialect.table["forms"].items()
+            if BASE_DIALECT.table["forms"].get(usage) != it
         ]
         values = [f"indexes start at {dialect.first_index}", f"numbers have {64 - dialect.shift} bits"]
         values.append(f"nil is {dialect.nil}" if dialect.nil else "no word for nil")
@@ -72,11 +72,11 @@ def find_design(project: Path, student: StudentCompiler, wanted: Dialect, tick: 
             return Design(settle(stated, student), f"from {stated.name if not stated.is_built_in else FILE_NAME}")
     except CompileError as error:
         problem = f", since the dialect file is unusable ({error.diagnostic.message})"
-    dialect, origin = make_dialect({"extends": BASE}), "found by asking the compiler"
+    dialect, origin = make_dialect({"extends": BASE_DIALECT.name}), "found by asking the compiler"
     with _fitting, suppress(CannotRun):
         _require_own_tests(project)
         fit = fit_folder(project, lambda status: tick(), FIT_SECONDS)
-        dialect = make_dialect(fit.table | {"extends": BASE})
+        dialect = make_dialect(fit.table | {"extends": BASE_DIALECT.name})
         origin = f"fitted to {plural(fit.tests, 'test')} of the submission, and to its compiler's answers"
     dialect = _completed(settle(dialect, student), student, wanted, source_strings(project))
     return Design(dialect, origin + problem, is_fitted=True)

@@ -10,8 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from compiler.diagnostics import brief, plural
-from compiler.dialects import DIALECTS, Dialect, Table, make_dialect
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, DIALECTS, Dialect, Table, make_dialect
 from compiler.dialects.loader import KEYS
 from egg_check.dialect_fit.doubts import doubts
 from egg_check.dialect_fit.guesses import FIRST_INDEX, ask
@@ -101,11 +100,11 @@ def _trust(case: Case) -> float:
 def _base_table(survey: Survey, tests: list[Case]) -> Table:
     """What can be read off the programs, with no need to try."""
     return {
-        "extends": BASE,
+        "extends": BASE_DIALECT.name,
         "types": survey.has_types or any(case.types for case in tests),
         "closures": survey.has_closures,
         "course-heap": any(case.heap_words is not None for case in tests),
-        "unreserved": sorted(survey.names & {*survey.uses, *DIALECTS[BASE].forms}),
+        "unreserved": sorted(survey.names & {*survey.uses, *BASE_DIALECT.forms}),
         "synonyms": survey.synonyms,
     }
 
@@ -132,7 +131,7 @@ def _smaller_language(tests: list[Case], fitted: Dialect) -> Dialect | None:
     def agreement(dialect: Dialect) -> int:
         return sum(accepts(case.text, dialect) == bool(_trust(case)) for case in tests if case.text is not None)
 
-    if fitted.has_tuples or fitted.has_types or fitted.forms.keys() - DIALECTS[BASE].forms.keys() - {"negate"}:
+    if fitted.has_tuples or fitted.has_types or fitted.forms.keys() - BASE_DIALECT.forms.keys() - {"negate"}:
         return None
     best = max([fitted, *(DIALECTS[name] for name in ("cobra", "boa", "adder"))], key=agreement)
     return best if best.is_built_in else None
@@ -160,7 +159,7 @@ def _verdicts(tests: list[Case], dialect: Dialect, reference: Reference, deadlin
 
 def _tidy(table: Table) -> Table:
     """Without what the base language says already, and in the documented order."""
-    base = DIALECTS[BASE].table
+    base = BASE_DIALECT.table
     kept = [FIRST_INDEX] if make_dialect(table).has_tuples else []
     table = table | {
         "forms": {usage: meaning for usage, meaning in table["forms"].items() if base["forms"].get(usage) != meaning},

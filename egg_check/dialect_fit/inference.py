@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from compiler import primitives as p
 from compiler.diagnostics import CompileError, plural
-from compiler.dialects import DIALECTS, OPERATIONS, Dialect, make_dialect
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, DIALECTS, OPERATIONS, Dialect, make_dialect
 from compiler.source import Source
 from egg_check.oracle.phrases import TYPE_ERROR
 from egg_check.oracle.reference import Reference, accepts
@@ -111,7 +110,7 @@ def _additions(cases: list[Case], strings: set[str] | None) -> set[str]:
         text = case.text or ""
         heads = {*re.findall(r"\(\s*([^\s()]+)", re.sub(r";.*", "", text))} & LONE_WORDS.keys()
         is_known = heads if case.expected and strings is None else heads & (strings or set())
-        found |= set() if accepts(text, DIALECTS[BASE]) and "print" not in heads else is_known
+        found |= set() if accepts(text, BASE_DIALECT) and "print" not in heads else is_known
     return found if strings else found - {"print"}  # with no source to say otherwise, print means Diamondback
 
 
@@ -220,7 +219,7 @@ class _Trial:
     """Runs some of the tests that go beyond Diamondback, where dialects that read alike may still differ."""
 
     def __init__(self, cases: list[Case], reference: Reference) -> None:
-        base = DIALECTS["diamondback"]
+        base = BASE_DIALECT
         programs = [case for case in cases if case.expected and not case.is_repl]
         telling = [case for case in programs if _should_build(case) and not _reads(case, base)]
         self.cases, self._reference = sorted(telling, key=lambda case: len(case.text or ""))[:TRIALS], reference

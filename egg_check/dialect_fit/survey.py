@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from compiler import tokens
-from compiler.dialects import DIALECTS, EMPTY_LIST
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, EMPTY_LIST
 from compiler.dialects.loader import NEVER_FREE, is_word
 from egg_check.generate.trees import Forms, Tree, head
 
@@ -19,7 +18,6 @@ Scope = dict[str, str]  # the look of each variable
 NUMBER, BOOLEAN, ANYTHING = "<number>", "<boolean>", "<anything>"
 UNTESTED = 0.2  # the weight of a program for which nothing is expected
 
-_BASE = DIALECTS[BASE]
 _LOOKS = dict.fromkeys(["add1", "sub1", "+", "-", "*"], NUMBER)
 _LOOKS |= dict.fromkeys(["isnum", "isbool", "<", ">", "<=", ">=", "="], BOOLEAN)
 
@@ -74,7 +72,7 @@ class _Walk:
         self.look(forms[-1], {})
 
     def spell(self, word: str, special_form: str) -> None:
-        if word not in _BASE.keywords | {*NEVER_FREE} and tokens.is_name(word) and self.weight >= 0.3:
+        if word not in BASE_DIALECT.keywords | {*NEVER_FREE} and tokens.is_name(word) and self.weight >= 0.3:
             self.survey.synonyms[word] = special_form
 
     def bind(self, parameters: Sequence[Tree], scope: Scope) -> Scope:
@@ -115,7 +113,7 @@ class _Walk:
     def atom(self, word: str, scope: Scope) -> str:
         if word in ("true", "false"):
             return BOOLEAN
-        if word not in scope and word not in _BASE.keywords | self.functions and is_word(word):
+        if word not in scope and word not in BASE_DIALECT.keywords | self.functions and is_word(word):
             self.survey.constants[word] += self.weight  # type: ignore[assignment]
         return scope.get(word, ANYTHING)
 
@@ -128,7 +126,7 @@ class _Walk:
         return scope
 
     def call(self, word: str, operands: Forms, scope: Scope, place: str) -> str:
-        is_known = word in _BASE.keywords and not (word == "set!" and len(operands) == 3)
+        is_known = word in BASE_DIALECT.keywords and not (word == "set!" and len(operands) == 3)
         is_call = word in self.functions or (word in scope and self.survey.has_closures) or not is_word(word)
         if not (is_known or is_call):
             operands = self.ungrouped(word, operands)

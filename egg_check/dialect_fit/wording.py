@@ -6,11 +6,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from compiler.dialects import DIALECTS, WRONG_COUNT
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, WRONG_COUNT
 from egg_check.runs.outcomes import Outcome
 
-DEFAULTS: dict[str, str] = DIALECTS[BASE].table["errors"]
+DEFAULTS: dict[str, str] = BASE_DIALECT.table["errors"]
 
 _WRONG_TYPE = r"invalid.?arg|type|tag|expect|not an? |non-"
 _SIGNS = {  # words that speak of each cause

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from random import Random
 
-from compiler.dialects import DIALECTS
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, DIALECTS
 from egg_check.dialect_fit.asking import settle
 from egg_check.fuzz.bench import Bench
 from egg_check.fuzz.search import Fuzzer
@@ -34,7 +33,7 @@ def _oracle(check: Check) -> Oracle:
     cure = f"--dialect {dialect.name} or `egg init`" if dialect.is_built_in else "`egg init`"
     check.note(f"students design their own tuples, so those are left out; {cure} brings them in")
     check.report.untried.append("tuples")
-    base = DIALECTS[BASE]
+    base = BASE_DIALECT
     vocabulary = Vocabulary(dialect, without=tuple({*dialect.keywords, *dialect.forms} - base.keywords))
     return Oracle(vocabulary, is_guess=True, knows_range=dialect.shift == base.shift)
 

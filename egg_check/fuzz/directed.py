@@ -22,8 +22,7 @@ from itertools import chain, islice, product
 from pathlib import Path
 
 from compiler import primitives as p
-from compiler.dialects import DIALECTS, SPECIAL_FORMS, Form
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, SPECIAL_FORMS, Form
 from egg_check.fuzz.batching import alternate
 from egg_check.generate.trees import Forms, Tree, head, parse, substitute, text_of, variants, walk
 from egg_check.generate.vocabulary import written
@@ -46,9 +45,9 @@ class Directed:
         powers = [1 << bits for bits in (30, 31, 32) if 1 << bits < largest] + [(largest + 1) // 2]
         self.wide = [number for power in powers for number in (power - 1, power, -power, -power - 1)]
         self.just_too_wide = [number for power in powers for number in (power, -power - 1)]
-        words = [*SPECIAL_FORMS, *DIALECTS[BASE].forms, "true", "false", "input"]
+        words = [*SPECIAL_FORMS, *BASE_DIALECT.forms, "true", "false", "input"]
         is_unsure = "unreserved" in self.dialect.unsettled
-        reserved = self.dialect.keywords & DIALECTS[BASE].keywords if is_unsure else self.dialect.keywords
+        reserved = self.dialect.keywords & BASE_DIALECT.keywords if is_unsure else self.dialect.keywords
         self.choices: dict[str, Iterable[Tree]] = {
             "MAX": [largest],
             "MIN": [self.smallest],
@@ -126,7 +125,7 @@ class Directed:
         for probe in probes:
             if kind == "malformed":
                 text = str(probe)[1:-1]
-                needed = {*text.replace("(", " ").replace(")", " ").split()} & DIALECTS[BASE].keywords
+                needed = {*text.replace("(", " ").replace(")", " ").split()} & BASE_DIALECT.keywords
                 programs: Iterable[Forms] = [(text,)] if needed <= self.vocabulary.words else []
             else:
                 programs = self._spelt(probe)
@@ -137,7 +136,7 @@ class Directed:
     def _wrong_operand_counts(self) -> Iterator[Trial | None]:
         """Of the base forms, one with each arity speaks for the rest."""
         for form in self.vocabulary.forms:
-            is_new = form.name not in DIALECTS[BASE].forms and form.grouped_from is None
+            is_new = form.name not in BASE_DIALECT.forms and form.grouped_from is None
             if form.name in self.dialect.unsettled:
                 continue
             if is_new or form.name in ("add1", "+", "<"):
@@ -163,7 +162,7 @@ class Directed:
         indexes = self._samples("0 1 2 3 -1 true nil (tuple 0 0) 4294967296 MAX MIN")
         for form in self.vocabulary.forms:
             uses: Iterable[Forms]
-            if form.resembles in (p.GET, p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE):
+            if form.resembles in (p.GET, *p.WRITES):
                 stored = [] if form.resembles == p.GET else [[7]]
                 uses = product([*types, *self._samples("0 (tuple)")], indexes, *stored)
             elif form.resembles == p.MAKE:

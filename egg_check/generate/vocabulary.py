@@ -10,7 +10,7 @@ from egg_check.generate.trees import Forms, Tree, substitute
 # The operations that may serve for each word, the best first.
 OPERATIONS = {name: (form.primitive,) for name, form in DEFAULT_DIALECT.forms.items()} | {
     "tuple": (p.BUILD, p.BUILD_OR_NIL),
-    "update!": (p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE),
+    "update!": p.WRITES,
     "=": (p.SAME, p.SAME_ANY, p.EQUAL_ANY),
     "==": (p.EQUAL_TUPLES, p.EQUAL_ANY, p.SAME_ANY),
     "negate": (p.NEGATE,),

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from random import Random
 
 from compiler.diagnostics import brief, plural
-from compiler.dialects import DIALECTS, Dialect
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, Dialect
 from egg_check.generate.generator import Generator
 from egg_check.generate.grammar import TOPICS
 from egg_check.generate.trees import walk
@@ -69,7 +68,7 @@ def _listed(names: list[str]) -> str:
 def unseen_programs(dialect: Dialect, cases: Sequence[Case], random: Random) -> Tests:
     """Small ones that give a value. They use only forms that the suite does, and none that students design."""
     used = {word for case in cases for word in case.words}
-    allowed = (used & DIALECTS[BASE].keywords) - {"input"} | {"add1", "sub1"}  # which every course has
+    allowed = (used & BASE_DIALECT.keywords) - {"input"} | {"add1", "sub1"}  # which every course has
     vocabulary = Vocabulary(dialect, without=tuple({*dialect.keywords, *dialect.forms} - allowed))
     oracle = Oracle(vocabulary, is_guess=True, knows_range=False)
     texts = {case.text for case in cases}

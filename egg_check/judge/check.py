@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from compiler.diagnostics import plural
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT
 from egg_check.dialect_fit.inference import declared_by, infer_dialect
 from egg_check.judge.keeping import keep
 from egg_check.judge.verdicts import Examiner
@@ -43,7 +43,9 @@ class Check:
             if command == "grade" or not self.suite.cases:
                 raise CannotRun("\n".join([problem, *self.suite.notes]))
             self.suite.notes.append(problem)
-            request = request._replace(dialect=request.dialect or BASE)  # each test is a finding, in any dialect
+            request = request._replace(
+                dialect=request.dialect or BASE_DIALECT.name
+            )  # each test is a finding, in any dialect
         self.project = read_suite(request.folder).project if request.suite else self.suite.project
         self.programs: int | None = None  # how many will be built, if that is known before the first
         self.reference = cleanup.enter_context(closing(Reference(self.settings.run_seconds)))

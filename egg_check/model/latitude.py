@@ -10,8 +10,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 
 from compiler import primitives as p
-from compiler.dialects import DIALECTS, Dialect, Form
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, Dialect, Form
 from egg_check.generate.trees import Forms, Tree, walk
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.values import Box, Break, Fails, Function, Items, NoAnswer, Scope, SeveralErrors, Value, family
@@ -107,7 +106,7 @@ class CautiousInterpreter(Interpreter):
 
     def operate(self, form: Form, written: Sequence[Value]) -> Value:
         errors, families = {error.reason for error in self.type_errors(form, written)}, {*map(family, written)}
-        if form.name not in DIALECTS[BASE].forms or Items in families or (form.name == "=" and len(families) > 1):
+        if form.name not in BASE_DIALECT.forms or Items in families or (form.name == "=" and len(families) > 1):
             self._rely_on(form.name)
         if len(errors) > 1 or (
             errors and len(written) > 1 and None in written and Items in self.table[form.primitive][0]

@@ -26,7 +26,7 @@ _OPERATIONS = {
     "collection": (p.GC,),
     "build": (p.BUILD, p.BUILD_OR_NIL, p.MAKE),
     "get": (p.GET, p.LENGTH),
-    "set": (p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE),
+    "set": p.WRITES,
 }
 _FEATURE_OF = {primitive: key for key, primitives in _OPERATIONS.items() for primitive in primitives}
 _WORDS = {"break": "loop", "fun": "function", "fn": "closure", "true": "boolean", "false": "boolean"}

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from compiler.dialects import DIALECTS, WRONG_COUNT, Dialect
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, WRONG_COUNT, Dialect
 from compiler.error_codes import ErrorCode
 from compiler.inference.errors import PHRASE
 from egg_check.runs.outcomes import Outcome
@@ -54,9 +53,9 @@ def run_phrases(cause: str, dialect: Dialect, word: str = "") -> tuple[str, ...]
     if cause not in errors or f"errors.{cause}" in dialect.unsettled:
         return ()
     fixes_vectors = dialect.counts_heap_words or dialect.open_equality
-    if fixes_vectors and word and word not in DIALECTS[BASE].forms:  # those courses ask only for "a runtime error"
+    if fixes_vectors and word and word not in BASE_DIALECT.forms:  # those courses ask only for "a runtime error"
         return ()
-    is_unset = not dialect.is_built_in and errors[cause] == DIALECTS[BASE].table["errors"][cause]
+    is_unset = not dialect.is_built_in and errors[cause] == BASE_DIALECT.table["errors"][cause]
     if is_unset and cause in TUPLE_CAUSES:  # Egg Eater leaves these to the student
         return ()
     causes = [cause, "not-number"] if cause == "wrong-operand" else [cause]

@@ -10,8 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from compiler.diagnostics import CompileError, Site
-from compiler.dialects import DIALECTS, Dialect
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, Dialect
 from compiler.driver import compile_program
 from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake, parse_program
@@ -165,7 +164,7 @@ def accepts(text: str, dialect: Dialect) -> bool:
 
 def is_modelled(text: str, dialect: Dialect) -> bool:
     """Whether it is a program that the model can take, which knows only the courses' forms."""
-    return len(text) <= MODEL_CHARACTERS and accepts(text, DIALECTS[BASE] if dialect.has_strings else dialect)
+    return len(text) <= MODEL_CHARACTERS and accepts(text, BASE_DIALECT if dialect.has_strings else dialect)
 
 
 def _type_error(text: str, dialect: Dialect, input_: str | None) -> Outcome | None:

@@ -44,7 +44,7 @@ _FAILURES = {
 _FAILS_BY = {
     ErrorCode.OVERFLOW: (p.ADD1, p.SUB1, p.ADD, p.SUBTRACT, p.MULTIPLY, p.NEGATE),
     ErrorCode.WRONG_OPERAND: (p.SAME,),
-    ErrorCode.BAD_INDEX: (p.GET, p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE),
+    ErrorCode.BAD_INDEX: (p.GET, *p.WRITES),
     ErrorCode.DIVISION_BY_ZERO: (p.QUOTIENT, p.REMAINDER),
     ErrorCode.BAD_SIZE: (p.MAKE,),
 }

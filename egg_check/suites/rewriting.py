@@ -12,21 +12,19 @@ from itertools import count
 from typing import Literal
 
 from compiler import primitives as p
-from compiler.dialects import DIALECTS, OPERATIONS, Body, Dialect, Form
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, OPERATIONS, Body, Dialect, Form
 from compiler.dialects.forms import ASSIGN
 from egg_check.generate.trees import Forms, Tree, defined_name, walk
 from egg_check.generate.vocabulary import written
 
 Use = Literal["used", "shown", "dropped"]  # what becomes of an expression's value; a shown one is only printed
 
-_WRITES = (p.SET_GIVING_TUPLE, p.SET_GIVING_VALUE)
 _IDENTITY, _STRUCTURE = (p.SAME, p.SAME_ANY), (p.EQUAL_TUPLES, p.EQUAL_ANY)
 # Where a substitute changes a result, running the program shows it. So this can try one more than a hint may offer.
 _SUBSTITUTES = p.SUBSTITUTES | {p.SAME_ANY: (p.SAME, p.EQUAL_ANY)}
 _WHAT_IT_DOES = {
     **dict.fromkeys([p.BUILD, p.BUILD_OR_NIL], "builds a tuple of this size"),
-    **dict.fromkeys(_WRITES, "writes to a tuple"),
+    **dict.fromkeys(p.WRITES, "writes to a tuple"),
     **dict.fromkeys(_STRUCTURE, "compares tuples by their contents"),
     p.GET: "reads a tuple at an index",
     p.LENGTH: "gives a tuple's length",
@@ -153,7 +151,7 @@ class Rewriter:
     ) -> Tree:
         """`operands` are in the order in which they must run, and `order` says where each of the primitive's is."""
         places = order or tuple(range(len(operands)))
-        is_indexed = primitive in (p.GET, *_WRITES)
+        is_indexed = primitive in (p.GET, *p.WRITES)
         form = next((it for it in self._candidates(primitive, word) if _fits(it, len(operands))), None)
         if not form and is_indexed and (field := self._field(primitive, operands[places[1]])):
             form, places, is_indexed = field, (places[0], *places[2:]), False
@@ -164,7 +162,7 @@ class Rewriter:
         is_free = use == "dropped" or (
             use == "shown" and self._shows_writes and form.name not in self._target.unsettled
         )
-        gives_another = primitive in _WRITES and not (is_as_good or is_free)
+        gives_another = primitive in p.WRITES and not (is_as_good or is_free)
         is_reordered = (form.order or tuple(range(len(places)))) != places and len(places) == len(operands)
         has_effects = (
             any(isinstance(it, tuple) for it in operands) and sum(not self._is_literal(it) for it in operands) > 1
@@ -188,7 +186,7 @@ class Rewriter:
             for form in sorted(forms, key=lambda form: (form.name != word, form.most is not None))
             if _does(form) == wanted
         ]
-        is_kept = word in DIALECTS[BASE].forms and word in self._target.forms and self._keeps_words
+        is_kept = word in BASE_DIALECT.forms and word in self._target.forms and self._keeps_words
         return [self._target.forms[word], *found] if is_kept else found
 
     def _field(self, primitive: p.Primitive, index: Tree) -> Form | None:

@@ -12,8 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from compiler import primitives as p
-from compiler.dialects import DIALECTS, Dialect, Table
-from compiler.dialects.built_in import BASE
+from compiler.dialects import BASE_DIALECT, Dialect, Table
 from compiler.error_codes import ErrorCode
 from egg_check.generate.trees import Forms, Tree, readable_trees, text_of, walk, words_in
 from egg_check.oracle.phrases import TUPLE_CAUSES, run_phrases
@@ -22,7 +21,6 @@ from egg_check.runs.outcomes import ORDERLY, Outcome
 from egg_check.suites.cases import Case
 from egg_check.suites.rewriting import Inexpressible, Rewriter
 
-_BASE = DIALECTS[BASE]
 _GAP = "\x01"  # printed in the place of a text that is not known
 _TEXTS = ("open", "separator", "close", "nil", "cycle", "empty")
 _DOES = {"value": "does not fail", "rejected": "is rejected", "error": "fails when run"}
@@ -52,7 +50,7 @@ class Translator:
             return unchanged
         original = self._reference.run(text, self._source, case.input, case.heap_words)
         is_base = {*words_in(text), *(["()"] if () in walk(forms) else [])}.isdisjoint(
-            {*self._source.forms, *self._source.keywords} - _BASE.keywords
+            {*self._source.forms, *self._source.keywords} - BASE_DIALECT.keywords
         )
         is_agreed = original.ending == expected.ending and original.output == (expected.output or original.output)
         if not (is_agreed or (expected.alternative and original.ending == "error")):
@@ -99,7 +97,7 @@ class Translator:
         trees = tuple(map(self._rescaled, forms)) if is_rescaled else forms
         rewriter = Rewriter(trees, source, target, keeps_words, shows_writes)
         text = case.text if (program := rewriter.program()) == forms else f"{text_of(program)}\n"
-        points = {"first-index", "print.shared", *rewriter.used} if rewriter.used - _BASE.forms.keys() else set()
+        points = {"first-index", "print.shared", *rewriter.used} if rewriter.used - BASE_DIALECT.forms.keys() else set()
         return Translation(replace(case, text=text, input=input_), target.unsettled & points)
 
     def _rescaled(self, tree: Tree) -> Tree:
@@ -128,7 +126,7 @@ class Translator:
         return Outcome("value", ours.output.replace(_GAP, " ? "), pieces=pieces)
 
     def _rejection(self, expected: Outcome, ours: Outcome, is_base: bool) -> Outcome:
-        is_own_keyword = ours.cause == ErrorCode.KEYWORD_AS_NAME and ours.word not in _BASE.keywords
+        is_own_keyword = ours.cause == ErrorCode.KEYWORD_AS_NAME and ours.word not in BASE_DIALECT.keywords
         if is_own_keyword and "unreserved" in self._target.unsettled:
             raise Inexpressible("the design does not say whether its words are keywords")
         is_kept = (is_base or ours.cause in _WORDED_BY_THE_COURSE) and expected.message.lower() in ours.message.lower()
@@ -138,9 +136,9 @@ class Translator:
     def _failure(self, expected: Outcome, case: Case, is_base: bool) -> Outcome:
         """A design words the errors of its own forms. Only a dialect file can be held to those words."""
         ours = self._reference.answer(case.text or "", self._target, case.input, case.heap_words)
-        usual = run_phrases(ours.cause, _BASE)
+        usual = run_phrases(ours.cause, BASE_DIALECT)
         phrases = ours.phrases and run_phrases(ours.cause, self._target, ours.word)
-        is_designs_own = not is_base and (ours.word not in _BASE.forms or ours.cause == ErrorCode.WRONG_OPERAND)
+        is_designs_own = not is_base and (ours.word not in BASE_DIALECT.forms or ours.cause == ErrorCode.WRONG_OPERAND)
         if is_designs_own or ours.cause in TUPLE_CAUSES:
             is_stated = (
                 not self._is_fitted and phrases != usual and f"errors.{ours.cause}" not in self._target.unsettled
