@@ -3,59 +3,84 @@
 from __future__ import annotations
 
 import os
-import threading
+import signal
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
-from pathlib import Path
-from typing import NamedTuple
 
 from compiler.diagnostics import brief, plural
-from egg_check.grading.explaining import explain_failures
+from egg_check.grading.files import MarkFiles
 from egg_check.grading.journal import Journal
 from egg_check.grading.marking import Marker
 from egg_check.grading.paper import Paper, set_paper
-from egg_check.grading.roster import Submission
+from egg_check.grading.roster import Submission, read_roster
 from egg_check.judge.check import Check
-from egg_check.reports.grades import Gradebook
+from egg_check.judge.job import INTERRUPTED, Job
+from egg_check.reports.grades import Gradebook, as_table, class_summary
 from egg_check.runs.machine import Machine
 from egg_check.runs.outcomes import CannotRun, NeedsAttention
 from egg_check.runs.settings import Settings
 from egg_check.student.confinement.sandbox import UNAVAILABLE, find_mechanism
 from egg_check.student.crates import Crates
 from egg_check.student.recipes import check_command, compiler_in
-from egg_check.test import chosen_cases, without_repl_tests, without_type_errors
+from egg_text.streams import write_out
 
 UPDATE_SECONDS = 0.25
+LONGEST_DEADLINE = 1e8  # seconds; the system's timer takes no more
+
+Wording = Callable[[Exception], str]  # for a failure of our own
 
 
-class Options(NamedTuple):
-    wording: Callable[[Exception], str]  # for a failure of our own
-    explained: int = 0  # failures of each submission
-    hidden: Sequence[str] = ()  # parts of tests' names
-    weights: Sequence[tuple[str, float]] = ()  # by part of the name; the last that fits holds
-    confine: bool | None = None  # by default, if this machine can
-    outputs: Sequence[str] = ()  # where the marks go
-    restarts: bool = False
-    translates: bool = False  # the suite, into each submission's language
+class _DeadlinePassed(KeyboardInterrupt):
+    pass
+
+
+def grade_class(job: Job, wording: Wording) -> int:
+    """Gives the exit status. However the run is stopped, the marks so far are written."""
+    submissions = read_roster(job.options.submissions)
+    book = Gradebook([], [each.blank_grade() for each in submissions], job.options.points)
+    files = MarkFiles(job.options, book)
+    stop: KeyboardInterrupt | None = None
+    try:
+        with ExitStack() as timer:
+            _set_deadline(job.options.deadline, timer)
+            Grader(Check("grade", job), book, submissions, wording).grade_all(files.update)
+    except KeyboardInterrupt as error:
+        stop = error
+    job.progress.clear()
+    files.update(is_last=True)
+    is_late = isinstance(stop, _DeadlinePassed)
+    start = "the deadline passed after " if is_late else "interrupted after " if stop else ""
+    write_out("\n".join([as_table(book), *filter(None, [book.unconfined]), f"{start}{class_summary(book)}\n"]))
+    has_faults = not book.tests or not all(map(book.is_perfect, book.grades))
+    return INTERRUPTED if stop and not is_late else int(has_faults)
+
+
+def _set_deadline(seconds: float | None, timer: ExitStack) -> None:
+    def passed(number: int, frame: object) -> None:
+        raise _DeadlinePassed
+
+    if seconds:
+        timer.callback(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, passed))
+        timer.callback(signal.setitimer, signal.ITIMER_REAL, 0)
+        signal.setitimer(signal.ITIMER_REAL, min(seconds, LONGEST_DEADLINE))
 
 
 class Grader:
     """Fills in a book that has a grade for each submission. At any moment the book can be written out as it stands."""
 
-    def __init__(self, check: Check, book: Gradebook, submissions: Sequence[Submission], options: Options) -> None:
-        self._check, self._book, self._submissions, self._options = check, book, submissions, options
-        self._cases = chosen_cases(check)
+    def __init__(self, check: Check, book: Gradebook, submissions: Sequence[Submission], wording: Wording) -> None:
+        self._check, self._book, self._submissions, self._wording = check, book, submissions, wording
+        self._options = options = check.options
+        self._cases = check.chosen_cases()
         if command := check.settings.command:
             check_command(command)
-            self._cases = self._cases if "{t}" in command else without_type_errors(check, self._cases)
-            self._cases = self._cases if compiler_in(command) else without_repl_tests(check, self._cases)
+            self._cases = check.runnable(self._cases, "{t}" in command, bool(compiler_in(command)))
         book.tests = [case.name for case in self._cases]
         book.hidden = frozenset(name for text in options.hidden for name in self._named("--hidden", text))
-        book.weights = {name: weight for text, weight in options.weights for name in self._named("--weight", text)}
+        book.weights = {name: weight for text, weight in options.weight for name in self._named("--weight", text)}
         self._settings = self._confined(check.settings)
-        self._is_stopped = threading.Event()
 
     def grade_all(self, publish: Callable[[], None]) -> None:
         """`publish` is called whenever the book may have changed."""
@@ -64,7 +89,7 @@ class Grader:
         book.tests, book.notes = [case.name for case in paper.tests], check.report.notes
         if not any(map(book.weight, book.tests)):
             raise CannotRun("every test has the weight 0")
-        language = check.dialect.table if self._options.translates else None
+        language = check.dialect.table if self._options.translate else None
         settings = self._settings._replace(jobs=None, private=())
         journal = Journal((paper.tests, sorted(paper.hidden), paper.ignores_case, settings, language))
         if waiting := self._resume(journal):
@@ -83,30 +108,21 @@ class Grader:
         mechanism = None if wish is False else find_mechanism()
         if wish and not mechanism:
             raise CannotRun(f"--confine cannot be obeyed: {UNAVAILABLE}")
-        if not mechanism:
-            self._book.unconfined = (
-                f"the students' code ran unconfined: {UNAVAILABLE if wish is None else '--no-confine'}"
-            )
-        self._check.note(
-            f"each student's code is confined by {mechanism.description}"
-            if mechanism
-            else "each student's code runs unconfined, with all your rights, and can read the answers"
-        )
+        if mechanism:
+            self._check.note(f"each student's code is confined by {mechanism.description}")
+        else:
+            why = UNAVAILABLE if wish is None else "--no-confine"
+            self._book.unconfined = f"the students' code ran unconfined: {why}"
+            self._check.note("each student's code runs unconfined, with all your rights, and can read the answers")
         programs = (case.path for case in suite.cases if not case.path.is_relative_to(suite.folder))
-        private = [
-            suite.folder,
-            *programs,
-            *(each.path for each in self._submissions),
-            *map(Path, self._options.outputs),
-        ]
-        return settings._replace(
-            confine=bool(mechanism), private=tuple(sorted({os.path.realpath(path) for path in private}))
-        )
+        outputs = filter(None, (self._options.csv, self._options.html, self._options.gradescope))
+        private = [suite.folder, *programs, *(each.path for each in self._submissions), *outputs]
+        return settings._replace(confine=bool(mechanism), private=tuple(sorted({*map(os.path.realpath, private)})))
 
     def _resume(self, journal: Journal) -> list[int]:
         """Gives the places of the submissions that are still to do."""
         for place, submission in enumerate(self._submissions):
-            if (grade := journal.recall(submission)) and not self._options.restarts:
+            if (grade := journal.recall(submission)) and not self._options.restart:
                 self._book.grades[place] = grade
         waiting = [place for place, grade in enumerate(self._book.grades) if not grade.is_finished]
         if done := len(self._submissions) - len(waiting):
@@ -120,15 +136,12 @@ class Grader:
             settings = settings._replace(jobs=1)
         with ExitStack() as stack:
             crates = stack.enter_context(closing(Crates(builds=True))) if len(waiting) > 1 else None
-            source = self._check.dialect if self._options.translates else None
-            marker = Marker(paper, settings, crates, self._tick, bool(self._settings.jobs), source)
+            marker = Marker(self._check, paper, settings, crates)
             pool = ThreadPoolExecutor(jobs)
             stack.callback(pool.shutdown, cancel_futures=True)
             stack.callback(publish)  # before the wait for the threads, in case we are given no more time
-            stack.callback(self._is_stopped.set)
-            running: dict[Future[None], int] = {
-                pool.submit(self._mark, marker, place, journal): place for place in waiting
-            }
+            stack.callback(marker.is_stopped.set)
+            running = {pool.submit(self._mark, marker, place, journal): place for place in waiting}
             while running:
                 for future in wait(running, UPDATE_SECONDS, FIRST_COMPLETED).done:
                     future.result()
@@ -153,17 +166,13 @@ class Grader:
         except Exception as error:  # whatever one submission does to us, the rest still get their turn
             is_known = isinstance(error, CannotRun)
             grade.needs_attention = not is_known or isinstance(error, NeedsAttention)
-            grade.problem = str(error) if is_known else self._options.wording(error)
-        if self._options.explained and not grade.problem:
+            grade.problem = str(error) if is_known else self._wording(error)
+        if self._options.explain and not grade.problem:
             try:
-                explain_failures(self._check, marker, submission, grade, self._options.explained)
+                marker.explain(submission, grade)
             except Exception as error:  # which must not touch the marks
-                why = str(error) if isinstance(error, CannotRun) else self._options.wording(error)
+                why = str(error) if isinstance(error, CannotRun) else self._wording(error)
                 grade.notes.append(f"not every failure is explained: {why}")
         grade.seconds, grade.is_finished = time.monotonic() - started, True
         if not grade.problem:  # the teacher may mend the machine before resuming
             journal.record(submission, grade)
-
-    def _tick(self) -> None:
-        if self._is_stopped.is_set():
-            raise KeyboardInterrupt

@@ -65,6 +65,11 @@ def settle(dialect: Dialect, student: StudentCompiler) -> Dialect:
     return interview.dialect
 
 
+def unsettled_points(dialect: Dialect) -> str:
+    """Those that are worth a mention. The wording of an error is simply not judged."""
+    return ", ".join(sorted(point for point in dialect.unsettled if not point.startswith("errors.")))
+
+
 def discover(dialect: Dialect, student: StudentCompiler, guesses: Iterable[Table]) -> Dialect:
     """With the first of these forms, or spellings of nil, that the compiler turns out to have."""
     for guess in guesses:

@@ -14,7 +14,7 @@ from compiler import primitives as p
 from compiler.diagnostics import CompileError, brief, plural
 from compiler.dialects import BASE_DIALECT, DIALECTS, OPERATIONS, Dialect, make_dialect
 from compiler.dialects.loader import is_word
-from egg_check.dialect_fit.asking import discover, settle
+from egg_check.dialect_fit.asking import discover, settle, unsettled_points
 from egg_check.dialect_fit.fitting import fit_folder
 from egg_check.dialect_fit.meanings import BUILDING, MEANINGS, NOTHING
 from egg_check.runs.outcomes import CannotRun
@@ -59,8 +59,8 @@ class Design(NamedTuple):
             f"design: {self.origin}",
             *(["; ".join(forms), "; ".join(values), printed] if dialect.has_tuples else []),
         ]
-        if unsettled := sorted(point for point in dialect.unsettled if not point.startswith("errors.")):
-            lines.append(f"not settled: {', '.join(unsettled)}")
+        if points := unsettled_points(dialect):
+            lines.append(f"not settled: {points}")
         return [brief(line, 600) for line in lines]
 
 

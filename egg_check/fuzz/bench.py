@@ -13,13 +13,13 @@ from egg_check.diagnose.faults import Fault
 from egg_check.diagnose.repeats import STEADY_RUNS, repeat
 from egg_check.fuzz import batching
 from egg_check.generate.trees import Forms, substitute, walk
+from egg_check.judge.check import Check
 from egg_check.judge.keeping import ASSEMBLY, files_of
 from egg_check.oracle.answers import Oracle
 from egg_check.oracle.features import OF_INPUT
 from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import ENDLESS, Outcome
 from egg_check.student.built import Built
-from egg_check.student.compiler import StudentCompiler
 
 QUICK_SECONDS = 0.5  # no trial needs a hundredth of this, once it has started
 PATIENCE = 6  # times as long, before a time-out is reported
@@ -53,8 +53,9 @@ class Results(NamedTuple):
 
 
 class Bench:
-    def __init__(self, student: StudentCompiler, oracle: Oracle, ignore_case: bool) -> None:
-        self.student, self.oracle, self.ignore_case = student, oracle, ignore_case
+    def __init__(self, check: Check, oracle: Oracle) -> None:
+        self.check, self.student, self.oracle = check, check.student, oracle
+        self.ignore_case = check.examiner.ignores_case
         self.dispatcher: batching.Dispatcher | None = None
         self.unbatchable: set[str] = set()  # the features of programs that build alone, but not in a batch
         self.seconds = QUICK_SECONDS
@@ -106,9 +107,8 @@ class Bench:
                 return Results([], failed_whole=True)
             if is_shared and batch.is_summed:
                 total = Trial((0,), Outcome("value", "0"))
-                if (
-                    fault := self.observe(built, total, self.oracle.idle_input, batch.evaluates, seconds)
-                ) and fault.is_steady:
+                fault = self.observe(built, total, self.oracle.idle_input, batch.evaluates, seconds)
+                if fault and fault.is_steady:
                     return Results([], failed_whole=True)
                 for trial in trials:
                     self._remember(trial, batch.evaluates, None)

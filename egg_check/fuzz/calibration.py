@@ -6,16 +6,19 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
-from compiler.dialects import DIALECTS
+from compiler.dialects import BASE_DIALECT, DIALECTS
 from egg_check.diagnose.faults import Fault
+from egg_check.dialect_fit.asking import settle, unsettled_points
 from egg_check.fuzz import batching
 from egg_check.fuzz.bench import Batch, Bench
 from egg_check.generate.trees import parse, source, substitute
-from egg_check.generate.vocabulary import Lacks
+from egg_check.generate.vocabulary import Lacks, Vocabulary
 from egg_check.judge.check import Check
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.latitude import BackwardsInterpreter
+from egg_check.oracle.answers import Oracle
 from egg_check.oracle.trials import Trial
+from egg_check.runs.outcomes import Outcome
 
 SIMPLEST = ("(add1 41)", "(sub1 43)", "42")
 WITH_BOTH_SYNONYMS = "(fun (f x) (let ((y 2) (z y)) (+ x z))) (f 1)"
@@ -30,18 +33,82 @@ USED_TWICE = {  # for each feature whose code may have labels
     "loop": "(block (loop (break 1)) (loop (break 2)))",
     "function": "(fun (f) 1) (fun (g) (f)) (block (f) (g))",
 }
-DISPATCHERS = {
-    batching.by_halves: {"if", "comparison"},
-    batching.one_by_one: {"if", "equality"},
-}  # and what they repeat
+# Each way to choose a program of a batch, with the features that it repeats.
+DISPATCHERS = {batching.by_halves: {"if", "comparison"}, batching.one_by_one: {"if", "equality"}}
 # A word that the next language of the course brings, a program that uses it, and that language.
 LATER_LANGUAGES = (("let", "(let ((x 1)) x)", "boa"), ("if", "(if true 1 2)", "cobra"), ("fun", "(fun (f) 1) (f)", ""))
+# Harlequin's course hands out a whole compiler, and asks only for its type checker. Each way in which that compiler
+# falls short of the language is here, with a program that shows it and the features of those that would meet it.
+SHORTCOMINGS = {
+    "<": ("(< 1 2)", ()),
+    ">": ("(> 1 2)", ()),
+    ">=": ("(>= 1 2)", ()),
+    "isnum": ("(isnum 1)", ()),
+    "isbool": ("(isbool 1)", ()),
+    "print": ("(print 1)", ()),  # it ends no line
+    "negative literals": ("(add1 -1)", ("negative",)),
+    "wide literals": ("(add1 4294967296)", ("wide",)),
+    "overflow": ("(* (* (* 100000 100000) 100000) 100000)", ()),
+}
+
+
+def oracle_for(check: Check) -> Oracle:
+    """It keeps to the part of the language that this compiler's author can be held to."""
+    dialect = settle(check.dialect, check.student)
+    if points := unsettled_points(dialect):
+        check.report.untried.append(f"what the dialect marks as unsettled ({points})")
+    if dialect.infers_types:
+        return _without_shortcomings(Oracle(Vocabulary(dialect)), check)
+    if not may_be_own_design(check):
+        return Oracle(Vocabulary(dialect))
+    cure = f"--dialect {dialect.name} or `egg init`" if dialect.is_built_in else "`egg init`"
+    check.note(f"students design their own tuples, so those are left out; {cure} brings them in", untried=["tuples"])
+    knows_range = dialect.shift == BASE_DIALECT.shift
+    return Oracle(Vocabulary(dialect, only=BASE_DIALECT.keywords), is_guess=True, knows_range=knows_range)
+
+
+def may_be_own_design(check: Check) -> bool:
+    """Whether the suite merely resembles a dialect with tuples. Later courses fix theirs, and are told by their use."""
+    dialect, cases = check.dialect, check.suite.cases
+    is_plain = dialect.name in DIALECTS and not dialect.has_tuples
+    if not check.is_inferred or is_plain or dialect.function_values == "copied":
+        return False
+    texts = [case.text or "" for case in cases]
+    collects = any(case.heap_words for case in cases) or any("(gc)" in text for text in texts)
+    is_declared = any(text.startswith("; dialect:") for text in texts)
+    return bool(cases) and not (is_declared or (dialect.counts_heap_words and collects))
+
+
+def _without_shortcomings(whole: Oracle, check: Check) -> Oracle:
+    """Where a compiler still falls short as the given one does, that is not its author's mistake."""
+
+    def falls_short(name: str) -> str:
+        if not (trial := whole.valid(parse(SHORTCOMINGS[name][0]))):
+            return ""
+        with check.student.build(whole.text(trial.forms)) as built:
+            return name if trial.judge(built.run(None)) else ""
+
+    if found := [*filter(None, check.student.map(falls_short, SHORTCOMINGS))]:
+        why = "since the course's starter gets them wrong as this compiler does"
+        check.note(f"left out, {why}: {', '.join(found)}", untried=found)
+    left_out = frozenset(feature for name in found for feature in SHORTCOMINGS[name][1])
+    vocabulary = Vocabulary(whole.dialect, only=whole.vocabulary.words - {*found})
+    return Oracle(vocabulary, knows_range="overflow" not in found, left_out=left_out)
 
 
 class Calibration:
-    def __init__(self, bench: Bench, check: Check) -> None:
+    def __init__(self, bench: Bench) -> None:
         self.bench, self.oracle, self.vocabulary = bench, bench.oracle, bench.oracle.vocabulary
-        self.note, self.untried = check.note, check.report.untried
+        self.note = bench.check.note
+
+    def _trial(self, text: str) -> Trial | None:
+        """None if the dialect cannot spell the program, or the course does not settle it."""
+        forms = self.vocabulary.try_spell(parse(text))
+        return self.oracle.valid(forms) if forms else None
+
+    def _failure(self, text: str, types: bool = False) -> Outcome | None:
+        with self.bench.student.build(text, types) as built:
+            return built.failure
 
     def simplest_fault(self) -> Fault | None:
         """One that every program would show. If it is for want of an input, later programs are given one."""
@@ -83,20 +150,18 @@ class Calibration:
                     return
             self.oracle.is_guess = True
             self.oracle.knows_range = bool(self.oracle.dialect.constants)
-            self.note(f"the compiler also has {word}, which is not tried; --dialect {name or 'diamondback'} does that")
-            self.untried.append(word)
+            cure = f"--dialect {name or BASE_DIALECT.name} does that"
+            self.note(f"the compiler also has {word}, which is not tried; {cure}", untried=[word])
 
     def choose_spellings(self) -> None:
         """Where a dialect has two words for one form, a compiler need only know one."""
         synonyms = {word: synonym for synonym, word in self.oracle.dialect.synonyms.items()}
-        forms = self.vocabulary.try_spell(parse(WITH_BOTH_SYNONYMS))
-        if not (synonyms and forms and (trial := self.oracle.valid(forms))):
+        if not (synonyms and (trial := self._trial(WITH_BOTH_SYNONYMS))):
             return
         for spellings in ({}, synonyms, *({word: synonym} for word, synonym in synonyms.items())):
-            with self.bench.student.build(self.oracle.text(substitute(trial.forms, spellings))) as built:
-                if not built.failure:
-                    self.oracle.spellings = dict(spellings)
-                    return
+            if not self._failure(self.oracle.text(substitute(trial.forms, spellings))):
+                self.oracle.spellings = dict(spellings)
+                return
 
     def one_word_fault(self) -> Fault | None:
         """A parser that wants a list would seem to refuse numbers, booleans and `input` alike."""
@@ -108,8 +173,7 @@ class Calibration:
 
     def find_unbatchable(self) -> Fault | None:
         """A form whose labels clash with its own would spoil every batch. Gives the smallest program that shows it."""
-        spelt = {feature: self.vocabulary.try_spell(parse(text)) for feature, text in USED_TWICE.items()}
-        trials = {feature: trial for feature, forms in spelt.items() if forms and (trial := self.oracle.valid(forms))}
+        trials = {feature: trial for feature, text in USED_TWICE.items() if (trial := self._trial(text))}
         if "let" not in self.vocabulary.words:
             return None
         whole = self.oracle.valid(batching.in_turn([trial.forms for trial in trials.values()]))
@@ -143,12 +207,10 @@ class Calibration:
             return True
         if not (self.oracle.dialect.has_types and "cast" in self.vocabulary.words and self.bench.dispatcher):
             return False
-        if self.bench.student.recipe.checks_types:
-            with self.bench.student.build("(add1 (cast Num input))\n", types=True) as built:
-                if not built.failure:
-                    return True
-        self.note("the type checker is left out, since -tc does not build (add1 (cast Num input))")
-        self.untried.append("the type checker")
+        probe = "(add1 (cast Num input))"
+        if self.bench.student.recipe.checks_types and not self._failure(f"{probe}\n", types=True):
+            return True
+        self.note(f"the type checker is left out, since -tc does not build {probe}", untried=["the type checker"])
         return False
 
     def note_operand_order(self) -> None:

@@ -13,7 +13,6 @@ from egg_check.diagnose.locate.locator import Locator
 from egg_check.diagnose.samples import Sample
 from egg_check.diagnose.symptoms import Cause
 from egg_check.fuzz.bench import Bench
-from egg_check.oracle.reference import Reference
 from egg_check.oracle.trials import Trial
 from egg_check.reports.findings import Finding, Location
 from egg_check.runs.outcomes import judge
@@ -24,8 +23,8 @@ TELLING_TOKENS = 150  # among the features of a larger program, none stands out
 
 
 class Diagnoser:
-    def __init__(self, bench: Bench, reference: Reference) -> None:
-        self.bench, self.oracle, self.reference = bench, bench.oracle, reference
+    def __init__(self, bench: Bench) -> None:
+        self.bench, self.oracle, self.reference = bench, bench.oracle, bench.check.reference
         self._locator = Locator(bench.student, self.oracle.dialect)
         self._earlier: list[tuple[Cause, Finding]] = []
 

@@ -1,4 +1,4 @@
-"""The programs that are tried first: those derived from the dialect's forms, and those in `probes/`.
+"""The programs that are tried first: those derived from the dialect's forms, those in `probes/`, and the suite's.
 
 A probe is a template, as `egg` would write it. It is left out if the dialect cannot spell it. In the files:
 
@@ -22,14 +22,17 @@ from itertools import chain, islice, product
 from pathlib import Path
 
 from compiler import primitives as p
+from compiler.diagnostics import CompileError
 from compiler.dialects import BASE_DIALECT, SPECIAL_FORMS, Form
 from egg_check.fuzz.batching import alternate
 from egg_check.generate.trees import Forms, Tree, head, parse, substitute, text_of, variants, walk
 from egg_check.generate.vocabulary import written
 from egg_check.oracle.answers import Oracle
 from egg_check.oracle.features import FUNCTION_NAMES, VARIABLE_NAMES
-from egg_check.oracle.reference import accepts
+from egg_check.oracle.reference import MODEL_STEPS, accepts, is_modelled
 from egg_check.oracle.trials import Trial
+from egg_check.suites.cases import Case, Suite
+from egg_text.settings import parse_input
 
 MOST_USES = 100  # of one form, on operands of each type
 PROBE_STEPS = 50_000
@@ -96,6 +99,11 @@ class Directed:
     def _listed(self, wanted: str) -> Iterator[Forms]:
         probes = (probe for kind, *probes in _entries("valid") if kind == wanted for probe in probes)
         return chain.from_iterable(map(self._spelt, probes))
+
+    def of_suite(self, suite: Suite) -> Iterator[Trial]:
+        """The shortest first. What the tests expect plays no part, since that may be wrong."""
+        for case in sorted(suite.cases, key=lambda case: len(case.text or "")):
+            yield from trials_of(self.oracle, case)
 
     def with_inputs(self) -> Iterator[list[Trial]]:
         """Each list holds one program."""
@@ -184,6 +192,25 @@ class Directed:
                 yield from _uses(form, pairs)
             elif form.primitive.accepts != (p.TUPLE,) and form.most == 1 and form.body is None:
                 yield from _uses(form, product([*self.just_too_wide, *near, 3, 7]))
+
+
+def trials_of(oracle: Oracle, case: Case) -> list[Trial]:
+    """None, unless the model can follow the program, and it keeps to the words that are being tried."""
+    dialect = oracle.dialect
+    try:
+        parse_input(case.input or dialect.default_input, dialect)
+    except CompileError:
+        return []
+    if case.text is None or not is_modelled(case.text, dialect):
+        return []
+    words = {*walk(forms := parse(case.text))}
+    if words & (dialect.keywords - oracle.vocabulary.words):
+        return []
+    input_ = case.input or None if "input" in words else None
+    trials = [oracle.valid(forms, input_, MODEL_STEPS)]
+    if case.heap_words is not None and dialect.counts_heap_words:
+        trials.append(oracle.in_small_heap(forms, input_, MODEL_STEPS))
+    return list(filter(None, trials))
 
 
 def _uses(form: Form, operands: Iterable[Forms]) -> Iterator[Forms]:

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
+from pathlib import Path
 
 from compiler.diagnostics import brief
 from compiler.error_codes import ErrorCode
 from egg_check.diagnose.faults import Fault
 from egg_check.dialect_fit.asking import settle
 from egg_check.fuzz.bench import Bench, Results
-from egg_check.fuzz.calibration import Calibration
-from egg_check.fuzz.command import may_be_own_design
+from egg_check.fuzz.calibration import Calibration, may_be_own_design
 from egg_check.fuzz.diagnosis import Diagnoser
-from egg_check.fuzz.directed import Directed
-from egg_check.fuzz.from_suite import trials_of
+from egg_check.fuzz.directed import Directed, trials_of
 from egg_check.fuzz.triage import Triage
 from egg_check.generate.trees import parse
 from egg_check.generate.vocabulary import Vocabulary
-from egg_check.judge.check import Check
+from egg_check.judge.check import Check, run_check
+from egg_check.judge.job import Job
 from egg_check.oracle.answers import MOST_STEPS, Oracle
 from egg_check.oracle.features import features_of
 from egg_check.oracle.reference import is_modelled
@@ -29,13 +30,24 @@ from egg_check.oracle.trials import Trial
 from egg_check.reports.findings import COMPILER_FAULTS, Finding
 from egg_check.runs.outcomes import Outcome, judge
 from egg_check.suites.cases import Case
+from egg_text.decoding import read_source
+from egg_text.project.listing import can_be_built
 
+SECONDS = 10  # for each failure of a suite
 MOST_PROBES = 8  # invalid programs with the test's mistake that are tried in its place
 # Each form or keyword has a check of its own for these, so only a program with the same one may stand in.
 _OF_ONE_WORD = (ErrorCode.MALFORMED_FORM, ErrorCode.OPERAND_COUNT, ErrorCode.KEYWORD_AS_NAME, ErrorCode.BAD_NAME)
 
 
-def explain_program(check: Check, case: Case, seconds: float) -> None:
+def explain(job: Job, input_: str | None) -> int:
+    options, file = job.options, Path(os.path.abspath(job.options.file))
+    case = Case(file.stem, file, read_source(options.file).text, None, input_, options.heap_words, options.typecheck)
+    folders = (here := Path.cwd(), *here.parents[:1], *file.parents[:3])
+    options.folder = options.project or str(next(filter(can_be_built, folders), here))
+    return run_check("explain", job, lambda check: _explain_program(check, case), case)
+
+
+def _explain_program(check: Check, case: Case) -> None:
     (verdict,) = check.examiner.examine([case], check.student)
     check.report.programs = 1
     if not (finding := verdict.finding):
@@ -48,7 +60,7 @@ def explain_program(check: Check, case: Case, seconds: float) -> None:
             check.note(f"the compiler does as egg does: {brief(str(ours), 300)}")
         return
     try:
-        finding = Explainer(check).explain(case, finding, seconds)
+        finding = Explainer(check).explain(case, finding, check.options.seconds)
     finally:  # after Ctrl-C, what is known already is still worth showing
         small = finding.shrunk
         check.add(replace(small, place=finding.place) if small else finding)
@@ -67,7 +79,7 @@ class Explainer:
         ignores_case = self._check.examiner.ignores_case
         return bool(finding.kind in COMPILER_FAULTS and ours and actual and judge(ours, actual, ignores_case))
 
-    def explain(self, case: Case, finding: Finding, seconds: float) -> Finding:
+    def explain(self, case: Case, finding: Finding, seconds: float = SECONDS) -> Finding:
         """Gives it with its cause and location, and with a smaller program if there is one."""
         ours, actual = finding.ours, finding.actual
         if not (ours and actual and self.can_explain(finding)):
@@ -127,9 +139,9 @@ class Explainer:
     def _diagnoser(self) -> Diagnoser:
         check = self._check
         oracle = Oracle(Vocabulary(settle(check.dialect, check.student)), is_guess=may_be_own_design(check))
-        bench = Bench(check.student, oracle, check.examiner.ignores_case)
+        bench = Bench(check, oracle)
         self._shares_design = not oracle.is_guess
-        calibration = Calibration(bench, check)
+        calibration = Calibration(bench)
         if not calibration.simplest_fault() or oracle.idle_input:
             calibration.choose_spellings()
             calibration.one_word_fault()
@@ -137,7 +149,7 @@ class Explainer:
         if oracle.is_guess and bench.dispatcher:  # a compiler that gets these right has the dialect's own design
             probes = [trial for trial in Directed(oracle).first() if "build" in trial.features]
             self._shares_design = not probes or bench.run(bench.batch(probes)) == Results([], len(probes))
-        return Diagnoser(bench, check.reference)
+        return Diagnoser(bench)
 
 
 def _is_same_program(a: Finding, b: Finding) -> bool:

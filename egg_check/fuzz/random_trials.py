@@ -22,7 +22,7 @@ MOST_CHANGES = 10  # that are tried for one near miss
 
 def random_trials(oracle: Oracle, random: Random, has_time: Callable[[], bool]) -> Iterator[Trial]:
     vocabulary, dialect = oracle.vocabulary, oracle.dialect
-    closed = Vocabulary(dialect, without=(*{*dialect.keywords, *dialect.forms} - vocabulary.words, "input"))
+    closed = Vocabulary(dialect, only=vocabulary.words - {"input"})
     while has_time():
         weights = {path: random.choice([0.3, 1, 2]) for path in TOPICS.values() if random.random() < 0.4}
         words = vocabulary if random.random() < WITH_INPUT else closed

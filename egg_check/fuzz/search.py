@@ -12,11 +12,11 @@ from random import Random
 from compiler.diagnostics import plural
 from egg_check.fuzz.batching import alternate, can_be_summed, varied
 from egg_check.fuzz.bench import Batch, Bench, Results
-from egg_check.fuzz.calibration import Calibration
+from egg_check.fuzz.calibration import Calibration, oracle_for
 from egg_check.fuzz.directed import Directed
-from egg_check.fuzz.from_suite import suite_trials
 from egg_check.fuzz.random_trials import random_trials
 from egg_check.fuzz.triage import Triage
+from egg_check.fuzz.write_up import Reporter
 from egg_check.judge.check import Check
 from egg_check.oracle.trials import Trial
 
@@ -31,9 +31,15 @@ GRACE_SECONDS = 10  # past the end, to finish shrinking what has been found
 _RISKS = ("wide", "ill-typed", "truthy", "name", "shadowing")  # what most often keeps a program from building
 
 
+def fuzz(check: Check) -> None:
+    random = None if check.options.directed else Random(check.report.seed)
+    Fuzzer(Bench(check, oracle_for(check))).run(check.options.seconds, random)
+
+
 class Fuzzer:
-    def __init__(self, check: Check, bench: Bench, triage: Triage) -> None:
-        self.check, self.bench, self.oracle, self.triage = check, bench, bench.oracle, triage
+    def __init__(self, bench: Bench) -> None:
+        self.check, self.bench, self.oracle = bench.check, bench, bench.oracle
+        self.triage = Triage(bench, Reporter(bench).report)
         self._is_directed = True
         self._grace = 0.0
         self._batch_tokens = SHORT_CUT_TOKENS if bench.student.has_short_cut else BATCH_TOKENS
@@ -55,7 +61,7 @@ class Fuzzer:
                 self.check.report.untried.append("programs like those that do not build or do not end")
 
     def _run(self, random: Random | None) -> None:
-        calibration, untried = Calibration(self.bench, self.check), self.check.report.untried
+        calibration, note = Calibration(self.bench), self.check.note
         self._count(1)
         simplest = calibration.simplest_fault()
         if self.check.is_inferred:
@@ -66,8 +72,8 @@ class Fuzzer:
         if simplest:
             self.triage.settle(simplest)
         if simplest and not self.oracle.idle_input:
-            self.check.note("no valid program can be judged until that is mended, so only invalid ones are tried")
-            untried.append("valid programs")
+            why = "no valid program can be judged until that is mended, so only invalid ones are tried"
+            note(why, untried=["valid programs"])
             self._try(invalid)
             return
         for fault in filter(None, [calibration.one_word_fault(), calibration.find_unbatchable()]):
@@ -82,7 +88,7 @@ class Fuzzer:
             self._try(invalid)
             mixed = random_trials(self.oracle, random, lambda: self.seconds_left > seconds / 2) if random else ()
             self._try(self._batched(islice(mixed, EARLY_RANDOM)))
-        tests = self._batched(suite_trials(self.oracle, self.check.suite), evaluates=not self.bench.dispatcher)
+        tests = self._batched(directed.of_suite(self.check.suite), evaluates=not self.bench.dispatcher)
         first = alternate(self._valid(directed.first()), islice(inputs, FIRST_INPUTS))
         batches: Iterator[Batch]
         if self.bench.dispatcher:  # which leaves few builds, and each is worth many of any other
@@ -92,8 +98,8 @@ class Fuzzer:
         else:
             batches = alternate(*[chain(first, self._valid(directed.valid()))] * 3, tests, inputs, invalid)
         if not self._try(batches):
-            self.check.note("the time ended before all the directed programs were tried; --seconds gives more")
-            untried.append("the rest of the directed programs")
+            why = "the time ended before all the directed programs were tried; --seconds gives more"
+            note(why, untried=["the rest of the directed programs"])
             return
         self.triage.catch_up(lambda: self.seconds_left > 0)
         if self.seconds_left:
@@ -104,7 +110,7 @@ class Fuzzer:
         trials = random_trials(self.oracle, random, lambda: self.seconds_left > 0) if random else ()
         self._try(alternate(again, self._batched(trials)), catches_up=True)
         if next(again, None):
-            untried.append("the rest of the directed programs with -e")
+            self.check.report.untried.append("the rest of the directed programs with -e")
 
     def _count(self, programs: int) -> None:
         report = self.check.report

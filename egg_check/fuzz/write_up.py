@@ -11,22 +11,19 @@ from pathlib import Path
 from egg_check.diagnose.faults import Fault
 from egg_check.fuzz.bench import Bench
 from egg_check.fuzz.diagnosis import Diagnoser
-from egg_check.fuzz.from_suite import trials_of
-from egg_check.judge.check import Check
+from egg_check.fuzz.directed import trials_of
 from egg_check.runs.outcomes import Outcome
 from egg_check.suites.entries import write_entry
 from egg_text.files import write_file
 
 
-class Writer:
-    def __init__(self, check: Check, bench: Bench, saves: bool) -> None:
-        self.check, self.suite, self.bench, self.oracle, self.saves = check, check.suite, bench, bench.oracle, saves
+class Reporter:
+    def __init__(self, bench: Bench) -> None:
+        self.check, self.suite, self.bench, self.oracle = bench.check, bench.check.suite, bench, bench.oracle
         self._names = {case.name for case in self.suite.cases}
-        self._diagnoser = Diagnoser(bench, check.reference)
-        folder = self.suite.folder
-        self._folder = (
-            folder / "input" if any(case.path.parent == folder / "input" for case in self.suite.cases) else folder
-        )
+        self._diagnoser = Diagnoser(bench)
+        inner = self.suite.folder / "input"
+        self._folder = inner if any(case.path.parent == inner for case in self.suite.cases) else self.suite.folder
 
     def report(self, suspect: Fault) -> Fault | None:
         """Gives the fault as it was confirmed."""
@@ -36,7 +33,7 @@ class Writer:
         if not finding.same_as:
             wanted = replace(trial.wanted, phrases=trial.wanted.phrases or (self._phrase(trial.wanted),))
             entry = write_entry(self.suite.shape, finding.name, wanted, trial.input, trial.heap_words, trial.types)
-            place = self._save(finding.name, finding.source) if self.saves else ""
+            place = self._save(finding.name, finding.source) if self.check.options.save else ""
             self.check.add(replace(finding, entry=entry, place=place))
         return fault
 

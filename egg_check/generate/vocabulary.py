@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
+
 from compiler import primitives as p
 from compiler.dialects import DEFAULT_DIALECT, Dialect, Form
 from compiler.dialects.forms import ALL_SPECIAL_FORMS, CLAIMS, Binds
@@ -24,12 +26,13 @@ class Lacks(Exception):
 
 
 class Vocabulary:
-    """Without `library` it keeps to the dialect's own words, which are all that a course asks for."""
+    """Without `library` it keeps to the dialect's own words, as a course does. `only` narrows them further."""
 
-    def __init__(self, dialect: Dialect, *, library: bool = False, without: tuple[str, ...] = ()) -> None:
+    def __init__(self, dialect: Dialect, *, library: bool = False, only: Set[str] | None = None) -> None:
         self.dialect = dialect
         own = (name for name, form in dialect.forms.items() if library or form not in dialect.library)
-        self.words = {*dialect.keywords, *own, *(dialect.special_forms if library else ())} - {*without}
+        self.words = {*dialect.keywords, *own, *(dialect.special_forms if library else ())}
+        self.words &= self.words if only is None else only
         self.forms = [form for name, form in dialect.forms.items() if name in self.words]
         self.has_closures = "fn" in self.words and bool(dialect.function_values)
         self.largest = (1 << (dialect.literal_bits - 1)) - 1

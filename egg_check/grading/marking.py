@@ -1,24 +1,27 @@
-"""Marks one submission."""
+"""Marks one submission, in its own design with --translate, and with causes for its failures with --explain."""
 
 from __future__ import annotations
 
+import copy
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, closing, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
+from pathlib import Path
 
-from compiler.dialects import Dialect
-from egg_check.diagnose.symptoms import evident_cause
+from egg_check.dialect_fit.designs import find_design
+from egg_check.fuzz.explaining import Explainer
 from egg_check.grading.paper import Paper, Tests
 from egg_check.grading.roster import Submission
-from egg_check.grading.translation import Guesses, doubted, translated_paper
-from egg_check.judge.repl import Repl, build_for, repl_cause
-from egg_check.judge.verdicts import by_program
+from egg_check.judge.check import Check
+from egg_check.judge.repl import Repl, build_for, cause_of
+from egg_check.judge.verdicts import by_program, finding_for
+from egg_check.oracle.reference import Reference
 from egg_check.reports.findings import Finding
 from egg_check.reports.grades import Grade
+from egg_check.reports.progress import Silence
 from egg_check.runs.outcomes import ORDERLY, Outcome, judge
-from egg_check.runs.processes import Tick
 from egg_check.runs.settings import Settings
 from egg_check.student.built import Built
 from egg_check.student.compiler import StudentCompiler
@@ -27,11 +30,14 @@ from egg_check.student.crates import Crates
 from egg_check.student.submissions import opened
 from egg_check.student.workshop import keeps_to_itself
 from egg_check.suites.cases import Case
+from egg_check.suites.rewriting import Inexpressible
+from egg_check.suites.translating import Translator
 
 FIRST_UNSEEN = 5  # the rest are tried only if two of these fail
 KEPT_CHARACTERS = 10_000  # of an answer, beyond the length of the right one
 
 Result = tuple[Case, Finding | None]
+Guesses = dict[str, frozenset[str]]  # by test, the unsettled points of the design that it depends on
 
 
 class _ShortCutDiffers(Exception):
@@ -40,19 +46,18 @@ class _ShortCutDiffers(Exception):
 
 @dataclass
 class Marker:
-    """Threads may share one. `tick` is called often, and may raise to stop the work."""
+    """Threads may share one."""
 
+    check: Check
     paper: Paper
     settings: Settings
     crates: Crates | None
-    tick: Tick
-    may_overlap: bool  # even builds that write outside their projects, since the user has asked for several jobs
-    translated_from: Dialect | None = None  # the suite's, if each submission has its own
+    is_stopped: threading.Event = field(default_factory=threading.Event)
     _outside: threading.Lock = field(default_factory=threading.Lock)
 
     def mark(self, submission: Submission, grade: Grade) -> None:
         """Adds each result to the grade as it comes."""
-        with opened(submission.path, submission.inside) as original, self.turn_of(original):
+        with self._opened(submission) as original:
             try:
                 self._mark(original, grade, trusts_short_cut=True)
             except _ShortCutDiffers as test:  # start again in a new copy, which cannot remember a hidden test
@@ -60,33 +65,90 @@ class Marker:
                 grade.results, grade.has_seen_hidden = {}, False
                 self._mark(original, grade, trusts_short_cut=False)
 
-    def turn_of(self, original: Original) -> AbstractContextManager[object]:
-        """Two builds that write outside their projects might run each other's code."""
-        is_safe = (self.may_overlap and self.settings.command) or keeps_to_itself(original.project, self.settings)
-        return nullcontext() if is_safe else self._outside
+    def explain(self, submission: Submission, grade: Grade) -> None:
+        """Gives causes and places to the first failures, once the marks are all in.
+
+        The student may read these, so they are for visible tests, in a new copy that has seen no hidden one.
+        """
+        check = copy.copy(self.check)
+        check.progress, check.report = Silence(), copy.deepcopy(check.report)
+        explainer = Explainer(check)
+        failures = []
+        for case, wanted in self.paper.tests.items():
+            finding = grade.results.get(case.name)
+            is_as_written = finding and (finding.source, finding.expected) == (case.text, wanted)
+            if finding and is_as_written and case.name not in self.paper.hidden and not case.is_repl:
+                if explainer.can_explain(finding := replace(finding, ours=check.examiner.answer(case))):
+                    failures.append((case, finding))
+                if len(failures) == check.options.explain:
+                    break
+        if not failures:
+            return
+        with self._opened(submission) as original, self._compiler(original) as check.student:
+            for case, finding in failures:
+                self._tick()
+                grade.results[case.name] = replace(explainer.explain(case, finding), ours=None)
+
+    def _tick(self) -> None:
+        if self.is_stopped.is_set():
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def _opened(self, submission: Submission) -> Iterator[Original]:
+        """Two builds that write outside their projects might run each other's code, so those take turns."""
+        may_overlap = self.check.settings.jobs and self.settings.command  # the user has asked for several jobs
+        with opened(submission.path, submission.inside) as original:
+            is_safe = may_overlap or keeps_to_itself(original.project, self.settings)
+            with nullcontext() if is_safe else self._outside:
+                yield original
+
+    def _compiler(self, original: Original, builds: int | None = None) -> closing[StudentCompiler]:
+        return closing(StudentCompiler(original, self.settings, builds, self._tick, crates=self.crates))
 
     def _mark(self, original: Original, grade: Grade, trusts_short_cut: bool) -> None:
-        paper = self.paper
-        self.tick()
-        builds = len(by_program(paper.tests))
-        with closing(StudentCompiler(original, self.settings, builds, self.tick, crates=self.crates)) as student:
+        self._tick()
+        paper, guesses = self.paper, Guesses()
+        with self._compiler(original, len(by_program(paper.tests))) as student:
             if not trusts_short_cut:
                 student.drop_short_cut()
             grade.notes = [*student.notes]
-            guesses = Guesses()
-            if source := self.translated_from:
-                paper, guesses = translated_paper(paper, source, original.project, student, grade, self.tick)
+            if self.check.options.translate:
+                paper = self._translated(original.project, student, grade, guesses)
             # The visible tests go first. A compiler that kept a hidden program could print it in one of them.
             for is_hidden in (False, True):
-                tests = {
-                    case: wanted for case, wanted in paper.tests.items() if (case.name in paper.hidden) == is_hidden
-                }
+                tests = {it: wanted for it, wanted in paper.tests.items() if (it.name in paper.hidden) == is_hidden}
                 grade.has_seen_hidden = is_hidden and bool(tests)
                 for case, finding in self._results(tests, student):
                     grade.results[case.name] = finding
-            grade.remarks += doubted(grade, guesses)
+            if points := {point for name in guesses if grade.results.get(name) for point in guesses[name]}:
+                grade.remarks.append(f"some failed tests depend on a guess at the design ({', '.join(sorted(points))})")
             if 2 * grade.passed >= len(paper.tests):
                 self._try_unseen(paper.unseen, student, grade)
+
+    def _translated(self, project: Path, student: StudentCompiler, grade: Grade, guesses: Guesses) -> Paper:
+        """The paper in the submission's own design. That, and the tests that it cannot express, go into the grade."""
+        paper, source = self.paper, self.check.dialect
+        design = find_design(project, student, source, self._tick)
+        grade.design = design.lines()
+        if source.has_tuples and not design.dialect.has_tuples:  # or a compiler would gain by having none
+            grade.remarks.append("no form that builds a tuple was found, so the tests were run as they are written")
+            return paper
+
+        def translated(tests: Tests, inexpressible: dict[str, str]) -> Tests:
+            found = {}
+            for case, wanted in tests.items():
+                self._tick()
+                try:
+                    new, guesses[case.name] = translator.translate(case, wanted)
+                    found[new] = new.expected or wanted
+                except Inexpressible as reason:
+                    inexpressible[case.name] = str(reason)
+            return found
+
+        with closing(Reference(self.settings.run_seconds, self._tick)) as reference:
+            translator = Translator(source, design.dialect, reference, design.is_fitted)
+            tests = translated(paper.tests, grade.inexpressible)
+            return replace(paper, tests=tests, unseen=translated(paper.unseen, {}))
 
     def _try_unseen(self, programs: Tests, student: StudentCompiler, grade: Grade) -> None:
         unseen = iter(programs.items())
@@ -99,7 +161,7 @@ class Marker:
     def _results(self, tests: Tests, student: StudentCompiler, is_unseen: bool = False) -> Iterator[Result]:
         def results(cases: list[Case]) -> list[Result]:
             """No mark is lost on the short cut's word alone."""
-            self.tick()
+            self._tick()
             text, types = cases[0].text or "", cases[0].types
             with build_for(student, cases[0]) as built:
                 findings = {case: self._run(case, tests[case], built) for case in cases}
@@ -123,10 +185,6 @@ class Marker:
         ignores_case = self.paper.ignores_case or not case.expected
         if not (kind := judge(wanted, actual, ignores_case) if actual.ending in ORDERLY else actual.ending):
             return None
-        cause, most = (
-            (repl_cause if case.is_repl else evident_cause)(wanted, actual),
-            len(wanted.output) + KEPT_CHARACTERS,
-        )
+        cause, most = cause_of(case, wanted, actual), len(wanted.output) + KEPT_CHARACTERS
         actual = replace(actual, output=actual.output[:most], message=actual.message[:most])
-        finding = Finding(kind, case.name, case.text or "", case.input, case.heap_words, actual=actual, expected=wanted)
-        return replace(finding, cause=cause, types=case.types)
+        return replace(finding_for(case, kind), actual=actual, expected=wanted, cause=cause)

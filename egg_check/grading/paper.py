@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
@@ -13,8 +13,9 @@ from egg_check.generate.grammar import TOPICS
 from egg_check.generate.trees import walk
 from egg_check.generate.vocabulary import Lacks, Vocabulary
 from egg_check.judge.check import Check
-from egg_check.judge.verdicts import Examiner, why_unusable
+from egg_check.judge.verdicts import why_unusable
 from egg_check.oracle.answers import Oracle
+from egg_check.oracle.expectations import is_right
 from egg_check.runs.outcomes import ORDERLY, CannotRun, Outcome
 from egg_check.suites.cases import Case
 
@@ -34,31 +35,26 @@ class Paper:
 
 
 def set_paper(check: Check, cases: list[Case], hidden: frozenset[str]) -> Paper:
-    examiner = check.examiner
-    if not (tests := dict(_vetted(check, examiner, cases))):
-        raise CannotRun(f"{check.suite.folder} has no test that can be marked")
-    unseen = unseen_programs(check.dialect, [*tests], Random(check.report.seed))
-    return Paper(tests, hidden, unseen, examiner.ignores_case)
-
-
-def _vetted(check: Check, examiner: Examiner, cases: list[Case]) -> Iterator[tuple[Case, Outcome]]:
     """The suite decides each mark. Our compiler only warns of expectations that it disputes, or stands in for none."""
-    disputed, left_out = [], []
+    tests, disputed, left_out = Tests(), [], []
     for number, case in enumerate(cases, 1):
         check.progress.show(f"checking the suite: {number} of {len(cases)} tests")
-        ours = None if why_unusable(case) else examiner.answer(case)
+        ours = None if why_unusable(case) else check.examiner.answer(case)
         if not ours or (not case.expected and (ours.is_open or ours.ending not in ORDERLY)):
             left_out.append(case.name)
             continue
-        if case.expected and examiner.is_right(case.expected, ours) is False:
+        if case.expected and is_right(case.expected, ours, check.dialect) is False:
             disputed.append(case.name)
-        yield case, case.expected or ours
+        tests[case] = case.expected or ours
     if left_out:
         check.note(f"left out {_listed(left_out)}; the program cannot be read or run, or has no settled answer")
     if disputed:
-        check.note(
-            f"egg disputes {_listed(disputed)}; the marks follow the suite, and `egg test --reference` shows why"
-        )
+        advice = "the marks follow the suite, and `egg test --reference` shows why"
+        check.note(f"egg disputes {_listed(disputed)}; {advice}")
+    if not tests:
+        raise CannotRun(f"{check.suite.folder} has no test that can be marked")
+    unseen = unseen_programs(check.dialect, [*tests], Random(check.report.seed))
+    return Paper(tests, hidden, unseen, check.examiner.ignores_case)
 
 
 def _listed(names: list[str]) -> str:
@@ -69,7 +65,7 @@ def unseen_programs(dialect: Dialect, cases: Sequence[Case], random: Random) -> 
     """Small ones that give a value. They use only forms that the suite does, and none that students design."""
     used = {word for case in cases for word in case.words}
     allowed = (used & BASE_DIALECT.keywords) - {"input"} | {"add1", "sub1"}  # which every course has
-    vocabulary = Vocabulary(dialect, without=tuple({*dialect.keywords, *dialect.forms} - allowed))
+    vocabulary = Vocabulary(dialect, only=allowed)
     oracle = Oracle(vocabulary, is_guess=True, knows_range=False)
     texts = {case.text for case in cases}
     tests: Tests = {}

@@ -13,6 +13,7 @@ from pathlib import Path, PurePosixPath
 import yaml
 
 from compiler.diagnostics import brief
+from egg_check.reports.grades import Grade
 from egg_check.reports.text import shared_start
 from egg_check.runs.outcomes import NeedsAttention
 from egg_check.student import archives
@@ -36,6 +37,9 @@ class Submission:
     student_id: str = ""
     email: str = ""
     remark: str = ""  # for the teacher to review
+
+    def blank_grade(self) -> Grade:
+        return Grade(self.name, student_id=self.student_id, email=self.email, remarks=[*filter(None, [self.remark])])
 
 
 def read_roster(paths: Sequence[str]) -> list[Submission]:

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import os
 import random
-import re
-from contextlib import ExitStack, closing
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from contextlib import closing
 from functools import cached_property
 
-from compiler.diagnostics import plural
+from compiler.diagnostics import brief, plural
 from compiler.dialects import BASE_DIALECT
 from egg_check.dialect_fit.inference import declared_by, infer_dialect
-from egg_check.judge.keeping import keep
+from egg_check.judge.job import INTERRUPTED, Job, check_writable, make_folder, settings_of, write_report
+from egg_check.judge.keeping import SOURCE, kept
 from egg_check.judge.verdicts import Examiner
 from egg_check.oracle.reference import Reference
 from egg_check.reports.findings import Finding, Report
-from egg_check.reports.progress import Progress
-from egg_check.reports.text import describe
+from egg_check.reports.formats import as_json, as_junit
+from egg_check.reports.text import describe, summary
 from egg_check.runs.outcomes import CannotRun
-from egg_check.runs.settings import Request
 from egg_check.student.compiler import StudentCompiler
 from egg_check.suites.cases import Case
 from egg_check.suites.reading import read_suite, why_no_programs
@@ -27,33 +25,47 @@ from egg_text.settings import find_dialect
 from egg_text.streams import write_out
 
 
-class Check:
-    """Leaving `cleanup` ends the processes and removes the copies."""
+def run_check(command: str, job: Job, work: Callable[[Check], None], only: Case | None = None) -> int:
+    """Gives the exit status. After Ctrl-C, what `work` has added so far is reported as usual."""
+    options = job.options
+    check_writable(options.json, options.junit)
+    if options.keep:
+        make_folder(options.keep, for_file=SOURCE)
+    report = (check := Check(command, job, only)).report
+    try:
+        work(check)
+    except KeyboardInterrupt:
+        report.is_interrupted = True
+    job.progress.clear()
+    write_report(options.json, as_json(report))
+    write_report(options.junit, as_junit(report))
+    write_out(f"{summary(report)}\n")
+    return 1 if report.findings else INTERRUPTED if report.is_interrupted else 0
 
-    def __init__(
-        self, command: str, request: Request, progress: Progress, cleanup: ExitStack, only: Case | None = None
-    ) -> None:
+
+class Check:
+    def __init__(self, command: str, job: Job, only: Case | None = None) -> None:
         """`only` is the one program to check. The suite then just helps to tell the dialect."""
-        self.settings, self.progress, self._cleanup = request.settings, progress, cleanup
-        self.suite = read_suite(request.suite or request.folder)
-        self.keep_folder: str | None = None
+        self._job, self.options, self.progress = job, job.options, job.progress
+        self.settings, other_suite = settings_of(self.options)
+        self.suite = suite = read_suite(other_suite or self.options.folder)
+        named = self.options.dialect
         if only:
-            self.suite.cases = [only] if declared_by(only) else [*self.suite.cases, only]
-        if command != "fuzz" and (problem := why_no_programs(self.suite)):
-            if command == "grade" or not self.suite.cases:
-                raise CannotRun("\n".join([problem, *self.suite.notes]))
-            self.suite.notes.append(problem)
-            request = request._replace(
-                dialect=request.dialect or BASE_DIALECT.name
-            )  # each test is a finding, in any dialect
-        self.project = read_suite(request.folder).project if request.suite else self.suite.project
+            suite.cases = [only] if declared_by(only) else [*suite.cases, only]
+        if command != "fuzz" and (problem := why_no_programs(suite)):
+            if command == "grade" or not suite.cases:
+                raise CannotRun("\n".join([problem, *suite.notes]))
+            suite.notes.append(problem)
+            named = named or BASE_DIALECT.name  # each test is a finding, in any dialect
+        self.project = read_suite(self.options.folder).project if other_suite else suite.project
         self.programs: int | None = None  # how many will be built, if that is known before the first
-        self.reference = cleanup.enter_context(closing(Reference(self.settings.run_seconds)))
-        inferred = None if request.dialect else infer_dialect(self.suite, self.reference, progress.show, self.project)
-        self.dialect = inferred.dialect if inferred else find_dialect(request.dialect or "")
-        self._is_named = not inferred
+        self.reference = job.enter_context(closing(Reference(self.settings.run_seconds)))
+        inferred = None if named else infer_dialect(suite, self.reference, self.progress.show, self.project)
+        self.dialect = inferred.dialect if inferred else find_dialect(named)
         self.is_inferred = bool(inferred and not inferred.is_stated)
-        seed = random.randrange(1_000_000) if request.seed is None else request.seed
+        keeps_files = bool(self.options.keep)
+        self.examiner = Examiner(suite, self.dialect, self.reference, self.is_inferred, keeps_files, not named)
+        seed = random.randrange(1_000_000) if self.options.seed is None else self.options.seed
         self.report = Report(command, self.dialect.name, seed)
         if inferred:
             self.note(f"the dialect is {self.dialect.name}, {inferred.reason}; --dialect chooses another")
@@ -62,11 +74,6 @@ class Check:
                 f"it rejects the program of {plural(inferred.misfits, 'test')}; "
                 "if the syntax is your own, `egg dialect fit` writes a dialect for it"
             )
-
-    @property
-    def examiner(self) -> Examiner:
-        keeps_files = bool(self.keep_folder)
-        return Examiner(self.suite, self.dialect, self.reference, self.is_inferred, keeps_files, not self._is_named)
 
     @cached_property
     def student(self) -> StudentCompiler:
@@ -78,25 +85,41 @@ class Check:
 
         tick()
         student = StudentCompiler(self.project, self.settings, self.programs, tick)
-        self._cleanup.callback(student.close)
-        self._cleanup.callback(self.reference.stop)
+        self._job.callback(student.close)
+        self._job.callback(self.reference.stop)
         for note in [f"building with {student.recipe.description}, in a copy of the project", *student.notes]:
             self.note(note)
         return student
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, untried: Iterable[str] = ()) -> None:
+        """If it tells of something that is left out, `untried` names that for the last line."""
+        self.report.untried += untried
         self.report.notes.append(text)
         self.progress.say(f"note: {text}")
 
-    def _kept(self, finding: Finding, name: str, *inner: str) -> Finding:
-        if not (self.keep_folder and finding.files):
-            return replace(finding, files={})
-        folder = os.path.join(self.keep_folder, re.sub(r"[^\w-]", "_", name)[:200], *inner)
-        return replace(finding, files={}, kept=keep(finding, folder))
+    def chosen_cases(self, only: str = "") -> list[Case]:
+        """At least one."""
+        for note in self.suite.notes:
+            self.note(note)
+        if not (cases := [case for case in self.suite.cases if only in case.name]):
+            raise CannotRun(f"no test has {brief(only)} in its name")
+        return cases
+
+    def runnable(self, cases: list[Case], checks_types: bool, has_repl: bool) -> list[Case]:
+        """Without the tests that a build could never pass, if it cannot ask for a check of types or start a REPL."""
+        ill_typed = [case for case in cases if case.types and case.is_invalid and not checks_types]
+        typed_in = [case for case in cases if case.is_repl and not has_repl]
+        for left_out, which in (
+            (ill_typed, "of type errors; to ask for a check, --build takes {t}"),
+            (typed_in, "of the REPL; it is started as the compiler is for -c, which is not known"),
+        ):
+            if left_out:
+                self.note(f"left out {plural(len(left_out), 'test')} {which}")
+        if not (rest := [case for case in cases if case not in (*ill_typed, *typed_in)]):
+            raise CannotRun("no test is left to run")
+        return rest
 
     def add(self, finding: Finding) -> None:
-        if finding.shrunk:
-            finding = replace(finding, shrunk=self._kept(finding.shrunk, finding.name, "shrunk"))
-        self.report.findings.append(finding := self._kept(finding, finding.name))
+        self.report.findings.append(finding := kept(finding, self.options.keep))
         self.progress.clear()
         write_out(f"{describe(finding)}\n\n")

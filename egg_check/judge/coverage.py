@@ -22,13 +22,13 @@ WIDEST_GAP = 4  # lines without code, across which two unreached ones still make
 WIDTH = 100
 
 
-def report_coverage(check: Check, has_compiler: bool, only: str) -> None:
+def report_coverage(check: Check) -> None:
     check.progress.show("looking for what no test tries")
-    cases = [case for case in check.suite.cases if only in case.name and not why_unusable(case)]
+    cases = [case for case in check.suite.cases if check.options.only in case.name and not why_unusable(case)]
     answers = [(case, check.examiner.answer(case)) for case in cases if not case.is_repl]
     gaps = Gaps(untried_forms(answers, cases, check.dialect), untried_errors(answers, check.dialect))
     try:
-        gaps = _with_lines(gaps, check, cases) if has_compiler else gaps
+        gaps = gaps if check.options.reference else _with_lines(gaps, check, cases)
     except CannotTrace as obstacle:
         check.note(f"the compiler's lines are not traced: {obstacle}")
     check.report.gaps = gaps

@@ -10,10 +10,9 @@ from compiler.diagnostics import CompileError
 from compiler.source import Source
 from compiler.typecheck import check_program
 from egg_check.judge.check import Check
-from egg_check.judge.verdicts import Verdict
+from egg_check.judge.verdicts import Verdict, finding_for
 from egg_check.oracle.phrases import TYPE_ERROR
 from egg_check.oracle.reference import program_arguments
-from egg_check.reports.findings import Finding
 from egg_check.runs.outcomes import Outcome, judge, says
 from egg_check.suites.cases import Case
 
@@ -21,7 +20,7 @@ SIMPLEST = "(add1 41)"
 _TYPES = re.compile(r"\b(?:Num|Bool|Any|Nothing)\b")
 _IS_WRITTEN = '(test -s {asm} || (echo "it wrote no assembly" >&2; false))'
 
-Fault = tuple[Outcome, Outcome]  # what was wanted, and what came
+Mismatch = tuple[Outcome, Outcome]  # what was wanted, and what came
 
 
 class OtherFlags:
@@ -44,17 +43,17 @@ class OtherFlags:
         if not (fault := fault or (self._try_t(case) if self._has_t and case.types else None)):
             return verdict
         wanted, actual = fault
-        kind, place = judge(wanted, actual) or "wrong-value", self._check.examiner.place(case)
-        finding = Finding(kind, case.name, case.text or "", case.input, actual=actual, expected=wanted, place=place)
+        finding = finding_for(case, judge(wanted, actual) or "wrong-value")
+        finding = replace(finding, actual=actual, expected=wanted, heap_words=None, odd_one_out="compiler")
         cause = f"only {actual.flag} goes wrong: the test passes with -c and -e"
-        return verdict._replace(finding=replace(finding, odd_one_out="compiler", cause=cause, types=case.types))
+        return verdict._replace(finding=replace(finding, cause=cause, place=self._check.examiner.place(case)))
 
-    def _works(self, flag: str, fault: Fault | None) -> bool:
+    def _works(self, flag: str, fault: Mismatch | None) -> bool:
         if fault:
             self._check.note(f"{flag} fails even on {SIMPLEST}, so it is not checked")
         return not fault
 
-    def _try_g(self, case: Case, wanted: Outcome) -> Fault | None:
+    def _try_g(self, case: Case, wanted: Outcome) -> Mismatch | None:
         """The course lets -g print more, such as the assembly, which it must also write."""
         flag = "-tg" if case.types else "-g"
         input_ = shlex.join(program_arguments(case.input, None))
@@ -64,11 +63,10 @@ class OtherFlags:
         if wanted.ending == actual.ending == "value" and all(line in lines for line in wanted.output.split("\n")):
             return None
         is_refused_early = case.types and wanted.ending != "value" and says(actual.message, (TYPE_ERROR,))
-        return (
-            (wanted, actual) if judge(wanted, actual) and not (is_refused_early and actual.ending == "error") else None
-        )
+        is_excused = is_refused_early and actual.ending == "error"
+        return (wanted, actual) if judge(wanted, actual) and not is_excused else None
 
-    def _try_t(self, case: Case) -> Fault | None:
+    def _try_t(self, case: Case) -> Mismatch | None:
         """Only what it prints is judged, since the course does not give its exit status."""
         try:
             verdict = check_program(Source("program", case.text or ""), self._check.dialect)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 from contextlib import suppress
+from dataclasses import replace
 
 from egg_check.oracle.reference import program_arguments
 from egg_check.reports.findings import Finding
@@ -20,16 +22,23 @@ def files_of(built: Built) -> dict[str, bytes]:
     return {name: content for name, file in files.items() if (content := built.copy.read(file))}
 
 
-def keep(finding: Finding, folder: str) -> str:
-    """Writes its files, and gives the command that debugs the program, or else the folder."""
+def kept(finding: Finding, root: str | None) -> Finding:
+    """Without its files, which go into a folder of its name in `root`, if there is one."""
+    folder = root and os.path.join(root, re.sub(r"[^\w-]", "_", finding.name)[:200])
+    shrunk = finding.shrunk and _kept(finding.shrunk, folder and os.path.join(folder, "shrunk"))
+    return replace(_kept(finding, folder), shrunk=shrunk)
+
+
+def _kept(finding: Finding, folder: str | None) -> Finding:
+    """It gets the command that debugs the program, or else the folder."""
+    if not (folder and finding.files):
+        return replace(finding, files={})
     os.makedirs(folder, exist_ok=True)
     for name in (SOURCE, ASSEMBLY, EXECUTABLE):
         with suppress(FileNotFoundError):  # none may be left from an earlier run
             os.unlink(os.path.join(folder, name))
     for name, content in finding.files.items():
         write_file(os.path.join(folder, name), content, overwrite=False, mode=0o777 if name == EXECUTABLE else 0o666)
-    if EXECUTABLE not in finding.files:
-        return folder
-    arguments = program_arguments(finding.input, finding.heap_words)
-    start = ["-ex", "break our_code_starts_here", "-ex", "run"]
-    return shlex.join(["gdb", *start, "--args", os.path.join(folder, EXECUTABLE), *arguments])
+    gdb = ["gdb", "-ex", "break our_code_starts_here", "-ex", "run", "--args", os.path.join(folder, EXECUTABLE)]
+    command = shlex.join([*gdb, *program_arguments(finding.input, finding.heap_words)])
+    return replace(finding, files={}, kept=command if EXECUTABLE in finding.files else folder)

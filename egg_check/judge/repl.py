@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import NamedTuple
 
+from egg_check.diagnose.symptoms import evident_cause
 from egg_check.oracle.repl import FAREWELLS
 from egg_check.runs.outcomes import ENDLESS, Outcome, has_in_order
 from egg_check.student.built import Built
@@ -40,7 +41,10 @@ class Repl(NamedTuple):
         return replace(outcome, ending="value" if is_at_the_end else outcome.ending, flag=flag)
 
 
-def repl_cause(wanted: Outcome, actual: Outcome) -> str:
+def cause_of(case: Case, wanted: Outcome, actual: Outcome) -> str:
+    """What the answers give away."""
+    if not case.is_repl:
+        return evident_cause(wanted, actual)
     pieces = wanted.pieces or ()
     found = max(count for count in range(len(pieces) + 1) if has_in_order(actual.output, pieces[:count]))
     if found == len(pieces):

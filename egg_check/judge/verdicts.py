@@ -12,10 +12,9 @@ from compiler.diagnostics import brief
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from egg_check.diagnose.repeats import repeat
-from egg_check.diagnose.symptoms import evident_cause
 from egg_check.dialect_fit.inference import declared_by
 from egg_check.judge.keeping import files_of
-from egg_check.judge.repl import Repl, build_for, repl_cause
+from egg_check.judge.repl import Repl, build_for, cause_of
 from egg_check.oracle.expectations import is_right
 from egg_check.oracle.reference import Reference
 from egg_check.oracle.repl import repl_answer
@@ -26,6 +25,8 @@ from egg_check.student.compiler import StudentCompiler
 from egg_check.suites.cases import Case, Suite
 
 ARGUMENT_BYTES = 128 << 10  # Linux starts no program with a longer one
+
+Blame = tuple[str | None, str]  # the kind of finding, and the odd one out
 
 
 class Verdict(NamedTuple):
@@ -42,6 +43,10 @@ def by_program(cases: Iterable[Case]) -> list[list[Case]]:
     return list(groups.values())
 
 
+def finding_for(case: Case, kind: str) -> Finding:
+    return Finding(kind, case.name, case.text or "", case.input, case.heap_words, types=case.types)
+
+
 class Examiner(NamedTuple):
     suite: Suite
     dialect: Dialect
@@ -54,20 +59,15 @@ class Examiner(NamedTuple):
         """The cases have one program. With no student's compiler, it checks the expectations alone."""
         if not student or cases[0].text is None:
             return [self._verdict(case, None) for case in cases]
-        verdicts, is_short_cut = self._build_and_judge(cases, student, is_real=False)
-        if not (is_short_cut and _kinds(verdicts) & COMPILER_FAULTS):
+        with build_for(student, cases[0]) as built:
+            verdicts = [self._verdict(case, built) for case in cases]
+        if not (isinstance(built, Built) and built.recipe.is_short_cut and _kinds(verdicts) & COMPILER_FAULTS):
             return verdicts
-        confirmed, _ = self._build_and_judge(cases, student, is_real=True)
+        with build_for(student, cases[0], is_real=True) as built:
+            confirmed = [self._verdict(case, built) for case in cases]
         if _kinds(confirmed) != _kinds(verdicts):
             student.drop_short_cut()
         return confirmed
-
-    def _build_and_judge(
-        self, cases: Sequence[Case], student: StudentCompiler, is_real: bool
-    ) -> tuple[list[Verdict], bool]:
-        with build_for(student, cases[0], is_real) as built:
-            is_short_cut = isinstance(built, Built) and built.recipe.is_short_cut
-            return [self._verdict(case, built) for case in cases], is_short_cut
 
     def answer(self, case: Case) -> Outcome:
         if case.is_repl:
@@ -85,36 +85,30 @@ class Examiner(NamedTuple):
 
     def _verdict(self, case: Case, built: Built | Repl | None) -> Verdict:
         expected = case.expected
-        finding = Finding("", case.name, case.text or "", case.input, case.heap_words, expected=expected)
-        finding = replace(finding, place=self.place(case), types=case.types)
-        if kind := why_unusable(case):
-            return Verdict(case, replace(finding, kind=kind))
+        finding = replace(finding_for(case, why_unusable(case) or ""), expected=expected, place=self.place(case))
+        if finding.kind:
+            return Verdict(case, finding)
         ours = self.answer(case)
-        is_sound = self.is_right(expected, ours) if expected else None if ours.is_open else True
+        is_sound = is_right(expected, ours, self.dialect) if expected else None if ours.is_open else True
         wanted = ours if is_sound is False else expected or ours
-        actual, cause, frequency = None, "", Frequency()
+        blame = partial(self._blame, expected, ours, is_sound)
+        actual, frequency = None, Frequency()
         if built:
             run = partial(built.run, case.input, case.heap_words, wanted)
-            actual, frequency = repeat(
-                run, lambda each: self._blame(expected, each, ours, is_sound)[0] in COMPILER_FAULTS
-            )
-        kind, odd = self._blame(expected, actual, ours, is_sound) if actual else _blame_suite(expected, ours, is_sound)
+            actual, frequency = repeat(run, lambda each: blame(each)[0] in COMPILER_FAULTS)
+        kind, odd = blame(actual) if actual else _blame_suite(expected, ours, is_sound)
         if not kind:
             return Verdict(case, None, bool(is_sound))
+        finding = replace(finding, kind=kind, ours=ours, actual=actual, odd_one_out=odd)
         if actual and kind in COMPILER_FAULTS:
-            find_cause = repl_cause if case.is_repl else evident_cause
-            finding, cause = replace(finding, frequency=frequency), frequency.cause or find_cause(wanted, actual)
-        finding = replace(finding, kind=kind, ours=ours, actual=actual, odd_one_out=odd, cause=cause)
+            finding = replace(finding, frequency=frequency, cause=frequency.cause or cause_of(case, wanted, actual))
         if isinstance(built, Built) and self.keeps_files:
             finding = replace(finding, files=files_of(built))
         if ours.is_open and not finding.cause:
             finding = replace(finding, cause=_why_open(ours))
         return Verdict(case, finding, bool(is_sound))
 
-    def _blame(
-        self, expected: Outcome | None, actual: Outcome, ours: Outcome, is_sound: bool | None
-    ) -> tuple[str | None, str]:
-        """The kind of finding, and the odd one out."""
+    def _blame(self, expected: Outcome | None, ours: Outcome, is_sound: bool | None, actual: Outcome) -> Blame:
         if actual.ending not in ORDERLY:
             return actual.ending, {True: "compiler", False: "all", None: ""}[is_sound] if expected else ""
         against_ours = judge(ours, actual)
@@ -130,9 +124,6 @@ class Examiner(NamedTuple):
         if against_suite and ours.is_open and ours.alternative and not judge(replace(ours, left_open=""), actual):
             return "left-open", ""  # it does what one order of operands gives
         return against_suite, "compiler" if is_sound or against_ours else ""
-
-    def is_right(self, expected: Outcome, ours: Outcome) -> bool | None:
-        return is_right(expected, ours, self.dialect)
 
     @property
     def ignores_case(self) -> bool:
@@ -153,7 +144,7 @@ def why_unusable(case: Case) -> str | None:
     return "unusable-input" if len(argument) >= ARGUMENT_BYTES or 0 in argument else None
 
 
-def _blame_suite(expected: Outcome | None, ours: Outcome, is_sound: bool | None) -> tuple[str | None, str]:
+def _blame_suite(expected: Outcome | None, ours: Outcome, is_sound: bool | None) -> Blame:
     """With no compiler to ask. A program that we cannot finish may be slow or endless, but its test is not clean."""
     if expected and ours.ending not in ORDERLY:
         return ours.ending, ""

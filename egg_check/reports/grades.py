@@ -16,6 +16,7 @@ from egg_check.reports.formats import places_of
 from egg_check.reports.text import describe
 
 PASS, NOT_RUN, INEXPRESSIBLE = "pass", "not-run", "inexpressible"
+RESULTS = "results.json"  # the file that Gradescope reads
 FEWEST_UNSEEN = 5  # fewer prove nothing
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 

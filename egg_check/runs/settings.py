@@ -15,11 +15,3 @@ class Settings(NamedTuple):
     confine: bool = False
     shared: tuple[str, ...] = ()  # paths that confined code may read, besides the system's and the tools'
     private: tuple[str, ...] = ()  # real paths that it must not, even if they lie among those
-
-
-class Request(NamedTuple):
-    folder: str
-    dialect: str | None  # by default, inferred from the suite
-    seed: int | None
-    settings: Settings
-    suite: str | None = None  # by default, the one in the folder

@@ -23,6 +23,11 @@ class Case:
     is_repl: bool = False  # if so, `text` has a command on each line, and `path` is the file of the entry
 
     @property
+    def is_invalid(self) -> bool:
+        """Whether the test expects its program to be rejected."""
+        return bool(self.expected and self.expected.ending == "rejected")
+
+    @property
     def words(self) -> set[str]:
         return {*words_in(self.text or "")}
 

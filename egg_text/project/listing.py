@@ -85,10 +85,6 @@ class StaticErrors:
         return False
 
 
-def is_static_error(path: str | os.PathLike[str]) -> bool:
-    return path in StaticErrors()
-
-
 def _static_errors(folder: Path) -> Iterator[str]:
     """Those of the suite that the folder is, or that it has as a project."""
     homes = [folder] if folder.name in TEST_FOLDERS or any(folder.glob("*.rs")) else []
@@ -103,14 +99,18 @@ def _static_errors(folder: Path) -> Iterator[str]:
 
 
 def _is_project(folder: Path) -> bool:
-    return any(os.path.isfile(folder / name) for name in (*PROJECT_FILES, FILE_NAME))
+    return can_be_built(folder) or os.path.isfile(folder / FILE_NAME)
+
+
+def can_be_built(folder: Path) -> bool:
+    return any(os.path.isfile(folder / name) for name in PROJECT_FILES)
 
 
 def project_of(folder: Path) -> Path:
     """The folder of the compiler, given that folder or one of tests."""
     for candidate in (folder, *folder.parents[:2]):
         is_near = candidate in (folder, folder.parent) or folder.parent.name in TEST_FOLDERS
-        if is_near and any((candidate / name).is_file() for name in PROJECT_FILES):
+        if is_near and can_be_built(candidate):
             return candidate
     return folder.parent if folder.name in TEST_FOLDERS else folder
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import argparse
-from contextlib import ExitStack
 
 from compiler.dialects import DIALECTS
 from compiler.dialects.writer import as_table, to_toml
-from egg_check.reports.progress import Progress
+from egg_check.judge.job import Job
 from egg_repl.cli.checking import guarded
 from egg_text.settings import find_dialect
 from egg_text.streams import write_out
@@ -47,14 +46,12 @@ def _show(options: argparse.Namespace) -> None:
     write_out(to_toml(table) + ("" if "forms" in table else _FIRST_FORMS))
 
 
-def _fit(options: argparse.Namespace) -> int:
-    def work(progress: Progress, cleanup: ExitStack) -> int:
-        from egg_check.dialect_fit.fitting import fit_folder
+@guarded
+def _fit(job: Job) -> int:
+    from egg_check.dialect_fit.fitting import fit_folder
 
-        fit = fit_folder(options.folder, progress.show)
-        progress.clear()
-        write_out(to_toml(fit.table))
-        progress.say(fit.account())
-        return 0
-
-    return guarded(work)
+    fit = fit_folder(job.options.folder, job.progress.show)
+    job.progress.clear()
+    write_out(to_toml(fit.table))
+    job.progress.say(fit.account())
+    return 0

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
 
-from egg_repl.cli.checking import add_check_arguments, positive, run_check
-
-if TYPE_CHECKING:
-    from egg_check.judge.check import Check
+from egg_check.judge.job import Job
+from egg_repl.cli.checking import add_check_arguments, guarded, positive
 
 SUMMARY = "search a student's compiler for faults, and shrink each to a small test"
 
@@ -21,10 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--save", action="store_true", help="write each finding's program into the folder of tests")
 
 
-def main(options: argparse.Namespace) -> int:
-    def work(check: Check) -> None:
-        from egg_check.fuzz.command import fuzz
+@guarded
+def main(job: Job) -> int:
+    from egg_check.fuzz.search import fuzz
+    from egg_check.judge.check import run_check
 
-        fuzz(check, options.seconds, options.save, is_random=not options.directed)
-
-    return run_check("fuzz", options, work)
+    return run_check("fuzz", job, fuzz)

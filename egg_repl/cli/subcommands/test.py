@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
 
-from egg_repl.cli.checking import add_check_arguments, count, run_check
-
-if TYPE_CHECKING:
-    from egg_check.judge.check import Check
+from egg_check.judge.job import Job
+from egg_repl.cli.checking import add_check_arguments, count, guarded
 
 SUMMARY = "run a course suite on a student's compiler and on ours, and say which answer is the odd one out"
 
@@ -23,14 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--coverage", action="store_true", help=coverage)
 
 
-def main(options: argparse.Namespace) -> int:
-    def work(check: Check) -> None:
-        from egg_check.test import run_suite
+@guarded
+def main(job: Job) -> int:
+    from egg_check.judge.check import run_check
+    from egg_check.test import run_suite
 
-        run_suite(check, not options.reference, options.only, 0 if options.reference else options.explain)
-        if options.coverage:
-            from egg_check.judge.coverage import report_coverage
-
-            report_coverage(check, not options.reference, options.only)
-
-    return run_check("test", options, work)
+    return run_check("test", job, run_suite)

@@ -9,7 +9,7 @@ from support.suites import SCRIPTED_BUILD, egg_test, kinds, scripted_project, wr
 from compiler.diagnostics import CompileError
 from egg_repl import Session
 from egg_text.project.config import find_config, project_dialect
-from egg_text.project.listing import is_static_error
+from egg_text.project.listing import StaticErrors
 
 OWN = 'extends = "diamondback"\nfirst-index = 1\n[forms]\n"(array e+)" = "build"\n"(at t i)" = "get"\n'
 OWN_TESTS = {
@@ -106,7 +106,7 @@ def test_the_checker_uses_a_dialect_file_at_the_top(tmp_path):
 def test_fmt_passes_over_static_errors(tmp_path):
     tests = {"open": ("invalid", "(let ((x 1)", ""), "ugly": ("invalid", "(+   y 1)", ""), "fine": ("ok", "1\n", "1")}
     project = write_suite(tmp_path, **tests)
-    assert [is_static_error(project / f"tests/{name}.snek") for name in tests] == [True, True, False]
+    assert [project / f"tests/{name}.snek" in StaticErrors() for name in tests] == [True, True, False]
     assert command("egg", "fmt", "--check", ".", "tests/open.snek", cwd=project) == (0, "", "")
     write(project, {"tests/unlisted.snek": "(let ((x 1)"})
     assert command("egg", "fmt", "--check", project)[0] == 2
