@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Container, Iterable
 
-from compiler.diagnostics import CompileError, Diagnostic, brief
+from compiler.diagnostics import CompileError, Diagnostic, Mistake, brief
 from compiler.dialects import Dialect
-from compiler.error_codes import ErrorCode
+from compiler.error_codes import WRONG_COUNTS, WRONG_HEADS, ErrorCode
 from compiler.front.calls import Functions, call_mistake, fixed_calls, may_call_variable, signature
-from compiler.front.mistakes import WRONG_COUNTS, WRONG_HEADS, Mistake
-from compiler.front.names import Names, Promised
+from compiler.front.names import Environment, Promised
 from compiler.front.syntax import Function
 from compiler.front.units import UnitParser
 
@@ -105,4 +104,4 @@ def _advised(
 ) -> Diagnostic:
     from compiler.hints import advise  # only errors and notes need it
 
-    return advise(mistake, UnitParser(function.span, Names(dialect, globals_, functions), is_cell=True), may_be_meant)
+    return advise(mistake, UnitParser(function.span, dialect, Environment(globals_, functions)), may_be_meant)

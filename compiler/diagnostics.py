@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from compiler.error_codes import ErrorCode
+from compiler.error_codes import WRONG_NAMES, ErrorCode
 from compiler.source import Span
 from compiler.typos import nearest
 
 EXCERPT_WIDTH = 160  # a line may be megabytes long
 NAME_WIDTH = 80
+MOST_REPORTED = 100  # errors in one text
 
 
 class Excerpt(NamedTuple):
@@ -76,6 +77,26 @@ class CompileError(Exception):
     ) -> None:
         super().__init__(message)
         self.diagnostic = Diagnostic(message, span, hint, notes, code, fixes, found)
+
+
+class Mistake(CompileError):
+    """What the reader or the parser finds wrong, before `hints` has advised on it.
+
+    `subject` is the form to advise on, if that is more than `span`. `visible` names the variables in scope.
+    """
+
+    def __init__(
+        self,
+        code: ErrorCode,
+        message: str,
+        span: Span,
+        hint: str = "",
+        subject: Span | None = None,
+        visible: Sequence[str] = (),
+    ) -> None:
+        super().__init__(message, span, hint, code=code)
+        self.code, self.span, self.subject, self.visible = code, span, subject or span, visible
+        self.is_about_shape = code not in WRONG_NAMES
 
 
 class Site(NamedTuple):

@@ -67,3 +67,16 @@ class ErrorCode(StrEnum):
     BAD_INPUT = "bad-input"
     USAGE = "usage"  # of a command, or a file that it names
     NOTE = "note"  # nothing is rejected
+
+
+UNBALANCED = (ErrorCode.UNCLOSED_PAREN, ErrorCode.UNOPENED_PAREN)
+MALFORMED = (ErrorCode.MALFORMED_FORM, ErrorCode.NESTED_FUNCTION)
+WRONG_COUNTS = (ErrorCode.OPERAND_COUNT, ErrorCode.ARGUMENT_COUNT)
+WRONG_HEADS = (ErrorCode.BAD_HEAD, ErrorCode.UNKNOWN_FUNCTION, ErrorCode.UNBOUND_FUNCTION)
+WRONG_WORDS = (ErrorCode.BAD_NAME, ErrorCode.KEYWORD_AS_NAME)
+WRONG_NAMES = (
+    ErrorCode.UNBOUND_VARIABLE,
+    ErrorCode.UNBOUND_FUNCTION,
+    ErrorCode.INPUT_IN_FUNCTION,
+    ErrorCode.DUPLICATE_BINDING,
+)

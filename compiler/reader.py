@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
+from itertools import pairwise
 from typing import NamedTuple
 
 import sexpdata
 
 from compiler import tokens
-from compiler.diagnostics import CompileError, brief
+from compiler.diagnostics import Mistake, brief
 from compiler.error_codes import ErrorCode
 from compiler.source import Source, Span
 
@@ -20,10 +21,8 @@ _TOO_DEEP = f"Invalid program: nesting is deeper than the limit of {MAX_NESTING:
 
 ESCAPES = {"n": "\n", "r": "\r", "t": "\t", '"': '"', "\\": "\\"}
 
-DEFINITION_START = re.compile(r"\n\((?:fun|defn|define) ")  # in the first column, it is surely meant for the top level
-
+_DEFINITION = re.compile(r"\n\((?:fun|defn|define) ")  # in the first column, it is surely meant for the top level
 _CLOSERS = re.compile(f"[){tokens.SPACE}]*")
-_ATOM_END = re.compile(f'[{tokens.SPACE}();"]')
 _STRING = re.compile(f'"({tokens.STRING_BODY})"')
 _ESCAPE_OR_MISTAKE = re.compile(rf"({tokens.ESCAPE})|\\[\s\S]|[\ud800-\udfff]")
 
@@ -56,23 +55,27 @@ def head(form: SExpr) -> str | None:
     return form.items[0].text if isinstance(form, List) and form.items and isinstance(form.items[0], Atom) else None
 
 
-def path(whole: List, span: Span) -> list[SExpr]:
-    """The innermost form that holds `span`, and those around it up to `whole`."""
-    found: list[SExpr] = [whole]
-    while isinstance(outer := found[-1], List) and (len(found) == 1 or outer.span != span):
-        index = bisect_right(outer.items, span.start, key=lambda form: form.span.start) - 1
-        if index < 0 or outer.items[index].span.end < span.end:
+def path(whole: List, span: Span) -> tuple[SExpr, list[List]]:
+    """The innermost form that holds `span`, and the lists around it, from the inside out to `whole`."""
+    form: SExpr = whole
+    around: list[List] = []
+    while isinstance(form, List) and (form is whole or form.span != span):
+        index = bisect_right(form.items, span.start, key=lambda item: item.span.start) - 1
+        if index < 0 or form.items[index].span.end < span.end:
             break
-        found.append(outer.items[index])
-    return found[::-1]
+        around.append(form)
+        form = form.items[index]
+    return form, around[::-1]
 
 
 def read(span: Span, is_tolerant: bool = False) -> list[SExpr]:
-    """Raises the first mistake, unless it is tolerant. Then a ) that closes nothing is skipped, a bad escape stands
-    for itself, what is never closed runs to the end of the text, and the text ends where it nests too deep."""
-    if not is_tolerant:
-        check_size(span)
-    return _Reader(span, is_tolerant).parse()
+    return Reader(span, is_tolerant).parse()
+
+
+def cut_at_definitions(span: Span) -> list[Span]:
+    """The stretches from one definition to the next, which a missing ) should not run beyond."""
+    starts = [found.start() for found in _DEFINITION.finditer(span.source.text, span.start, span.end)]
+    return [Span(span.source, start, end) for start, end in pairwise([span.start, *starts, span.end])]
 
 
 def read_trees(text: str) -> tuple[Tree, ...]:
@@ -88,39 +91,38 @@ def read_trees(text: str) -> tuple[Tree, ...]:
 
 def check_size(span: Span) -> None:
     size = span.end - span.start
-    if size > MAX_SOURCE_BYTES or (size > MAX_SOURCE_BYTES // 4 and _utf8_size(span.text) > MAX_SOURCE_BYTES):
-        raise CompileError(TOO_LARGE, Span(span.source, span.start, span.start + 1), code=ErrorCode.TOO_LARGE)
+    if size > MAX_SOURCE_BYTES // 4 and len(span.text.encode("utf-8", "replace")) > MAX_SOURCE_BYTES:
+        raise Mistake(ErrorCode.TOO_LARGE, TOO_LARGE, span._replace(end=span.start + 1))
 
 
-def _utf8_size(text: str) -> int:
-    return len(text.encode("utf-8", "replace"))
+class Reader(sexpdata.Parser):  # type: ignore[misc]
+    """sexpdata's parser without its Lisp habits (`nil`, `t`, floats, quotes, square brackets) or its recursion.
 
+    It raises the first mistake, unless it is tolerant. Then a ) that closes nothing is skipped, a bad escape stands
+    for itself, what is never closed runs to the end of the text, and the text ends where it nests too deep.
+    """
 
-class _AnyCharacter:
-    def __contains__(self, character: str) -> bool:
-        return True
-
-
-class _Reader(sexpdata.Parser):  # type: ignore[misc]
-    """sexpdata's parser without its Lisp habits (`nil`, `t`, floats, quotes, square brackets) or its recursion."""
+    # For the inherited `parse_atom`: an atom has no escapes, ends at this empty match, and stays text.
+    atom_end_or_escape_re = re.compile(f'(?=[{tokens.SPACE}();"])')
+    atom_end = ("",)
+    atom = str
 
     def __init__(self, span: Span, is_tolerant: bool) -> None:
-        super().__init__(span.text)
+        self.string, self.source, self.offset = span.text, span.source, span.start
         self.is_tolerant = is_tolerant
-        self.source, self.offset = span.source, span.start
-        # The inherited `parse_atom` stops at the first match of this pattern; an atom has no escapes.
-        self.atom_end_or_escape_re = _ATOM_END
-        self.atom_end = _AnyCharacter()
+        self.unmatched = 0  # the parentheses that have no partner
+        if not is_tolerant:
+            check_size(span)
 
     def span(self, start: int, end: int) -> Span:
         return Span(self.source, self.offset + start, self.offset + end)
 
     def reject(self, code: ErrorCode, message: str, start: int, length: int = 1, hint: str = "") -> None:
         if not self.is_tolerant:
-            raise CompileError(message, self.span(start, start + length), hint, code=code)
+            raise Mistake(code, message, self.span(start, start + length), hint)
 
     def parse(self) -> list[SExpr]:
-        text: str = self.string
+        text = self.string
         items: list[SExpr] = []
         enclosing: list[tuple[int, list[SExpr]]] = []
         end = 0
@@ -139,20 +141,19 @@ class _Reader(sexpdata.Parser):  # type: ignore[misc]
             elif text[start] == ")":
                 self.reject(ErrorCode.UNOPENED_PAREN, "Invalid syntax: this ) closes nothing", start)
                 end = (_CLOSERS.match(text, start) or blank).end()
+                self.unmatched += text.count(")", start, end)
             elif text[start] == '"':
                 end, string = self.parse_str(start)
                 items.append(string)
             else:
                 end, token = self.parse_atom(start)
                 items.append(Atom(self.span(start, end), token))
+        self.unmatched += len(enclosing)
         for opened, outer in reversed(enclosing):
             self.reject(ErrorCode.UNCLOSED_PAREN, "Invalid syntax: this ( is never closed", opened)
             outer.append(List(self.span(opened, len(text)), items, is_closed=False))
             items = outer
         return items
-
-    def atom(self, token: str) -> str:
-        return token
 
     def parse_str(self, start: int) -> tuple[int, Text]:
         literal = _STRING.match(self.string, start)

@@ -9,11 +9,16 @@ from typing import NamedTuple
 
 # Carriage returns become "\n" on the way in. The others end a line too, but keep their value inside a string.
 LINE_ENDS = "\n\x85\u2028\u2029"
-_LINE_END = re.compile(f"[{LINE_ENDS}]")
+LINE_END = re.compile(f"[{LINE_ENDS}]")
 
 
 def normalise_newlines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def blanked(text: str) -> str:
+    """Spaces for all but the line ends, so that nothing moves."""
+    return re.sub(f"[^{LINE_ENDS}]", " ", text)
 
 
 class Source:
@@ -26,7 +31,7 @@ class Source:
 
     @cached_property
     def line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in _LINE_END.finditer(self.text))]
+        return [0, *(match.end() for match in LINE_END.finditer(self.text))]
 
     def row(self, offset: int) -> int:
         """The index in `line_starts` of the line that holds `offset`."""

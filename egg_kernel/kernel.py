@@ -11,9 +11,9 @@ from egg_kernel.protocol import Message, PatientKernel
 from egg_kernel.publisher import Publisher, error_content
 from egg_repl import Session, __version__
 from egg_repl.session import dialect_of
-from egg_text.assist.indentation import indentation
-from egg_text.assist.readiness import is_exit
-from egg_text.words import words_of
+from egg_text.assist.cursor import indentation
+from egg_text.command_syntax import is_exit
+from egg_text.lexer import words_of
 
 _SESSION_NUMBER = 1  # history is kept for this kernel's life only
 

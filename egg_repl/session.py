@@ -22,14 +22,14 @@ from egg_repl.engine.engine import Engine
 from egg_repl.engine.history import History, Typed
 from egg_repl.engine.result_builder import ListenerError, ResultBuilder
 from egg_repl.results import Failure, Listener, Result
-from egg_text.assist import completion, readiness
+from egg_text.assist import completion
 from egg_text.assist.cursor import names_at
 from egg_text.assist.help import describe, help_request, signature_at
 from egg_text.decoding import read_source
 from egg_text.project.config import dialect_for, project_dialect
 from egg_text.scripts import Section, peek_for_marks, sections
 from egg_text.settings import declared_dialect, find_dialect, parse_input
-from egg_text.splitting import function_shape, is_command, lines_of
+from egg_text.splitting import Completeness, function_shape, is_command, lines_of
 from runtime.host import host
 
 
@@ -139,9 +139,9 @@ class Session:
         found = signature_at(text, cursor, self._engine.workspace)
         return str(found) if found else None
 
-    def completeness(self, text: str) -> readiness.Completeness:
+    def completeness(self, text: str) -> Completeness:
         """`incomplete` while a parenthesis or a string is open; `invalid` if no more text could make it readable."""
-        return readiness.completeness(text, SPLITTER)
+        return SPLITTER.completeness(text)
 
     def close(self) -> None:
         with self._lock:

@@ -1,15 +1,17 @@
-"""What the start of a command looks like. Shared by the splitting of input into cells, and the highlighter."""
+"""What commands, and requests for help or to leave, look like."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 from compiler.source import LINE_ENDS
 
 COMMAND = re.compile(r"%%?([A-Za-z][\w-]*)|!")
 PATH_COMMANDS = ("load", "save", "cd", "edit", "dialect", "history")  # whose operand is never Snek
-_WORD = r"[^\s()\";]+"
-HELP_CALL = re.compile(rf"help *\( *+({_WORD})? *\)|help(?: +({_WORD}))?|\( *help(?: +({_WORD}))? *\)")
+WORD = r"[^\s()\";]+"
+HELP_CALL = re.compile(rf"help *\( *+({WORD})? *\)|help(?: +({WORD}))?|\( *help(?: +({WORD}))? *\)")
+_EXIT = re.compile(r"\s*(?:%?(exit|quit)(?:\(\))?|\((exit|quit)\))\s*")
 
 
 def command_at(text: str, start: int, end: int) -> re.Match[str] | None:
@@ -20,3 +22,9 @@ def command_at(text: str, start: int, end: int) -> re.Match[str] | None:
             start -= 1
         return command if not start or text[start - 1] in LINE_ENDS else None
     return command
+
+
+def is_exit(text: str, inspect: Callable[[str, int], str | None]) -> bool:
+    """Whether the text asks to leave. `inspect` is the session's, and knows if the user has taken the word."""
+    request = _EXIT.fullmatch(text)
+    return request is not None and inspect(request[1] or request[2], 0) is None

@@ -6,15 +6,13 @@ import os
 import sys
 
 from compiler.diagnostics import CompileError, brief, printable
-from compiler.dialects import DEFAULT_DIALECT, Dialect
+from compiler.dialects import Dialect
 from compiler.reader import MAX_SOURCE_BYTES
 from egg_text.decoding import MOST_BYTES, decode, encode_like, read_bytes
 from egg_text.files import save_file, source_files
-from egg_text.formatting import format_source
-from egg_text.layout import WIDTH
+from egg_text.formatting import format_file
 from egg_text.project.config import dialect_for
 from egg_text.project.listing import StaticErrors
-from egg_text.shapes import check_shapes
 from egg_text.streams import EXIT_STATUS, write_bytes, write_error, write_out
 
 STANDARD_INPUT = "-"
@@ -55,9 +53,7 @@ def _handle(path: str, dialect: Dialect | None, only_checks: bool) -> int:
 
 def _formatted(name: str, data: bytes, dialect: Dialect | None) -> bytes:
     source = decode(name, data)
-    dialect = dialect or dialect_for(source)
-    text = format_source(source, WIDTH, dialect or DEFAULT_DIALECT)
-    check_shapes(source, dialect)
+    text = format_file(source, dialect or dialect_for(source))
     if text == source.text:
         return data
     if len(text.encode(errors="replace")) > MAX_SOURCE_BYTES:

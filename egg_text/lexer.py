@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -24,14 +24,13 @@ from pygments.token import (
 
 from compiler import tokens
 from compiler.dialects import DIALECTS, Dialect
-from compiler.source import LINE_ENDS
+from compiler.source import LINE_END
 from egg_text.command_syntax import PATH_COMMANDS, command_at
-from egg_text.words import words_of
+from egg_text.layout import BODY_FORMS, rule_for
 
 Token = tuple[int, _TokenType, str]
 
 _TOKEN = re.compile(f"{tokens.TOKEN.pattern}|(?P<space>[{tokens.SPACE}]+)")
-_LINE_END = re.compile(f"[{LINE_ENDS}]|$")
 _IN_STRING = re.compile(rf"(?P<escape>{tokens.ESCAPE})|(?P<mistake>\\[\s\S]?)|^\"|\"$|[^\\\"]+")
 _IN_STRING_TYPES = {"escape": String.Escape, "mistake": Error, None: String}
 _PLAIN_TYPES = {"open": Punctuation, "close": Punctuation, "comment": Comment.Single, "space": Whitespace}
@@ -39,6 +38,24 @@ _TYPE = re.compile(r"\w[\w?*|]*")
 _OPTION_OR_PATH = re.compile(r"--?[A-Za-z]|[~.]|.*(?:/.|\.[a-z])")
 _CLAIM = re.compile(r"(?:is|as)\s+\(\s*(?:forall|->)[\s(]")
 _SIGNS = (":", "->")
+
+
+def words_of(*dialects: Dialect) -> dict[str, list[str]]:
+    """The words of any of these dialects, by how they are coloured and indented, here and in JupyterLab."""
+
+    def gather(groups: Iterable[Iterable[str]]) -> list[str]:
+        return sorted({word for group in groups for word in group})
+
+    def laid_out_as(*rules: str) -> list[str]:
+        return gather([word for word in (*rules, *d.synonyms) if rule_for(word, d) in rules] for d in dialects)
+
+    return {
+        "keywords": gather([*d.special_forms, "define"] for d in dialects),
+        "forms": gather(d.forms for d in dialects),
+        "constants": gather([*d.constants, *d.keywords & {"input"}] for d in dialects),
+        "definers": laid_out_as("fun"),
+        "body_forms": laid_out_as(*BODY_FORMS),
+    }
 
 
 @cache
@@ -61,7 +78,8 @@ class SnekLexer(Lexer):
         while token := _TOKEN.match(text, position):
             start, position, kind = token.start(), token.end(), token.lastgroup
             if kind == "atom" and not depth and (command := command_at(text, start, len(text))):
-                position, command_end = command.end(), _line_end(text, start)
+                line_end = LINE_END.search(text, start)
+                position, command_end = command.end(), line_end.start() if line_end else len(text)
                 yield start, Name.Decorator, command[0]
                 if (not command[1] or command[1] in PATH_COMMANDS) and position < command_end:
                     yield position, String.Other, text[position:command_end]
@@ -87,13 +105,8 @@ class SnekLexer(Lexer):
     def _word(self, word: str, recent: tuple[str, str, str], is_top_level: bool) -> _TokenType:
         special, forms, constants = self.words["keywords"], self.words["forms"], self.words["constants"]
         is_head = recent[2] == "("
-        if (
-            is_head
-            and recent[0] == "("
-            and recent[1] in special
-            and recent[1] in self.words["definers"]
-            and tokens.is_name(word)
-        ):
+        is_defined = recent[0] == "(" and recent[1] in special and recent[1] in self.words["definers"]
+        if is_head and is_defined and tokens.is_name(word):
             return Name.Function
         if is_head and (word in forms or word in special):
             return Name.Builtin if word in forms else Keyword
@@ -111,11 +124,6 @@ class SnekLexer(Lexer):
         if word in _SIGNS or (is_top_level and word.strip("?") != word):  # the latter asks for help
             return Operator
         return Punctuation if word == "..." else Error  # that is how a cycle is printed
-
-
-def _line_end(text: str, start: int) -> int:
-    found = _LINE_END.search(text, start)
-    return found.start() if found else len(text)
 
 
 class SnekReplLexer(Lexer):

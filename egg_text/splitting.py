@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container, Iterable, Iterator
+from typing import Literal
 
 from compiler import tokens
 from compiler.diagnostics import CompileError
@@ -11,6 +12,8 @@ from compiler.dialects import DEFAULT_DIALECT, Dialect
 from compiler.reader import MAX_SOURCE_BYTES, TOO_LARGE, Atom, List, read
 from compiler.source import LINE_ENDS, Source, Span
 from egg_text.command_syntax import COMMAND, HELP_CALL, PATH_COMMANDS, command_at
+
+Completeness = Literal["complete", "incomplete", "invalid"]
 
 _ATOM = re.compile(tokens.ATOM)
 _STRUCTURE = re.compile(rf'\(+|\)+|"|{tokens.COMMENT}')
@@ -21,7 +24,7 @@ _LINE_ENDS_HERE = re.compile(f" *(?:[;{LINE_ENDS}]|\\Z)")
 
 
 class Balance:
-    """What is still open after some text."""
+    """What is still open after some text. Unlike the reader, it can go on where it stopped, as a stream needs."""
 
     def __init__(self) -> None:
         self.depth = 0
@@ -146,11 +149,27 @@ class Splitter:
                 return
         yield Span(source, start, len(source.text))
 
-    def is_unfinished(self, text: str) -> bool:
+    def balance(self, text: str) -> Balance:
         balance = Balance()
         for _ in self.items(Source("", text), balance):
             pass
-        return balance.is_open
+        return balance
+
+    def completeness(self, text: str) -> Completeness:
+        if self.balance(text).is_open:
+            return "incomplete"
+        try:
+            for cell in self.cells(Source("", text)):
+                if not is_command(cell):
+                    read(cell)
+        except CompileError:
+            return "invalid"
+        return "complete"
+
+    def is_ready(self, text: str) -> bool:
+        """Whether Enter should submit. After a comment or `%%time` it waits for the code, until an empty line."""
+        is_preface = is_blank(text) or (self.is_block(text) and len(text.split()) == 1)
+        return not (self.balance(text).is_open or (is_preface and text.rpartition("\n")[2].strip()))
 
     def paragraphs(self, name: str, chunks: Iterable[str]) -> Iterator[Source]:
         """Cuts a stream, as it arrives, at the line ends where nothing is open. Comments stay with the form below."""
@@ -166,8 +185,7 @@ class Splitter:
                 continue
             else:
                 is_in_block = self.is_block(line) or (is_in_block and bool(line.strip()))
-                for _ in self.items(Source(name, line), balance):
-                    pass
+                balance = self.balance(line)
             if not (balance.is_open or is_in_block):
                 yield (source := Source(name, "".join(lines), first_line))
                 lines, size, first_line = [], 0, first_line + len(source.line_starts) - 1

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Mapping
 
-from compiler.diagnostics import brief, plural
+from compiler.diagnostics import Mistake, brief, plural
 from compiler.dialects import Dialect, Form
 from compiler.error_codes import ErrorCode
-from compiler.front.mistakes import Mistake
 from compiler.front.syntax import Apply, Function
 from compiler.source import Span
 

@@ -7,13 +7,12 @@ from contextlib import nullcontext
 from typing import TypeGuard
 
 from compiler import layout, primitives, tokens
-from compiler.diagnostics import brief
+from compiler.diagnostics import Mistake, brief
 from compiler.dialects import DEFINE, EMPTY_LIST, Dialect
 from compiler.dialects.forms import CLAIMS
 from compiler.error_codes import ErrorCode
 from compiler.front import schemes, syntax, types
 from compiler.front.calls import wrong_operand_count
-from compiler.front.mistakes import Mistake
 from compiler.front.names import Names
 from compiler.front.syntax import Expr, Variable
 from compiler.layout import Kinds
@@ -41,7 +40,7 @@ def block_of(form: List, parts: list[SExpr]) -> SExpr:
 class ExpressionParser:
     def __init__(self, names: Names, serials: Iterator[int]) -> None:
         self.names, self.dialect, self.serials = names, names.dialect, serials
-        self.mistakes = names.mistakes
+        self.report = names.report
         self.copies = self.dialect.function_values == "copied"
         self.annotates_bindings = self.dialect.has_types and types.has_unions(self.dialect)
 
@@ -54,7 +53,7 @@ class ExpressionParser:
 
     def passed_over(self, mistake: Mistake) -> Expr:
         """Notes a mistake, and gives a stand-in for its expression so that the rest can be read."""
-        self.mistakes.add(mistake)
+        self.report(mistake)
         return syntax.Constant(mistake.span, 0)
 
     def expr(self, form: SExpr) -> Expr:
@@ -115,17 +114,19 @@ class ExpressionParser:
             case "cast", [Atom() as type_, value]:
                 return self.cast(form, type_, value)
             case "if" | "loop", parts if "block" in self.dialect.special_forms:
-                self.mistakes.add(self.malformed(form))
+                self.report(self.malformed(form))
                 with self.names.scope.loop() if word == "loop" else nullcontext():
                     return self.expr(block_of(form, parts))
             case "let", [List(items=[List(), *_] as bindings), first, _, *_] if self.may_be_body(first):
-                self.mistakes.add(self.malformed(form))
+                self.report(self.malformed(form))
                 return self.let(form, bindings, block_of(form, form.items[2:]))
         raise self.malformed(form)
 
     def atom(self, form: Atom) -> Expr:
         """<expr> := <number> | true | false | nil | input | <name>"""
         span, text = form
+        if variable := self.names.scope.use(text):
+            return syntax.Local(span, variable)
         dialect = self.dialect
         if tokens.NUMBER.fullmatch(text):
             number, limit = tokens.parse_number(text), min(1 << (dialect.literal_bits - 1), -dialect.smallest)
@@ -185,13 +186,13 @@ class ExpressionParser:
                     param = self.new_variable(form)
             if params.setdefault(param.name, param) is not param:
                 message = f"Invalid function: Duplicate parameter {brief(param.name)}"
-                self.mistakes.add(Mistake(ErrorCode.DUPLICATE_PARAMETER, message, param.span or form.span))
+                self.report(Mistake(ErrorCode.DUPLICATE_PARAMETER, message, param.span or form.span))
         return [self.names.scope.bind(param) for param in params.values()]
 
     def let(self, form: List, bindings: list[SExpr], body: SExpr) -> Expr:
         """<expr> := (let ((<name> [: <type>] <expr>)+) <expr>)"""
         bound: dict[str, tuple[Variable, Expr]] = {}
-        with self.names.scope.block():
+        with self.names.scope.visible.block():
             for binding in bindings:
                 match binding:
                     case List(items=[name, value]):
@@ -202,14 +203,8 @@ class ExpressionParser:
                         raise self.malformed(form, binding)
                 if variable.name in bound:
                     hint = f"to bind {brief(variable.name)} again, start another let inside this one"
-                    self.mistakes.add(
-                        Mistake(
-                            ErrorCode.DUPLICATE_BINDING,
-                            f"Duplicate binding of {brief(variable.name)} in one let",
-                            name.span,
-                            hint,
-                        )
-                    )
+                    message = f"Duplicate binding of {brief(variable.name)} in one let"
+                    self.report(Mistake(ErrorCode.DUPLICATE_BINDING, message, name.span, hint))
                 bound[variable.name] = variable, self.expr(value)
                 self.names.scope.bind(variable)
             return syntax.Let(form.span, list(bound.values()), self.expr(body))
@@ -225,9 +220,7 @@ class ExpressionParser:
         """<expr> := (break <expr>)"""
         if not self.names.scope.in_loop:
             hint = "break leaves a loop in the text of its own function; a function returns the value of its body"
-            self.mistakes.add(
-                Mistake(ErrorCode.MISPLACED_BREAK, "Invalid break: it is outside every loop", form.span, hint)
-            )
+            self.report(Mistake(ErrorCode.MISPLACED_BREAK, "Invalid break: it is outside every loop", form.span, hint))
         return syntax.Break(form.span, self.expr(value))
 
     def closure(
@@ -250,7 +243,7 @@ class ExpressionParser:
         """<expr> := (yield <expr>)"""
         if not self.names.scope.current.is_generator:
             hint = "write it in the body of a (generator ...), with no fn in between"
-            self.mistakes.add(
+            self.report(
                 Mistake(ErrorCode.MISPLACED_YIELD, "Invalid yield: it is outside every generator", form.span, hint)
             )
         return syntax.Yield(form.span, self.expr(value))
@@ -259,13 +252,13 @@ class ExpressionParser:
         """<expr> := (for (<name> <expr>) <expr>)"""
         self.names.uses.runs |= Kinds.GENERATOR
         scope, variable, values = self.names.scope, self.new_variable(name), self.expr(source)
-        with scope.loop() as assigned, scope.block():
+        with scope.loop() as assigned, scope.visible.block():
             return syntax.For(form.span, scope.bind(variable), values, self.expr(body), list(assigned))
 
     def if_let(self, form: List, name: SExpr, value: SExpr, then: SExpr, otherwise: SExpr) -> Expr:
         """<expr> := (if-let (<name> <expr>) <expr> <expr>)"""
         variable, tested = self.new_variable(name), self.expr(value)
-        with self.names.scope.block():
+        with self.names.scope.visible.block():
             self.names.scope.bind(variable)
             taken = self.expr(then)
         return syntax.IfLet(form.span, variable, tested, taken, self.expr(otherwise))
@@ -315,16 +308,12 @@ class ExpressionParser:
                     raise Mistake(ErrorCode.OPERAND_SHAPE, f"Invalid {name}: expected {known.usage}", form.span)
                 operands = [*operands[:-1], *group.items]
             if not known.takes(len(operands)):
-                self.mistakes.add(wrong_operand_count(known, len(operands), form.span, self.dialect))
+                self.report(wrong_operand_count(known, len(operands), form.span, self.dialect))
             elif known.primitive is primitives.ADDRESS_OF:
                 return self.address_of(form, operands[0])
         else:
-            raise Mistake(
-                ErrorCode.BAD_HEAD,
-                f"Invalid expression: {_describe(name, self.dialect)}",
-                first.span,
-                subject=form.span,
-            )
+            message = f"Invalid expression: {_describe(name, self.dialect)}"
+            raise Mistake(ErrorCode.BAD_HEAD, message, first.span, subject=form.span)
         if known and known.primitive is primitives.GET and self.dialect.infers_types and known.takes(len(operands)):
             self.check_literal_index(name, operands[known.order[1] if known.order else 1])
         node.args = [self.expr(operand) for operand in operands]
@@ -335,7 +324,7 @@ class ExpressionParser:
         first, text = self.dialect.first_index, index.span.text
         if not (tokens.NUMBER.fullmatch(text) and tokens.parse_number(text) in (first, first + 1)):
             message = f"Invalid {name}: the index must be the literal {first} or {first + 1}, found {brief(text)}"
-            self.mistakes.add(Mistake(ErrorCode.OPERAND_SHAPE, message, index.span))
+            self.report(Mistake(ErrorCode.OPERAND_SHAPE, message, index.span))
 
     def address_of(self, form: List, name: SExpr) -> Expr:
         target = self.target(name)

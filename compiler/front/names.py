@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 from compiler import tokens
-from compiler.diagnostics import brief
+from compiler.diagnostics import MOST_REPORTED, Mistake, brief
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from compiler.front import syntax
-from compiler.front.calls import Functions
-from compiler.front.mistakes import MOST_REPORTED, Mistake, Mistakes
+from compiler.front.schemes import Term
 from compiler.front.scope import Scope
 from compiler.layout import Kinds
 from compiler.reader import Atom, SExpr
@@ -22,23 +22,33 @@ Promised = Collection[tuple[str, int]]  # the name and arity of each function fu
 MOST_VISIBLE = 1000  # the innermost variables, among which a misspelt one is sought
 
 
+class Environment(NamedTuple):
+    """What a cell may use without defining it. A whole program has none."""
+
+    globals: Collection[str] = ()
+    functions: Mapping[str, syntax.Function] = {}
+    promised: Promised = ()
+    schemes: Mapping[str, Term] = {}  # of the globals, where types are inferred
+
+
 class Names:
-    def __init__(
-        self,
-        dialect: Dialect,
-        globals_: Collection[str] = (),
-        functions: Functions | None = None,
-        promised: Promised = (),
-    ) -> None:
+    def __init__(self, dialect: Dialect, environment: Environment) -> None:
         self.dialect = dialect
-        self.old_globals, self.old_functions, self.promised = globals_, functions or {}, promised
+        self.old_globals, self.old_functions, self.promised, self.schemes = environment
         self.new_functions: set[str] = set()
         self.new_globals: set[str] = set()  # functions can see them all
         self.defined_above: set[str] = set()  # the rest of a cell sees only these
         self.excused: set[str] = set()  # their definitions are mistakes already
         self.bound: dict[str, syntax.Variable] = {}  # the last variable of each name, in sight or not
-        self.mistakes = Mistakes()
+        self.mistakes: list[Mistake] = []
+        self._room = {True: MOST_REPORTED + 1, False: MOST_REPORTED + 1}  # by whether a mistake is about shape
         self.begin(in_fun=False)
+
+    def report(self, mistake: Mistake) -> None:
+        """Keeps the first mistakes of shape and the first of names, so that neither kind crowds the other out."""
+        if self._room[mistake.is_about_shape]:
+            self._room[mistake.is_about_shape] -= 1
+            self.mistakes.append(mistake.with_traceback(None))
 
     def begin(self, in_fun: bool) -> syntax.Uses:
         """Starts on a top-level function, or on the rest of the text."""
@@ -79,39 +89,34 @@ class Names:
         if isinstance(form, Atom) and form.text in self.dialect.keywords:
             raise Mistake(ErrorCode.KEYWORD_AS_NAME, f"Invalid name: {form.text} is a keyword", form.span)
         if not isinstance(form, Atom) or not tokens.is_name(form.text):
-            raise Mistake(
-                ErrorCode.BAD_NAME, f"Invalid syntax: expected a name, found {brief(form.span.text)}", form.span
-            )
+            message = f"Invalid syntax: expected a name, found {brief(form.span.text)}"
+            raise Mistake(ErrorCode.BAD_NAME, message, form.span)
         return form.text
 
-    def value(self, form: SExpr) -> syntax.Expr:
-        """A name as an expression."""
-        name = self.name(form)
-        if found := self._find(name, form):
-            return found
-        if self.dialect.function_values and (self.is_function(name) or (self.in_fun and name in self.promised_names)):
-            self.uses.values.append(node := syntax.FunctionValue(form.span, name))
-            self.uses.kinds |= Kinds.FUNCTION
-            return node
-        return self._unbound(name, form)
-
     def variable(self, form: SExpr) -> syntax.Local | syntax.Global:
-        """A name that is assigned or pointed at."""
+        """The innermost variable of this name, or else the global."""
         name = self.name(form)
-        return self._find(name, form) or self._unbound(name, form)
-
-    def _find(self, name: str, form: SExpr) -> syntax.Local | syntax.Global | None:
         if variable := self.scope.use(name):
             return syntax.Local(form.span, variable)
-        runs_later = self.in_fun or len(self.scope.functions) > 1
-        if name in self.old_globals or name in (self.new_globals if runs_later else self.defined_above):
-            self.uses.globals.append(node := syntax.Global(form.span, name))
-            return node
-        return None
-
-    def _unbound(self, name: str, form: SExpr) -> syntax.Global:
-        if name not in self.excused and len(self.mistakes.of_names) <= MOST_REPORTED:
+        node = syntax.Global(form.span, name)
+        if self._is_global(name):
+            self.uses.globals.append(node)
+        elif name not in self.excused and self._room[False]:
             visible = list(islice(reversed(self.scope.visible), MOST_VISIBLE))
             message = f"Unbound variable identifier {brief(name)}"
-            self.mistakes.add(Mistake(ErrorCode.UNBOUND_VARIABLE, message, form.span, visible=visible))
-        return syntax.Global(form.span, name)
+            self.report(Mistake(ErrorCode.UNBOUND_VARIABLE, message, form.span, visible=visible))
+        return node
+
+    def value(self, form: Atom) -> syntax.Expr:
+        """A name that is no local variable, as an expression."""
+        name = self.name(form)
+        is_function = self.is_function(name) or (self.in_fun and name in self.promised_names)
+        if not (is_function and self.dialect.function_values) or self._is_global(name):
+            return self.variable(form)
+        self.uses.values.append(node := syntax.FunctionValue(form.span, name))
+        self.uses.kinds |= Kinds.FUNCTION
+        return node
+
+    def _is_global(self, name: str) -> bool:
+        runs_later = self.in_fun or len(self.scope.functions) > 1
+        return name in self.old_globals or name in (self.new_globals if runs_later else self.defined_above)

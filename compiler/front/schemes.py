@@ -9,14 +9,13 @@ A type is a graph whose parts are shared. A scheme is a type in which some varia
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, filterfalse
 from string import ascii_lowercase
 from typing import NamedTuple
 
 from compiler import tokens
-from compiler.diagnostics import brief
+from compiler.diagnostics import Mistake, brief
 from compiler.error_codes import ErrorCode
-from compiler.front.mistakes import Mistake
 from compiler.reader import Atom, List, SExpr
 from compiler.source import Span
 
@@ -129,16 +128,12 @@ def parse_claim(form: List, pair: str) -> Claim:
 class Printer:
     """Names variables a, b, c as it meets them, alike in all the types of one message."""
 
-    def __init__(self, most_names: int = LARGEST) -> None:
+    def __init__(self, most_names: int = LARGEST, rigid: Sequence[Term] = ()) -> None:
+        """The rigid variables of a claim keep the names that the user gave them."""
         self.most_names = most_names  # names in one type; what is past them is written as ...
-        self.names: dict[Term, str] = {}
-        self._unused = (f"{letter}{suffix or ''}" for suffix in count() for letter in ascii_lowercase)
-        self._reserved: set[str] = set()
-
-    def keep_names(self, variables: Sequence[Term]) -> None:
-        """For the rigid variables of a claim, which the user has named."""
-        self.names |= {variable: variable.name for variable in variables}
-        self._reserved |= {variable.name for variable in variables}
+        self.names = {variable: variable.name for variable in rigid}
+        candidates = (f"{letter}{suffix or ''}" for suffix in count() for letter in ascii_lowercase)
+        self._unused = filterfalse({*self.names.values()}.__contains__, candidates)
 
     def scheme(self, term: Term) -> str:
         text = self.type(term)
@@ -155,7 +150,7 @@ class Printer:
                 continue
             top, most_names = top.resolved(), most_names - 1
             if top.is_variable:
-                pieces.append(self._name(top))
+                pieces.append(self.names.get(top) or self.names.setdefault(top, next(self._unused)))
             elif top.name in (INT, BOOL):
                 pieces.append(top.name)
             elif most_names < 0:
@@ -165,8 +160,3 @@ class Printer:
             else:
                 waiting += [")", *reversed(top.parts), top.name, "("]
         return " ".join(pieces).replace("( ", "(").replace(" )", ")")
-
-    def _name(self, variable: Term) -> str:
-        if variable not in self.names:
-            self.names[variable] = next(name for name in self._unused if name not in self._reserved)
-        return self.names[variable]

@@ -5,8 +5,35 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from compiler.front.syntax import Uses, Variable
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+
+class ScopedTable(dict[K, V]):
+    def __init__(self) -> None:
+        self._hidden: list[tuple[K, V | None]] = []
+
+    def bind(self, key: K, value: V) -> None:
+        self._hidden.append((key, self.get(key)))
+        self[key] = value
+
+    @contextmanager
+    def block(self) -> Iterator[None]:
+        """What is bound inside goes out of sight at the end."""
+        mark = len(self._hidden)
+        try:
+            yield
+        finally:
+            while len(self._hidden) > mark:
+                key, outer = self._hidden.pop()
+                if outer:
+                    self[key] = outer
+                else:
+                    del self[key]
 
 
 @dataclass(slots=True)
@@ -25,8 +52,7 @@ class Scope:
     def __init__(self, shares_captures: bool) -> None:
         self.shares_captures = shares_captures
         self.functions = [OpenFunction(0)]
-        self.visible: dict[str, tuple[Variable, OpenFunction]] = {}
-        self._hidden: list[tuple[str, tuple[Variable, OpenFunction] | None]] = []
+        self.visible: ScopedTable[str, tuple[Variable, OpenFunction]] = ScopedTable()
         self._loops: list[dict[Variable, None]] = []  # for each open loop, the outer variables assigned in it so far
 
     @property
@@ -39,8 +65,7 @@ class Scope:
 
     def bind(self, variable: Variable) -> Variable:
         variable.loop_depth = len(self._loops)
-        self._hidden.append((variable.name, self.visible.get(variable.name)))
-        self.visible[variable.name] = variable, self.current
+        self.visible.bind(variable.name, (variable, self.current))
         return variable
 
     def use(self, name: str) -> Variable | None:
@@ -61,20 +86,6 @@ class Scope:
             self._loops[-1][variable] = None
 
     @contextmanager
-    def block(self) -> Iterator[None]:
-        """What is bound inside goes out of sight at the end."""
-        mark = len(self._hidden)
-        try:
-            yield
-        finally:
-            while len(self._hidden) > mark:
-                name, outer = self._hidden.pop()
-                if outer:
-                    self.visible[name] = outer
-                else:
-                    del self.visible[name]
-
-    @contextmanager
     def loop(self) -> Iterator[dict[Variable, None]]:
         """Gathers the outer variables that the loop assigns."""
         self._loops.append({})
@@ -88,7 +99,7 @@ class Scope:
     def function(self, is_generator: bool) -> Iterator[OpenFunction]:
         self.functions.append(OpenFunction(len(self._loops), is_generator))
         try:
-            with self.block():
+            with self.visible.block():
                 yield self.current
         finally:
             self.functions.pop()

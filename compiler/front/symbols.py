@@ -8,19 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from compiler import tokens
+from compiler.diagnostics import Mistake
 from compiler.dialects import Dialect
 from compiler.dialects.forms import Binds
 from compiler.front import schemes, syntax, types
 from compiler.front.expressions import NEVER_VARIABLES
-from compiler.front.mistakes import Mistake
-from compiler.front.names import Names
+from compiler.front.names import Environment
 from compiler.front.syntax import Expr, Variable
 from compiler.front.units import UnitParser, defined_name
-from compiler.reader import DEFINITION_START, Atom, List, SExpr, head, read
+from compiler.reader import Atom, List, SExpr, cut_at_definitions, head, read
 from compiler.source import Source, Span
 
 Kind = Literal["function", "parameter", "variable", "global", "form", "constant", "type", "unknown"]
@@ -41,27 +40,17 @@ class Definition(NamedTuple):
     parameters: list[str] | None  # as written; None for a global
 
 
-class Symbols(NamedTuple):
-    occurrences: list[Occurrence]  # in the order of the text
-    definitions: list[Definition]
-
-
-def find_symbols(span: Span, dialect: Dialect) -> Symbols:
-    walk = _Walk(span, dialect, None)
-    return Symbols([walk.found[start] for start in sorted(walk.found)], walk.definitions)
-
-
 def visible_at(text: str, offset: int, dialect: Dialect) -> list[Occurrence]:
     """The bindings of the functions, globals and variables that a name at `offset` could use. Inner ones come later."""
     typed = Source("", f"{text[:offset]}x{text[offset:]}")  # so that there is a name for the parser to reach
-    walk = _Walk(typed.whole(), dialect, len(Source("", text[:offset]).text))
-    return [*walk.named.values(), *walk.globals.values(), *walk.visible]
+    symbols = Symbols(typed.whole(), dialect, len(Source("", text[:offset]).text))
+    return [*symbols.named.values(), *symbols.globals.values(), *symbols.visible]
 
 
-class _Walk(UnitParser):
-    """With a `cursor`, it enters only the top-level form that holds it."""
+class Symbols(UnitParser):
+    """A text's `definitions` and `occurrences`, in order. A `cursor` limits it to the top-level form there."""
 
-    def __init__(self, span: Span, dialect: Dialect, cursor: int | None) -> None:
+    def __init__(self, span: Span, dialect: Dialect, cursor: int | None = None) -> None:
         self.cursor = cursor
         self.found: dict[int, Occurrence] = {}  # by where they start
         self.definitions: list[Definition] = []
@@ -69,17 +58,11 @@ class _Walk(UnitParser):
         self.globals: dict[str, Occurrence] = {}
         self.visible: list[Occurrence] = []  # at the cursor
         self.entered: set[int] = set()  # a form is walked once, though the parser may give up on those around it
-        super().__init__(span, Names(dialect), is_cell=True)
-
-    def read(self) -> list[SExpr]:
-        """A missing ) does not swallow the definitions after it."""
-        forms = read(self.span, is_tolerant=True)
-        if forms and isinstance(forms[-1], List) and not forms[-1].is_closed:
-            source, start, end = forms.pop().span
-            starts = [found.start() for found in DEFINITION_START.finditer(source.text, start, end)]
-            for piece in pairwise([start, *starts, end]):
-                forms += read(Span(source, *piece), is_tolerant=True)
-        return forms
+        forms = read(span, is_tolerant=True)
+        if forms and isinstance(forms[-1], List) and not forms[-1].is_closed:  # it may have swallowed definitions
+            forms += [form for piece in cut_at_definitions(forms.pop().span) for form in read(piece, is_tolerant=True)]
+        super().__init__(span, dialect, Environment(), forms=forms)
+        self.occurrences = [self.found[start] for start in sorted(self.found)]
 
     def cell(self) -> None:
         self.declare([form for form in self.forms if self.is_fun(form)])
@@ -134,7 +117,7 @@ class _Walk(UnitParser):
         word = head(form) or ""
         parts, special = form.items[bool(word) :], self.names.special_form(word, len(form.items) - 1)
         binds = self.dialect.special_forms[word].binds if special else Binds.NOTHING
-        with self.names.scope.block():
+        with self.names.scope.visible.block():
             if binds is not Binds.NOTHING and parts and isinstance(parts[0], List):
                 self.bind_header(parts[0].items, binds, is_top_level)
                 parts = parts[1:]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect
 from dataclasses import dataclass, field
+from typing import dataclass_transform
 
 from compiler.front.schemes import Claim, Term
 from compiler.front.types import Annotation
@@ -11,8 +12,15 @@ from compiler.layout import Routine
 from compiler.source import Span
 
 
-@dataclass(eq=False, repr=False)
-class Variable:
+@dataclass_transform(eq_default=False, field_specifiers=(field,))
+class Node:
+    """Each subclass is a dataclass that equals only itself, so that a node can be the key of a table."""
+
+    def __init_subclass__(cls) -> None:
+        dataclass(cls, eq=False, repr=False)
+
+
+class Variable(Node):
     """A `let` variable or a parameter."""
 
     name: str
@@ -29,50 +37,41 @@ class Variable:
         return self.addressed or (self.shared and self.assigned)
 
 
-@dataclass(eq=False, repr=False)
-class Expr:
+class Expr(Node):
     span: Span
 
 
-@dataclass(eq=False, repr=False)
 class Constant(Expr):
     """A number, a boolean or nil."""
 
     word: int
 
 
-@dataclass(eq=False, repr=False)
 class String(Expr):
     value: str
 
 
-@dataclass(eq=False, repr=False)
 class Input(Expr):
     pass
 
 
-@dataclass(eq=False, repr=False)
 class Local(Expr):
     variable: Variable
 
 
-@dataclass(eq=False, repr=False)
 class Global(Expr):
     name: str
 
 
-@dataclass(eq=False, repr=False)
 class Assign(Expr):
     target: Local | Global
     value: Expr
 
 
-@dataclass(eq=False, repr=False)
 class AddressOf(Expr):
     target: Local | Global
 
 
-@dataclass(eq=False, repr=False)
 class Define(Expr):
     """Binds a global. Only the top level of a cell has these."""
 
@@ -80,36 +79,30 @@ class Define(Expr):
     value: Expr
 
 
-@dataclass(eq=False, repr=False)
 class Let(Expr):
     bindings: list[tuple[Variable, Expr]]
     body: Expr
 
 
-@dataclass(eq=False, repr=False)
 class If(Expr):
     test: Expr
     then: Expr
     otherwise: Expr
 
 
-@dataclass(eq=False, repr=False)
 class Sequence(Expr):
     steps: list[Expr]
 
 
-@dataclass(eq=False, repr=False)
 class Loop(Expr):
     body: Expr
     assigned: list[Variable]  # the outer variables that the body assigns
 
 
-@dataclass(eq=False, repr=False)
 class Break(Expr):
     value: Expr
 
 
-@dataclass(eq=False, repr=False)
 class Apply(Expr):
     """A call or a primitive. Which one is decided late: a later cell's function may hide a library form."""
 
@@ -119,7 +112,6 @@ class Apply(Expr):
     local: Local | None = None  # the variable that the head names as well, in a dialect with functions as values
 
 
-@dataclass(eq=False, repr=False)
 class Call(Expr):
     """A call of whatever function an expression gives."""
 
@@ -127,26 +119,22 @@ class Call(Expr):
     args: list[Expr]
 
 
-@dataclass(eq=False, repr=False)
 class FunctionValue(Expr):
     """The name of a `fun`, used as a value."""
 
     name: str
 
 
-@dataclass(eq=False, repr=False)
 class Closure(Expr):
     """A `fn` or a `generator`."""
 
     function: Function
 
 
-@dataclass(eq=False, repr=False)
 class Yield(Expr):
     value: Expr
 
 
-@dataclass(eq=False, repr=False)
 class For(Expr):
     variable: Variable
     source: Expr
@@ -154,7 +142,6 @@ class For(Expr):
     assigned: list[Variable]  # as for a Loop
 
 
-@dataclass(eq=False, repr=False)
 class IfLet(Expr):
     variable: Variable
     value: Expr
@@ -162,7 +149,6 @@ class IfLet(Expr):
     otherwise: Expr
 
 
-@dataclass(eq=False, repr=False)
 class Cast(Expr):
     value: Expr
     kinds: int  # those that pass
@@ -170,7 +156,6 @@ class Cast(Expr):
     annotation: Annotation
 
 
-@dataclass(eq=False, repr=False)
 class Runtime(Expr):
     """A call of a routine of the runtime. Only rewrites make these."""
 
@@ -178,8 +163,7 @@ class Runtime(Expr):
     args: list[Expr]
 
 
-@dataclass(eq=False, repr=False)
-class Uses:
+class Uses(Node):
     """What a body needs from outside itself."""
 
     calls: list[Apply] = field(default_factory=list)  # all but the keyword forms
@@ -191,8 +175,7 @@ class Uses:
     inner: list[Function] = field(default_factory=list)  # those written directly in it; each has its own Uses
 
 
-@dataclass(eq=False, repr=False)
-class Function:
+class Function(Node):
     span: Span
     name: str
     params: list[Variable]
@@ -217,8 +200,7 @@ MAIN = "<main>"  # no legal name, so no program can call or redefine it
 LAST_VALUE = "_"
 
 
-@dataclass(eq=False, repr=False)
-class Unit:
+class Unit(Node):
     """A program or a cell: its functions, and the rest as a function named MAIN."""
 
     functions: dict[str, Function]

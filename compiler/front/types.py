@@ -5,10 +5,9 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from compiler.diagnostics import brief
+from compiler.diagnostics import Mistake, brief
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
-from compiler.front.mistakes import Mistake
 from compiler.layout import Kinds, kind_of
 from compiler.primitives import BUILD_OR_NIL
 from compiler.source import Span

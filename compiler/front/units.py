@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from itertools import count
 from typing import TypeGuard
 
-from compiler.diagnostics import CompileError, brief
+from compiler.diagnostics import Mistake, brief
+from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from compiler.front import syntax
 from compiler.front.calls import call_mistake, fixed_calls
 from compiler.front.expressions import ExpressionParser, block_of
-from compiler.front.mistakes import Mistake
-from compiler.front.names import Names
+from compiler.front.names import Environment, Names
 from compiler.reader import Atom, List, SExpr, head, read
 from compiler.recursion import deep_recursion
 from compiler.source import Span
@@ -23,26 +23,32 @@ OTHER_WORDS_FOR_FUN = ("def", "define", "defn", "defun", "fun", "func", "functio
 
 
 class UnitParser(ExpressionParser):
-    """Parses one text. The unit means something only if `mistakes` stays empty."""
+    """Parses one text, which is a cell if it has an environment. The unit means nothing if there are `mistakes`."""
 
-    def __init__(self, span: Span, names: Names, is_cell: bool = False, serials: Iterator[int] | None = None) -> None:
-        super().__init__(names, serials or count(1))
-        self.span, self.is_cell = span, is_cell
+    def __init__(
+        self,
+        span: Span,
+        dialect: Dialect,
+        environment: Environment | None = None,
+        serials: Iterator[int] | None = None,
+        forms: list[SExpr] | None = None,
+    ) -> None:
+        """`serials` numbers the inner functions. `forms` are those of the text, if it has been read already."""
+        super().__init__(Names(dialect, environment or Environment()), serials or count(1))
+        self.span, self.environment, self.is_cell = span, environment, environment is not None
         self.forms: list[SExpr] = []
         self.unit = syntax.Unit({}, None, [], [], False)
-        self.functions = ChainMap(self.unit.functions, names.old_functions)  # type: ignore[arg-type]
+        self.functions = ChainMap(self.unit.functions, self.names.old_functions)  # type: ignore[arg-type]
         self.unmet: list[Mistake] = []  # the calls in a cell's functions that a later cell may still put right
         try:
-            self.forms = self.read()
-        except CompileError as error:
-            self.mistakes.add(Mistake.of(error))
+            self.forms = read(span) if forms is None else forms
+        except Mistake as mistake:
+            self.report(mistake)
         else:
             with deep_recursion():
-                self.cell() if is_cell else self.program()
+                self.cell() if self.is_cell else self.program()
             self.check_calls()
-
-    def read(self) -> list[SExpr]:
-        return read(self.span)
+        self.mistakes = sorted(self.names.mistakes, key=lambda mistake: not mistake.is_about_shape)
 
     def program(self) -> None:
         """<prog> := <defn>* <expr>"""
@@ -58,15 +64,13 @@ class UnitParser(ExpressionParser):
         if not rest:
             end = forms[-1].span.end if forms else self.span.start
             place = Span(self.span.source, end - bool(forms), end)
-            self.mistakes.add(
-                Mistake(ErrorCode.NO_EXPRESSION, "Invalid program: it must end with an expression", place)
-            )
+            self.report(Mistake(ErrorCode.NO_EXPRESSION, "Invalid program: it must end with an expression", place))
             return
         self.unit.main = syntax.Function(rest[0].span, syntax.MAIN, [], self.unit.steps[0], uses)
         first = next((form for form in rest if not self.is_foreign_definition(form)), forms[-1])
         if first is not forms[-1]:
             extra = next(form for form in forms if form.span.start > first.span.start)
-            self.mistakes.add(
+            self.report(
                 Mistake(ErrorCode.EXTRA_EXPRESSION, "Invalid program: found more after its expression", extra.span)
             )
 
@@ -110,13 +114,13 @@ class UnitParser(ExpressionParser):
             try:
                 function = self.function(form)
             except Mistake as mistake:
-                self.mistakes.add(mistake)
+                self.report(mistake)
                 self.names.excused.add(_defined_word(form))
                 continue
             if (first := self.unit.functions.setdefault(function.name, function)) is not function:
                 message = f"Invalid function: {brief(function.name)} is defined twice"
                 hint = f"the first is on line {first.span.position[0]}"
-                self.mistakes.add(Mistake(ErrorCode.DUPLICATE_FUNCTION, message, form.items[1].span, hint))
+                self.report(Mistake(ErrorCode.DUPLICATE_FUNCTION, message, form.items[1].span, hint))
 
     def function(self, form: List) -> syntax.Function:
         """<defn> := (fun (<name> <parameter>*) [-> <type> | (is <scheme>) | (as <scheme>)] <expr>)"""
@@ -129,20 +133,13 @@ class UnitParser(ExpressionParser):
             case [List(items=[name, *params]), Atom(text="->"), type_, body] if self.dialect.has_types:
                 result = self.annotation(type_)
             case [List(items=[name, *params]), first, _, *_] if self.may_be_body(first):
-                self.mistakes.add(self.malformed(form))
+                self.report(self.malformed(form))
                 body = block_of(form, form.items[2:])
             case _:
                 raise self.malformed(form)
         uses = self.names.begin(in_fun=True)
-        return syntax.Function(
-            form.span,
-            self.names.name(name),
-            self.parameters(form, params),
-            self.expr(body),
-            uses,
-            result=result,
-            claim=claim,
-        )
+        parts = self.names.name(name), self.parameters(form, params), self.expr(body)
+        return syntax.Function(form.span, *parts, uses, result=result, claim=claim)
 
     def step(self, form: SExpr) -> syntax.Expr:
         """(define <name> <expr>) | <expr>"""
@@ -167,7 +164,7 @@ class UnitParser(ExpressionParser):
                 is_new_global = self.dialect.function_values and call.name in names.new_globals
                 if mistake and not is_new_global and call.name not in names.excused:
                     may_wait = self.is_cell and (function is not main or call in later)
-                    (self.unmet.append if may_wait else self.mistakes.add)(mistake)
+                    (self.unmet.append if may_wait else self.report)(mistake)
 
 
 def defined_name(form: List) -> Atom | None:

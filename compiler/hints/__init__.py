@@ -9,18 +9,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from compiler import tokens
-from compiler.diagnostics import Diagnostic, Edit, Fix, brief, plural
+from compiler.diagnostics import MOST_REPORTED, Diagnostic, Edit, Fix, Mistake, brief, plural
 from compiler.dialects.forms import CLAIMS
-from compiler.error_codes import ErrorCode
-from compiler.front.mistakes import (
-    MALFORMED,
-    MOST_REPORTED,
-    UNBALANCED,
-    WRONG_COUNTS,
-    WRONG_HEADS,
-    WRONG_WORDS,
-    Mistake,
-)
+from compiler.error_codes import MALFORMED, UNBALANCED, WRONG_COUNTS, WRONG_HEADS, WRONG_WORDS, ErrorCode
 from compiler.front.units import UnitParser
 from compiler.hints import counts, heads, other_dialects, parentheses, shapes, statements, type_names, words
 from compiler.hints.characters import Foreign, foreign_characters, is_closer
@@ -52,7 +43,7 @@ def advise(mistake: Mistake, parsed: UnitParser, may_be_meant: bool = False) -> 
 
 
 def _explained(scene: Scene, mendings: int) -> Iterator[Diagnostic]:
-    first = scene.parsed.mistakes.all()[0]
+    first = scene.parsed.mistakes[0]
     if first.code in (ErrorCode.TOO_LARGE, ErrorCode.BAD_ESCAPE):
         yield first.diagnostic
     elif only := _command(scene) or statements.foreign_statement(scene):
@@ -100,7 +91,7 @@ def _hidden(edits: list[Edit], scene: Scene, mendings: int) -> Iterator[Diagnost
     """What is still wrong after these edits."""
     if mendings:
         mended = Mended(scene.parsed.span, edits)
-        if (parsed := scene.parse(mended.span, scene.dialect)).mistakes:
+        if (parsed := UnitParser(mended.span, scene.dialect, scene.parsed.environment)).mistakes:
             yield from map(mended.restored, _explained(Scene(parsed), mendings - 1))
 
 
@@ -135,7 +126,7 @@ def _follows(mistake: Mistake, misplaced: Span) -> bool:
 
 def _causes(scene: Scene) -> list[Mistake]:
     """The mistakes in the order to report them, without those that only follow from an unknown special form."""
-    found = scene.parsed.mistakes.all()
+    found = scene.parsed.mistakes
     unknown = [other for other in found + scene.parsed.unmet[:MOST_REPORTED] if other.code in WRONG_HEADS]
     foreign = [
         other for other in unknown if other.subject != other.span and heads.has_own_syntax(other.span.text, scene)
@@ -155,7 +146,7 @@ def _causes(scene: Scene) -> list[Mistake]:
 def _advise(mistake: Mistake, scene: Scene) -> Diagnostic:
     if mistake.code is ErrorCode.UNCLOSED_STRING:
         return mistake.diagnostic._replace(span=parentheses.first_unended_string(mistake, scene))
-    form, *around = scene.path(mistake.subject)
+    form, around = scene.path(mistake.subject)
     scene.fixes = Fixes(scene.dialect, form.span)
     try:
         advice = _advice(mistake, form, around, scene)
@@ -166,7 +157,7 @@ def _advise(mistake: Mistake, scene: Scene) -> Diagnostic:
     return mistake.diagnostic._replace(hint=hint or mistake.diagnostic.hint, fixes=tuple(scene.fixes.found))
 
 
-def _advice(mistake: Mistake, form: SExpr, around: list[SExpr], scene: Scene) -> str:
+def _advice(mistake: Mistake, form: SExpr, around: list[List], scene: Scene) -> str:
     kind = mistake.code
     if (
         kind in (*MALFORMED, *WRONG_COUNTS)
@@ -215,7 +206,7 @@ def _switch(mistake: Mistake, form: SExpr, scene: Scene) -> str:
     return ""
 
 
-def _extra(form: SExpr, around: list[SExpr], scene: Scene) -> str:
+def _extra(form: SExpr, around: list[List], scene: Scene) -> str:
     parsed = scene.parsed
     rest = [item for item in parsed.forms if not parsed.is_fun(item)]
     scene.fixes.target = None

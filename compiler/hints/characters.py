@@ -15,7 +15,7 @@ from compiler.hints import other_languages
 from compiler.hints.fixes import replacement
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable
-from compiler.source import LINE_ENDS, Span
+from compiler.source import LINE_ENDS, Span, blanked
 
 _FOREIGN = re.compile(r"[^\w\-?!*/<>=+.%&:|]|[^\D0-9]")
 _BLOCK_COMMENT = r"/\*[\s\S]{0,2000}?\*/|#\|[\s\S]{0,2000}?\|#"
@@ -69,7 +69,7 @@ def _comment(word: Span, comment: Span) -> Foreign:
     )
     if sign := _LINE_COMMENT_SIGN.match(comment.text):
         diagnostic = diagnostic._replace(fixes=(replacement(word._replace(end=word.start + sign.end()), ";"),))
-    kept = re.sub(f"[^{LINE_ENDS}]", " ", comment.text)
+    kept = blanked(comment.text)
     return Foreign(diagnostic, Edit(comment, kept), kept.count("\n") > 0 or _is_balanced(comment.text))
 
 

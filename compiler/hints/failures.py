@@ -22,12 +22,10 @@ def advise(failure: Diagnostic, around: Span, dialect: Dialect) -> str:
     if not failure.found or not failure.span:
         return ""
     value, spell = failure.found[0], Speller(dialect)
-    blamed, outer, *_ = path(List(around, read(around)), failure.span)
+    blamed, (outer, *_) = path(List(around, read(around)), failure.span)
     with suppress(Unspellable):
         if isinstance(blamed, List) and failure.code is ErrorCode.WRONG_OPERAND:
             return _equality(codes(blamed.items[1:]), spell)
-        if not isinstance(outer, List):
-            return ""
         word, *operands = codes(outer.items)
         if blamed is outer.items[0]:
             is_tuple = dialect.has_strings and value.startswith("(tuple") and len(operands) == 1

@@ -22,7 +22,7 @@ def has_own_syntax(word: str, scene: Scene) -> bool:
     return word in other_languages.OWN_SYNTAX or word in OTHER_WORDS_FOR_FUN or nearest(word, special) is not None
 
 
-def advise(form: List, around: list[SExpr], scene: Scene) -> str:
+def advise(form: List, around: list[List], scene: Scene) -> str:
     if not form.items:
         return (
             words.in_a_row(form, around, scene)
@@ -52,7 +52,7 @@ def advise(form: List, around: list[SExpr], scene: Scene) -> str:
     return f"to hold several values, {scene.fixes.write(scene.spell.form('tuple', codes(form.items)))}"
 
 
-def _as_operands(form: List, around: list[SExpr], scene: Scene) -> str:
+def _as_operands(form: List, around: list[List], scene: Scene) -> str:
     """For the list in `f(1 2)` or `(f (1 2))`."""
     outer = around[0]
     assert isinstance(outer, List)
@@ -64,7 +64,7 @@ def _as_operands(form: List, around: list[SExpr], scene: Scene) -> str:
     return words.in_a_row(form, around, scene)
 
 
-def _variable(form: List, around: list[SExpr], scene: Scene) -> str:
+def _variable(form: List, around: list[List], scene: Scene) -> str:
     name = code(form.items[0])
     if scene.dialect.function_values:
         return words.out_of_sight(name, around, scene)
@@ -73,7 +73,7 @@ def _variable(form: List, around: list[SExpr], scene: Scene) -> str:
     return f"{name} is a variable, and only a fun can be called\n{other_dialects.functions_as_values(scene)}"
 
 
-def _unknown(name: Atom, operands: list[SExpr], around: list[SExpr], scene: Scene) -> str:
+def _unknown(name: Atom, operands: list[SExpr], around: list[List], scene: Scene) -> str:
     word, is_top_level = name.text, len(around) == 1
     if word == "define" and not (operands and isinstance(operands[0], List)):
         if is_top_level:

@@ -11,15 +11,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 from compiler import tokens
-from compiler.diagnostics import CompileError, Diagnostic, Edit, Fix, brief
-from compiler.error_codes import ErrorCode
-from compiler.front.mistakes import MALFORMED, WRONG_COUNTS, Mistake
+from compiler.diagnostics import Diagnostic, Edit, Fix, Mistake, brief
+from compiler.error_codes import MALFORMED, WRONG_COUNTS, ErrorCode
 from compiler.hints.scene import Scene
-from compiler.reader import DEFINITION_START, read
+from compiler.reader import Reader, cut_at_definitions, read
 from compiler.source import Source, Span
 
 MOST_TRIED = 100_000  # characters parsed again in one search
@@ -147,13 +145,12 @@ def misplaced(top_level_form: Span, scene: Scene) -> str:
 
 def _narrowed(whole: Span, mistake: Mistake) -> tuple[Span, Mistake]:
     """The stretch of text with the fault, from one definition to the next."""
-    starts = [found.start() for found in DEFINITION_START.finditer(whole.source.text, whole.start, whole.end)]
-    for start, end in pairwise([whole.start, *starts, whole.end] if starts else []):
+    for stretch in cut_at_definitions(whole):
         try:
-            read(stretch := Span(whole.source, start, end))
-        except CompileError as error:
-            if error.diagnostic.code is mistake.code:
-                return stretch, Mistake.of(error)
+            read(stretch)
+        except Mistake as found:
+            if found.code is mistake.code:
+                return stretch, found
     return whole, mistake
 
 
@@ -242,19 +239,8 @@ def _best(repairs: list[Repair], text: Span, scene: Scene) -> tuple[Score, Repai
 
 def _score(repair: Repair, text: Span, scene: Scene) -> Score:
     before = text.source.text[text.start : repair.token.end + min(repair.change, 0)] + ")" * repair.change
-    balanced, changes = _balanced(f"{before} {text.source.text[repair.token.end : text.end]}")
-    mistakes = scene.mistakes_in(Source("", balanced).whole(), scene.dialect)
+    repaired = Source("", f"{before} {text.source.text[repair.token.end : text.end]}").whole()
+    reader = Reader(repaired, is_tolerant=True)
+    mistakes = scene.mistakes_in(repaired, scene.dialect, reader.parse())
     of_form = _shape_mistakes(mistakes)
-    return Score(of_form, len(mistakes) - of_form + changes)
-
-
-def _balanced(text: str) -> tuple[str, int]:
-    """The text without each ) that closes nothing and with those missing at its end, and how many changes that took."""
-    kept, depth, dropped = [], 0, 0
-    for token in tokens.TOKEN.finditer(text):
-        if token[0] == ")" and depth == 0:
-            dropped += 1
-        elif token.lastgroup != "comment":
-            depth += (token[0] == "(") - (token[0] == ")")
-            kept.append(token[0])
-    return " ".join(kept) + ")" * depth, dropped + depth
+    return Score(of_form, len(mistakes) - of_form + reader.unmatched)

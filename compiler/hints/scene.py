@@ -7,10 +7,10 @@ from itertools import islice
 
 from compiler import primitives as p
 from compiler import tokens
+from compiler.diagnostics import Mistake
 from compiler.dialects import DIALECTS, Dialect
 from compiler.dialects.forms import CLAIMS
-from compiler.front.mistakes import WRONG_COUNTS, Mistake
-from compiler.front.names import Names
+from compiler.error_codes import WRONG_COUNTS
 from compiler.front.units import UnitParser
 from compiler.hints.fixes import Fixes
 from compiler.hints.spelling import Speller
@@ -30,7 +30,7 @@ class Scene:
         self.repaired: dict[Span, str] = {}  # advice on the parentheses of each top-level form that has been tried
         self._fits: dict[str, bool] = {}
 
-    def path(self, span: Span) -> list[SExpr]:
+    def path(self, span: Span) -> tuple[SExpr, list[List]]:
         """The form at `span` and those around it, innermost first. The last is the whole text, as a list."""
         return path(List(self.parsed.span, self.parsed.forms), span)
 
@@ -77,15 +77,11 @@ class Scene:
         in_cell = f"(define {name} {value}) or " if self.parsed.is_cell else ""
         return f"to make a variable, write {in_cell}{self.spell('(let ((x e)) ...)', {'x': [name], 'e': [value]})}"
 
-    def parse(self, span: Span, dialect: Dialect) -> UnitParser:
-        """Another text, or this one in another dialect, with the same session behind it."""
-        names = Names(dialect, self.names.old_globals, self.names.old_functions, self.names.promised)
-        return UnitParser(span, names, self.parsed.is_cell)
-
-    def mistakes_in(self, span: Span, dialect: Dialect) -> list[Mistake]:
-        other = self.parse(span, dialect)
+    def mistakes_in(self, span: Span, dialect: Dialect, forms: list[SExpr] | None = None) -> list[Mistake]:
+        """Of another text, or of this one in another dialect, with the same session behind it."""
+        other = UnitParser(span, dialect, self.parsed.environment, forms=forms)
         unmet = [found for found in other.unmet if found.code in WRONG_COUNTS or _is_some_form(found.span.text)]
-        return other.mistakes.all() + unmet
+        return other.mistakes + unmet
 
     def fits(self, dialect: Dialect) -> bool:
         if dialect.infers_types and not any(f"({word} " in self.parsed.span.text for word in CLAIMS):

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 from compiler import primitives as p
 from compiler import tokens
+from compiler.diagnostics import Mistake
 from compiler.dialects.forms import CLAIMS
 from compiler.front import types
-from compiler.front.mistakes import Mistake
 from compiler.hints.grouping import as_one, regrouped
 from compiler.hints.scene import Scene
 from compiler.hints.spelling import Unspellable, code, codes, parenthesised

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
+from compiler.diagnostics import Mistake
 from compiler.front import types
-from compiler.front.mistakes import Mistake
 from compiler.hints import other_dialects
 from compiler.hints.fixes import replacement
 from compiler.hints.scene import Scene

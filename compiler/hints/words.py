@@ -29,7 +29,7 @@ def infix(items: Sequence[SExpr], whole: Span, scene: Scene) -> str:
     return scene.how_to_bind(name, value)
 
 
-def out_of_sight(name: str, around: list[SExpr], scene: Scene) -> str:
+def out_of_sight(name: str, around: list[List], scene: Scene) -> str:
     """For a name that the text binds somewhere else."""
     variable = scene.names.bound.get(name)
     if not variable or not variable.span:
@@ -61,7 +61,7 @@ def _line(atom: SExpr, forms: list[SExpr], scene: Scene) -> list[SExpr]:
     ]
 
 
-def in_a_row(atom: SExpr, around: list[SExpr], scene: Scene) -> str:
+def in_a_row(atom: SExpr, around: list[List], scene: Scene) -> str:
     """For an atom whose neighbours show that parentheses are missing."""
     outer = around[0]
     assert isinstance(outer, List)
@@ -88,7 +88,7 @@ def in_a_row(atom: SExpr, around: list[SExpr], scene: Scene) -> str:
     return ""
 
 
-def advise(atom: SExpr, around: list[SExpr], visible: Sequence[str], scene: Scene) -> str:
+def advise(atom: SExpr, around: list[List], visible: Sequence[str], scene: Scene) -> str:
     word, outer, dialect = atom.span.text, around[0], scene.dialect
     assert isinstance(outer, List)
     if isinstance(atom, List) and any(code(item) == ":" for item in atom.items[:2]):
@@ -120,7 +120,7 @@ def advise(atom: SExpr, around: list[SExpr], visible: Sequence[str], scene: Scen
     )
 
 
-def _is_being_bound(atom: SExpr, around: list[SExpr], scene: Scene) -> bool:
+def _is_being_bound(atom: SExpr, around: list[List], scene: Scene) -> bool:
     if len(around) == 1:
         return False
     words = [scene.dialect.synonyms.get(word := head(form) or "", word) for form in around[:-1][:2]] + [""]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from compiler.diagnostics import Diagnostic, plural
 from compiler.error_codes import ErrorCode
@@ -15,19 +14,11 @@ PHRASE = "Type Error"
 MOST_SHOWN = 30  # names of one type
 
 
-class Demand(NamedTuple):
-    needed: Term
-    found: Term
-    span: Span
-    subject: str
-    hint: str
-
-
-def explain(clash: Clash, demand: Demand, rigid: Sequence[Term]) -> Diagnostic:
-    printer = Printer(MOST_SHOWN)
-    printer.keep_names(rigid)
-    needed, found, first, second = map(printer.type, (demand.needed, demand.found, clash.needed, clash.found))
-    message, hint = f"{PHRASE}: {demand.subject} needs {needed}, found {found}", ""
+def explain(clash: Clash, types: Sequence[Term], span: Span, subject: str, rigid: Sequence[Term]) -> Diagnostic:
+    """`types` are the whole that was needed and the whole that was found."""
+    printer = Printer(MOST_SHOWN, rigid)
+    needed, found, first, second = map(printer.type, (*types, clash.needed, clash.found))
+    message, hint = f"{PHRASE}: {subject} needs {needed}, found {found}", ""
     general = [text for term, text in ((clash.needed, first), (clash.found, second)) if term.is_rigid]
     if clash.kind == "infinite":
         message += f": the type would be infinite, since {first} would have to be {second}"
@@ -45,7 +36,7 @@ def explain(clash: Clash, demand: Demand, rigid: Sequence[Term]) -> Diagnostic:
         (f"{text} comes from {term.origin.reason}", term.origin.span)
         for term, text in ((clash.needed, first), (clash.found, second))
     )
-    return Diagnostic(message, demand.span, "\n".join(filter(None, [hint, demand.hint])), notes, ErrorCode.TYPE_ERROR)
+    return Diagnostic(message, span, hint, notes, ErrorCode.TYPE_ERROR)
 
 
 def too_large(span: Span | None) -> Diagnostic:

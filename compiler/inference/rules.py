@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from compiler import primitives as p
-from compiler.diagnostics import Diagnostic, brief
+from compiler.diagnostics import MOST_REPORTED, Diagnostic, brief
 from compiler.dialects import Dialect, Form
 from compiler.front import syntax
 from compiler.front.schemes import ARROW, BOOL, GENERIC, INT, Origin, Term
 from compiler.front.syntax import Expr, Function, Variable
-from compiler.inference.errors import Demand, explain
+from compiler.inference.errors import explain
 from compiler.inference.unification import Clash, generalise, instantiate, lower, unify
 from compiler.layout import Kinds, kind_of
 from compiler.source import Span
-
-MOST_ERRORS = 100
 
 Lookup = Callable[[str, bool], Term | None]  # the scheme of a global or, if the flag allows, a top-level function
 
@@ -46,8 +44,9 @@ class Rules:
             unify(needed, found)
         except Clash as clash:
             self.failures += 1
-            if len(self.errors) < MOST_ERRORS:
-                self.errors.setdefault(span, explain(clash, Demand(needed, found, span, subject, hint), self.rigid))
+            if len(self.errors) < MOST_REPORTED:
+                error = explain(clash, (needed, found), span, subject, self.rigid)
+                self.errors.setdefault(span, error._replace(hint=f"{error.hint}\n{hint}".strip()))
 
     def scheme(self, node: Expr) -> Term:
         self.level += 1

@@ -9,7 +9,8 @@ from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER
 from compiler.hints import other_languages
 from compiler.hints.spelling import OPERAND_WIDTH, Speller, Unspellable, code
 from compiler.reader import read
-from compiler.typecheck.findings import Changes, Found, Mismatch, Setting
+from compiler.typecheck.checker import Checker
+from compiler.typecheck.findings import Found, Mismatch
 
 _TESTS = {NUM: "isnum", BOOL: "isbool", STR: "isstring", FUN: "isfun", GEN: "isgen", TUPLE | NIL: "istuple"}
 
@@ -28,9 +29,9 @@ def quoted(node: syntax.Expr) -> str:
 
 
 class Adviser:
-    def __init__(self, mismatch: Mismatch, changes: Changes, setting: Setting) -> None:
+    def __init__(self, mismatch: Mismatch, checker: Checker) -> None:
         self.node, self.found, self.need = mismatch
-        self.changes, self.setting, self.dialect = changes, setting, setting.dialect
+        self.checker, self.dialect = checker, checker.dialect
         self.spell = Speller(self.dialect)
         self.code = quoted(self.node)
         self.trail = self.found.trail(self.need.type)
@@ -52,7 +53,7 @@ class Adviser:
         return text
 
     def futile_test(self) -> str:
-        is_tested = isinstance(self.node, syntax.Local) and self.found.via and not types.has_unions(self.dialect)
+        is_tested = isinstance(self.node, syntax.Local) and self.found.via and not self.checker.has_unions
         return f"in {brief(self.dialect.name)}, a test does not narrow a variable's type" if is_tested else ""
 
     def widening(self) -> str:
@@ -79,7 +80,7 @@ class Adviser:
         if not isinstance(binding.via, syntax.Let):
             return ""
         value = quoted(next(value for bound, value in binding.via.bindings if bound is variable))
-        rest = f": {written} {value}" if types.has_unions(self.dialect) else f"(cast {written} {value})"
+        rest = f": {written} {value}" if self.checker.has_unions else f"(cast {written} {value})"
         return f"{purpose}, write the binding as ({name} {rest})"
 
     def at_origin(self) -> str:
@@ -105,9 +106,9 @@ class Adviser:
         if is_nullable and "if-let" in self.dialect.special_forms:
             name = self.code if variable else "value"
             return f"{lead}deal with nil first: (if-let ({name} {self.code}) ... ...)"
-        if variable and types.has_unions(self.dialect) and self.wanted in _TESTS and not lead:
+        if variable and self.checker.has_unions and self.wanted in _TESTS and not lead:
             test = self.spell.form(_TESTS[self.wanted], [self.code])
-            if variable in self.changes:
+            if variable in self.checker.changes:
                 return f"test a copy: (let (({self.code} {self.code})) (if {test} ... ...))"
             return f"test it first: (if {test} ... ...)"
         if not self.dialect.has_types:
@@ -133,7 +134,7 @@ class Adviser:
                 return f"for strings, write {meant}"
             if form.primitive is p.EQUAL_TUPLES:
                 return f"{label(by)} is only for tuples; for other values, write {self.spell.form('=', operands)}"
-        if isinstance(self.node, syntax.FunctionValue) and (function := self.setting.functions.get(self.node.name)):
+        if isinstance(self.node, syntax.FunctionValue) and (function := self.checker.functions.get(self.node.name)):
             return f"to call it, write ({' '.join([label(function), *map(label, function.params)])})"
         if len(found.targets) == 1 and found is (target := next(iter(found.targets))).pointer():
             return (

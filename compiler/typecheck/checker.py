@@ -2,51 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from operator import and_
 
 from compiler import primitives as p
-from compiler.dialects import Form
+from compiler.dialects import Dialect, Form
 from compiler.front import syntax, types
+from compiler.front.calls import Functions
+from compiler.front.scope import ScopedTable
 from compiler.front.syntax import Expr, Function, Variable
 from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, Type
 from compiler.layout import NIL_WORD, Kinds
 from compiler.recursion import deep_recursion
-from compiler.typecheck.findings import Changes, Found, Mismatch, Need, Setting
-from compiler.typecheck.narrowing import NO_FACTS, Assumptions, Outcomes, conjunction, type_test
+from compiler.typecheck.findings import Found, Mismatch, Need
+from compiler.typecheck.narrowing import NO_FACTS, Fact, Facts, Outcomes, also, conjunction, type_test
 
 ITERABLE = STR | TUPLE | GEN | NIL
 
 
 class Checker:
-    def __init__(self, setting: Setting) -> None:
-        self.setting, self.dialect = setting, setting.dialect
-        self.anything, self.has_unions = types.any_type(self.dialect), types.has_unions(self.dialect)
+    """Checks a program or a cell. Of the `functions` that it does not define, only the annotations are read."""
+
+    def __init__(
+        self,
+        unit: syntax.Unit,
+        dialect: Dialect,
+        input_: int | None,
+        functions: Functions,
+        globals_: Mapping[str, Type],
+    ) -> None:
+        """`input_` is the word of the value supplied, if one is. A global has the type of what it holds now."""
+        self.dialect, self.functions, self.globals = dialect, functions, globals_
+        self.input = None if input_ is None else types.of_word(input_, dialect)
+        self.anything, self.has_unions = types.any_type(dialect), types.has_unions(dialect)
         self.mismatches: list[Mismatch] = []
-        self.changes: Changes = {}
+        self.changes: dict[Variable, Expr] = {}  # the first set! or & that keeps each from being narrowed
         self.bindings: dict[Variable | str, Found] = {}  # a name is a global that the text defines
         self.breaks: list[list[Found]] = []  # for each open loop
-        self.assumptions = Assumptions()
+        self.facts: ScopedTable[Variable, Fact] = ScopedTable()  # those that hold where the checker stands
         self.outcomes: dict[Expr, Outcomes] = {}  # of the expressions that say something about variables
+        self.types: dict[int, Type] = {}  # of each expression and bound name, by where it starts, for an editor
+        with deep_recursion():
+            self.result = [NOTHING, *[self.expr(step).type for step in unit.steps]][-1]
+            for function in unit.functions.values():
+                self.function(function)
 
     def need(self, node: Expr, found: Found, need: Need) -> None:
         if not found.type.fits(need.type):
             self.mismatches.append(Mismatch(node, found, need))
 
-    def unit(self, unit: syntax.Unit) -> Type:
-        """Gives the type of its last step."""
-        with deep_recursion():
-            found = [self.expr(step).type for step in unit.steps]
-            for function in unit.functions.values():
-                self.function(function)
-        return found[-1] if found else NOTHING
+    def bind(self, variable: Variable, found: Found) -> None:
+        self.bindings[variable] = found
+        if variable.span:
+            self.types[variable.span.start] = found.type
+
+    def assume(self, facts: Facts) -> None:
+        for variable, fact in also(self.facts, facts).items():
+            self.facts.bind(variable, fact)
 
     def function(self, function: Function) -> None:
         for param in function.params:
-            self.bindings[param] = self.parameter(param, function)
+            self.bind(param, self.parameter(param, function))
         if function.itself:
-            self.bindings[function.itself] = Found(FUN, function.itself)
+            self.bind(function.itself, Found(FUN, function.itself))
         body = self.expr(function.body)
         if function.result:
             self.need(function.body, body, Need(function.result.type, "result", function))
@@ -55,6 +74,11 @@ class Checker:
         return Found(param.annotation.type if param.annotation else self.anything, param, via=function)
 
     def expr(self, node: Expr) -> Found:
+        found = self.rule(node)
+        self.types[node.span.start] = found.type  # of nodes that share a place, the outermost comes last
+        return found
+
+    def rule(self, node: Expr) -> Found:
         match node:
             case syntax.Constant():
                 return Found(types.of_word(node.word, self.dialect), node)
@@ -89,7 +113,7 @@ class Checker:
                 return self.for_(node)
             case syntax.IfLet():
                 value = self.expr(node.value)
-                self.bindings[node.variable] = Found(value.type - NIL, node.variable, [value], node)
+                self.bind(node.variable, Found(value.type - NIL, node.variable, [value], node))
                 return _union(node, [self.expr(node.then), self.expr(node.otherwise)])
             case syntax.Call():
                 self.need(node.head, self.expr(node.head), Need(FUN, "callee", node))
@@ -109,12 +133,12 @@ class Checker:
             case syntax.String():
                 return Found(STR, node)
         assert isinstance(node, syntax.Input)
-        return Found(self.setting.input or self.anything, node)
+        return Found(self.input or self.anything, node)
 
     def binding(self, node: syntax.Local | syntax.Global) -> Found:
         if isinstance(node, syntax.Local):
             return self.bindings[node.variable]
-        return self.bindings.get(node.name) or Found(self.setting.globals.get(node.name, self.anything), node)
+        return self.bindings.get(node.name) or Found(self.globals.get(node.name, self.anything), node)
 
     def changed(self, node: syntax.Assign | syntax.AddressOf) -> Found:
         if isinstance(node.target, syntax.Local):
@@ -123,7 +147,7 @@ class Checker:
 
     def read(self, node: syntax.Local | syntax.Global) -> Found:
         binding = self.binding(node)
-        if not isinstance(node, syntax.Local) or not (fact := self.assumptions.facts.get(node.variable)):
+        if not isinstance(node, syntax.Local) or not (fact := self.facts.get(node.variable)):
             return Found(binding.type, node, [binding])
         narrowed = binding.type.only(fact.kinds)
         if self.has_unions and not (node.variable.assigned or node.variable.addressed):
@@ -138,14 +162,15 @@ class Checker:
                 self.need(value, found, Need(binding.type, "binding", node, binding))
             else:
                 binding = Found(found.type, variable, [found], node)
-            self.bindings[variable] = binding
+            self.bind(variable, binding)
         return self.expr(node.body)
 
     def if_(self, node: syntax.If) -> Found:
         self.need(node.test, self.expr(node.test), Need(BOOL, "test", node))
         branches = []
         for facts, branch in zip(self.outcomes.pop(node.test, NO_FACTS), (node.then, node.otherwise), strict=True):
-            with self.assumptions.branch(facts):
+            with self.facts.block():
+                self.assume(facts)
                 branches.append(self.expr(branch))
         return _union(node, branches)
 
@@ -158,14 +183,14 @@ class Checker:
         source = self.expr(node.source)
         self.need(node.source, source, Need(ITERABLE, "source", node))
         item = self.anything if source.type.kinds & (Kinds.TUPLE | Kinds.GENERATOR) else source.type & STR
-        self.bindings[node.variable] = Found(item, node.variable, via=node)
+        self.bind(node.variable, Found(item, node.variable, via=node))
         breaks = self.breaks_of(node.body)
         return Found(_either(found.type for found in breaks) | NIL, node, breaks)
 
     def apply(self, node: syntax.Apply) -> Found:
         """The head may name a variable too. Each callee that the variable's type leaves possible is checked."""
         is_keyword = node.name in self.dialect.keywords
-        function = None if is_keyword else self.setting.functions.get(node.name)
+        function = None if is_keyword else self.functions.get(node.name)
         form = None if function else self.dialect.forms.get(node.name)
         if form and form.primitive in (p.AND, p.OR) and form.takes(len(node.args)):
             return self.logic(node, form)
@@ -187,7 +212,7 @@ class Checker:
         return Found(self.anything, node) if may_be_value else found
 
     def head(self, node: syntax.Apply) -> Found | None:
-        is_global = self.dialect.function_values and (node.name in self.bindings or node.name in self.setting.globals)
+        is_global = self.dialect.function_values and (node.name in self.bindings or node.name in self.globals)
         variable = node.local or (syntax.Global(node.name_span, node.name) if is_global else None)
         return self.read(variable) if variable else None
 
@@ -200,12 +225,12 @@ class Checker:
     def logic(self, node: syntax.Apply, form: Form) -> Found:
         """`(or a b)` tells what `(not (and (not a) (not b)))` would. An `and` that stops early gives false."""
         is_and, args, parts = form.primitive is p.AND, [], []
-        with self.assumptions.branch({}):
+        with self.facts.block():
             for arg in node.args:
                 args.append(self.expr(arg))
                 outcomes = self.outcomes.pop(arg, NO_FACTS)
                 parts.append(outcomes if is_and else outcomes.negated())
-                self.assumptions.add(parts[-1].if_true)
+                self.assume(parts[-1].if_true)
         self.outcomes[node] = conjunction(parts) if is_and else conjunction(parts).negated()
         early = _either(found.type for found in args[:-1])
         return Found((early & BOOL if is_and else early) | args[-1].type, node, args, form)

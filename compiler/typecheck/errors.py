@@ -12,7 +12,8 @@ from compiler.front import syntax, types
 from compiler.front.types import NOTHING, SOME_POINTER, Type
 from compiler.source import Span
 from compiler.typecheck.advice import Adviser, label
-from compiler.typecheck.findings import Changes, Found, Mismatch, Need, Setting
+from compiler.typecheck.checker import Checker
+from compiler.typecheck.findings import Found, Mismatch, Need
 
 MOST_STEPS = 3  # shown of the way back to a type's origin: the first ones, and the last
 
@@ -27,10 +28,10 @@ _REASONS = {
 Note = tuple[str, Span]
 
 
-def explain(mismatches: list[Mismatch], changes: Changes, setting: Setting) -> Iterator[Diagnostic]:
+def explain(checker: Checker) -> Iterator[Diagnostic]:
     """In the order of the text. A variable that is wrong in one way several times on a line is reported once."""
-    reporter, reported = _Reporter(changes, setting), set()
-    for mismatch in sorted(mismatches, key=lambda mismatch: mismatch.node.span.start):
+    reporter, reported = _Reporter(checker), set()
+    for mismatch in sorted(checker.mismatches, key=lambda mismatch: mismatch.node.span.start):
         node = mismatch.node
         key = node.variable if isinstance(node, syntax.Local) else node, node.span.position[0], mismatch.need.type
         if key not in reported:
@@ -39,12 +40,11 @@ def explain(mismatches: list[Mismatch], changes: Changes, setting: Setting) -> I
 
 
 class _Reporter:
-    def __init__(self, changes: Changes, setting: Setting) -> None:
-        self.changes, self.setting = changes, setting
-        self.anything, self.narrows = types.any_type(setting.dialect), types.has_unions(setting.dialect)
+    def __init__(self, checker: Checker) -> None:
+        self.checker = checker
 
     def show(self, type_: Type) -> str:
-        return types.show(type_, self.setting.dialect)
+        return types.show(type_, self.checker.dialect)
 
     def diagnostic(self, mismatch: Mismatch) -> Diagnostic:
         node, found, need = mismatch
@@ -52,7 +52,7 @@ class _Reporter:
         notes = [*steps[:-1][: MOST_STEPS - 1], *steps[-1:], *self.reason_for(need)]
         shown = "a pointer of unknown type" if found.type is SOME_POINTER else self.show(found.type)
         message = f"Type error: {self.demand(need)}, found {shown}"
-        hint = Adviser(mismatch, self.changes, self.setting).advice()
+        hint = Adviser(mismatch, self.checker).advice()
         return Diagnostic(message, node.span, hint, tuple(dict.fromkeys(notes)), ErrorCode.TYPE_ERROR)
 
     def demand(self, need: Need) -> str:
@@ -96,7 +96,9 @@ class _Reporter:
             node, part = found.node, _PARTS.get(type(outer.node)) if outer else None
             if part and isinstance(node, syntax.Expr) and type(node) not in _PARTS:
                 notes.append((f"this {part} gives {self.show(found.type)}", node.span))
-            is_plain = (part or node is blamed) and isinstance(found.via, Form) and found.type is not self.anything
+            is_plain = (
+                (part or node is blamed) and isinstance(found.via, Form) and found.type is not self.checker.anything
+            )
             if not is_plain and (note := self.step(found, found is trail[-1])):
                 notes.append(note)
         return notes
@@ -108,8 +110,8 @@ class _Reporter:
             return self.variable(node, found)
         name = label(node)
         match node, found.via:
-            case syntax.Local(variable=variable), syntax.Apply() if self.narrows:
-                change = self.changes[variable]
+            case syntax.Local(variable=variable), syntax.Apply() if self.checker.has_unions:
+                change = self.checker.changes[variable]
                 reason = "set! changes it" if isinstance(change, syntax.Assign) else "it is pointed at"
                 return f"no test narrows {name}, since {reason} here", change.span
             case syntax.Apply(), syntax.Function(result=result, span=span):
@@ -121,7 +123,7 @@ class _Reporter:
             case syntax.Apply() | syntax.Call(), None:
                 return "the call of a function value gives Any", node.span
             case syntax.Input(), _:
-                reason = "that is the type of the value supplied" if self.setting.input else "no value is supplied"
+                reason = "that is the type of the value supplied" if self.checker.input else "no value is supplied"
                 return f"input is {shown}, since {reason}", node.span
             case syntax.Global(), _ if is_last:
                 return f"the global {name} now holds {shown}", node.span

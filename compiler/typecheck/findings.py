@@ -2,23 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from compiler.dialects import Dialect, Form
-from compiler.front.calls import Functions
-from compiler.front.syntax import AddressOf, Assign, Expr, Function, Variable
+from compiler.dialects import Form
+from compiler.front.syntax import AddressOf, Expr, Function, Variable
 from compiler.front.types import Type
-
-
-class Setting(NamedTuple):
-    """All that the text itself does not say."""
-
-    dialect: Dialect
-    input: Type | None  # that of the value supplied
-    functions: Functions
-    globals: Mapping[str, Type]  # by what each holds now
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -55,6 +45,3 @@ class Mismatch(NamedTuple):
     node: Expr
     found: Found
     need: Need
-
-
-Changes = dict[Variable, Assign | AddressOf]  # the first place that keeps each variable from being narrowed

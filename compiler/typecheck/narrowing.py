@@ -6,8 +6,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple
 
@@ -45,35 +43,11 @@ def conjunction(parts: list[Outcomes]) -> Outcomes:
     every: Facts = {}
     some = parts[0].if_false
     for if_true, if_false in parts:
-        every |= _added(every, if_true)
+        every |= also(every, if_true)
         some = {v: fact._replace(kinds=fact.kinds | if_false[v].kinds) for v, fact in some.items() if v in if_false}
     return Outcomes(dict(islice(every.items(), MOST_FACTS)), some)
 
 
-def _added(old: Facts, new: Facts) -> Facts:
+def also(old: Facts, new: Facts) -> Facts:
+    """The new facts, each narrowed by what was known of its variable."""
     return {v: fact._replace(kinds=fact.kinds & old[v].kinds) if v in old else fact for v, fact in new.items()}
-
-
-class Assumptions:
-    """The facts that hold where the checker stands."""
-
-    def __init__(self) -> None:
-        self.facts: Facts = {}
-        self._undo: list[tuple[Variable, Fact | None]] = []
-
-    def add(self, facts: Facts) -> None:
-        self._undo += [(variable, self.facts.get(variable)) for variable in facts]
-        self.facts |= _added(self.facts, facts)
-
-    @contextmanager
-    def branch(self, facts: Facts) -> Iterator[None]:
-        """These facts, and any that are added inside, hold until its end."""
-        mark = len(self._undo)
-        self.add(facts)
-        yield
-        while len(self._undo) > mark:
-            variable, earlier = self._undo.pop()
-            if earlier:
-                self.facts[variable] = earlier
-            else:
-                del self.facts[variable]

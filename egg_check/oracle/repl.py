@@ -11,6 +11,7 @@ from compiler.diagnostics import CompileError
 from compiler.dialects import Dialect
 from compiler.front import types
 from compiler.front.calls import Functions
+from compiler.front.names import Environment
 from compiler.parse import parse_cell
 from compiler.recursion import deep_recursion
 from compiler.source import Source
@@ -69,7 +70,7 @@ class _Repl:
                 yield Outcome("error", message=failure.phrase)
 
     def _enter(self, line: str) -> Outcome:
-        unit = parse_cell(Source("entry", line).whole(), self._dialect, self._types, self._functions)
+        unit = parse_cell(Source("entry", line).whole(), self._dialect, Environment(self._types, self._functions))
         if len(forms := parse(line)) != 1 or "input" in words_in(line):
             raise NoAnswer("an entry is not one form, or uses input")
         if self._dialect.has_strings and '"' in line:

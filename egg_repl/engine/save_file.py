@@ -8,8 +8,8 @@ from compiler.dialects import Dialect
 from compiler.front import syntax
 from compiler.front.syntax import LAST_VALUE
 from egg_repl.engine.workspace import Workspace
+from egg_text.assist.help import definition_text
 from egg_text.cell_marks import FORMS, code_cell, escaped
-from egg_text.comments import definition_text
 from egg_text.settings import declaration
 
 

@@ -16,7 +16,7 @@ from compiler.diagnostics import Diagnostic, brief
 from compiler.dialects import Dialect
 from compiler.driver import context_for, kinds_run_by
 from compiler.front import syntax
-from compiler.front.names import Promised
+from compiler.front.names import Environment, Promised
 from compiler.front.schemes import Term
 from compiler.ir.context import Context
 from compiler.job import Job
@@ -87,7 +87,8 @@ class Workspace:
         return self.compile_unit(self.parse(span, promised), options, promised)
 
     def parse(self, span: Span, promised: Promised = ()) -> syntax.Unit:
-        return parse_cell(span, self.dialect, self.globals, self.functions, promised, self._serials, self.schemes)
+        environment = Environment(self.globals, self.functions, promised, self.schemes)
+        return parse_cell(span, self.dialect, environment, self._serials)
 
     def compile_unit(self, unit: syntax.Unit, options: Options | None = None, promised: Promised = ()) -> CompiledCell:
         functions = ChainMap(unit.functions, self.functions) if unit.functions else self.functions

@@ -26,9 +26,7 @@ from prompt_toolkit.styles.pygments import pygments_token_to_classname
 from egg_repl.commands import SPLITTER
 from egg_repl.session import Session, dialect_of
 from egg_text.assist.colours import COLOURS
-from egg_text.assist.cursor import matching_parentheses
-from egg_text.assist.indentation import indentation
-from egg_text.assist.readiness import is_ready
+from egg_text.assist.cursor import indentation, matching_parentheses
 from egg_text.lexer import SnekLexer
 
 _STYLE = {pygments_token_to_classname(token): colour.style for token, colour in COLOURS.items()} | {
@@ -129,7 +127,7 @@ class Editor:
             buffer, document = event.current_buffer, event.current_buffer.document
             if buffer.complete_state and buffer.complete_state.current_completion:
                 buffer.complete_state = None
-            elif is_ready(document.text, SPLITTER) and (
+            elif SPLITTER.is_ready(document.text) and (
                 document.line_count == 1 or not document.text_after_cursor.strip()
             ):
                 buffer.validate_and_handle()

@@ -12,7 +12,7 @@ from egg_repl import VERSION
 from egg_repl.commands import SPLITTER
 from egg_repl.session import Session, engine_of, invoke
 from egg_repl.terminal.screen import Screen, line_width
-from egg_text.assist.readiness import is_exit, is_ready
+from egg_text.command_syntax import is_exit
 from egg_text.prose import wrap
 from egg_text.streams import write_out
 
@@ -72,7 +72,7 @@ def interact(session: Session) -> None:
 def _read_plainly(prompt: str, continuation: str) -> str:
     """For a terminal that cannot move its cursor."""
     lines: list[str] = []
-    while not lines or not is_ready("\n".join(lines), SPLITTER):
+    while not lines or not SPLITTER.is_ready("\n".join(lines)):
         lines.append(_read_line_plainly(continuation if lines else prompt))
     return "\n".join(lines)
 

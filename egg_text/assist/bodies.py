@@ -14,10 +14,9 @@ from functools import lru_cache
 
 from compiler import tokens
 from compiler.dialects import Dialect
-from compiler.front.names import Names
 from compiler.front.units import UnitParser
 from compiler.reader import List
-from compiler.source import LINE_ENDS, Source
+from compiler.source import Source, blanked
 from egg_text.splitting import function_shape
 
 LONG = 10_000  # characters. A shorter file is read in no time, and a hint may draw on any part of it.
@@ -40,7 +39,7 @@ def without_sound_bodies(source: Source, dialect: Dialect, cursor: int | None = 
     for number, (piece, (shape, words)) in enumerate(zip(pieces, outlines, strict=True)):
         if shape and not (cursor is not None and start <= cursor <= start + len(piece)):
             named = frozenset((word, arities[word]) for word in words if word in arities and word != shape[0])
-            pieces[number] = _blanked(piece, named, dialect)
+            pieces[number] = _without_body(piece, named, dialect)
         start += len(piece)
     return Source(source.name, "".join(pieces))
 
@@ -51,14 +50,14 @@ def _outline(piece: str, dialect: Dialect) -> tuple[tuple[str, int] | None, set[
 
 
 @lru_cache(REMEMBERED)
-def _blanked(piece: str, named: frozenset[tuple[str, int]], dialect: Dialect) -> str:
+def _without_body(piece: str, named: frozenset[tuple[str, int]], dialect: Dialect) -> str:
     """The piece is tried in a program of its own, with stubs for the functions that it names."""
     stubs = [f"(fun ({' '.join([name, *(f'p{n}' for n in range(arity))])}) 0)" for name, arity in named]
-    parsed = UnitParser(Source("", "\n".join([piece, *stubs, "0"])).whole(), Names(dialect))
+    parsed = UnitParser(Source("", "\n".join([piece, *stubs, "0"])).whole(), dialect)
     if parsed.mistakes or not isinstance(function := parsed.forms[0], List) or function.span.end > len(piece):
         return piece
     start, end = function.items[-1].span.start, function.span.end
     written = piece[start:end]
     if len(written.split("\n")[0]) < len(_STAND_IN):
         return piece
-    return piece[:start] + _STAND_IN + re.sub(f"[^{LINE_ENDS}]", " ", written[len(_STAND_IN) :]) + piece[end:]
+    return piece[:start] + _STAND_IN + blanked(written[len(_STAND_IN) :]) + piece[end:]

@@ -8,12 +8,11 @@ from functools import partial
 from itertools import islice
 
 from compiler.call_graph import check_definitions
-from compiler.diagnostics import CompileError, Diagnostic
+from compiler.diagnostics import MOST_REPORTED, CompileError, Diagnostic
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from compiler.front import syntax
-from compiler.front.mistakes import MOST_REPORTED
-from compiler.front.names import Names
+from compiler.front.names import Environment
 from compiler.front.schemes import Term
 from compiler.front.units import UnitParser
 from compiler.hints import explain
@@ -31,10 +30,10 @@ _UNKNOWN_NAMES = (ErrorCode.UNBOUND_VARIABLE, ErrorCode.UNBOUND_FUNCTION, ErrorC
 
 def mistakes_in_cells(source: Source, dialect: Dialect) -> list[Diagnostic]:
     """Of commands, only those that change what later cells mean are read."""
-    return list(islice(_Reader(source, dialect).mistakes(), MOST_REPORTED))
+    return list(islice(_CellChecker(source, dialect).mistakes(), MOST_REPORTED))
 
 
-class _Reader:
+class _CellChecker:
     def __init__(self, source: Source, dialect: Dialect) -> None:
         self.source = source
         self.start_afresh(dialect)
@@ -70,13 +69,13 @@ class _Reader:
         if command := command_at(span.source.text, span.start, span.end):
             self.command(command[1], Span(span.source, command.end(), span.end))
         elif not (HELP_CALL.fullmatch(text) or ("?" in (text[:1], text[-1:]) and "(" not in text)):
-            names = Names(self.dialect, self.globals, self.functions, () if is_whole else self.promised)
-            parsed = UnitParser(span, names, is_cell=True)
+            environment = Environment(self.globals, self.functions, () if is_whole else self.promised, self.schemes)
+            parsed = UnitParser(span, self.dialect, environment)
             self.functions |= parsed.unit.functions
-            self.globals |= names.new_globals
+            self.globals |= parsed.names.new_globals
             new = parsed.unit.functions
             notes = partial(check_definitions, new, self.functions, self.dialect, self.promised, self.globals)
-            yield from [] if parsed.mistakes or self.has_loaded else type_errors(parsed, self.schemes)
+            yield from [] if parsed.mistakes or self.has_loaded else type_errors(parsed)
             self.schemes |= parsed.unit.schemes
             for found in explain(parsed) if parsed.mistakes else notes():
                 if not (self.has_loaded and found.code in _UNKNOWN_NAMES):

@@ -8,10 +8,10 @@ from typing import Protocol
 
 from compiler.dialects import Dialect
 from compiler.front import syntax
-from compiler.front.names import Names
+from compiler.front.names import Environment
 from compiler.front.symbols import Definition
 from compiler.front.units import UnitParser
-from compiler.reader import SExpr, read
+from compiler.reader import read
 from compiler.source import Span
 
 
@@ -27,13 +27,6 @@ class Definitions(Protocol):
 
     def held_code(self, name: str) -> syntax.Function | None:
         """The definition of the function or generator that a global holds."""
-
-
-class _Unfinished(UnitParser):
-    """Parses one form, which may lack its last parentheses."""
-
-    def read(self) -> list[SExpr]:
-        return read(self.span, is_tolerant=True)
 
 
 class _Functions(Mapping[str, syntax.Function]):
@@ -59,7 +52,8 @@ class _Functions(Mapping[str, syntax.Function]):
 
 
 def _parsed(form: Span, dialect: Dialect) -> syntax.Unit:
-    return _Unfinished(form, Names(dialect), is_cell=True).unit
+    """It may lack its last parentheses."""
+    return UnitParser(form, dialect, Environment(), forms=read(form, is_tolerant=True)).unit
 
 
 class FileDefinitions:

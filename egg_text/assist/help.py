@@ -16,13 +16,13 @@ from compiler.front.types import has_unions, named_types
 from compiler.reader import head
 from egg_text.assist.cursor import open_lists
 from egg_text.assist.definitions import Definitions
-from egg_text.command_syntax import HELP_CALL
-from egg_text.comments import comments_above
+from egg_text.cell_marks import MARK
+from egg_text.command_syntax import HELP_CALL, WORD
 from egg_text.prose import wrap
 
 LONGEST_SHOWN_SOURCE = 2000
-_WORD = r"[^\s()\";]+"
-_QUESTION = re.compile(rf"(?P<before>\?\??)\s*(?P<name>\S*)|(?P<after>{_WORD}\?)")
+_QUESTION = re.compile(rf"(?P<before>\?\??)\s*(?P<name>\S*)|(?P<after>{WORD}\?)")
+_HEADER = re.compile(rf";+\s*dialect\s*:|{MARK.pattern}", re.IGNORECASE)
 _WORDS = {
     "true": "The true boolean.",
     "false": "The false boolean, and the only value that if takes as false.",
@@ -62,6 +62,22 @@ class Command(NamedTuple):
     @property
     def takes_code(self) -> bool:
         return "CODE" in self.usage
+
+
+def comments_above(function: syntax.Function) -> list[str]:
+    """They are the function's help, and are saved with it."""
+    source = function.span.source
+    row = source.row(function.span.start)
+    lines: list[str] = []
+    if source.text[source.line_starts[row] : function.span.start].strip():
+        return lines
+    while (row := row - 1) >= 0 and (line := source.line(row).text.strip()).startswith(";") and not _HEADER.match(line):
+        lines.append(line)
+    return lines[::-1]
+
+
+def definition_text(function: syntax.Function) -> str:
+    return "\n".join([*comments_above(function), function.span.text])
 
 
 def place_of(function: syntax.Function) -> str:

@@ -6,13 +6,12 @@ from itertools import chain
 from typing import NamedTuple
 
 from compiler.front import types
-from compiler.front.names import Names
+from compiler.front.names import Environment
 from compiler.front.schemes import Printer
 from compiler.front.units import UnitParser
 from compiler.inference import Inference
 from compiler.source import Span
-from compiler.typecheck.by_place import types_by_place
-from compiler.typecheck.findings import Setting
+from compiler.typecheck.checker import Checker
 from egg_text.assist.help import describe, usage
 from egg_text.assist.whole_file import WholeFile
 from egg_text.splitting import FILE_SPLITTER
@@ -48,7 +47,7 @@ def explain_at(file: WholeFile, offset: int) -> Explanation | None:
 
 def _inferred_at(file: WholeFile, start: int, function: str = "") -> str | None:
     """A function's type depends on those that it uses, so the whole file must be well formed."""
-    parsed = UnitParser(file.code.whole(), Names(file.dialect), is_cell=True) if file.dialect.infers_types else None
+    parsed = file.as_cell if file.dialect.infers_types else None
     if not parsed or parsed.mistakes:
         return None
     inferred = Inference(parsed.unit, file.dialect)
@@ -65,10 +64,10 @@ def _type_at(file: WholeFile, start: int) -> str | None:
     if not dialect.has_types or not (form := next((form for form in forms if form.start <= start < form.end), None)):
         return None
     names = {*known.globals, *(word.span.text for word in file.symbols.occurrences if word.kind == "unknown")}
-    parsed = UnitParser(form, Names(dialect, names, known.functions), is_cell=True)
+    parsed = UnitParser(form, dialect, Environment(names, known.functions))
     if parsed.mistakes or parsed.unmet:
         return None
     anything = types.any_type(dialect)
-    setting = Setting(dialect, None, parsed.functions, dict.fromkeys(names, anything))
-    found = types_by_place(parsed.unit, setting).get(start, anything)
+    checker = Checker(parsed.unit, dialect, None, parsed.functions, dict.fromkeys(names, anything))
+    found = checker.types.get(start, anything)
     return None if found == anything else types.show(found, dialect)

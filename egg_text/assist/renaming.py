@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from compiler import tokens
 from compiler.diagnostics import CompileError, Edit, brief
-from compiler.front.names import Names
-from compiler.front.units import UnitParser
-from compiler.source import Source
+from compiler.hints.mending import Mended
 from egg_text.assist.whole_file import WholeFile
 
 
@@ -20,20 +18,14 @@ def rename(file: WholeFile, offset: int, name: str) -> list[Edit]:
     if not tokens.is_name(name):
         raise CompileError(f"cannot rename {old} to {brief(name)}: that is not a name")
     edits = [Edit(use.span, name) for use in uses]
-    renamed = WholeFile(Source(file.code.name, _edited(file.code.text, edits)), file.dialect)
+    renamed = WholeFile(Mended(file.code.whole(), edits).span.source, file.dialect)
     before, after = _meanings(file), _meanings(renamed)
     for number, (line, was) in before.items():
         if number not in after or after[number][1] != was:
             raise CompileError(f"cannot rename {old} to {brief(name)}: that would change what line {line} means")
-    if _count_mistakes(renamed) > _count_mistakes(file):
+    if len(renamed.as_cell.mistakes) > len(file.as_cell.mistakes):  # such as two unused parameters of one name
         raise CompileError(f"cannot rename {old} to {brief(name)}: that name is taken there")
     return edits
-
-
-def _edited(text: str, edits: list[Edit]) -> str:
-    ends = [0, *(edit.span.end for edit in edits)]
-    pieces = [text[start : edit.span.start] + edit.text for start, edit in zip(ends, edits, strict=False)]
-    return "".join([*pieces, text[ends[-1] :]])
 
 
 def _meanings(file: WholeFile) -> dict[int, tuple[int, object]]:
@@ -43,8 +35,3 @@ def _meanings(file: WholeFile) -> dict[int, tuple[int, object]]:
         numbers[span.start]: (span.position[0], (kind, numbers[binding.start] if binding else None, is_ambiguous))
         for span, kind, binding, is_ambiguous in file.symbols.occurrences
     }
-
-
-def _count_mistakes(file: WholeFile) -> int:
-    """Two parameters of one name are a mistake, even if neither is used."""
-    return len(UnitParser(file.code.whole(), Names(file.dialect), is_cell=True).mistakes.all())

@@ -6,21 +6,22 @@ import re
 from bisect import bisect_right
 from functools import cached_property
 
-from compiler.diagnostics import CompileError, Diagnostic
+from compiler.diagnostics import CompileError, Diagnostic, Edit
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from compiler.front import syntax
-from compiler.front.names import Names
-from compiler.front.symbols import Occurrence, Symbols, find_symbols
+from compiler.front.names import Environment
+from compiler.front.symbols import Occurrence, Symbols
 from compiler.front.units import UnitParser
-from compiler.hints import explain
-from compiler.source import LINE_ENDS, Source
+from compiler.hints.mending import Mended
+from compiler.parse import all_mistakes
+from compiler.source import Source, blanked
 from compiler.typecheck import check_program
 from egg_text.assist.bodies import without_sound_bodies
 from egg_text.assist.cell_mistakes import mistakes_in_cells
 from egg_text.assist.definitions import FileDefinitions
 from egg_text.cells_only import refuse_cells
-from egg_text.command_syntax import PATH_COMMANDS, command_at
+from egg_text.command_syntax import COMMAND, PATH_COMMANDS
 from egg_text.scripts import peek_for_marks
 from egg_text.splitting import FILE_SPLITTER, lines_of
 
@@ -37,20 +38,21 @@ class WholeFile:
     @cached_property
     def code(self) -> Source:
         """The text with blanks for the names of commands, and for those of their operands that are no code."""
-        text = self.source.text
-        if not _MAY_HAVE_COMMANDS.search(text):
-            return self.source
-        pieces, position = [], 0
-        for _, start, end in FILE_SPLITTER.items(self.source):
-            if command := command_at(text, start, end):
-                end = command.end() if command[1] and command[1] not in PATH_COMMANDS else end
-                pieces += [text[position:start], re.sub(f"[^{LINE_ENDS}]", " ", text[start:end])]
-                position = end
-        return Source(self.source.name, "".join([*pieces, text[position:]]))
+        edits = []
+        for item in FILE_SPLITTER.commands(self.source) if _MAY_HAVE_COMMANDS.search(self.source.text) else ():
+            command = COMMAND.match(item.text)
+            if command and command[1] and command[1] not in PATH_COMMANDS:
+                item = item._replace(end=item.start + command.end())
+            edits.append(Edit(item, blanked(item.text)))
+        return Mended(self.source.whole(), edits).span.source if edits else self.source
+
+    @cached_property
+    def as_cell(self) -> UnitParser:
+        return UnitParser(self.code.whole(), self.dialect, Environment())
 
     @cached_property
     def symbols(self) -> Symbols:
-        return find_symbols(self.code.whole(), self.dialect)
+        return Symbols(self.code.whole(), self.dialect)
 
     @cached_property
     def definitions(self) -> FileDefinitions:
@@ -84,14 +86,12 @@ class WholeFile:
             assert word
             remark = Diagnostic(_FOR_THE_REPL.format(word.text), word, code=ErrorCode.CELLS_ONLY)
             return [remark, *mistakes_in_cells(self.source, self.dialect)]
-        parsed = UnitParser(without_sound_bodies(self.source, self.dialect).whole(), Names(self.dialect))
-        if parsed.mistakes and not parsed.forms and parsed.mistakes.all()[0].code is ErrorCode.NO_EXPRESSION:
+        parsed = UnitParser(without_sound_bodies(self.source, self.dialect).whole(), self.dialect)
+        if parsed.mistakes and not parsed.forms and parsed.mistakes[0].code is ErrorCode.NO_EXPRESSION:
             return []  # nothing has been typed yet
         if parsed.mistakes:
-            return sorted(explain(parsed), key=lambda found: found.span.start if found.span else len(self.source.text))
-        if self._is_typed(parsed.unit):
-            return check_program(self.source, self.dialect).errors
-        return []
+            return all_mistakes(parsed)
+        return check_program(self.source, self.dialect).errors if self._is_typed(parsed.unit) else []
 
     def _is_typed(self, unit: syntax.Unit) -> bool:
         """A course that teaches types checks every program. In `egg`, one asks for it by annotating its functions."""

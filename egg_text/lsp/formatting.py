@@ -8,12 +8,9 @@ from lsprotocol import types as lsp
 
 from compiler.diagnostics import CompileError, Edit
 from compiler.source import Span
-from egg_text.assist.cursor import open_lists
-from egg_text.assist.indentation import indentation
-from egg_text.formatting import format_source
-from egg_text.layout import WIDTH
+from egg_text.assist.cursor import indentation, open_lists
+from egg_text.formatting import format_file
 from egg_text.lsp.document import Document
-from egg_text.shapes import check_shapes
 
 MOST_COMPARED_LINES = 400  # past this, a format is one edit: comparing is quadratic
 
@@ -31,10 +28,8 @@ def indent(document: Document, asked: lsp.DocumentOnTypeFormattingParams) -> lis
 
 def formatting(document: Document, _: object) -> list[lsp.TextEdit] | None:
     """`egg fmt`'s layout, whatever the editor's tabs are. What that leaves alone, so does this."""
-    source, dialect = document.file.source, document.file.dialect
     try:
-        text = format_source(source, WIDTH, dialect)
-        check_shapes(source, document.stated)
+        text = format_file(document.file.source, document.stated)
     except CompileError:
         return None
     return None if document.trouble else [*map(document.text_edit, _differences(document, text))]

@@ -8,7 +8,7 @@ from compiler import tokens
 from compiler.dialects import DIALECTS
 from egg_repl import __version__
 from egg_text.layout import WIDTH, deepest
-from egg_text.words import words_of
+from egg_text.lexer import words_of
 
 EXTENSION = ROOT / "egg_kernel/labextension"
 

@@ -13,12 +13,11 @@ import sys
 def check(data):
     from compiler.diagnostics import CompileError
     from compiler.dialects import DIALECTS
+    from compiler.front.names import Environment
     from compiler.parse import find_mistakes, parse_cell, parse_program
     from compiler.source import Source
     from egg_repl.commands import SPLITTER
-    from egg_text.assist.cursor import names_at
-    from egg_text.assist.indentation import indentation
-    from egg_text.assist.readiness import completeness
+    from egg_text.assist.cursor import indentation, names_at
     from egg_text.decoding import decode_stream
     from egg_text.settings import declared_dialect
     from egg_text.splitting import function_shape
@@ -32,7 +31,8 @@ def check(data):
     found, egg = [], DIALECTS["egg"]
     try:
         found += find_mistakes(source.whole(), declared_dialect(source) or dialect)
-        parse_cell(source.whole(), dialect, ["x"], parse_program(Source("f", "(fun (f a) a) 0").whole(), egg).functions)
+        functions = parse_program(Source("f", "(fun (f a) a) 0").whole(), egg).functions
+        parse_cell(source.whole(), dialect, Environment(["x"], functions))
     except CompileError as error:
         found.append(error.diagnostic)
     for diagnostic in found:
@@ -43,7 +43,7 @@ def check(data):
     for item in SPLITTER.items(source):
         assert item.end > item.start
         function_shape(item)
-    completeness(text, SPLITTER)
+    SPLITTER.completeness(text)
     indentation(text)
     names_at(text, len(text) // 2)
 

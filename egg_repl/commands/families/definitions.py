@@ -11,8 +11,7 @@ from compiler.source import Source
 from egg_repl.commands.registry import COMMANDS, Invocation, command
 from egg_repl.engine.engine import Engine
 from egg_repl.results import Display, Listener
-from egg_text.assist.help import code_named, describe, overview, place_of
-from egg_text.comments import definition_text
+from egg_text.assist.help import code_named, definition_text, describe, overview, place_of
 from egg_text.prose import shorten
 from runtime.mailbox import Task
 

@@ -12,7 +12,7 @@ from contextlib import suppress
 from compiler.diagnostics import CompileError, brief
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.results import Console
-from egg_text.comments import definition_text
+from egg_text.assist.help import definition_text
 from egg_text.decoding import read_source
 from egg_text.files import path_bytes
 from runtime.cell import TICK_SECONDS

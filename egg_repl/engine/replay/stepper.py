@@ -13,10 +13,9 @@ from typing import Literal, NamedTuple, cast
 from compiler.diagnostics import CompileError, Diagnostic
 from compiler.events import IN_BOX
 from compiler.front import syntax
-from compiler.front.names import Names
+from compiler.front.names import Environment
 from compiler.layout import GLOBALS_BASE, TAG_MASK, UNBOUND_WORD, WORD, Kinds, kind_of
-from compiler.observe.conditions import has_no_effects
-from compiler.observe.evaluation import Rewrite, evaluation
+from compiler.observe.evaluation import Rewrite, evaluation, has_no_effects
 from compiler.observe.points import Detail, Point
 from compiler.recursion import deep_recursion
 from compiler.source import Span
@@ -188,9 +187,9 @@ class Stepper:
         self._parse(span, _addresses(self.replay.observer.points[self._marks([line])[0]], 0))
 
     def _parse(self, span: Span, places: Mapping[str, int], rewrite: Rewrite = syntax.Sequence) -> syntax.Function:
-        names = Names(self.scene.dialect, self.scene.global_names, self.scene.functions, ())
+        environment = Environment(self.scene.global_names, self.scene.functions)
         with deep_recursion():
-            return evaluation(span, places, names, self._serials, rewrite)
+            return evaluation(span, places, self.scene.dialect, environment, self._serials, rewrite)
 
     def _testing(self, tests: Tests) -> Replay:
         """A replay that holds the tests which have no effects. Its steps are numbered alike, but not its points."""

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from compiler.dialects import DIALECTS
-from compiler.front.symbols import find_symbols, visible_at
+from compiler.front.symbols import Symbols, visible_at
 from compiler.source import Source
 
 PROGRAMS = sorted((Path(__file__).parents[2] / "programs").glob("*.snek"))
@@ -14,7 +14,7 @@ PROGRAMS = sorted((Path(__file__).parents[2] / "programs").glob("*.snek"))
 
 def numbered(text, dialect="egg"):
     """The text, with each bound name followed by the number of its binding."""
-    found = [word for word in find_symbols(Source("", text).whole(), DIALECTS[dialect]).occurrences if word.binding]
+    found = [word for word in Symbols(Source("", text).whole(), DIALECTS[dialect]).occurrences if word.binding]
     bindings = sorted({word.binding.start for word in found})
     for word in reversed(found):
         text = f"{text[: word.span.end]}#{bindings.index(word.binding.start) + 1}{text[word.span.end :]}"
@@ -42,7 +42,8 @@ def test_names_are_traced_to_their_bindings(dialect, marked):
 
 def test_each_word_has_a_kind_and_definitions_are_listed():
     text = "(define g nil) (fun (f (a : Num)) (let ((f a)) (f g (add1 z))))"
-    words, definitions = find_symbols(Source("", text).whole(), DIALECTS["egg"])
+    symbols = Symbols(Source("", text).whole(), DIALECTS["egg"])
+    words, definitions = symbols.occurrences, symbols.definitions
     assert " ".join(word.kind for word in words) == (
         "form global constant form function parameter type form variable parameter function global form unknown"
     )
@@ -73,7 +74,7 @@ def test_no_cut_of_a_program_is_too_broken():
         for _ in range(4):
             start = chance.randrange(len(text))
             cut = text[:start] + text[start + chance.randrange(40) :]
-            for word in find_symbols(Source("", cut).whole(), DIALECTS["egg"]).occurrences:
+            for word in Symbols(Source("", cut).whole(), DIALECTS["egg"]).occurrences:
                 assert not word.binding or word.binding.text == word.span.text
 
 

@@ -7,7 +7,6 @@ from support import ROOT
 
 from compiler import tokens
 from compiler.dialects import DEFAULT_DIALECT
-from compiler.front.names import Names
 from compiler.front.units import UnitParser
 from compiler.source import Source
 from egg_text.assist import bodies
@@ -24,7 +23,7 @@ def test_only_sound_bodies_away_from_the_cursor_are_blanked(monkeypatch):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("benchmarks/programs/*.snek")), ids=lambda path: path.stem)
 def test_a_slip_is_found_as_in_the_whole_text(path, monkeypatch):
     def found(source):
-        return [(it.code, it.span.start) for it in UnitParser(source.whole(), Names(DEFAULT_DIALECT)).mistakes.all()]
+        return [(it.code, it.span.start) for it in UnitParser(source.whole(), DEFAULT_DIALECT).mistakes]
 
     monkeypatch.setattr(bodies, "LONG", 0)
     text, chance = path.read_text(), random.Random(path.stem)
