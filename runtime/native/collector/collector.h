@@ -18,6 +18,12 @@ extern struct heap heap;
 static inline u64 old_bytes(void) { return (u64)heap.old_top - OLD_BASE; }
 static inline u64 newest_bytes(void) { return egg_top - heap.newest; }
 
+/* A list or a tree lies mostly in the order in which it was made, so tracing it runs through memory, up or down. */
+static inline void prefetch_neighbours(const u64 *object) {
+    __builtin_prefetch(object + 128);
+    __builtin_prefetch(object - 128);
+}
+
 typedef void root_visitor(value *root);
 
 extern void (*visit_more_roots)(root_visitor *visit, bool only_new); /* for a later layer that holds values */

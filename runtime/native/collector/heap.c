@@ -4,7 +4,7 @@
  * compacts that in place. So a large heap stays near twice its live data.
  *
  * Both are wasted on a heap that only grows. When a whole nursery has survived, new objects go straight to the end of
- * the old generation for a while. When a major collection has freed little, the next waits three times as long. */
+ * the old generation for a while. When a major collection has freed less than half, the next waits four times as long. */
 #include "collector/collector.h"
 
 /* The nursery starts small enough for the L2 cache, doubles while much of it survives, and halves again
@@ -83,7 +83,7 @@ static void collect(u64 request, bool must_be_major) {
     if (must_be_major || major_is_due(request)) {
         u64 before = old_bytes();
         collect_major();
-        patience = old_bytes() > NEARLY_ALL(before) ? 3 : 1;
+        patience = old_bytes() > before / 2 ? 4 : 1;
         mailbox->live_bytes = old_bytes();
         surcharge = 0;
         charge_from((u64 *)OLD_BASE);

@@ -19,6 +19,7 @@ static inline void set_bits(u64 *first, u64 count) {
 static inline __attribute__((always_inline)) u64 mark(value v, u64 pending) {
     u64 *object = object_of(v);
     if (!is_object(v) || bit_is_set(object)) return pending;
+    prefetch_neighbours(object);
     set_bits(object, object_words(*object));
     if (holds_text(*object)) return pending;
     reserve(&work, (pending + 1) * WORD);

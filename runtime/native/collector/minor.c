@@ -8,6 +8,7 @@ static inline __attribute__((always_inline)) u64 *promote(value *place, u64 *top
     value v = *place;
     if (!is_young(v)) return top;
     u64 *object = object_of(v), header = *object;
+    prefetch_neighbours(object);
     if ((header & HEADER_MASK) == FORWARDED_HEADER) {
         *place = header - FORWARDED_HEADER + (v & TAG_MASK);
         return top;
@@ -16,7 +17,7 @@ static inline __attribute__((always_inline)) u64 *promote(value *place, u64 *top
     top[0] = header;
     for (u64 i = 1; i < words; i++) {
         top[i] = object[i];
-        __asm__(""); /* most objects are too short for a vectorised loop to pay */
+        if (object[i] >> 32 == NURSERY_WINDOW) __builtin_prefetch((void *)object[i]); /* the scan will want it */
     }
     *object = (u64)top + FORWARDED_HEADER;
     *place = (u64)top + (v & TAG_MASK);
