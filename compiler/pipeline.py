@@ -72,11 +72,11 @@ TABLE = (
     UNROLL_RECURSION := Pass("unroll-recursion", unroll_recursion, (_SIMPLIFY,), multiplies_code=True),
     UNBOX := Pass("unbox", dissolve, (DEAD_CODE, _SIMPLIFY)),  # once more, now that inference has removed checks
     VERSION_LOOPS := Pass("version-loops", _loop_pass("version_loops"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
-    SELECT := Pass("select", select, (_SIMPLIFY,)),
+    SELECT := Pass("select", select, (_SIMPLIFY, DEAD_CODE)),
     VECTORISE := Pass("vectorise", _loop_pass("vectorise"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
     PAIR_DIVISIONS := Pass("pair-divisions", pair_divisions),
     REDUCE_PRODUCTS := Pass("reduce-products", _loop_pass("reduce_products")),
-    SPECULATE := Pass("speculate", speculate, (_SIMPLIFY,)),
+    SPECULATE := Pass("speculate", speculate, (_SIMPLIFY, DEAD_CODE)),
 )
 PASSES = tuple(each.name for each in TABLE)
 MULTIPLYING_PASSES = frozenset(each.name for each in TABLE if each.multiplies_code)

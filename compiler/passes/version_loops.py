@@ -23,6 +23,7 @@ from compiler.ir.ssa import Duplicator
 from compiler.ir.types import Type, clamp, number
 from compiler.layout import MAX_LENGTH, Kinds
 from compiler.loops.bounds import Bounds, Path
+from compiler.loops.forwarding import Forwarded
 from compiler.loops.guards import Guards, Impossible
 from compiler.loops.induction import Induction, simple_loops
 from compiler.loops.invariants import Invariants
@@ -47,7 +48,7 @@ def version_loops(function: Function) -> bool:
                 fallback.jump(duplicator.copy(induction.blocks)[induction.header], jump.args[:], jump.span)
                 fallback.targets[0].is_fallback = True
             plan.guards.install(entry, fallback).end(jump, induction.header)
-            plan.apply()
+            plan.apply(jump)
             moved |= plan.invariants.moved
     if loops and not duplicator.finish():
         arrange(function)
@@ -71,10 +72,14 @@ class _Plan:
         for instr, path in sorted(work, key=lambda item: item[0].op is not ops.CHECK):
             for improve in self.improvements(instr):
                 guards.attempt(improve, instr, path)
+        usual = [block for block, path in self.bounds.paths.items() if not path.is_special]
+        loads = [(i, block) for block in usual for i in block.instrs if i.op is ops.LOAD and i.kind == Kinds.TUPLE]
+        self.forwarded = [found for load in loads if (found := guards.attempt(Forwarded, invariants, *load))]
 
     @property
     def gain(self) -> int:
-        return len(self.invariants.moved) + len(self.passing) + len(self.fitting) + 2 * len(self.positive)
+        saved = len(self.invariants.moved) + len(self.passing) + len(self.fitting)
+        return saved + 2 * (len(self.positive) + len(self.forwarded))
 
     def improvements(self, instr: Instr) -> list[Callable[[Instr, Path], None]]:
         if instr.op is ops.CHECK:
@@ -122,7 +127,8 @@ class _Plan:
             ranges.append(self.bounds.loose(arg, clamp(type_, low, high), path))
         self.fitting[instr] = self.guards.make_room(instr.op, *ranges)
 
-    def apply(self) -> None:
+    def apply(self, entry: Instr) -> None:
+        self.invariants.moved |= {each.load: each.install(entry) for each in self.forwarded}
         for block in self.induction.blocks:
             block.instrs = [i for i in block.instrs if i not in self.invariants.moved and i not in self.passing]
             for instr in block.instrs:

@@ -13,7 +13,17 @@ from compiler.layout import REGISTERS
 from compiler.x86.edges import Edges
 from compiler.x86.lines import Note
 from compiler.x86.liveness import Liveness
-from compiler.x86.machine import MachineBlock, Move, Place, Step, argument_place, is_memory, sequence, slot_place
+from compiler.x86.machine import (
+    MachineBlock,
+    Move,
+    Operand,
+    Place,
+    Step,
+    argument_place,
+    is_memory,
+    sequence,
+    slot_place,
+)
 from compiler.x86.notes import NoteTaker
 from compiler.x86.storage import FrameSlots, State
 
@@ -52,6 +62,14 @@ def _add_moves(code: MachineBlock, moves: list[Move]) -> None:
     moves = sequence(moves)
     code.steps += moves
     code.uses_frame = code.uses_frame or any(is_memory(target) or is_memory(source) for target, source in moves)
+
+
+def _good_results(instr: Instr, args: list[Operand]) -> list[Operand]:
+    """Reusing an operand's register suits x86's two-address instructions, unless a failure must show that operand."""
+    if instr.op is ops.SUB or (instr.op is ops.MUL and instr.site):
+        spoilt = args[-1:] if instr.op is ops.SUB else args[-2:]
+        return [place for place in (args[-2], *REGISTERS) if place not in spoilt]
+    return args[::-1] if instr.op is ops.SELECT else args[-2:] if instr.site else args[:2]
 
 
 class _BlockAllocator:
@@ -165,10 +183,7 @@ class _BlockAllocator:
         self.release(temps)
         result = "rax"
         if instr.op.has_result and not self.stays_in_rax(instr):
-            # Reusing an operand's register suits x86's two-address instructions.
-            result = self.take_register(
-                instr, *(args[::-1] if instr.op is ops.SELECT else args[-2:] if instr.site else args[:2])
-            )
+            result = self.take_register(instr, *_good_results(instr, args))
             self.release([instr])
         self.code.steps.append(Step(instr, args, result, live_slots, live_registers, note))
 

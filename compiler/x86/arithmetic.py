@@ -153,14 +153,13 @@ def _mask(out: Writer, register: Place, bits: int) -> None:
         out.emit("shr", "rax", 64 - bits.bit_length())
 
 
-def reciprocal(divisor: int, shift: int, largest: int) -> tuple[int, int]:
+def reciprocal(divisor: int, shift: int, largest: int, k: int = 0) -> tuple[int, int]:
     """M and k such that (a * M) >> (64 + k) is a // divisor for every tagged number a from 0 to `largest`.
 
     M is 2**(64 + k) / divisor rounded up. Tagged numbers lie 2**shift apart, which leaves enough slack for that
     rounding that M always fits in 63 bits (Granlund and Montgomery, 1994, need 65 for arbitrary words).
-    For small numbers k is 0, which saves a shift.
+    For small numbers k stays as given, which saves a shift.
     """
-    k = 0
     while True:
         multiplier = (1 << (64 + k)) // divisor + 1
         if (multiplier * divisor - (1 << (64 + k))) * largest < 1 << (64 + k + shift):
@@ -170,11 +169,17 @@ def reciprocal(divisor: int, shift: int, largest: int) -> tuple[int, int]:
 
 def _divide_by_constant(out: Writer, step: Step, a: Place, divisor: int, can_be_negative: bool) -> None:
     dividend = out.type_of(step.instr, 0)
-    multiplier, k = reciprocal(divisor, out.shift, max(-dividend.low, dividend.high) << out.shift)
+    # The last bits need no shifting out, only to be shifted in again as the tag: an `and` clears them.
+    tag_bits = out.shift if step.instr.op is ops.DIV and not can_be_negative else 0
+    multiplier, k = reciprocal(divisor, out.shift, max(-dividend.low, dividend.high) << out.shift, tag_bits)
     out.emit("mov", "rax", Bits(multiplier), remark=f"2**{64 + k} / {divisor}")
     out.emit("imul", a, size=size_of(a))
-    if k:
-        out.emit("sar", "rdx", k)
+    if k > tag_bits:
+        out.emit("sar", "rdx", k - tag_bits)
+    if tag_bits:
+        out.emit("and", "rdx", -(1 << tag_bits))
+        out.move(step.result, "rdx")
+        return
     if can_be_negative:
         out.move("rax", a)
         out.emit("sar", "rax", 63)

@@ -168,7 +168,7 @@ class _Layout:
 
     def steps(self, block: Block) -> None:
         """Writes all of a block but its exit."""
-        code = self.machine[block.index]
+        code, self.out.flags = self.machine[block.index], {}
         if code.uses_frame:
             self.set_frame(True)
         for step in code.steps:

@@ -43,10 +43,13 @@ class InstructionWriter(Writer):
         self.fresh: set[Value] = set()  # the objects made since the collector last had a chance to run
         self.batches: dict[Instr, int] = {}  # an allocation that takes room for others too, and the bytes for them all
         self.room = 0  # the bytes that have been taken and not yet filled
+        self.flags: dict[tuple[object, ...], str] = {}  # the condition that a choice has just tested, and its code
 
     def step(self, step: Step) -> None:
         instr, args, result = step.instr, step.args, step.result
         op = instr.op
+        if op is not ops.SELECT and op is not ops.LOAD and op is not ops.STORE:
+            self.flags = {}
         if op is ops.CHECK:
             assert instr.site
             code = NEGATED[set_flags(self, step)]
@@ -120,7 +123,9 @@ class InstructionWriter(Writer):
         return f"[{label}]"
 
     def choose(self, step: Step, then: Operand, otherwise: Operand) -> None:
-        code = set_flags(self, step)
+        question = (step.instr.condition, *step.instr.args[: step.instr.condition.arity])
+        code = self.flags.get(question) or set_flags(self, step)
+        self.flags = {question: code}
         if then == step.result:
             then, otherwise, code = otherwise, then, NEGATED[code]
         source = self.in_register(then, "rdx") if isinstance(then, int) else then
@@ -151,6 +156,7 @@ class InstructionWriter(Writer):
         if is_immediate or step.instr.args[0] in self.fresh:
             return
         # The write barrier: the collector must hear of every old object that points into the nursery.
+        self.flags = {}
         self.move("rdx", value)
         if step.instr.args[-1] in self.fresh and step.args[0] in layout.REGISTERS:  # so most likely both are young
             self.emit("xor", "rdx", step.args[0])

@@ -160,11 +160,11 @@ def test_division_at_the_limits_of_the_short_instruction():
     assert printed(text, arguments=[len(numbers)]) == " | ".join([*map(str, expected), "nil"])
 
 
-@pytest.mark.parametrize("shift", [1, 2])
-def test_a_reciprocal_is_exact_up_to_its_bound(shift):
+@pytest.mark.parametrize(("shift", "least"), [(1, 0), (2, 0), (1, 1), (2, 2)])
+def test_a_reciprocal_is_exact_up_to_its_bound(shift, least):
     for divisor, bits in product([3, 7, 10, 641, 10007, 10**9 + 7, 2**31 - 1, 3**30], [4, 20, 31, 33, 47, 63 - shift]):
         largest, word = 1 << bits, divisor << shift
-        multiplier, k = reciprocal(word, shift, largest << shift)
+        multiplier, k = reciprocal(word, shift, largest << shift, least)
         assert multiplier < 1 << 63
         for n in [n for n in (largest, *[largest // divisor * divisor + d for d in (-1, 0, 1)]) if 0 < n <= largest]:
             assert (n << shift) * multiplier >> 64 + k == n // divisor
