@@ -17,9 +17,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from compiler.ir import ops
-from compiler.ir.edit import Replacements, calls_itself, copy_blocks, copy_instr, size
+from compiler.ir.edit import Replacements, calls_itself, copy_blocks, copy_function, copy_instr, size
 from compiler.ir.graph import arrange
 from compiler.ir.nodes import NIL, ZERO, Block, Const, Function, Instr, Param, Purity, Value
+from compiler.ir.self_calls import inline_base_cases
 from compiler.ir.types import number
 from compiler.layout import MAX_LENGTH, MOST_WORDS_AHEAD, Kinds
 
@@ -46,9 +47,10 @@ class _Unfinished(NamedTuple):
 def build_in_order(function: Function) -> bool:
     if not calls_itself(function) or size(function.blocks) > LARGEST_FUNCTION:
         return False
-    sites = {block: site for block in function.blocks if (site := _site(function, block))}
-    if not sites:
+    if not (sites := _sites(function)):
         return False
+    inline_base_cases(function, copy_function(function), but=[site.call for site in sites.values()])
+    sites = _sites(function)
     twins: Replacements = {}
     copies = copy_blocks(function.blocks, twins)
     state, top = _Unfinished(*map(Param, _Unfinished._fields)), copies[function.entry]
@@ -77,6 +79,10 @@ def build_in_order(function: Function) -> bool:
         _enter_loop(block, site, header, one)
     arrange(function)
     return True
+
+
+def _sites(function: Function) -> dict[Block, _Site]:
+    return {block: site for block in function.blocks if (site := _site(function, block))}
 
 
 def _site(function: Function, block: Block) -> _Site | None:

@@ -1,4 +1,4 @@
-"""Induction a function's tail calls to itself into a loop, where the other passes can see what does not change.
+"""Turns a function's tail calls to itself into a loop, where the other passes can see what does not change.
 
 b0(n):                        b0(n):
   ...                           jump b1(n)
