@@ -48,7 +48,7 @@ class Forwarded:
         guards = invariants.guards
         self.at_end = self._known_values(_Index(terms, offset + (step << guards.shift)))
         firsts = [invariants.first(term) if term is moving[0] else invariants.outside(term) for term in terms]
-        index = reduce(guards.add, firsts, guards.number(offset >> guards.shift))
+        index = reduce(guards.add, [*firsts, guards.number(offset >> guards.shift)])
         guards.require_indexes((index, index), guards.length(self.object))
         self.first = guards.compute(ops.LOAD, [self.object, index], Kinds.TUPLE, guards.anything)
 

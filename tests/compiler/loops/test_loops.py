@@ -34,7 +34,7 @@ DOT = program(counted("input", "(update! a i (+ (* 3 (index b i)) (index a i)))"
 
 
 @pytest.mark.parametrize("n", [1, 3, 4, 5, 8, 31, 32, 33, 1001])
-def test_the_turns_that_are_left_over(n):
+def test_the_iterations_that_are_left_over(n):
     assert "ymm" in assembly(DOT)
     assert printed(DOT, arguments=[n]) == str(2 * n * (n - 1))
 
@@ -49,7 +49,7 @@ def test_a_processor_without_vectors_runs_the_same_executable(tmp_path):
 
 @cases(
     {
-        "each turn reads what the last wrote": (
+        "each iteration reads what the last wrote": (
             counted("(sub1 input)", "(update! a (add1 i) (+ (index a i) 2))"),
             sum(range(0, 200, 2)),
         ),
@@ -57,7 +57,16 @@ def test_a_processor_without_vectors_runs_the_same_executable(tmp_path):
             "(if (> input 5) (set! b a) 0)" + counted("(sub1 input)", "(update! a (add1 i) (+ (index b i) 2))"),
             sum(range(0, 200, 2)),
         ),
-        "each turn reads what the next writes": (
+        "another name overwrites what the next iteration reads": (
+            "(if (> input 5) (set! b a) 0)"
+            + counted("input", "(update! a i (add1 (index a (sub1 i)))) (update! b i 7)", 1),
+            7 * 99,
+        ),
+        "only some iterations write what the next reads": (
+            counted("input", "(if (= (% (index b i) 2) 0) (update! a i (- 0 (index a (sub1 i)))) 0)", 1),
+            99,
+        ),
+        "each iteration reads what the next writes": (
             counted("(sub1 input)", "(update! a i (index a (add1 i)))"),
             sum(range(100)) + 99,
         ),
@@ -169,3 +178,22 @@ def test_a_reciprocal_is_exact_up_to_its_bound(shift, least):
         for n in [n for n in (largest, *[largest // divisor * divisor + d for d in (-1, 0, 1)]) if 0 < n <= largest]:
             assert (n << shift) * multiplier >> 64 + k == n // divisor
             assert ((-n << shift) * multiplier >> 64 + k) + 1 == -(n // divisor)
+
+
+def partition(start):
+    swap = "(let ((y (index a k))) (block (update! a k x) (update! a i y) (set! k (add1 k))))"
+    loop = counted("(tuple-len a)", f"(let ((x (index a i))) (if (< x input) {swap} 0))")
+    return f"(let ((a (tuple 7 2 9 4 1 8)) (k {start})) (block {loop} (tuple k a)))"
+
+
+def test_a_partition_has_no_branch_on_its_elements():
+    text = partition("(- (+ input 0) 5)").replace("(tuple-len a)", "(add1 input)")
+    assert "cmov" in assembly(text)
+    assert printed(text, arguments=[5]) == "(tuple 3 (tuple 2 4 1 7 9 8))"
+
+
+def test_an_index_in_an_arm_without_a_branch_fails_only_if_the_arm_is_chosen():
+    text = partition("(+ input 99)").replace("(tuple-len a)", "(if (< input 9) 6 5)")
+    assert "cmov" in assembly(text)
+    assert printed(text, arguments=[0]) == "(tuple 99 (tuple 7 2 9 4 1 8))"
+    assert "tried to index at 102" in failure(text, arguments=[3])[1]
