@@ -55,6 +55,14 @@ def head(form: SExpr) -> str | None:
     return form.items[0].text if isinstance(form, List) and form.items and isinstance(form.items[0], Atom) else None
 
 
+def walk(forms: list[SExpr]) -> list[SExpr]:
+    """These forms, and all that are inside them."""
+    found = forms[:]
+    for form in found:
+        found += form.items if isinstance(form, List) else []
+    return found
+
+
 def path(whole: List, span: Span) -> tuple[SExpr, list[List]]:
     """The innermost form that holds `span`, and the lists around it, from the inside out to `whole`."""
     form: SExpr = whole

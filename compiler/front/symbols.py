@@ -19,7 +19,7 @@ from compiler.front.expressions import NEVER_VARIABLES
 from compiler.front.names import Environment
 from compiler.front.syntax import Expr, Variable
 from compiler.front.units import UnitParser, defined_name
-from compiler.reader import Atom, List, SExpr, cut_at_definitions, head, read
+from compiler.reader import Atom, List, SExpr, cut_at_definitions, head, read, walk
 from compiler.source import Source, Span
 
 Kind = Literal["function", "parameter", "variable", "global", "form", "constant", "type", "unknown"]
@@ -188,10 +188,7 @@ class Symbols(UnitParser):
 
     def claim(self, form: List) -> schemes.Claim:
         self.entered.add(form.span.start)
-        parts = form.items[1:]
-        for part in parts:
-            parts += part.items if isinstance(part, List) else []
-        for word in [part for part in parts if isinstance(part, Atom)]:
+        for word in [part for part in walk(form.items[1:]) if isinstance(part, Atom)]:
             self.note(word, "type")
         self.note(form.items[0], "form")
         return super().claim(form)

@@ -38,17 +38,14 @@ def advise(failure: Diagnostic, around: Span, dialect: Dialect) -> str:
 def _equality(operands: list[str], spell: Speller) -> str:
     if len(operands) != 2 or spell.constant("nil") not in operands:
         return ""
-    tested = {"x": [operands[operands[0] == spell.constant("nil")]]}
-    return f"to test any value for nil, write {spell('(if (istuple x) (= x nil) false)', tested)}"
+    tested = operands[operands[0] == spell.constant("nil")]
+    return f"to test any value for nil, write {spell('(if (istuple a) (= a nil) false)', tested)}"
 
 
 def _operand(form: Form, operands: list[str], place: int, value: str, spell: Speller) -> str:
-    primitive = form.primitive
-    if primitive is p.EQUAL_TUPLES:
-        return f"{form.name} is only for tuples; for other values, write {spell.form('=', operands)}"
-    if value.startswith('"') and (meant := other_languages.for_strings(primitive, operands, place, spell)):
-        return f"for strings, write {meant}"
-    if primitive is p.GET and place == (form.order or [0])[0]:
+    if advice := other_languages.for_other_values(form, operands, place if value.startswith('"') else None, spell):
+        return advice
+    if form.primitive is p.GET and place == (form.order or [0])[0]:
         is_number = [bool(tokens.NUMBER.fullmatch(text)) for text in operands]
         if is_number[place] and not is_number[1 - place]:
             return f"the operands go the other way round: write {parenthesised(form.name, *reversed(operands))}"

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from compiler import primitives as p
+from compiler.diagnostics import brief
+from compiler.dialects import Form
 from compiler.dialects.forms import ALL_SPECIAL_FORMS, Binds
 from compiler.hints.spelling import Operands, Speller, Unspellable, code, codes
 from compiler.reader import List, SExpr, head
@@ -76,10 +78,6 @@ _RULES = [
     ("elif elseif elsif", "test then otherwise", "(if test then otherwise)"),
     ("raise throw panic", "x...", "(error x...)"),
 ]
-_BY_WORD: dict[str, list[tuple[list[str], str]]] = {}
-for _words, _operands, _template in _RULES:
-    for _word in _words.split():
-        _BY_WORD.setdefault(_word, []).append((_operands.split(), _template))
 
 CONSTANTS = {
     **dict.fromkeys(["true", "#t", "#true", "True", "TRUE"], "true"),
@@ -88,32 +86,15 @@ CONSTANTS = {
 }
 
 # What their operands mean is not what it would in a call, so mistakes found among them are no mistakes.
-OWN_SYNTAX = {"cond", "case", "switch", "match", "let*", "letrec", "lambda", "\u03bb", "quote"}
-OWN_SYNTAX |= {word for word, form in ALL_SPECIAL_FORMS.items() if form.binds is not Binds.NOTHING} | {
-    "cast"
-}  # where they are lacking
+OWN_SYNTAX = {"cond", "case", "switch", "match", "let*", "letrec", "lambda", "\u03bb", "quote", "cast"}
+OWN_SYNTAX |= {word for word, form in ALL_SPECIAL_FORMS.items() if form.binds is not Binds.NOTHING}  # where lacking
 
 # For what has no spelling: the special form that the remark relies on, and the remark.
+_USERS_OWN = ("map", "filter", "fold", "foldl", "foldr", "reduce", "append", "reverse", "sort", "sqrt", "expt", "pow")
 REMARKS = {
     "continue": ("loop", "there is no continue: a loop starts again when its body ends, so skip the rest with if"),
     "range": ("generator", "there is no range: count in a (loop ...), or write a (generator ...) that does"),
-    **{
-        word: ("fun", f"{word} is not built in: define it with (fun ({word} ...) ...)")
-        for word in (
-            "map",
-            "filter",
-            "fold",
-            "foldl",
-            "foldr",
-            "reduce",
-            "append",
-            "reverse",
-            "sort",
-            "sqrt",
-            "expt",
-            "pow",
-        )
-    },
+    **{word: ("fun", f"{word} is not built in: define it with (fun ({word} ...) ...)") for word in _USERS_OWN},
 }
 
 _FOR_STRINGS = {
@@ -128,24 +109,28 @@ _FOR_STRINGS = {
 }
 
 
-def for_strings(primitive: p.Primitive, operands: Sequence[str], place: int, spell: Speller) -> str | None:
-    """What does for strings what the primitive does for numbers or tuples. The operand at `place` is a string."""
-    if primitive not in _FOR_STRINGS or (place > 0 and primitive is not p.ADD):
-        return None
-    return spell(_FOR_STRINGS[primitive], {name: [text] for name, text in zip("ab", operands, strict=False)})
+def for_other_values(form: Form, operands: Sequence[str], string_place: int | None, spell: Speller) -> str:
+    """Advice for a form that got the wrong kind of value, in a run or in the type checker: what does its job there."""
+    primitive = form.primitive
+    if primitive is p.EQUAL_TUPLES:
+        return f"{brief(form.name)} is only for tuples; for other values, write {spell.form('=', operands)}"
+    if primitive in _FOR_STRINGS and (string_place == 0 or (string_place and primitive is p.ADD)):
+        return f"for strings, write {spell(_FOR_STRINGS[primitive], *operands)}"
+    return ""
 
 
-def is_foreign_word(word: str) -> bool:
-    return word in _BY_WORD
+def rules_for(word: str) -> list[tuple[list[str], str]]:
+    """The operands' names and the template of each."""
+    return [(operands.split(), template) for words, operands, template in _RULES if word in words.split()]
 
 
 def respelt(word: str, operands: Sequence[str], spell: Speller) -> str | None:
-    """The Snek for a habit, with the user's operands if they fit it."""
-    rules = _BY_WORD.get(word, [])
+    """The Snek for another language's word, with the user's operands if they fit it."""
+    rules = rules_for(word)
     attempts = [(template, bound) for names, template in rules if (bound := _bind(names, operands)) is not None]
     for template, bound in attempts or [(template, {name: [name] for name in names}) for names, template in rules]:
         with suppress(Unspellable):
-            return spell(template, bound)
+            return spell.fill(template, bound)
     return None
 
 
@@ -158,7 +143,7 @@ def _bind(names: list[str], operands: Sequence[str]) -> Operands | None:
 
 def cond_as_if(clauses: Sequence[SExpr], spell: Speller) -> str:
     if not clauses or not all(isinstance(clause, List) and len(clause.items) > 1 for clause in clauses):
-        return spell("(if test then (if test then else))", {})
+        return spell("(if test then (if test then else))")
     result = spell.constant("false")
     for clause in reversed(clauses):
         assert isinstance(clause, List)

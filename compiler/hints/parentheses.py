@@ -16,8 +16,8 @@ from typing import NamedTuple
 from compiler import tokens
 from compiler.diagnostics import Diagnostic, Edit, Fix, Mistake, brief
 from compiler.error_codes import MALFORMED, WRONG_COUNTS, ErrorCode
-from compiler.hints.scene import Scene
-from compiler.reader import Reader, cut_at_definitions, read
+from compiler.hints.context import HintContext
+from compiler.reader import Atom, List, Reader, SExpr, cut_at_definitions, read, walk
 from compiler.source import Source, Span
 
 MOST_TRIED = 100_000  # characters parsed again in one search
@@ -38,35 +38,32 @@ class Score(NamedTuple):
     others: int
 
 
-def unbalanced(mistake: Mistake, scene: Scene) -> tuple[Diagnostic, Edit | None]:
+def unbalanced(mistake: Mistake, context: HintContext) -> tuple[Diagnostic, Edit | None]:
     """The report, and the repair if it is a likely one."""
-    whole, mistake = _narrowed(scene.parsed.span, mistake)
-    whole = _after_sound_definition(whole, mistake, scene)
+    whole, mistake = _narrowed(context.parsed.span, mistake)
+    whole = _after_sound_definition(whole, mistake, context)
     is_missing = mistake.code is ErrorCode.UNCLOSED_PAREN
     text = whole if is_missing else whole._replace(end=mistake.span.end)
     repairs = [repair for repair in _repairs(text) if (repair.change > 0) == is_missing]
     last = repairs.pop()
     by_lines = [repair for repair in repairs if repair.shown_by]
-    score, best = _best([*by_lines[: _affordable(whole)], last], whole, scene)
+    score, best = _best([*by_lines[: _affordable(whole)], last], whole, context)
     near = [repair for repair in repairs if not repair.shown_by and repair.token.end <= best.token.end]
-    if (
-        score.of_form
-        and near
-        and (other := _best(near[-_affordable(whole) :], whole, scene))[0].of_form < score.of_form
-    ):
-        score, best = other
+    if score.of_form and near:
+        inside_a_line = _best(near[-_affordable(whole) :], whole, context)
+        score, best = min((score, best), inside_a_line, key=lambda scored: scored[0].of_form)
     edit = Edit(best.token, " " if best.change < 0 else best.token.text + ")" * best.change)
     is_likely = _affordable(whole) > 1 and (best.shown_by or not score.of_form)
-    if is_missing and (rivals := _rivals(best, score, near, whole, scene)):
+    if is_missing and (rivals := _rivals(best, score, near, whole, context)):
         places = sorted([*rivals, best], key=_unlikeliness) if best in near else [*rivals, best]
         return _report_several(places, best, mistake), edit if is_likely else None
     report = _report(best, best is last, mistake)._replace(code=mistake.code, fixes=(_fix(best),))
     return report, edit if is_likely else None
 
 
-def first_unended_string(mistake: Mistake, scene: Scene) -> Span:
+def first_unended_string(mistake: Mistake, context: HintContext) -> Span:
     """A missing quote pairs the later ones wrongly. The first string that runs past its line is the likely one."""
-    whole = scene.parsed.span
+    whole = context.parsed.span
     for token in tokens.TOKEN.finditer(whole.source.text, whole.start, whole.end):
         if token.lastgroup == "string" and re.search(r"\)[ \t]*\n", token[0]):
             return Span(whole.source, token.start(), token.start() + 1)
@@ -85,17 +82,17 @@ def _report(best: Repair, is_last: bool, mistake: Mistake) -> Diagnostic:
     return Diagnostic("Invalid syntax: a ) is missing after this", best.token, _advice(best), notes)
 
 
-def _rivals(best: Repair, score: Score, near: list[Repair], text: Span, scene: Scene) -> list[Repair]:
+def _rivals(best: Repair, score: Score, near: list[Repair], text: Span, context: HintContext) -> list[Repair]:
     """The other places where a ) does as well, the likeliest first. Indentation that shows `best` rules out those
     inside a line."""
     places = [
         repair
         for repair in near
-        if repair.token != best.token and _is_variadic(repair, scene) and (_ends_line(repair) or not best.shown_by)
+        if repair.token != best.token and _is_variadic(repair, context) and (_ends_line(repair) or not best.shown_by)
     ]
     places.sort(key=_unlikeliness)
     limit = Score(score.of_form, score.others + best.change - 1)  # a rival adds just one of the missing ones
-    return [repair for repair in places[: _affordable(text)] if _score(repair, text, scene) <= limit]
+    return [repair for repair in places[: _affordable(text)] if _score(repair, text, context) <= limit]
 
 
 def _unlikeliness(repair: Repair) -> tuple[bool, bool, bool]:
@@ -103,15 +100,11 @@ def _unlikeliness(repair: Repair) -> tuple[bool, bool, bool]:
     return not _ends_line(repair), repair.opened.position[0] != repair.token.position[0], repair.token.text != ")"
 
 
-def _is_variadic(repair: Repair, scene: Scene) -> bool:
-    word = _head(repair)
-    form = scene.dialect.forms.get(word)
-    return form.fewest != form.most if form else scene.dialect.synonyms.get(word, word) == "block"
-
-
-def _head(repair: Repair) -> str:
-    token = tokens.TOKEN.search(repair.opened.source.text, repair.opened.end)
-    return token[0] if token else ""
+def _is_variadic(repair: Repair, context: HintContext) -> bool:
+    first = tokens.TOKEN.search(repair.opened.source.text, repair.opened.end)
+    word = first[0] if first else ""
+    form = context.dialect.forms.get(word)
+    return form.fewest != form.most if form else context.dialect.synonyms.get(word, word) == "block"
 
 
 def _ends_line(repair: Repair) -> bool:
@@ -130,17 +123,17 @@ def _report_several(places: list[Repair], best: Repair, mistake: Mistake) -> Dia
     return Diagnostic(message, blamed.token, hint, notes, mistake.code, tuple(map(_fix, named)))
 
 
-def misplaced(top_level_form: Span, scene: Scene) -> str:
+def misplaced(top_level_form: Span, context: HintContext) -> str:
     """For a malformed form whose parentheses add up, as they do when an editor closes them."""
-    if top_level_form not in scene.repaired:
-        scene.repaired[top_level_form] = ""
+    if top_level_form not in context.repaired:
+        context.repaired[top_level_form] = ""
         is_worth_it = _affordable(top_level_form) > 1 and _INDENTED.search(top_level_form.text)
         repairs = [repair for repair in _repairs(top_level_form) if repair.shown_by] if is_worth_it else []
         if repairs:
-            score, best = _best(repairs[: _affordable(top_level_form)], top_level_form, scene)
+            score, best = _best(repairs[: _affordable(top_level_form)], top_level_form, context)
             other_end = "take one away further on" if best.change > 0 else "add it further on"
-            scene.repaired[top_level_form] = "" if score.of_form else f"{_advice(best)}; then {other_end}"
-    return scene.repaired[top_level_form]
+            context.repaired[top_level_form] = "" if score.of_form else f"{_advice(best)}; then {other_end}"
+    return context.repaired[top_level_form]
 
 
 def _narrowed(whole: Span, mistake: Mistake) -> tuple[Span, Mistake]:
@@ -154,12 +147,12 @@ def _narrowed(whole: Span, mistake: Mistake) -> tuple[Span, Mistake]:
     return whole, mistake
 
 
-def _after_sound_definition(stretch: Span, mistake: Mistake, scene: Scene) -> Span:
+def _after_sound_definition(stretch: Span, mistake: Mistake, context: HintContext) -> Span:
     """A definition that is right as it stands, with nothing indented under it, is not where the fault lies."""
     forms = read(stretch, is_tolerant=True) if _affordable(stretch) > 1 else []
-    if len(forms) < 2 or not scene.parsed.is_fun(forms[0]) or forms[1].span.position[1] > 1:
+    if len(forms) < 2 or not context.parsed.is_fun(forms[0]) or forms[1].span.position[1] > 1:
         return stretch
-    if mistake.span.start < forms[1].span.start or _shape_mistakes(scene.mistakes_in(forms[0].span, scene.dialect)):
+    if mistake.span.start < forms[1].span.start or _shape_mistakes(context.mistakes_in(forms[0].span, context.dialect)):
         return stretch
     return stretch._replace(start=forms[1].span.start)
 
@@ -230,17 +223,39 @@ def _affordable(text: Span) -> int:
     return max(MOST_TRIED // (text.end - text.start), 1)
 
 
-def _best(repairs: list[Repair], text: Span, scene: Scene) -> tuple[Score, Repair]:
+def _best(repairs: list[Repair], text: Span, context: HintContext) -> tuple[Score, Repair]:
     """The first with the best score. A text too long to parse again and again gets the first."""
     if _affordable(text) == 1:
         return Score(0, 0), repairs[0]
-    return min(((_score(repair, text, scene), repair) for repair in repairs), key=lambda scored: scored[0])
+    return min(((_score(repair, text, context), repair) for repair in repairs), key=lambda scored: scored[0])
 
 
-def _score(repair: Repair, text: Span, scene: Scene) -> Score:
+def _score(repair: Repair, text: Span, context: HintContext) -> Score:
     before = text.source.text[text.start : repair.token.end + min(repair.change, 0)] + ")" * repair.change
     repaired = Source("", f"{before} {text.source.text[repair.token.end : text.end]}").whole()
     reader = Reader(repaired, is_tolerant=True)
-    mistakes = scene.mistakes_in(repaired, scene.dialect, reader.parse())
+    mistakes = context.mistakes_in(repaired, context.dialect, reader.parse())
     of_form = _shape_mistakes(mistakes)
     return Score(of_form, len(mistakes) - of_form + reader.unmatched)
+
+
+def around_definitions(context: HintContext) -> Diagnostic | None:
+    """For `((fun (f x) x) (f 1))`: a program, unlike a call, has no parentheses around it."""
+    for form in context.parsed.forms:
+        match form:
+            case List(items=[List(items=[Atom(text=word), List(items=[Atom(text=name), *_]), _, *_]) as first, *rest]):
+                is_unknown_fun = word in ("fun", "defn") and not context.names.is_head(word)
+                if (context.parsed.is_fun(first) or is_unknown_fun) and _may_be_program(name, rest, context):
+                    ends = form.span._replace(end=form.span.start + 1), form.span._replace(start=form.span.end - 1)
+                    fix = Fix("Drop the outer parentheses", tuple(Edit(end, "") for end in ends))
+                    message = "Invalid program: this pair of parentheses is around a definition"
+                    hint = "drop the outer pair: the functions and the expression stand side by side, in no list"
+                    return Diagnostic(message, ends[0], hint, (("it ends here", ends[1]),), ErrorCode.BAD_HEAD, (fix,))
+    return None
+
+
+def _may_be_program(name: str, rest: list[SExpr], context: HintContext) -> bool:
+    """Where a definition is an expression too, the list may be meant as a call of it, unless the rest uses its name."""
+    if not context.parsed.copies or not rest or context.parsed.is_fun(rest[0]):
+        return True
+    return any(isinstance(form, Atom) and form.text == name for form in walk(rest))

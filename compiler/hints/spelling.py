@@ -57,8 +57,12 @@ class Speller:
     def __init__(self, dialect: Dialect) -> None:
         self.dialect = dialect
 
-    def __call__(self, template: str, operands: Operands) -> str:
+    def fill(self, template: str, operands: Operands) -> str:
         return " ".join(self._fill(read(Source("", template).whole())[0], operands))
+
+    def __call__(self, template: str, *operands: str) -> str:
+        """The operands stand for `a` and `b`."""
+        return self.fill(template, {name: [text] for name, text in zip("ab", operands, strict=False)})
 
     def _fill(self, form: SExpr, operands: Operands) -> Sequence[str]:
         if not isinstance(form, List):
@@ -95,5 +99,5 @@ class Speller:
                     places = form.order or range(len(operands))
                     return parenthesised(form.name, *[text for _, text in sorted(zip(places, operands, strict=True))])
         if primitive in _DERIVED and len(operands) == (1 if primitive in (p.NOT, p.NEGATE, p.IS_NIL) else 2):
-            return self(_DERIVED[primitive], {name: [text] for name, text in zip("ab", operands, strict=False)})
+            return self(_DERIVED[primitive], *operands)
         raise Unspellable

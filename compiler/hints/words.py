@@ -8,9 +8,9 @@ from contextlib import suppress
 
 from compiler import tokens
 from compiler.diagnostics import CompileError
-from compiler.hints import other_dialects, other_languages, shapes, squeezed
-from compiler.hints.grouping import is_infix, regrouped
-from compiler.hints.scene import Scene
+from compiler.hints import other_dialects, other_languages, shapes, written_types
+from compiler.hints.context import HintContext
+from compiler.hints.grouping import is_infix, regrouped, squeezed
 from compiler.hints.spelling import Unspellable, code, parenthesised
 from compiler.reader import List, SExpr, head, read
 from compiler.source import Span
@@ -18,133 +18,125 @@ from compiler.source import Span
 _FRACTION = re.compile(r"[+-]?([0-9]*\.[0-9]+|[0-9]+\.|[0-9]+/[0-9]+|[0-9.]+e[+-]?[0-9]+)")
 
 
-def infix(items: Sequence[SExpr], whole: Span, scene: Scene) -> str:
-    meant = f"the operator comes first: {scene.fixes.write(regrouped(items, scene)[0], whole)}"
+def infix(items: Sequence[SExpr], whole: Span, context: HintContext) -> str:
+    meant = f"the operator comes first: {context.write(regrouped(items, context)[0], whole)}"
     if code(items[1]) != "=" or not tokens.is_name(name := code(items[0])):
         return meant
-    value = regrouped(items[2:], scene)[0]
-    if scene.is_variable(name):
-        return f"{meant} to compare, or {scene.spell.form('set!', [name, value])} to assign"
-    scene.fixes.found.clear()
-    return scene.how_to_bind(name, value)
+    value = regrouped(items[2:], context)[0]
+    if context.is_variable(name):
+        return f"{meant} to compare, or {context.spell.form('set!', [name, value])} to assign"
+    context.fixes.clear()
+    return context.how_to_bind(name, value)
 
 
-def out_of_sight(name: str, around: list[List], scene: Scene) -> str:
+def out_of_sight(name: str, context: HintContext) -> str:
     """For a name that the text binds somewhere else."""
-    variable = scene.names.bound.get(name)
+    variable = context.names.bound.get(name)
     if not variable or not variable.span:
-        return f"{name} is defined further down" if name in scene.names.new_globals else ""
-    if any(isinstance(form, List) and form.items and form.items[0].span == variable.span for form in around[:-1]):
-        return f"{name} is not in scope in its own value" + (
-            "; a function that calls itself is a (fun ...)" if any(head(form) == "fn" for form in around) else ""
-        )
-    line = variable.span.position[0]
-    if len(around) > 1 and any(_binds_later(form, variable.span) for form in around[:-1]):
+        return f"{name} is defined further down" if name in context.names.new_globals else ""
+    around = context.around[:-1]
+    if _starts_one(variable.span, around):
+        recursion = "; a function that calls itself is a (fun ...)" if "fn" in map(head, context.around) else ""
+        return f"{name} is not in scope in its own value{recursion}"
+    if any(_starts_one(variable.span, form.items) for form in around):
         return f"{name} is bound further on: a binding sees only those before it"
+    line = variable.span.position[0]
     return f"the {name} on line {line} is not in scope here: a name lasts only for the body of its let or function"
 
 
-def _binds_later(form: SExpr, name: Span) -> bool:
-    items = form.items if isinstance(form, List) else []
-    return any(isinstance(item, List) and item.items and item.items[0].span == name for item in items)
+def _starts_one(name: Span, forms: Sequence[SExpr]) -> bool:
+    return any(isinstance(form, List) and form.items and form.items[0].span == name for form in forms)
 
 
-def _line(atom: SExpr, forms: list[SExpr], scene: Scene) -> list[SExpr]:
+def _line(atom: SExpr, forms: list[SExpr], context: HintContext) -> list[SExpr]:
     """The top-level forms on the same line. In a file or a pipe, each of them is a cell of its own."""
-    source, whole = atom.span.source, scene.parsed.span
+    source, whole = atom.span.source, context.parsed.span
     line = source.line(source.row(atom.span.start))
     if (line.start < whole.start or whole.end < line.end) and line.end - line.start <= 200 and "%" not in line.text:
         with suppress(CompileError):
             forms = read(line)
     return [
-        item for item in forms[:1000] if line.start <= item.span.start <= line.end and not scene.parsed.is_fun(item)
+        item for item in forms[:1000] if line.start <= item.span.start <= line.end and not context.parsed.is_fun(item)
     ]
 
 
-def in_a_row(atom: SExpr, around: list[List], scene: Scene) -> str:
+def in_a_row(atom: SExpr, context: HintContext) -> str:
     """For an atom whose neighbours show that parentheses are missing."""
-    outer = around[0]
-    assert isinstance(outer, List)
-    is_top_level = len(around) == 1
-    row = _line(atom, outer.items, scene) if is_top_level else outer.items
+    outer, is_top_level = context.around[0], context.is_top_level
+    row = _line(atom, outer.items, context) if is_top_level else outer.items
     if len(row) > 12 or atom not in row:
         return ""
     whole = Span(atom.span.source, row[0].span.start, row[-1].span.end) if is_top_level else outer.span
-    if is_infix(row, scene) and not scene.names.is_head(code(row[0])):
-        return infix(row, whole, scene)
-    if is_top_level and code(row[0]) in scene.dialect.special_forms and len(row) > 1:
-        return f"a form is written in parentheses: {scene.dialect.special_forms[code(row[0])].usage}"
+    if is_infix(row, context) and not context.names.is_head(code(row[0])):
+        return infix(row, whole, context)
+    if is_top_level and code(row[0]) in context.dialect.special_forms and len(row) > 1:
+        return f"a form is written in parentheses: {context.dialect.special_forms[code(row[0])].usage}"
     if is_top_level:
-        meant = regrouped(row, scene)
-        return (
-            f"a call goes in parentheses, function first: {scene.fixes.write(meant[0], whole)}"
-            if len(meant) == 1 < len(row)
-            else ""
-        )
-    word, meant = code(row[0]), regrouped(row[1:], scene)
-    if len(meant) < len(row) - 1 and (word == "block" or scene.takes(word, len(meant))):
-        advice = scene.fixes.write(parenthesised(word, *meant), whole)
+        meant = regrouped(row, context)
+        is_call = len(meant) == 1 < len(row)
+        return f"a call goes in parentheses, function first: {context.write(meant[0], whole)}" if is_call else ""
+    word, meant = code(row[0]), regrouped(row[1:], context)
+    if len(meant) < len(row) - 1 and (word == "block" or context.takes(word, len(meant))):
+        advice = context.write(parenthesised(word, *meant), whole)
         return f"each call has parentheses of its own, with its function first: {advice}"
     return ""
 
 
-def advise(atom: SExpr, around: list[List], visible: Sequence[str], scene: Scene) -> str:
-    word, outer, dialect = atom.span.text, around[0], scene.dialect
-    assert isinstance(outer, List)
+def advise(atom: SExpr, visible: Sequence[str], context: HintContext) -> str:
+    word, outer, dialect = atom.span.text, context.around[0], context.dialect
     if isinstance(atom, List) and any(code(item) == ":" for item in atom.items[:2]):
-        return shapes.ANNOTATED_BINDING
+        return written_types.IN_A_BINDING
     if isinstance(atom, List):
-        return shapes.assignment(outer, atom, scene) if head(outer) == "set!" and len(around) > 1 else ""
-    if _is_being_bound(atom, around, scene):
+        return shapes.assignment(outer, atom, context) if head(outer) == "set!" and not context.is_top_level else ""
+    if _is_being_bound(atom, context):
         if word == "->" or ":" in word:
-            return shapes.annotation_advice(scene)
+            return written_types.usage(context)
         return "choose another name" if word in dialect.keywords else ""
     if word in other_languages.CONSTANTS:
-        return _constant(word, scene)
+        return _constant(word, context)
     if word == "input":
-        return other_dialects.lacking(word, lambda other: word in other.keywords, scene)
-    known = [*(visible if tokens.is_name(word) else scene.variable_names), *scene.global_names]
-    if head(outer) == "set!" and len(around) > 1 and outer.items[1] is atom and tokens.is_name(word):
-        if scene.names.is_function(word):
+        return other_dialects.lacking(word, lambda other: word in other.keywords, context)
+    known = [*(visible if tokens.is_name(word) else context.variable_names), *context.global_names]
+    if head(outer) == "set!" and not context.is_top_level and outer.items[1] is atom and tokens.is_name(word):
+        if context.names.is_function(word):
             return f"{code(atom)} is a function, and set! changes only variables"
-        advice = out_of_sight(word, around, scene) or scene.fixes.misspelt(atom.span, known)
-        return advice or f"set! changes a variable that exists; {scene.how_to_bind(word, code(outer.items[-1]))}"
+        advice = out_of_sight(word, context) or context.misspelt(atom.span, known)
+        return advice or f"set! changes a variable that exists; {context.how_to_bind(word, code(outer.items[-1]))}"
+    functions = context.function_names if dialect.function_values else []
     return (
-        in_a_row(atom, around, scene)
-        or out_of_sight(word, around, scene)
-        or _function(word, scene)
-        or _number(word, scene)
-        or squeezed.expression(word, known.__contains__, scene)
-        or scene.fixes.misspelt(atom.span, [*known, *dialect.constants, *dialect.keywords & {"input"}])
-        or scene.fixes.misspelt(atom.span, scene.function_names if dialect.function_values else [])
+        in_a_row(atom, context)
+        or out_of_sight(word, context)
+        or _function(word, context)
+        or _number(word, context)
+        or squeezed(word, known.__contains__, context)
+        or context.misspelt(atom.span, [*known, *dialect.constants, *dialect.keywords & {"input"}], functions)
     )
 
 
-def _is_being_bound(atom: SExpr, around: list[List], scene: Scene) -> bool:
-    if len(around) == 1:
+def _is_being_bound(atom: SExpr, context: HintContext) -> bool:
+    if context.is_top_level:
         return False
-    words = [scene.dialect.synonyms.get(word := head(form) or "", word) for form in around[:-1][:2]] + [""]
-    outer = around[0]
-    is_first = isinstance(outer, List) and outer.items[0] is atom
-    in_header = words[1] in ("fun", "fn") and isinstance(around[1], List) and around[1].items[1] is outer
-    return in_header or is_first or (words[0] == "define" and isinstance(outer, List) and outer.items[1] is atom)
+    outer, next_outer, *further = context.around
+    word, next_word = (context.dialect.synonyms.get(it := head(form) or "", it) for form in (outer, next_outer))
+    in_header = bool(further) and next_word in ("fun", "fn") and next_outer.items[1] is outer
+    return in_header or outer.items[0] is atom or (word == "define" and outer.items[1] is atom)
 
 
-def _constant(word: str, scene: Scene) -> str:
+def _constant(word: str, context: HintContext) -> str:
     meant, here = other_languages.CONSTANTS[word], ""
     with suppress(Unspellable):
-        here = scene.fixes.write(scene.spell.constant(meant))
-    elsewhere = other_dialects.switch(word, lambda other: word in other.constants, scene)
-    return f"{here}\n{elsewhere}".strip() or f"{scene.dialect.name} has no {meant}"
+        here = context.write(context.spell.constant(meant))
+    elsewhere = other_dialects.switch(word, lambda other: word in other.constants, context)
+    return f"{here}\n{elsewhere}".strip() or f"{context.dialect.name} has no {meant}"
 
 
-def _function(word: str, scene: Scene) -> str:
-    dialect = scene.dialect
+def _function(word: str, context: HintContext) -> str:
+    dialect = context.dialect
     if word in dialect.special_forms and word in dialect.keywords:
         return f"{word} starts a form: {dialect.special_forms[word].usage}"
-    if scene.names.is_function(word):
+    if context.names.is_function(word):
         advice = f"{word} is a function, and in {dialect.name} functions are not values; call it as ({word} ...)"
-        return f"{advice}\n{other_dialects.functions_as_values(scene)}"
+        return f"{advice}\n{other_dialects.functions_as_values(context)}"
     form = dialect.forms.get(word)
     if not form:
         return ""
@@ -155,10 +147,10 @@ def _function(word: str, scene: Scene) -> str:
     return f"{word} is not a value; use it as {form.usage}, or pass it as {as_value}"
 
 
-def _number(word: str, scene: Scene) -> str:
+def _number(word: str, context: HintContext) -> str:
     if len(word) > 40:
         return ""
     try:
-        return scene.fixes.write(str(int(word, 0)))
+        return context.write(str(int(word, 0)))
     except ValueError:
         return "Snek has only whole numbers" if _FRACTION.fullmatch(word) else ""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from compiler import primitives as p
 from compiler.diagnostics import brief
 from compiler.front import syntax, types
 from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, Type
@@ -129,11 +128,9 @@ class Adviser:
                 return f"every value but false counts as true; to compare, write {self.spell.form('not', [is_empty])}"
             return f"every value but false counts as true; to test for nil, write (if-let (value {self.code}) ... ...)"
         if form and isinstance(by, syntax.Apply):
-            operands, place = [quoted(arg) for arg in by.args], by.args.index(self.node)
-            if found is STR and (meant := other_languages.for_strings(form.primitive, operands, place, self.spell)):
-                return f"for strings, write {meant}"
-            if form.primitive is p.EQUAL_TUPLES:
-                return f"{label(by)} is only for tuples; for other values, write {self.spell.form('=', operands)}"
+            place = by.args.index(self.node) if found is STR else None
+            if advice := other_languages.for_other_values(form, [*map(quoted, by.args)], place, self.spell):
+                return advice
         if isinstance(self.node, syntax.FunctionValue) and (function := self.checker.functions.get(self.node.name)):
             return f"to call it, write ({' '.join([label(function), *map(label, function.params)])})"
         if len(found.targets) == 1 and found is (target := next(iter(found.targets))).pointer():

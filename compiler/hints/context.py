@@ -1,38 +1,72 @@
-"""The text around a mistake, and what it would take elsewhere or otherwise."""
+"""What advice draws on: the parsed text, and the forms around a mistake. It keeps the repairs that advice names."""
 
 from __future__ import annotations
 
+import re
 from functools import cached_property
 from itertools import islice
 
-from compiler import primitives as p
 from compiler import tokens
-from compiler.diagnostics import Mistake
+from compiler.diagnostics import Edit, Fix, Mistake, brief
 from compiler.dialects import DIALECTS, Dialect
-from compiler.dialects.forms import CLAIMS
 from compiler.error_codes import WRONG_COUNTS
 from compiler.front.units import UnitParser
-from compiler.hints.fixes import Fixes
 from compiler.hints.spelling import Speller
-from compiler.reader import Atom, List, SExpr, head, path
+from compiler.reader import Atom, List, SExpr, path
 from compiler.source import Span
+from compiler.typos import nearest
 
 MOST_CANDIDATES = 1000  # of each sort of name, for a misspelt one
+LONGEST_REWRITTEN = 2000  # characters
 
 
-class Scene:
+def replacement(span: Span, text: str) -> Fix:
+    return Fix(f"Write {brief(text)}" if text.strip() else f"Delete {brief(span.text)}", (Edit(span, text),))
+
+
+class HintContext:
     def __init__(self, parsed: UnitParser, may_be_meant: bool = False) -> None:
         """`may_be_meant` says that an unknown function may still be defined, by a later cell."""
         self.may_be_meant = may_be_meant
-        self.fixes = Fixes(parsed.dialect, None)  # of the mistake at hand
         self.parsed, self.names, self.dialect = parsed, parsed.names, parsed.dialect
         self.spell = Speller(parsed.dialect)
         self.repaired: dict[Span, str] = {}  # advice on the parentheses of each top-level form that has been tried
-        self._fits: dict[str, bool] = {}
+        self.fits: dict[str, bool] = {}  # whether the text is right in each other dialect that has been tried
 
-    def path(self, span: Span) -> tuple[SExpr, list[List]]:
-        """The form at `span` and those around it, innermost first. The last is the whole text, as a list."""
-        return path(List(self.parsed.span, self.parsed.forms), span)
+    def focus(self, span: Span) -> SExpr:
+        """Turns to the next mistake, and gives its form. `around` ends with the whole text, as a list."""
+        form, self.around = path(List(self.parsed.span, self.parsed.forms), span)
+        self.is_top_level = len(self.around) == 1
+        self.target: Span | None = form.span  # what `write` replaces
+        self.fixes: list[Fix] = []
+        return form
+
+    # ---- Repairs: each gives the words for a hint, and adds the edit to `fixes` ----
+
+    def write(self, meant: str, span: Span | None = None) -> str:
+        """A hint's code may be cut short, or hold a word such as `body` for the user to fill in. That is no edit."""
+        span = span or self.target
+        if span and span.end - span.start <= LONGEST_REWRITTEN and self._says_all(meant, span):
+            self.fixes.append(replacement(span, meant))
+        return f"write {meant}"
+
+    def _says_all(self, meant: str, span: Span) -> bool:
+        written = list(tokens.TOKEN.finditer(span.text))
+        known = {*self.dialect.keywords, *self.dialect.special_forms, *self.dialect.forms, "(", ")", ":", "->"}
+        known |= {token[0] for token in written} | {*re.findall(r"\w+", span.text)}
+        words = [token[0] for token in tokens.TOKEN.finditer(meant)]
+        is_known = all(word in known or tokens.NUMBER.fullmatch(word) for word in words)
+        return is_known and not any(token["comment"] for token in written)
+
+    def misspelt(self, word: Span, *groups: list[str]) -> str:
+        """The groups of candidates are tried in turn."""
+        for candidates in groups:
+            if meant := nearest(word.text, candidates):
+                self.fixes.append(replacement(word, meant))
+                return f"did you mean {brief(meant)}?"
+        return ""
+
+    # ---- What the text's names mean ----
 
     def arity(self, form: SExpr) -> int | None:
         """The fewest operands of the function or operator that an atom names."""
@@ -75,34 +109,13 @@ class Scene:
 
     def how_to_bind(self, name: str, value: str) -> str:
         in_cell = f"(define {name} {value}) or " if self.parsed.is_cell else ""
-        return f"to make a variable, write {in_cell}{self.spell('(let ((x e)) ...)', {'x': [name], 'e': [value]})}"
+        return f"to make a variable, write {in_cell}{self.spell('(let ((a b)) ...)', name, value)}"
 
     def mistakes_in(self, span: Span, dialect: Dialect, forms: list[SExpr] | None = None) -> list[Mistake]:
         """Of another text, or of this one in another dialect, with the same session behind it."""
         other = UnitParser(span, dialect, self.parsed.environment, forms=forms)
         unmet = [found for found in other.unmet if found.code in WRONG_COUNTS or _is_some_form(found.span.text)]
         return other.mistakes + unmet
-
-    def fits(self, dialect: Dialect) -> bool:
-        if dialect.infers_types and not any(f"({word} " in self.parsed.span.text for word in CLAIMS):
-            return False  # it may well be ill-typed there, and what it extends is offered anyway
-        if dialect.name not in self._fits:
-            self._fits[dialect.name] = not self.mistakes_in(self.parsed.span, dialect) and not self._is_misordered(
-                dialect
-            )
-        return self._fits[dialect.name]
-
-    def _is_misordered(self, dialect: Dialect) -> bool:
-        """Whether a number stands where the dialect wants a tuple: dialects share names but not orders."""
-        lists = [form for form in self.parsed.forms if isinstance(form, List)]
-        for form in lists:
-            lists += [item for item in form.items if isinstance(item, List)]
-            known = dialect.keyword_forms.get(head(form) or "")
-            if known and known.primitive.accepts[:2] == (p.TUPLE, p.NUMBER):
-                operand = form.items[1 + (known.order or [0])[0] :][:1]
-                if operand and isinstance(operand[0], Atom) and tokens.NUMBER.fullmatch(operand[0].text):
-                    return True
-        return False
 
 
 def _is_some_form(word: str) -> bool:
