@@ -21,6 +21,7 @@ from egg_repl.commands.registry import Invocation
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.history import History, Typed
 from egg_repl.engine.result_builder import ListenerError, ResultBuilder
+from egg_repl.engine.workspace import Workspace
 from egg_repl.results import Failure, Listener, Result
 from egg_text.assist import completion
 from egg_text.assist.cursor import names_at
@@ -31,6 +32,8 @@ from egg_text.scripts import Section, peek_for_marks, sections
 from egg_text.settings import declared_dialect, find_dialect, parse_input
 from egg_text.splitting import Completeness, function_shape, is_command, lines_of
 from runtime.host import host
+from runtime.image import Image
+from runtime.toolchain import Toolchain
 
 
 class Session:
@@ -59,7 +62,7 @@ class Session:
         if not isinstance(heap_limit, int) or not 0 < heap_limit <= MAX_HEAP_BYTES:
             raise ValueError(f"the heap limit must be a number of bytes, from 1 to {MAX_HEAP_BYTES >> 30} GiB")
         host()
-        self._engine = Engine(first, None if input is False else input_text, heap_limit, Options(optimise))
+        self._engine = Engine(first, None if input is False else input_text, heap_limit, Options(optimise), Toolchain())
         self._history = History(self._engine)
         self._shell = Shell(self._engine, self._history, self._run_file, self._run_edited)
         self._follows_headers = dialect is None
@@ -179,12 +182,11 @@ class Session:
         parts = list(SPLITTER.cells(source))
         if dialect := self._dialect_asked_for(source):
             if not is_command(parts[0]):  # a rejected cell changes nothing, not even the dialect
-                self._engine.apart(dialect, None).compile(parts[0], Options(optimise=False))
+                with self._engine.interrupts.allowed():
+                    Workspace(dialect, Options(optimise=False), Image()).accept(parts[0])
             self._engine.switch(dialect, out)
         elif not self._engine.dialect.is_built_in and not parts[0].text.startswith("%dialect "):
-            from egg_repl.engine.dialect_watch import follow_dialect_file  # most sessions are spared the import
-
-            follow_dialect_file(self._engine, out)
+            self._engine.follow_dialect_file(out)
         for cell in parts:
             self._run_cell(cell, out)
 

@@ -31,8 +31,9 @@ from runtime.memory_file import MemoryFile
 from runtime.standalone import children_seconds, run_standalone
 
 if TYPE_CHECKING:
-    from egg_repl.engine.replay.scene import Scene
-    from egg_repl.engine.runner import Run, Runner
+    from egg_repl.engine.engine import Engine
+    from egg_repl.engine.replay.replay import Scene
+    from egg_repl.engine.runner import Execution
 
 
 @dataclass
@@ -95,9 +96,9 @@ class WholeProgram:
         status = run_standalone(executable, [] if self.input is None else [self.input], mailbox)
         if status == -signal.SIGINT or mailbox["status"] == Status.FAILED:
             seconds = children_seconds() - started
-            from egg_repl.engine.runner import Run
+            from egg_repl.engine.runner import Execution, Linked
 
-            if text := self._explain(Run(program, executable, mailbox, status), seconds):
+            if text := self._explain(Execution(Linked(program, executable), mailbox, status, seconds)):
                 write_error(text)
         return status
 
@@ -125,16 +126,15 @@ class WholeProgram:
         compile_program(self.source, self.dialect, Options(optimise=False))  # which rejects what a cell may do
         parse_input(self.input or self.dialect.default_input, self.dialect)
         host()
-        from egg_repl.engine.replay.scene import Scene
+        from egg_repl.engine.replay.replay import Scene
 
-        return Scene(self._runner(), parse_program(self.source.whole(), self.dialect))
+        return Scene(self._engine(), parse_program(self.source.whole(), self.dialect))
 
-    def _explain(self, run: Run, seconds: float) -> str:
+    def _explain(self, run: Execution) -> str:
         """What the program has not said itself: all of an interrupt, and what follows the error of a failure."""
         import shlex
 
-        from egg_repl.engine.replay.incident import Incident
-        from egg_repl.engine.replay.stack import read_stack
+        from egg_repl.engine.replay.incident import Incident, read_stack
         from egg_repl.failures import Interrupted, failure_of
         from egg_repl.results import Listener
 
@@ -143,7 +143,7 @@ class WholeProgram:
             return failure_of(Interrupted(stack.place, stack.backtrace())).text
         if failure.span is None:
             return ""
-        incident = Incident(self._runner(), parse_program(self.source.whole(), self.dialect), run, seconds)
+        incident = Incident(self._engine(), parse_program(self.source.whole(), self.dialect), run)
         if incident.is_out_of_memory and self.heap_words is not None:  # a cell has no such limit to meet
             return "\n".join(incident.stack.backtrace().lines)
         flags = ["--dialect", self.dialect_name] if self.dialect_name else []
@@ -151,14 +151,12 @@ class WholeProgram:
         repl = shlex.join(["egg-repl", *flags, "-i", self.source.name, *filter(None, [self.input])])
         return "\n".join(incident.explain(Listener(), f"`{printable(repl)}`, then %where", "--input VALUE").lines)
 
-    def _runner(self) -> Runner:
+    def _engine(self) -> Engine:
         """An empty session, of which a replay takes the program for the first cell."""
-        from egg_repl.engine.runner import Runner
-        from egg_repl.engine.workspace import Workspace
-        from runtime.image import Image
+        from egg_repl.engine.engine import Engine
         from runtime.toolchain import Toolchain
 
-        return Runner(Workspace(self.dialect, Options(), Image()), self.input, self.heap_limit, Toolchain())
+        return Engine(self.dialect, self.input, self.heap_limit, Options(), Toolchain())
 
 
 def _link(assembly: str) -> bytes:

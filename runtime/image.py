@@ -1,11 +1,11 @@
-"""The session's side of the heap image. `native/image.c` describes the file."""
+"""The session's side of the heap image. `native/collector/image.c` describes the file."""
 
 from __future__ import annotations
 
 import os
 from array import array
 
-from compiler.layout import WORD
+from compiler.layout import UNBOUND_WORD, WORD
 from runtime.mailbox import Mailbox
 from runtime.memory_file import MemoryFile
 
@@ -20,6 +20,15 @@ class Image(MemoryFile):
         self.globals = array("q")
         self.size = 0
         self.live_bytes = 0
+
+    def copy(self) -> Image:
+        copy = Image()
+        copy.write(self.read())
+        copy.globals, copy.size, copy.live_bytes = self.globals[:], self.size, self.live_bytes
+        return copy
+
+    def make_room(self, global_count: int) -> None:
+        self.globals.extend([UNBOUND_WORD] * (global_count - len(self.globals)))
 
     def adopt(self, mailbox: Mailbox) -> None:
         """Takes over what a successful cell left. It only overwrites, so it cannot run out of space half-way."""

@@ -75,15 +75,16 @@ def _buffer_offset(name: str) -> int:
 
 
 class Mailbox(MemoryFile):
-    def __init__(self, globals_: array[int], text: bytes = b"", **fields: int) -> None:
+    def __init__(self, globals_: array[int], request: bytes = b"", **fields: int) -> None:
         super().__init__("mailbox")
+        self._request_size = len(request)
         self._global_count = fields["global_count"] = len(globals_)
         fields["parent"] = os.getpid()
         self.size = _GLOBALS_OFFSET + (len(globals_) * WORD // _LARGEST_PAGE + 1) * _LARGEST_PAGE
         os.ftruncate(self.fd, self.size)
         self.write(array("Q", [fields.get(name, 0) % (1 << 64) for name in FIELDS]).tobytes())
         self.write(globals_.tobytes(), _GLOBALS_OFFSET)
-        self.write(text, _buffer_offset("text"))
+        self.write(request, _buffer_offset("text"))
 
     def __getitem__(self, field: str) -> int:
         return int.from_bytes(os.pread(self.fd, WORD, _FIELD_OFFSETS[field]), "little")
@@ -93,6 +94,10 @@ class Mailbox(MemoryFile):
 
     def text(self) -> bytes:
         return os.pread(self.fd, self["text_size"], _buffer_offset("text"))
+
+    def reply(self) -> bytes:
+        """The text that a cell has put after its request."""
+        return self.text()[self._request_size :]
 
     def found(self) -> tuple[str, str]:
         """The two values that a failure shows."""

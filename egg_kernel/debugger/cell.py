@@ -6,28 +6,29 @@ from collections.abc import Collection
 from functools import cached_property
 from typing import Literal
 
-from egg_repl.engine.replay.scene import Scene
+from egg_repl.engine.replay.replay import Scene
 from egg_repl.engine.replay.stepper import Line, Motion, Stepper, Stop
+from egg_repl.engine.runner import Muted
 from egg_repl.results import Listener
 
-Move = Motion | Literal["rewind"]  # that goes back to the last breakpoint, or else to the first step
+Move = Motion | Literal["back", "rewind"]  # the last goes back to the last breakpoint, or else to the first step
 
 
-class Cell(Listener):
+class Cell(Muted):
     """It listens to every run of the cell, and passes on what no earlier one has printed."""
 
     def __init__(self, scene: Scene, listener: Listener) -> None:
-        self.scene, self.listener = scene, listener
+        super().__init__(listener, 0)
+        self.scene = scene
         self.has_shown_failure = False
         self.is_abandoned = False  # by the stop button, after it had failed
-        self._position = self._shown = 0  # in characters of the cell's output
 
     @cached_property
     def stepper(self) -> Stepper:
         return Stepper(self.scene, self)
 
     def from_start(self) -> Listener:
-        self._position = 0
+        self.printed = 0
         return self
 
     def move(self, motion: Move, breakpoints: Collection[Line]) -> Stop:
@@ -39,7 +40,7 @@ class Cell(Listener):
         if motion == "rewind":
             return stepper.rewind("continue", breakpoints)
         while True:
-            before, self._position = stepper.stop, stepper.stop.printed
+            before, self.printed = stepper.stop, stepper.stop.printed
             stop = stepper.resume(motion, breakpoints)
             if stop.reason != "step" or not _continues_line(before, stop):
                 return stop
@@ -53,31 +54,15 @@ class Cell(Listener):
         self.stepper.stop = max(before, stop, key=lambda stop: stop.number)
 
     def _back(self) -> Stop:
-        stop = self.stepper.resume("back")
-        while stop.number > 1 and _continues_line(earlier := self.stepper.resume("back"), stop):
+        stop = self.stepper.rewind("step")
+        while stop.number > 1 and _continues_line(earlier := self.stepper.rewind("step"), stop):
             stop = earlier
         self.stepper.stop = stop
         return stop
 
     def output(self, text: str) -> None:
-        self._position += len(text)
-        if (new := self._position - self._shown) > 0:
-            self._shown = self._position
-            self.listener.output(text[-new:])
-        else:
-            self.listener.waiting()
-
-    def value(self, text: str) -> None:
-        self.listener.value(text)
-
-    def note(self, text: str) -> None:
-        self.listener.note(text)
-
-    def failing(self, text: str) -> None:
-        self.listener.failing(text)
-
-    def waiting(self) -> None:
-        self.listener.waiting()
+        super().output(text)
+        self.count = max(self.count, self.printed)
 
 
 def _continues_line(before: Stop, after: Stop) -> bool:

@@ -15,7 +15,7 @@ from compiler.front.syntax import Unit
 from egg_kernel.debugger.cell import Cell, Move
 from egg_kernel.debugger.sources import Sources
 from egg_repl.engine.engine import Engine
-from egg_repl.engine.replay.scene import Scene
+from egg_repl.engine.replay.replay import Scene
 from egg_repl.engine.replay.stepper import Stepper
 from egg_repl.failures import Backtrace, Interrupted, RunError
 from egg_repl.results import Listener

@@ -9,7 +9,7 @@ from ipykernel.compiler import murmur2_x86
 
 from compiler.source import Source, Span, normalise_newlines
 from egg_repl.commands import SPLITTER
-from egg_repl.engine.replay.scene import Scene
+from egg_repl.engine.replay.replay import Scene
 from egg_repl.engine.replay.stepper import Line, Stepper
 
 # Lab works out a cell's path from a hash of its text. No such file is written. It shows a path that holds

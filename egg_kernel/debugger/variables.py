@@ -38,7 +38,7 @@ class Variables:
 
     def _parts(self, value: Value, positions: range) -> list[Row]:
         if len(positions) <= MOST_ROWS:
-            return self.rows(value.parts(positions.start, len(positions)))
+            return self.rows(value.parts(positions))
         size, first = MOST_ROWS, self._first_index()
         while size * MOST_ROWS < len(positions):
             size *= MOST_ROWS

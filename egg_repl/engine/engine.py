@@ -3,35 +3,31 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from copy import copy
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING
 
-from compiler.diagnostics import CompileError, plural
+from compiler.diagnostics import CompileError, brief, plural
 from compiler.dialects import Dialect
 from compiler.front.names import Promised
 from compiler.front.syntax import LAST_VALUE, Define, Function, Input, Unit
-from compiler.layout import UNBOUND_WORD
 from compiler.pipeline import Options
-from compiler.program import Program
 from compiler.source import Span
-from egg_repl.engine.runner import Run, Runner
-from egg_repl.engine.save_file import Entry, SaveFile
+from egg_repl.engine.runner import CellRunner, Execution, Linked
+from egg_repl.engine.save_file import SavedCell, SaveFile
 from egg_repl.engine.workspace import CompiledCell, Workspace
 from egg_repl.failures import Interrupted, RunError
 from egg_repl.results import Listener, Timing
 from egg_text.settings import parse_input
 from runtime.image import Image
 from runtime.mailbox import SHOWN_CHARACTERS, Mailbox, Task
-from runtime.memory_file import MemoryFile
-from runtime.standalone import children_seconds
 from runtime.toolchain import Toolchain
 
 if TYPE_CHECKING:  # a cell that succeeds does not import them
+    from compiler.observe.evaluation import Rewrite
     from egg_repl.engine.replay.incident import Incident
-    from egg_repl.engine.replay.scene import Scene
+    from egg_repl.engine.replay.replay import Scene
 
 # It is given a cell and the means to run it for good, which it may use again after a failure or an interrupt.
 Supervisor = Callable[[Unit, Callable[[Listener], None], Listener], None]
@@ -43,13 +39,16 @@ def main_of(unit: Unit, span: Span) -> Function:
     return unit.main
 
 
-class Engine(Runner):
-    def __init__(self, dialect: Dialect, input_: str | None, heap_limit: int, options: Options) -> None:
-        super().__init__(Workspace(dialect, options, Image()), input_, heap_limit, Toolchain())
+class Engine(CellRunner):
+    def __init__(
+        self, dialect: Dialect, input_: str | None, heap_limit: int, options: Options, tools: Toolchain
+    ) -> None:
+        super().__init__(Workspace(dialect, options, Image()), input_, heap_limit, tools)
         self.timing: Timing | None = None  # of the last cell that ran
         self.incident: Incident | None = None  # the last run that failed or was interrupted
         self.last_code: Span | None = None  # the last cell that was run
-        self.save_file = SaveFile(dialect)
+        self.save_file = SaveFile(dialect, options.optimise)
+        self.on_reset: Callable[[], None] = lambda: None
         self.supervisor: Supervisor = lambda unit, run, listener: run(listener)  # a debugger puts in its own
 
     @property
@@ -57,9 +56,10 @@ class Engine(Runner):
         return self.workspace.compiler.options
 
     def reset(self, dialect: Dialect) -> None:
-        old = self.image
-        self.workspace, self.save_file = Workspace(dialect, self.options, Image()), SaveFile(dialect)
+        old, self.workspace = self.image, Workspace(dialect, self.options, Image())
+        self.save_file = SaveFile(dialect, self.options.optimise)
         self.incident, self.last_code, self.input_globals = None, None, set()
+        self.on_reset()
         old.close()
 
     def switch(self, dialect: Dialect, listener: Listener) -> None:
@@ -80,97 +80,81 @@ class Engine(Runner):
             )
             self.given_input = None
 
+    def follow_dialect_file(self, listener: Listener) -> None:
+        """An edited dialect starts afresh. So it is taken up only if nothing would be lost, and else pointed out."""
+        from egg_text.dialect_files import FileDialect  # most sessions are spared the import
+
+        dialect = self.dialect
+        if not isinstance(dialect, FileDialect) or not (changed := dialect.newly_changed()):
+            return
+        try:
+            fresh = dialect.read_again()
+        except CompileError as error:
+            listener.note(error.diagnostic.render("note") + "\nhint: the session keeps the dialect as it was")
+            return
+        news = f"note: {brief(changed, 300)} has changed, and the session"
+        if fresh != dialect and (self.workspace.functions or self.workspace.globals):
+            hint = f"hint: %dialect {brief(dialect.name, 300)} starts afresh in it"
+            listener.note(f"{news} keeps the dialect as it was\n{hint}")
+        elif fresh != dialect:
+            self.switch(fresh, listener)
+            listener.note(f"{news} follows it")
+
     def close(self) -> None:
         self.incident = None
         self.image.close()
         self.toolchain.close()
 
-    def forget(self, name: str) -> None:
-        if name in self.workspace.globals:
-            self.image.globals = self.image.globals[:]  # a scene that has borrowed the old ones can tell
-            self.image.globals[self.workspace.slots[name]] = UNBOUND_WORD
-        self.workspace.forget(name)
-        self.save_file.add_command(f"%forget {name}")
-
-    def compile(self, span: Span, options: Options | None = None, promised: Promised = ()) -> CompiledCell:
-        with self.interrupts.allowed():
-            return self.workspace.compile_cell(span, options, promised)
-
     def apart(self, dialect: Dialect, input_: str | None) -> Engine:
         """An empty engine with the same settings, which an interrupt of this one stops too. It needs no closing."""
-        other = copy(self)
-        other.workspace = Workspace(dialect, self.options, Image())
-        other.given_input, other.input_globals = input_, set()
-        return other
+        return Engine(dialect, input_, self.heap_limit, self.options, self.toolchain)
+
+    def compile(self, span: Span, options: Options | None = None, rewrite: Rewrite | None = None) -> CompiledCell:
+        """Code for a command to run, perhaps after a `rewrite`. Its unit is as it was written, and is not kept."""
+        with self.interrupts.allowed():
+            self.workspace.check(unit := self.workspace.parse(span))
+            main = main_of(unit, span)
+            main = replace(main, body=rewrite(main.span, unit.steps)) if rewrite else main
+            return self.workspace.compile(replace(unit, main=main), options)._replace(unit=unit)
+
+    def scene(self, span: Span) -> Scene:
+        """A cell, ready to be replayed against the data as it is now. Nothing that it defines is kept."""
+        from egg_repl.engine.replay.replay import Scene
+
+        return Scene(self, self.compile(span, Options(optimise=False)).unit)
 
     def execute(self, span: Span, listener: Listener, promised: Promised | None = None) -> None:
         """Runs a cell and keeps what it defines. Only a form of a file comes with `promised`."""
         started = time.perf_counter()
-        cell = self.compile(span, promised=promised or ())
+        with self.interrupts.allowed():
+            unit, notes, cell = self.workspace.accept(span, promised or ())
         compile_seconds = time.perf_counter() - started
-        entry = self.save_file.add_functions(cell.unit, self.workspace, is_cell=promised is None)
-        self.workspace.keep_functions(cell)
-        for note in cell.notes:
+        entry = self.save_file.add_functions(unit, self.workspace, is_cell=promised is None)
+        self.workspace.keep_functions(unit, cell)
+        for note in notes:
             listener.note(note.render("note"))
-        if cell.program is None:
+        if cell is None:
             self.timing = Timing(compile_seconds, 0, 0, 0, 0, 0)
             return
         self.last_code = span
-        self.supervisor(cell.unit, partial(self._run_and_keep, cell, entry, compile_seconds), listener)
+        self.supervisor(unit, partial(self._run_and_keep, cell, entry, compile_seconds), listener)
 
-    def _run_and_keep(self, cell: CompiledCell, entry: Entry, compile_seconds: float, listener: Listener) -> None:
-        assert cell.program
+    def _run_and_keep(self, cell: CompiledCell, entry: SavedCell, compile_seconds: float, listener: Listener) -> None:
         task = Task.SAVE | Task.SHOW if cell.unit.has_value else Task.SAVE
-        with self.link_and_run(cell.program, task, listener, cell.unit) as box:
-            self.image.adopt(box)
-            self.workspace.keep_globals(cell)
-            self._note_input_globals(cell.unit)
-            self.save_file.add_steps(entry, cell.unit, self.input)
-            tools = self.toolchain.assemble_seconds, self.toolchain.link_seconds
-            self.timing = Timing(
-                compile_seconds, *tools, box["nanoseconds"] / 1e9, box["collections"], box["allocated"]
-            )
-            value = box.text().decode(errors="ignore")
+        try:
+            self.image.adopt(box := self.run(self.link(cell.program), task, listener, cell.unit))
+        finally:
+            self.image.trim()
+        self.workspace.keep_globals(cell)
+        self._note_input_globals(cell.unit)
+        self.save_file.add_steps(entry, cell.unit, self.input)
+        tools = self.toolchain.assemble_seconds, self.toolchain.link_seconds
+        self.timing = Timing(compile_seconds, *tools, box["nanoseconds"] / 1e9, box["collections"], box["allocated"])
         if cell.unit.has_value:
+            value = box.text().decode(errors="ignore")
             listener.value(value[:SHOWN_CHARACTERS])
             if len(value) > SHOWN_CHARACTERS:
                 listener.note(f"note: the value is cut at {SHOWN_CHARACTERS:,} characters; (print _) writes all of it")
-
-    @contextmanager
-    def run(
-        self,
-        program: Program,
-        executable: MemoryFile,
-        task: Task,
-        listener: Listener,
-        text: bytes = b"",
-        unit: Unit | None = None,
-    ) -> Iterator[Mailbox]:
-        """Gives the mailbox of a run that succeeded. The image stays as it was unless the caller adopts the result.
-
-        A failure is explained by a replay of the `unit`, if one is given.
-        """
-        started = children_seconds()
-        with self.launch(program, executable, task, listener, text) as run:
-            if unit and (run.was_interrupted or run.failure()):
-                self._explain(run, unit, children_seconds() - started, listener)
-            run.check()
-            yield run.mailbox
-
-    @contextmanager
-    def link_and_run(
-        self, program: Program, task: Task, listener: Listener, unit: Unit | None = None
-    ) -> Iterator[Mailbox]:
-        with self.link(program) as executable, self.run(program, executable, task, listener, unit=unit) as mailbox:
-            yield mailbox
-
-    def scene(self, span: Span) -> Scene:
-        """A cell, ready to be replayed against the data as it is now. Nothing that it defines is kept."""
-        from egg_repl.engine.replay.scene import Scene
-
-        unit = self.compile(span, Options(optimise=False)).unit
-        main_of(unit, span)
-        return Scene(self, unit)
 
     def _note_input_globals(self, unit: Unit) -> None:
         self.input_globals.difference_update(unit.defined)
@@ -178,13 +162,20 @@ class Engine(Runner):
             defines = [step for step in unit.steps if isinstance(step, Define)]
             self.input_globals.update(step.name for step in defines if isinstance(step.value, Input))
 
-    def _explain(self, run: Run, unit: Unit, seconds: float, listener: Listener) -> NoReturn:
+    def run(self, linked: Linked, task: Task, listener: Listener, unit: Unit, request: bytes = b"") -> Mailbox:
+        """Gives the mailbox of a run that succeeded. Any other is explained by a replay of the `unit`."""
+        return self.explained(self.launch(linked, task, listener, request), self, unit, listener)
+
+    def explained(self, run: Execution, runner: CellRunner, unit: Unit, listener: Listener) -> Mailbox:
+        """The same for a run that has ended. If that was badly, it is kept for `%where` and `%debug`."""
         if failure := run.failure():
             listener.failing(failure.render())
             if run.was_interrupted:  # as it failed: that is told, and whatever follows is stopped
                 self.interrupts.request()
+        elif not run.was_interrupted:
+            return run.checked()
         from egg_repl.engine.replay.incident import Incident
 
-        self.incident = incident = Incident(self, unit, run, seconds)
+        self.incident = incident = Incident(runner, unit, run)
         backtrace = incident.explain(listener, "%where", "%input VALUE")
         raise RunError(failure, backtrace) if failure else Interrupted(incident.stack.place, backtrace)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from compiler.front.syntax import LAST_VALUE
 from compiler.layout import UNBOUND_WORD, WORD, Kinds
 from egg_repl.engine.engine import Engine
-from egg_repl.engine.save_file import Entry
+from egg_repl.engine.save_file import SavedCell
 from runtime.mailbox import SHOWN_CHARACTERS
 
 MOST_VALUES = 1000
@@ -36,7 +36,7 @@ class Typed:
 class _Kept(NamedTuple):
     slot: str
     size: int  # the bytes that it may keep alive
-    place: Entry  # in the saved session, just after its cell
+    place: SavedCell  # in the saved session, just after its cell
 
 
 class History:
@@ -44,10 +44,9 @@ class History:
         self.cells: list[Typed] = []
         self.recalled: set[str] = set()  # the globals that came from here
         self._engine = engine
-        self._workspace = engine.workspace
         self._kept: dict[int, _Kept] = {}
-        self._size = 0
         self._outer: list[dict[int, _Kept]] = []  # those that are put by while a script runs
+        engine.on_reset = self._forget_values
 
     def add(self, text: str, number: int | None = None) -> Typed:
         self.cells.append(Typed(number or len(self.cells) + 1, text))
@@ -56,18 +55,15 @@ class History:
     @contextmanager
     def of_a_script(self) -> Iterator[None]:
         """Inside, numbers are those of a script's own cells, even if a session loads it."""
-        self._follow_reset()
-        cells, size = self.cells, self._size
+        cells = self.cells
         self._outer.append(self._kept)
-        self.cells, self._kept, self._size = [], {}, 0
+        self.cells, self._kept = [], {}
         try:
             yield
         finally:
-            self._follow_reset()
             for number in list(self._kept):
                 self._drop(number)
             self.cells, self._kept = cells, self._outer.pop()
-            self._size = size if self._kept else 0
 
     def select(self, ranges: list[str]) -> list[Typed] | None:
         """The cells in ranges such as 3, 4-6, 4- or 4:7, which leaves out its end. None if one is no range."""
@@ -82,37 +78,31 @@ class History:
 
     def keep(self, cell: Typed, value: str) -> None:
         """Keeps the value that is now in `_`. The oldest ones make room, and one that is too large is not kept."""
-        self._follow_reset()
-        engine, word = self._engine, self._workspace.value_of(LAST_VALUE)
-        cell.value = value
+        engine, workspace = self._engine, self._engine.workspace
+        cell.value, word = value, workspace.value_of(LAST_VALUE)
         size = engine.image.size if len(value) >= SHOWN_CHARACTERS else WORD * len(value)
-        size = size if self._workspace.layout.kind(word) & Kinds.HEAP else 0
+        size = size if workspace.layout.kind(word) & Kinds.HEAP else 0
         self._drop(cell.number)
         while self._kept and (oldest := next(iter(self._kept))) <= cell.number - MOST_VALUES:
             self._drop(oldest)
         if size > (room := engine.heap_limit // HEAP_SHARE):
             return
-        while self._size + size > room:
+        while size and size + sum(kept.size for kept in self._kept.values()) > room:
             self._drop(next(number for number, kept in self._kept.items() if kept.size))
-        engine.save_file.entries.append(place := Entry())
-        self._kept[cell.number] = kept = _Kept(
-            f"<value {cell.number % MOST_VALUES} at {len(self._outer)}>", size, place
-        )
-        self._size += size
-        self._write(kept.slot, word)
-        self._workspace.set_scheme(kept.slot, self._workspace.schemes.get(LAST_VALUE))
+        slot = f"<value {cell.number % MOST_VALUES} at {len(self._outer)}>"
+        engine.save_file.entries.append(place := SavedCell())
+        self._kept[cell.number] = _Kept(slot, size, place)
+        workspace.set_word(slot, word, workspace.schemes.get(LAST_VALUE))
 
     def recall(self, text: str) -> None:
         """Defines each `_N` that the text mentions, unless the user has taken that name."""
-        self._follow_reset()
-        workspace = self._workspace
+        workspace = self._engine.workspace
         for mention in _MENTION.finditer(text):
             name, kept = mention[0], self._kept.get(int(mention[1]))
             is_free = name not in workspace.globals or (self._outer and name in self.recalled)
             if kept and is_free and name not in workspace.functions:
-                self._write(name, self._read(kept.slot))
+                workspace.set_word(name, workspace.word(kept.slot), workspace.schemes.get(kept.slot))
                 workspace.globals[name] = False
-                workspace.set_scheme(name, workspace.schemes.get(kept.slot))
                 kept.place.lines.append(f"(define {name} {LAST_VALUE})")
                 self.recalled.add(name)
                 self._drop(int(mention[1]))
@@ -120,40 +110,28 @@ class History:
     @contextmanager
     def last_value_unchanged(self) -> Iterator[None]:
         """Whatever runs inside leaves `_` as it is."""
-        self._follow_reset()
-        workspace, entries = self._workspace, self._engine.save_file.entries
+        workspace, entries = self._engine.workspace, self._engine.save_file.entries
         was_boxed, first_entry = workspace.globals.get(LAST_VALUE), len(entries)
         scheme = workspace.schemes.get(LAST_VALUE)
-        self._write(_ASIDE, UNBOUND_WORD if was_boxed is None else self._read(LAST_VALUE))
+        workspace.set_word(_ASIDE, UNBOUND_WORD if was_boxed is None else workspace.word(LAST_VALUE))
         try:
             yield
         finally:
             if workspace is self._engine.workspace:
-                self._write(LAST_VALUE, self._read(_ASIDE))
-                self._write(_ASIDE, UNBOUND_WORD)
-                workspace.globals[LAST_VALUE] = bool(was_boxed)
-                workspace.set_scheme(LAST_VALUE, scheme)
+                workspace.set_word(LAST_VALUE, workspace.word(_ASIDE), scheme)
+                workspace.set_word(_ASIDE, UNBOUND_WORD)
                 if was_boxed is None:
-                    del workspace.globals[LAST_VALUE]
-                for entry in entries[first_entry:] if was_boxed is not None else ():
-                    entry.leave_last_value()
+                    workspace.globals.pop(LAST_VALUE, None)
+                else:
+                    workspace.globals[LAST_VALUE] = was_boxed
+                    for entry in entries[first_entry:]:
+                        entry.leave_last_value()
 
-    def _follow_reset(self) -> None:
-        if self._workspace is not self._engine.workspace:
-            self._workspace, self._kept, self._size, self.recalled = self._engine.workspace, {}, 0, set()
-            for kept in self._outer:
-                kept.clear()
+    def _forget_values(self) -> None:
+        self.recalled.clear()
+        for values in (self._kept, *self._outer):
+            values.clear()
 
     def _drop(self, number: int) -> None:
         if kept := self._kept.pop(number, None):
-            self._write(kept.slot, UNBOUND_WORD)
-            self._size -= kept.size
-
-    def _read(self, name: str) -> int:
-        return self._engine.image.globals[self._workspace.slots[name]]
-
-    def _write(self, name: str, word: int) -> None:
-        slots, words = self._workspace.slots, self._engine.image.globals
-        slot = slots.setdefault(name, len(slots))
-        words.extend([UNBOUND_WORD] * (len(slots) - len(words)))
-        words[slot] = word
+            self._engine.workspace.set_word(kept.slot, UNBOUND_WORD)

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 from compiler.diagnostics import Diagnostic
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
-from compiler.layout import UNBOUND_WORD
 from compiler.program import Program
 from egg_repl.engine.workspace import Workspace
 from egg_repl.failures import RunError
@@ -21,18 +18,24 @@ from runtime.host import DOCTOR, HostError
 from runtime.image import Image
 from runtime.mailbox import HEAP_EXHAUSTED, STACK_EXHAUSTED, Mailbox, Status, Task
 from runtime.memory_file import MemoryFile
+from runtime.standalone import children_seconds
 from runtime.toolchain import Toolchain, signal_name
 
 _EXHAUSTED = {HEAP_EXHAUSTED: ErrorCode.OUT_OF_MEMORY, STACK_EXHAUSTED: ErrorCode.STACK_OVERFLOW}
 
 
-class Run(NamedTuple):
-    """A process that has ended, in whatever way."""
-
+class Linked(NamedTuple):
     program: Program
     executable: MemoryFile
+
+
+class Execution(NamedTuple):
+    """A process that has ended, in whatever way."""
+
+    linked: Linked
     mailbox: Mailbox
     status: int
+    seconds: float  # of processor time
 
     @property
     def was_interrupted(self) -> bool:
@@ -42,12 +45,12 @@ class Run(NamedTuple):
         """The program's own."""
         if self.mailbox["status"] != Status.FAILED:
             return None
-        site, found = self.program.site(self.mailbox["site"]), self.mailbox.found()
+        site, found = self.linked.program.site(self.mailbox["site"]), self.mailbox.found()
         failure = site.diagnostic(*found) if site else Diagnostic(found[0], code=ErrorCode.FAILED)
         return failure._replace(code=_EXHAUSTED.get(self.mailbox["exhausted"], failure.code))
 
-    def check(self) -> None:
-        """Raises whatever kept it from finishing."""
+    def checked(self) -> Mailbox:
+        """Its mailbox, if it finished. Otherwise this raises whatever kept it from finishing."""
         if self.was_interrupted:
             raise KeyboardInterrupt
         if self.status < 0:
@@ -57,6 +60,7 @@ class Run(NamedTuple):
             raise RunError(failure)
         if self.mailbox["status"] != Status.DONE:
             raise HostError(f"the program could not start (exit status {self.status}); {DOCTOR}")
+        return self.mailbox
 
 
 class Muted(Listener):
@@ -73,6 +77,12 @@ class Muted(Listener):
         else:
             self.listener.waiting()
 
+    def value(self, text: str) -> None:
+        self.listener.value(text)
+
+    def note(self, text: str) -> None:
+        self.listener.note(text)
+
     def failing(self, text: str) -> None:
         self.listener.failing(text)
 
@@ -80,7 +90,7 @@ class Muted(Listener):
         self.listener.waiting()
 
 
-class Runner:
+class CellRunner:
     """All that decides what compiled code does."""
 
     def __init__(self, workspace: Workspace, input_: str | None, heap_limit: int, toolchain: Toolchain) -> None:
@@ -103,28 +113,18 @@ class Runner:
     def input(self) -> str:
         return self.given_input or self.dialect.default_input
 
-    @input.setter
-    def input(self, text: str) -> None:
-        self.given_input = text
-
-    def link(self, program: Program) -> MemoryFile:
+    def link(self, program: Program) -> Linked:
         main, *libraries = program.cell_modules(self.heap_limit)
-        return self.toolchain.build(main, libraries)
+        return Linked(program, self.toolchain.build(main, libraries))
 
-    @contextmanager
-    def launch(
-        self, program: Program, executable: MemoryFile, task: Task, listener: Listener, text: bytes = b"", **fields: int
-    ) -> Iterator[Run]:
-        """`text` and `fields` go in the mailbox. The image stays as it was unless the caller adopts the result."""
-        image = self.image
-        image.globals.extend([UNBOUND_WORD] * (len(self.workspace.slots) - len(image.globals)))
-        fields |= {"image_fd": image.fd, "image_bytes": image.size, "live_bytes": image.live_bytes}
+    def launch(self, linked: Linked, task: Task, listener: Listener, request: bytes = b"") -> Execution:
+        """The image stays as it was, unless the task is to save and the caller adopts the result."""
+        image, started = self.image, children_seconds()
+        image.make_room(len(self.workspace.slots))
+        fields = {"image_fd": image.fd, "image_bytes": image.size, "live_bytes": image.live_bytes}
+        mailbox = Mailbox(image.globals, request, task=task, input=parse_input(self.input, self.dialect), **fields)
         try:
-            with Mailbox(image.globals, text, task=task, input=parse_input(self.input, self.dialect), **fields) as box:
-                try:
-                    status = run_cell(executable, box, self.interrupts, listener.output, listener.waiting)
-                except KeyboardInterrupt:
-                    status = -signal.SIGINT
-                yield Run(program, executable, box, status)
-        finally:
-            image.trim()
+            status = run_cell(linked.executable, mailbox, self.interrupts, listener.output, listener.waiting)
+        except KeyboardInterrupt:
+            status = -signal.SIGINT
+        return Execution(linked, mailbox, status, children_seconds() - started)

@@ -14,7 +14,7 @@ from egg_text.settings import declaration
 
 
 @dataclass
-class Entry:
+class SavedCell:
     """A cell, a form of a file, or a line that stands between them."""
 
     lines: list[str] = field(default_factory=list)
@@ -30,31 +30,25 @@ _OF_EVERY_TYPE = "(let (f (defn (f) (as (-> () a)) false)) (f))"
 
 
 class SaveFile:
-    def __init__(self, dialect: Dialect) -> None:
+    def __init__(self, dialect: Dialect, optimise: bool) -> None:
         self.dialect = dialect
-        self.entries: list[Entry] = []
+        self.entries = [] if optimise else [SavedCell(["%opt off"])]
         self.input = dialect.default_input
-        self.began_optimised: bool | None = None  # known only once the setting has changed
-
-    def switch_optimiser(self, is_on: bool) -> None:
-        if self.began_optimised is None:
-            self.began_optimised = not is_on
-        self.add_command(f"%opt {'on' if is_on else 'off'}")
 
     def add_command(self, command: str) -> None:
-        self.entries.append(Entry([command]))
+        self.entries.append(SavedCell([command]))
 
-    def add_functions(self, unit: syntax.Unit, before: Workspace, is_cell: bool) -> Entry:
+    def add_functions(self, unit: syntax.Unit, before: Workspace, is_cell: bool) -> SavedCell:
         """All that is left of a cell if it fails. Its functions may name globals that then never come to be."""
         new = unit.functions.values()
         named = {use.name: None for function in new for body in function.family() for use in body.uses.globals}
         unborn = [name for name in named if name not in before.globals]
         placeholder = _OF_EVERY_TYPE if self.dialect.infers_types else "false"
         lines = [f"(define {name} {placeholder})" for name in unborn] + [definition_text(function) for function in new]
-        self.entries.append(entry := Entry(lines + [f"%forget {name}" for name in unborn], is_cell))
+        self.entries.append(entry := SavedCell(lines + [f"%forget {name}" for name in unborn], is_cell))
         return entry
 
-    def add_steps(self, entry: Entry, unit: syntax.Unit, input_: str) -> None:
+    def add_steps(self, entry: SavedCell, unit: syntax.Unit, input_: str) -> None:
         """The cell has succeeded, so the whole of it takes the place of its functions."""
         forms = {function.span.start: definition_text(function) for function in unit.functions.values()}
         forms |= {step.span.start: step.span.text for step in unit.steps}
@@ -62,12 +56,10 @@ class SaveFile:
         entry.lines, entry.has_value = setting + [forms[start] for start in sorted(forms)], unit.has_value
         self.input = input_
 
-    def text(self, input_: str, optimise: bool) -> str:
-        """Takes the session's present settings."""
-        began_optimised = optimise if self.began_optimised is None else self.began_optimised
-        first = Entry([] if began_optimised else ["%opt off"])
-        last = Entry([] if input_ == self.input else [f"%input {input_}"])
-        entries = [entry for entry in (first, *self.entries, last) if entry.lines]
+    def text(self, input_: str) -> str:
+        """It ends by setting the session's present input."""
+        last = SavedCell([] if input_ == self.input else [f"%input {input_}"])
+        entries = [entry for entry in (*self.entries, last) if entry.lines]
         has_cells = any(entry.is_cell for entry in entries)
         parts, is_in_forms = [f"{declaration(self.dialect)}\n"], False
         for entry in entries:

@@ -6,7 +6,7 @@ from collections import ChainMap, defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -20,27 +20,24 @@ from compiler.front.names import Environment, Promised
 from compiler.front.schemes import Term
 from compiler.ir.context import Context
 from compiler.job import Job
-from compiler.layout import Kinds
+from compiler.layout import UNBOUND_WORD, Kinds
 from compiler.parse import parse_cell
 from compiler.pipeline import Options
 from compiler.program import Program
 from compiler.recursion import deep_recursion
 from compiler.source import Span
-from compiler.x86.emit import Code
 from egg_repl.engine.heap import OurLayout, read_object
 from egg_repl.engine.stored_code import CodeSearch, StoredCode
 from runtime.image import Image
 
 
-@dataclass
-class CompiledCell:
-    """A cell that has been accepted. Nothing has changed yet."""
+class CompiledCell(NamedTuple):
+    """A cell that is ready to be linked. Nothing has changed yet."""
 
     unit: syntax.Unit
-    notes: list[Diagnostic]
-    program: Program | None  # None if it only defines functions
+    program: Program
     compiler: Compiler
-    job: Job | None
+    job: Job
 
 
 class Plan(NamedTuple):
@@ -60,7 +57,7 @@ def original_of(name: str) -> str:
 class Workspace:
     def __init__(self, dialect: Dialect, options: Options, image: Image) -> None:
         self.dialect, self.layout = dialect, OurLayout(dialect)
-        self.image = image  # only read here, to learn what the globals hold
+        self.image = image
         self.functions: dict[str, syntax.Function] = {}
         self.globals: dict[str, bool] = {}  # those with a value, and whether it is in a box yet
         self.schemes: dict[str, Term] = {}  # the globals' types, in a dialect that infers them
@@ -82,15 +79,17 @@ class Workspace:
         self.compiler = Compiler(self.compiler.context, options)
         self.last_run.clear()
 
-    def compile_cell(self, span: Span, options: Options | None = None, promised: Promised = ()) -> CompiledCell:
-        """With `options`, it compiles afresh and remembers nothing."""
-        return self.compile_unit(self.parse(span, promised), options, promised)
-
     def parse(self, span: Span, promised: Promised = ()) -> syntax.Unit:
         environment = Environment(self.globals, self.functions, promised, self.schemes)
         return parse_cell(span, self.dialect, environment, self._serials)
 
-    def compile_unit(self, unit: syntax.Unit, options: Options | None = None, promised: Promised = ()) -> CompiledCell:
+    def accept(self, span: Span, promised: Promised = ()) -> tuple[syntax.Unit, list[Diagnostic], CompiledCell | None]:
+        """Parses, checks and compiles a cell. One that only defines functions has no code."""
+        notes = self.check(unit := self.parse(span, promised), promised)
+        return unit, notes, self.compile(unit) if unit.main else None
+
+    def check(self, unit: syntax.Unit, promised: Promised = ()) -> list[Diagnostic]:
+        """Rejects bad definitions, and gives notes on those that the new ones break or hide."""
         functions = ChainMap(unit.functions, self.functions) if unit.functions else self.functions
         globals_ = ChainMap(dict.fromkeys(unit.defined, False), self.globals)
         closures = {closure.name: closure for closure in unit.defined_closures()}
@@ -101,9 +100,7 @@ class Workspace:
             notes += broken_callers(
                 [functions[name] for name in names if name in functions], new, self.dialect, globals_
             )
-        if unit.main is None:
-            return CompiledCell(unit, notes, None, self.compiler, None)
-        return CompiledCell(unit, notes, *self._compile(unit.main, unit.functions, unit.defined, options))
+        return notes
 
     def _is_hidden(self, name: str, unit: syntax.Unit) -> bool:
         """Whether a call of this name will go to an earlier global, rather than to the `fun`."""
@@ -111,21 +108,15 @@ class Workspace:
             return False
         return self.dialect.function_values == "copied" or self._kind(name) == Kinds.FUNCTION
 
-    def compile_function(
-        self, function: syntax.Function, new: dict[str, syntax.Function], options: Options | None = None
-    ) -> list[Code]:
-        """It, for any arguments, and then all that it reaches, as if the `new` functions were defined too."""
-        return self._compile(function, new, [], options)[0].codes
-
-    def _compile(
-        self, root: syntax.Function, new: dict[str, syntax.Function], defined: list[str], options: Options | None
-    ) -> tuple[Program, Compiler, Job]:
+    def compile(self, unit: syntax.Unit, options: Options | None = None) -> CompiledCell:
+        """Its main function, and then all that that reaches. With `options`, afresh and without the cache."""
+        assert unit.main
         with deep_recursion():
-            job, context, _ = self.plan(root, new, defined)
+            job, context, _ = self.plan(unit.main, unit.functions, unit.defined)
             compiler = self.compiler
             if options or context is not compiler.context:
                 compiler = Compiler(context, options or compiler.options)
-            return compiler.compile(job), compiler, job
+            return CompiledCell(unit, compiler.compile(job), compiler, job)
 
     def plan(self, root: syntax.Function, new: dict[str, syntax.Function], defined: list[str]) -> Plan:
         job, reached = self._reach(root, ChainMap(new, self.functions, self.stored.inner), defined)
@@ -158,7 +149,7 @@ class Workspace:
             named += [call.name for function in found for call in function.uses.calls if call.name in globals_]
             kinds |= {name: self._kind(name) for name in named}
             runs_closures = runs_closures or any(kinds_run_by(function, job, self.dialect) for function in found)
-            words = [self.image.globals[self.slots[name]] for name in named if name in self.globals]
+            words = [self.word(name) for name in named if name in self.globals]
             names = search.extend(words) if runs_closures and root.name == syntax.MAIN else []
             stored += names
             roots = [functions[name] for name in names if name in functions]
@@ -167,13 +158,23 @@ class Workspace:
     def _kind(self, name: str) -> int:
         if name not in self.globals:
             return Kinds.UNBOUND
-        kind = self.layout.kind(self.image.globals[self.slots[name]])
+        kind = self.layout.kind(self.word(name))
         return Kinds.BOOLEAN if kind & Kinds.BOOLEAN else kind
+
+    def word(self, name: str) -> int:
+        """What lies in a global's slot: its value, or its box."""
+        return self.image.globals[self.slots[name]]
+
+    def set_word(self, name: str, word: int, scheme: Term | None = None) -> None:
+        slot = self.slots.setdefault(name, len(self.slots))
+        self.image.make_room(len(self.slots))
+        self.image.globals[slot] = word
+        self.schemes.pop(name, None)
+        self.schemes |= {name: scheme} if scheme else {}
 
     def value_of(self, name: str) -> int:
         """The word that a global holds, read from the data without running anything."""
-        is_boxed, word = self.globals[name], self.image.globals[self.slots[name]]
-        return self.first_element(word) if is_boxed else word
+        return self.first_element(self.word(name)) if self.globals[name] else self.word(name)
 
     def first_element(self, value: int) -> int:
         """What a pointer points at, or a closure's entry in the code table."""
@@ -187,32 +188,28 @@ class Workspace:
                 return self.stored.inner.get(code) or self.functions.get(code)
         return None
 
-    def keep_functions(self, cell: CompiledCell) -> None:
-        if cell.unit.functions or cell.compiler is not self.compiler:
+    def keep_functions(self, unit: syntax.Unit, cell: CompiledCell | None) -> None:
+        if unit.functions or (cell and cell.compiler is not self.compiler):
             self.last_run.clear()
-        self.compiler = cell.compiler
-        self.functions |= cell.unit.functions
-        for function in cell.unit.functions.values():
+        self.functions |= unit.functions
+        for function in unit.functions.values():
             for call in [call for member in function.family() for call in member.uses.calls]:
                 self._callers[call.name].add(function.name)
-        for code in cell.program.codes[1:] if cell.program else ():
-            self.last_run[original_of(code.name)] = cell
+        if cell:
+            self.compiler = cell.compiler
+            self.last_run |= {original_of(code.name): cell for code in cell.program.codes[1:]}
 
     def keep_globals(self, cell: CompiledCell) -> None:
-        if cell.program:
-            self.stored.add(cell.program)
+        self.stored.add(cell.program)
         self.globals |= dict.fromkeys(cell.unit.defined, False)
         self.schemes |= cell.unit.schemes
         self.globals |= {name: True for name in cell.compiler.context.boxed if name in self.globals}
 
-    def set_scheme(self, name: str, scheme: Term | None) -> None:
-        self.schemes.pop(name, None)
-        self.schemes |= {name: scheme} if scheme else {}
-
     def forget(self, name: str) -> None:
+        if self.globals.pop(name, None) is not None:
+            self.image.globals = self.image.globals[:]  # a checkpoint that has borrowed the old ones can tell
+            self.set_word(name, UNBOUND_WORD)
         self.functions.pop(name, None)
-        self.globals.pop(name, None)
-        self.set_scheme(name, None)
         self.last_run.clear()
 
 

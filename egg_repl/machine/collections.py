@@ -12,11 +12,10 @@ from compiler.front import syntax
 from compiler.ir.context import Notes
 from compiler.layout import HEADER_MASK, ROUTINES, STRING_HEADER, TAG_MASK, TAG_OF_KIND, Kinds
 from compiler.source import Span
+from egg_repl.engine.closures import LONGEST_NAME
 from egg_repl.engine.engine import Engine
-from egg_repl.engine.replay.closures import LONGEST_NAME
 from egg_repl.machine.frames import FrameReader, MachineFrame
 from egg_repl.machine.snapshot import Dump, Legend, Root, Snapshot
-from egg_repl.machine.subject import compile_subject
 from egg_repl.results import Listener
 from runtime.mailbox import DESCRIBED_COLLECTIONS, Task
 
@@ -45,11 +44,6 @@ class Collection(NamedTuple):
     words_after: int
 
 
-class Collections(NamedTuple):
-    shown: list[Collection]
-    total: int
-
-
 class _Side(NamedTuple):
     """The heap on one side of a collection."""
 
@@ -58,8 +52,11 @@ class _Side(NamedTuple):
     roots: list[tuple[Root, str]]
 
 
-def watch_collections(engine: Engine, code: Span, listener: Listener) -> Collections:
-    """Those that `(gc)` makes, or else one at the end. The code is plain, so all its garbage is really made."""
+def watch_collections(engine: Engine, code: Span, listener: Listener) -> tuple[list[Collection], int]:
+    """The first few that `(gc)` makes, or else one at the end, and how many more there were.
+
+    The code is plain, so all its garbage is really made.
+    """
     last = Span(*code)
 
     def collect_last(span: Span, steps: list[syntax.Expr]) -> syntax.Expr:
@@ -69,19 +66,15 @@ def watch_collections(engine: Engine, code: Span, listener: Listener) -> Collect
         value = syntax.Variable(THE_VALUE)
         return syntax.Let(span, [(value, body)], syntax.Sequence(span, [collect, syntax.Local(span, value)]))
 
-    subject = compile_subject(engine, code, collect_last, replace(engine.options, optimise=False, notes=Notes.KEPT))
-    reader, slots = FrameReader(subject, watches_collections=True), engine.workspace.slots
-    named = [slots[name] for name in subject.named_globals[:MOST_NAMED]]
+    cell = engine.compile(code, replace(engine.options, optimise=False, notes=Notes.KEPT), collect_last)
+    reader, slots = FrameReader(engine, cell, for_collections=True), engine.workspace.slots
+    named = [slots[name] for name in cell.job.global_kinds if name != syntax.LAST_VALUE][:MOST_NAMED]
     request = array("Q", [len(named), *named]).tobytes()
-    with (
-        reader.link(engine) as executable,
-        engine.run(reader.program, executable, Task.NOTHING, listener, request, subject.unit) as mailbox,
-    ):
-        dump = Dump(mailbox.text()[len(request) :])
+    dump = Dump(engine.run(reader.linked, Task.NOTHING, listener, cell.unit, request).reply())
     names = {slot: brief(name, LONGEST_NAME) for name, slot in slots.items()}
     total = dump.word()
     shown = [_collection(dump, reader, names, last) for _ in range(min(total, DESCRIBED_COLLECTIONS))]
-    return Collections(shown, total)
+    return shown, total - len(shown)
 
 
 def _collection(dump: Dump, reader: FrameReader, globals_: dict[int, str], last: Span) -> Collection:

@@ -5,20 +5,17 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from compiler.debuginfo.flow import Moment
 from compiler.debuginfo.probes import add_probes
 from compiler.diagnostics import brief
 from compiler.ir import ops
 from compiler.layout import REGISTERS, WORD, Kinds
 from compiler.source import Span
 from compiler.x86.machine import Place, slot_place
+from egg_repl.engine.closures import one_line, title_of
 from egg_repl.engine.engine import Engine
-from egg_repl.engine.workspace import original_of
-from egg_repl.machine.closures import one_line, title_of
-from egg_repl.machine.snapshot import Dump
-from egg_repl.machine.subject import Subject
+from egg_repl.engine.workspace import CompiledCell, original_of
+from egg_repl.machine.snapshot import Dump, Legend
 from runtime.elf import labels
-from runtime.memory_file import MemoryFile
 
 LONGEST = 24  # of a slot's name
 
@@ -59,21 +56,18 @@ class MachineFrame(NamedTuple):
 
 
 class FrameReader:
-    """Puts probes in a program, and reads what they report."""
+    """Links a cell with probes in it, and reads what they report."""
 
-    def __init__(self, subject: Subject, finds_deepest: bool = False, watches_collections: bool = False) -> None:
-        self.legend = subject.legend
-        probed = [add_probes(code, finds_deepest, watches_collections) for code in subject.program.codes]
-        self.program = replace(subject.program, codes=[each.code for each in probed])
-        self._by_label = {label: (code.name, moment) for code, moments in probed for label, moment in moments.items()}
-        self._by_address: dict[int, tuple[str, Moment]] = {}
-
-    def link(self, engine: Engine) -> MemoryFile:
-        executable = engine.link(self.program)
-        returns = {entry.label for code in self.program.codes for entry in code.frames}
-        found = [(address, label) for address, label in labels(executable.read()) if label in returns]
-        self._by_address = {address: self._by_label[label] for address, label in found if label in self._by_label}
-        return executable
+    def __init__(self, engine: Engine, cell: CompiledCell, for_collections: bool) -> None:
+        """The probes watch either the collections, or else the depth of the stack."""
+        self.legend = Legend.of(cell)
+        probed = [add_probes(code, not for_collections, for_collections) for code in cell.program.codes]
+        self.linked = engine.link(replace(cell.program, codes=[each.code for each in probed]))
+        moments = {label: (code.name, moment) for code, found in probed for label, moment in found.items()}
+        returns = moments.keys() & {entry.label for code, _ in probed for entry in code.frames}
+        self._by_address = {
+            at: moments[label] for at, label in labels(self.linked.executable.read()) if label in returns
+        }
 
     def read(self, dump: Dump) -> list[MachineFrame]:
         """The outermost first. A deep stack has only both its ends."""

@@ -17,7 +17,7 @@ from compiler.recursion import deep_recursion
 from compiler.source import Span
 from compiler.x86.emit import Code
 from compiler.x86.lines import Instruction
-from egg_repl.engine.replay.closures import place_of
+from egg_repl.engine.closures import place_of
 from egg_repl.engine.workspace import CompiledCell, Workspace, original_of
 
 ANY_ARGUMENTS, LAST_RUN = "for any arguments", "as it last ran"
@@ -53,8 +53,8 @@ class Selection:
         self.cell = self.unit if self.unit and self.unit.main else None
         self.new = {named.name: named} if named else self.unit.functions if self.unit else {}
         self.members = [member for function in self.new.values() for member in function.family()]
-        if self.unit and not self.cell:
-            workspace.compile_unit(self.unit)  # which checks the definitions
+        if self.unit:
+            workspace.check(self.unit)
 
     def _named(self, word: str) -> syntax.Function | None:
         """A function, the one that a global holds, or one that a listing has named, as in `fn#3`."""
@@ -84,7 +84,7 @@ class Selection:
     def _assembly(self, options: Options | None) -> list[Listed]:
         """A function that has run is shown for the values that it ran with. With no options, it is that very code."""
         if self.cell:
-            return [Listed(code, "") for code in self._of_cell(options)]
+            return [Listed(code, "") for code in self.workspace.compile(self.cell, options).program.codes]
         found: dict[str, Listed] = {}
         for member in self.members:
             is_alike = not (self.unit or (options and options.optimise != self.options.optimise))
@@ -99,7 +99,7 @@ class Selection:
         """The plain translation of it, and of all that it reaches."""
         options = replace(self.options, optimise=False)
         if self.cell:
-            return self._of_cell(options)
+            return self.workspace.compile(self.cell, options).program.codes
         codes = [code for member in self.members for code in self._for_any_arguments(member, options)]
         return list({code.name: code for code in codes}.values())
 
@@ -133,7 +133,7 @@ class Selection:
 
     def _compilations(self, options: Options) -> Iterator[list[Code]]:
         if self.cell:
-            yield self._of_cell(options)
+            yield self.workspace.compile(self.cell, options).program.codes
             return
         for member in self.members:
             yield self._made_from(member, self._for_any_arguments(member, options))
@@ -141,14 +141,8 @@ class Selection:
             if cell and any(map(_is_clone, self._made_from(member, _as_run(cell, None)))):
                 yield [*filter(_is_clone, self._made_from(member, _as_run(cell, options)))]
 
-    def _of_cell(self, options: Options | None) -> list[Code]:
-        assert self.cell
-        program = self.workspace.compile_unit(self.cell, options).program
-        assert program
-        return program.codes
-
     def _for_any_arguments(self, member: syntax.Function, options: Options | None) -> list[Code]:
-        return self.workspace.compile_function(member, self.new, options)
+        return self.workspace.compile(syntax.Unit(self.new, member, [], [], False), options).program.codes
 
     def _made_from(self, member: syntax.Function, codes: list[Code]) -> list[Code]:
         """Its own code, its clones, and other functions' clones for the closures that are written inside it."""
@@ -164,7 +158,6 @@ class Selection:
 
 def _as_run(cell: CompiledCell, options: Options | None) -> list[Code]:
     """With options, the cell is compiled again."""
-    assert cell.job and cell.program
     with deep_recursion():
         return Compiler(cell.compiler.context, options).compile(cell.job).codes if options else cell.program.codes
 

@@ -13,8 +13,9 @@ from compiler.front import syntax
 from compiler.ir.context import CodeTable
 from compiler.layout import CODE_BYTES, CODES_BASE, NURSERY_BASE, Kinds
 from compiler.reader import ESCAPES
+from egg_repl.engine.closures import describe
 from egg_repl.engine.heap import HeapObject, OurLayout, ValueLayout
-from egg_repl.machine.closures import describe
+from egg_repl.engine.workspace import CompiledCell
 from runtime.mailbox import DESCRIBED_OBJECTS, DESCRIBED_WORDS
 
 THE_VALUE = 0  # stands for the address of a root
@@ -44,6 +45,12 @@ class Legend(OurLayout):
 
     codes: CodeTable
     functions: Mapping[str, syntax.Function]  # inner ones too
+
+    @classmethod
+    def of(cls, cell: CompiledCell) -> Legend:
+        inner = {entry.name: entry.definition for entry in cell.program.table if entry.definition}
+        inner |= {function.name: function for function in cell.job.root.family()}
+        return cls(cell.program.dialect, cell.compiler.context.codes, {**cell.job.functions, **inner})
 
     def closure_kind(self, elements: list[int]) -> int:
         """The kind of the closure that has these elements, or 0 if none could."""

@@ -15,7 +15,6 @@ from egg_repl.engine.engine import Engine
 from egg_repl.engine.runner import Muted
 from egg_repl.machine.frames import Elsewhere, FrameReader, MachineFrame
 from egg_repl.machine.snapshot import Dump, Legend
-from egg_repl.machine.subject import compile_subject
 from egg_repl.results import Listener
 from runtime.mailbox import Task
 
@@ -42,16 +41,13 @@ def take_stack(engine: Engine, code: Span, is_as_run: bool, listener: Listener) 
     """Unless it is to be as a cell would run it, the code is plain, and keeps each variable to the end of its scope."""
     options = replace(engine.options, notes=Notes.NAMES)
     options = options if is_as_run else replace(options, optimise=False, notes=Notes.KEPT)
-    reader = FrameReader(compile_subject(engine, code, syntax.Sequence, options), finds_deepest=True)
-    with reader.link(engine) as executable:
-        with engine.launch(reader.program, executable, Task.FIND_DEEPEST, listener) as run:
-            failure, report = run.failure(), run.mailbox.text()
-            if not failure or not any(report[:WORD]):
-                run.check()
-        if not (is_at_failure := len(report) > WORD):
-            with engine.launch(reader.program, executable, Task.FIND_DEEPEST, Muted(listener), report) as run:
-                run.check()
-                report = run.mailbox.text()
+    reader = FrameReader(engine, engine.compile(code, options, syntax.Sequence), for_collections=False)
+    run = engine.launch(reader.linked, Task.FIND_DEEPEST, listener)
+    failure, report = run.failure(), run.mailbox.text()
+    if not failure or not any(report[:WORD]):
+        run.checked()
+    if not (is_at_failure := len(report) > WORD):
+        report = engine.launch(reader.linked, Task.FIND_DEEPEST, Muted(listener), report).checked().text()
     dump = Dump(report[WORD:])
     frames, objects = reader.read(dump), dump.objects()
     texts = {value: array("q", dump.words()).tobytes().rstrip(b"\0").decode(errors="ignore") for value in objects}

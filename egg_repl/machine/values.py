@@ -8,23 +8,21 @@ from compiler.diagnostics import CompileError, brief
 from compiler.front import syntax
 from compiler.layout import ROUTINES
 from compiler.source import Span
+from egg_repl.engine.closures import LONGEST_NAME, one_line
 from egg_repl.engine.engine import Engine
-from egg_repl.engine.replay.closures import LONGEST_NAME
 from egg_repl.engine.replay.stepper import Stepper
-from egg_repl.machine.closures import one_line
 from egg_repl.machine.snapshot import Dump, Legend, Root, Snapshot
-from egg_repl.machine.subject import compile_subject
 from egg_repl.results import Listener
 from runtime.mailbox import DESCRIBED_OBJECTS, Task
 
 
 def heap_snapshot(engine: Engine, code: Span, listener: Listener) -> Snapshot:
     names: list[str] = []
-    program, legend, _, unit = compile_subject(engine, code, partial(_keep_values, names))
-    with engine.link_and_run(program, Task.DESCRIBE, listener, unit) as mailbox:
-        dump, words, workspace = Dump(mailbox.text()), mailbox.globals(), engine.workspace
+    cell = engine.compile(code, rewrite=partial(_keep_values, names))
+    mailbox = engine.run(engine.link(cell.program), Task.DESCRIBE, listener, cell.unit)
+    dump, words, workspace = Dump(mailbox.text()), mailbox.globals(), engine.workspace
     boxes = {words[workspace.slots[name]]: name for name, is_boxed in workspace.globals.items() if is_boxed}
-    return legend.snapshot([*map(Root, names, dump.words())], dump.objects(), boxes)
+    return Legend.of(cell).snapshot([*map(Root, names, dump.words())], dump.objects(), boxes)
 
 
 def heap_at_stop(stepper: Stepper, code: Span, frame: int) -> Snapshot:

@@ -17,7 +17,7 @@ from egg_text.prose import wrap
 from egg_text.streams import write_out
 
 if TYPE_CHECKING:
-    from egg_repl.engine.replay.scene import Scene
+    from egg_repl.engine.replay.replay import Scene
 
 
 def _abilities() -> tuple[bool, bool]:

@@ -6,10 +6,9 @@ from string import ascii_letters
 
 from compiler.diagnostics import brief, plural
 from compiler.layout import TAG_MASK, Kinds
+from egg_repl.engine.closures import one_line, place_of
 from egg_repl.engine.heap import HeapObject
-from egg_repl.engine.replay.closures import place_of
-from egg_repl.machine.closures import one_line
-from egg_repl.machine.collections import Amount, Collection, Collections
+from egg_repl.machine.collections import Amount, Collection
 from egg_repl.machine.snapshot import Snapshot, quoted
 from egg_repl.results import Display
 from egg_repl.views.columns import in_columns
@@ -22,14 +21,14 @@ GARBAGE_TINT = "#f6c9c4"
 LONGEST_CONTENTS = 36
 
 
-def show_collections(collections: Collections) -> Display:
+def show_collections(collections: list[Collection], more: int) -> Display:
     parts: list[list[Box] | str] = []
     lines: list[str] = []
-    for collection in collections.shown:
+    for collection in collections:
         view = _View(collection)
         parts += view.parts()
         lines += ["", *view.lines()] if lines else view.lines()
-    if more := collections.total - len(collections.shown):
+    if more:
         parts.append(note := f"Not shown: {plural(more, 'later collection')}.")
         lines += ["", note]
     return figure(draw("The heap before and after a collection", parts), "\n".join(lines), "As text")

@@ -20,7 +20,7 @@ CODE_ADDRESS = re.compile(r"0x4\w{5}(?= +return address)")  # it depends on the 
 
 def checked_session(dialect="egg", optimise=True, **settings):
     """A session that verifies the IR after every pass."""
-    session = Session(dialect, **settings)
+    session = Session(dialect, optimise=optimise, **settings)
     session._engine.workspace.set_options(Options(optimise, verify=True))
     return session
 

@@ -11,9 +11,9 @@ from compiler.source import Source, Span
 from egg_repl.commands.debugger.debuggee import NUMBER, Breakpoints, Ending
 from egg_repl.commands.debugger.dialogue import Debugger
 from egg_repl.commands.registry import COMMANDS, Invocation
+from egg_repl.engine.closures import place_of
 from egg_repl.engine.replay.backtrace import backtrace, frames_of
-from egg_repl.engine.replay.closures import place_of
-from egg_repl.engine.replay.scene import Scene
+from egg_repl.engine.replay.replay import Scene
 from egg_repl.engine.replay.stepper import Line, Motion, Stepper
 from egg_repl.failures import RunError, failure_of
 from egg_repl.machine.values import heap_at_stop

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from copy import copy
 from typing import TYPE_CHECKING
 
 from compiler import tokens
@@ -20,7 +19,7 @@ from runtime.mailbox import Task
 
 if TYPE_CHECKING:  # a session that uses none of these commands does not import what they need
     from egg_repl.engine.replay.incident import Incident
-    from egg_repl.engine.replay.scene import Scene
+    from egg_repl.engine.replay.replay import Scene
 
 
 def _last_failure(call: Invocation, hint: str = "") -> Incident:
@@ -80,16 +79,10 @@ def _scene(call: Invocation) -> Scene:
 
 def _run_unwatched(call: Invocation, scene: Scene) -> float:
     """Gives its time, and drops its output. A failure is then explained as any other, and is there for `%debug`."""
-    engine = copy(call.engine)
-    engine.workspace, engine.given_input = scene.workspace, scene.given_input
-    try:
-        with engine.interrupts.allowed():
-            program = engine.workspace.compile_unit(scene.unit).program
-        assert program
-        with engine.link_and_run(program, Task.NOTHING, Muted(call.out), scene.unit) as box:
-            return box["nanoseconds"] / 1e9
-    finally:
-        call.engine.incident = engine.incident
+    with scene.interrupts.allowed():
+        program = scene.workspace.compile(scene.unit).program
+    run = scene.launch(scene.link(program), Task.NOTHING, Muted(call.out))
+    return call.engine.explained(run, scene, scene.unit, call.out)["nanoseconds"] / 1e9
 
 
 def _leading_names(call: Invocation) -> tuple[list[Span], Span]:

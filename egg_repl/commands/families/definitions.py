@@ -65,10 +65,8 @@ def who(call: Invocation) -> None:
 
 
 def _printed(name: str, engine: Engine) -> str:
-    program = engine.compile(Source("<%who>", name).whole()).program
-    assert program
-    with engine.link_and_run(program, Task.SHOW, Listener()) as mailbox:
-        return mailbox.text().decode(errors="ignore")
+    linked = engine.link(engine.compile(Source("<%who>", name).whole()).program)
+    return engine.launch(linked, Task.SHOW, Listener()).checked().text().decode(errors="ignore")
 
 
 @command("%forget NAME")
@@ -80,7 +78,8 @@ def forget(call: Invocation) -> None:
         if name not in known:
             raise _unknown(call, name, known)
     for name in names:
-        call.engine.forget(name)
+        workspace.forget(name)
+        call.engine.save_file.add_command(f"%forget {name}")
 
 
 @command("%reset")

@@ -33,7 +33,7 @@ def save(call: Invocation) -> None:
     name, is_forced = _FORCE.subn("", call.text)
     if not as_path(name.strip()):
         raise call.misuse()
-    text = call.engine.save_file.text(call.engine.input, call.engine.options.optimise)
+    text = call.engine.save_file.text(call.engine.input)
     call.save(name.strip(), text.encode(errors="replace"), overwrite=bool(is_forced))
 
 

@@ -67,6 +67,6 @@ def gc(call: Invocation) -> None:
 
     def picture_of(code: Span, flags: set[str]) -> Display:
         call._replace(operand=code).refuse_bare_function()
-        return show_collections(watch_collections(call.engine, code, call.out))
+        return show_collections(*watch_collections(call.engine, code, call.out))
 
     draw(call, picture_of)

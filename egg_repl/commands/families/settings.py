@@ -23,7 +23,7 @@ def input_(call: Invocation) -> None:
     """Shows or sets the value of input."""
     if call.text:
         parse_input(call.text, call.engine.dialect, call.place)
-        call.engine.input = call.text
+        call.engine.given_input = call.text
     else:
         call.show(call.engine.input)
 
@@ -34,7 +34,7 @@ def opt(call: Invocation) -> None:
     engine = call.engine
     if call.text in ("on", "off"):
         if (is_on := call.text == "on") != engine.options.optimise:
-            engine.save_file.switch_optimiser(is_on)
+            engine.save_file.add_command(f"%opt {call.text}")
         engine.workspace.set_options(replace(engine.options, optimise=is_on))
     elif call.text:
         raise call.misuse()

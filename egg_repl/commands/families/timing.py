@@ -6,7 +6,6 @@ import time
 
 from compiler.diagnostics import plural
 from egg_repl.commands.registry import Invocation, command
-from egg_repl.engine.engine import main_of
 from egg_repl.engine.runner import Muted
 from egg_repl.views.durations import duration
 from runtime.mailbox import Task
@@ -33,13 +32,10 @@ def timeit(call: Invocation) -> None:
     from statistics import median
 
     cell, times, silence = call.engine.compile(call.place), list[float](), Muted(call.out)
-    main_of(cell.unit, call.place)
-    assert cell.program
     deadline = time.monotonic() + TIMEIT_SECONDS
-    with call.engine.link(cell.program) as executable:
-        while len(times) < TIMEIT_RUNS[0] or (len(times) < TIMEIT_RUNS[-1] and time.monotonic() < deadline):
-            with call.engine.run(cell.program, executable, Task.NOTHING, silence, unit=cell.unit) as mailbox:
-                times.append(mailbox["nanoseconds"] / 1e9)
+    linked = call.engine.link(cell.program)
+    while len(times) < TIMEIT_RUNS[0] or (len(times) < TIMEIT_RUNS[-1] and time.monotonic() < deadline):
+        times.append(call.engine.run(linked, Task.NOTHING, silence, cell.unit)["nanoseconds"] / 1e9)
     spread = f"median of {len(times)} runs; {duration(min(times))} to {duration(max(times))}"
     call.show(_fitted(f"{duration(median(times))} ({spread})", "; ", call.width))
 

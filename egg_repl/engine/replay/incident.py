@@ -1,25 +1,29 @@
-"""A run that failed or was interrupted, and its explanation."""
+"""A run that failed or was interrupted, and its explanation: from a replay, or else from the machine's stack."""
 
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
 
+from compiler import tokens
 from compiler.diagnostics import CompileError
 from compiler.error_codes import ErrorCode
 from compiler.front.syntax import Unit
 from compiler.layout import FALSE_WORD, MAX_HEAP_BYTES, TRUE_WORD
 from compiler.observe.points import Detail
 from compiler.source import Span
-from egg_repl.engine.replay.backtrace import TITLE, backtrace, frames_of
-from egg_repl.engine.replay.replay import DEEPEST, Replay
+from egg_repl.engine.replay.backtrace import TITLE, backtrace, frames_of, unfolded
+from egg_repl.engine.replay.replay import DEEPEST, Replay, Scene
 from egg_repl.engine.replay.report import Report
-from egg_repl.engine.replay.scene import Scene
-from egg_repl.engine.replay.stack import read_stack
-from egg_repl.engine.runner import Muted, Run, Runner
+from egg_repl.engine.runner import CellRunner, Execution, Muted
 from egg_repl.failures import Backtrace, Interrupted, RunError
-from egg_repl.results import Listener
+from egg_repl.results import Frame, Listener
+from runtime.elf import labels
 from runtime.host import HostError
-from runtime.replay import Reason
+from runtime.mailbox import Status
+from runtime.replay import Reason, stack_record
 
 REPLAY_SECONDS = 1.0  # of processor time, so that a busy machine gives the same answer
 LONGEST_RUN = 0.5  # seconds; a replay of a longer one would not end in time
@@ -31,12 +35,11 @@ _FALLS_SHORT = f"{TITLE}, as far as a replay followed them"
 
 
 class Incident:
-    def __init__(self, session: Runner, unit: Unit, run: Run, seconds: float) -> None:
-        """`seconds` is the processor time that the run took."""
+    def __init__(self, session: CellRunner, unit: Unit, run: Execution) -> None:
         self.scene = scene = Scene(session, unit, must_last=True)
         self.failure = run.failure()  # None if it was interrupted
         self.stack = read_stack(run)
-        self.seconds = seconds
+        self.seconds = run.seconds
         code = self.failure.code if self.failure else None
         self._limit = code if code in (ErrorCode.STACK_OVERFLOW, ErrorCode.OUT_OF_MEMORY) else None
         self.is_out_of_memory = code is ErrorCode.OUT_OF_MEMORY
@@ -133,10 +136,55 @@ class Incident:
         if scene.given_input or scene.dialect.infers_types or self._limit or not may_read_input or not self._is_small():
             return False
         other = Scene(scene, scene.unit, must_last=True)
-        other.input = "true"
+        other.given_input = "true"
         for slot in map(scene.workspace.slots.__getitem__, names if other.image is not scene.image else ()):
             other.image.globals[slot] = TRUE_WORD if (word := other.image.globals[slot]) == FALSE_WORD else word
         report = Replay(other, Detail.COUNTS).run(Muted(listener), microseconds=round(REPLAY_SECONDS * 1e6))
         if report.was_interrupted:
             raise KeyboardInterrupt
         return report.reason != Reason.LATE and report.failure != self.failure
+
+
+class UnwoundStack(NamedTuple):
+    """What the machine's stack tells. It needs no replay, but has no arguments, tail calls or inlined calls."""
+
+    place: Span | None  # where it was, if a signal stopped it
+    calls: list[Span]  # the latest first
+    is_whole: bool
+
+    def backtrace(self) -> Backtrace:
+        kept = unfolded(self.calls)
+        if not self.is_whole:  # the far end is only where the list was cut
+            kept = [position for position in kept if position < len(self.calls) // 2]
+        frames = [_frame(self.calls[here], there - here - 1) for here, there in pairwise([*kept, *kept[-1:]])]
+        found = backtrace(frames, f"{TITLE}, without tail calls and inlined ones")
+        return found if self.is_whole or not frames else found.followed_by("  ... many more calls")
+
+
+def read_stack(run: Execution) -> UnwoundStack:
+    """An interrupt may have come too late to find any, and then the mailbox holds the value."""
+    address, numbers, is_whole = stack_record(b"" if run.mailbox["status"] == Status.DONE else run.mailbox.text())
+    program = run.linked.program
+    calls = [site.span for site in map(cache(program.site), numbers) if site]
+    failure, place = run.failure(), _place_at(run, address) if address else None
+    if calls and (calls[0] == failure.span and _head(calls[0]) in program.dialect.forms if failure else not place):
+        place, calls = calls[0], calls[1:]  # that one entered the runtime
+    return UnwoundStack(place, calls, is_whole)
+
+
+def _place_at(run: Execution, address: int) -> Span | None:
+    """The start of the block that holds an address, unless that lies in the runtime."""
+    earlier = [name for start, name in reversed(labels(run.linked.executable.read())) if start <= address]
+    for code in run.linked.program.codes:
+        if earlier and earlier[0].partition(".")[0] == code.label:
+            return next(code.places[name] for name in earlier if name in code.places)
+    return None
+
+
+def _head(span: Span) -> str:
+    token = tokens.TOKEN.search(span.source.text, span.start + 1, span.end)
+    return token[0] if token and token.lastgroup == "atom" else "<function>"
+
+
+def _frame(span: Span, omitted: int) -> Frame:
+    return Frame(_head(span), None, span.source.name, *span.position, False, max(omitted, 0))

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from compiler.diagnostics import brief
 from compiler.observe.points import Detail
-from egg_repl.engine.replay.replay import Replay
+from egg_repl.engine.replay.replay import Replay, Scene
 from egg_repl.engine.replay.report import Report
-from egg_repl.engine.replay.scene import Scene
 from egg_repl.results import Listener
 
 FEWEST_SAMPLES = 10  # fewer say nothing of where the time goes
@@ -23,13 +22,8 @@ class Tally(NamedTuple):
     bytes_allocated: int  # by itself
 
 
-class Profile(NamedTuple):
-    tallies: list[Tally]  # the costliest first
-    report: Report
-
-
-def profile(scene: Scene, listener: Listener) -> Profile:
-    """The code is optimised as the session's is. A function that is inlined still counts."""
+def profile(scene: Scene, listener: Listener) -> tuple[list[Tally], Report]:
+    """The costliest first. The code is optimised as the session's is. A function that is inlined still counts."""
     replay = Replay(scene, Detail.COUNTS, scene.workspace.compiler.options.optimise)
     report = replay.run(listener, is_profile=True)
     rows = [(replay.observer.functions[number], counts) for (number, *counts), _ in report.named("tally")]
@@ -41,6 +35,5 @@ def profile(scene: Scene, listener: Listener) -> Profile:
             name += f" at {brief(function.span.source.name)}:{line}:{column}"
         tallies.append(Tally(name, *counts))
     is_timed = sum(tally.samples for tally in tallies) >= FEWEST_SAMPLES
-    return Profile(
-        sorted(tallies, key=lambda tally: (tally.samples if is_timed else 0, tally.calls), reverse=True), report
-    )
+    tallies.sort(key=lambda tally: (tally.samples if is_timed else 0, tally.calls), reverse=True)
+    return tallies, report

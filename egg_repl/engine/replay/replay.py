@@ -1,36 +1,57 @@
-"""A cell, compiled with observation points. Each question about it is answered by running it afresh."""
+"""A cell with all that it ran against, and its code with observation points. Each question runs it afresh."""
 
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any
 
 from compiler.cache import Compiler
+from compiler.diagnostics import CompileError
 from compiler.front import syntax
 from compiler.observe.entry import EVALUATION, calling, entry
 from compiler.observe.points import Detail
 from compiler.observe.rewrite import Observer
 from compiler.pipeline import Options
-from compiler.program import Program
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from egg_repl.engine.replay.report import Report
-from egg_repl.engine.replay.scene import Scene
+from egg_repl.engine.runner import CellRunner, Execution, Linked
+from egg_repl.engine.workspace import Plan
 from egg_repl.results import Listener
 from runtime.mailbox import Task
-from runtime.memory_file import MemoryFile
 from runtime.replay import request
 
+LARGEST_COPY = 32 << 20  # bytes of data; copying more would hold up the error
 VALUE_BYTES = 200  # of a variable's text
 DEEPEST = 12_000_000  # unfinished calls; a replay's own record of them takes about 40 bytes each
 
 
-class Build(NamedTuple):
-    program: Program
-    executable: MemoryFile
-    evaluates: bool
+class Scene(CellRunner):
+    """A cell that can be run again, even after the session has moved on."""
+
+    def __init__(self, session: CellRunner, unit: syntax.Unit, must_last: bool = False) -> None:
+        """Unless it `must_last`, it borrows the session's data, and is good only until that changes."""
+        assert unit.main
+        self.unit, self.main = unit, unit.main
+        image = session.image.copy() if must_last and session.image.size <= LARGEST_COPY else session.image
+        super().__init__(session.workspace.fork(image), session.given_input, session.heap_limit, session.toolchain)
+        self.input_globals = set(session.input_globals)
+        self.functions = self.workspace.functions | unit.functions
+        self.global_names = dict.fromkeys([*self.workspace.globals, *unit.defined])
+        self._globals = image.globals  # each cell that succeeds leaves new ones
+
+    @cached_property
+    def plan(self) -> Plan:
+        return self.workspace.plan(self.main, self.unit.functions, self.unit.defined)
+
+    def launch(self, linked: Linked, task: Task, listener: Listener, request: bytes = b"") -> Execution:
+        if self.image.globals is not self._globals or self.image.fd < 0:
+            hint = "run that cell again first"
+            raise CompileError("Invalid command: the data has changed since, and was too large to keep", None, hint)
+        return super().launch(linked, task, listener, request)
 
 
 class Replay:
@@ -47,7 +68,7 @@ class Replay:
         self.observer.tests = {span: test.name for span, test in tests.items()}
         self.plain = self.build()
 
-    def build(self, evaluation: syntax.Function | None = None, reports: bool = True) -> Build:
+    def build(self, evaluation: syntax.Function | None = None, reports: bool = True) -> Linked:
         """With an evaluation, the program turns to that where it stops. Its steps are numbered alike either way."""
         scene, extra = self.scene, self._tests | ({EVALUATION: evaluation} if evaluation else {})
         with scene.interrupts.allowed(), deep_recursion():
@@ -61,38 +82,22 @@ class Replay:
             root = entry(self.observer.copy(scene.main), bool(evaluation), reports)
             functions = _Copies(job.functions, self.observer, extra)
             program = self._compiler.compile(replace(job, root=root, functions=functions))
-        return Build(program, scene.link(program), bool(evaluation))
+        return scene.link(program)
 
     def code_at(self, entry: int) -> syntax.Function | None:
         return self.definitions.get(self.scene.plan.context.codes.name(entry))
 
-    def run(
-        self,
-        listener: Listener,
-        build: Build | None = None,
-        marks: Collection[int] = (),
-        addresses: Sequence[int] = (),
-        **fields: int,
-    ) -> Report:
-        """The fields are those of `runtime.replay.REQUEST_FIELDS`. Ctrl-C gives a report too, if it can."""
-        program, executable, evaluates = build or self.plain
-        fields = {"deepest": DEEPEST, "value_bytes": VALUE_BYTES, "evaluates": evaluates, **fields}
-        text = request(marks, addresses, **fields)
-        self.scene.check_current()
-        with self.scene.launch(program, executable, Task.NOTHING, listener, text) as run:
-            report = Report(run.mailbox.text()[len(text) :], self.observer, run.failure(), self.code_at)
-            report.was_interrupted = run.was_interrupted
-            if not report.is_whole:
-                run.check()
+    def run(self, listener: Listener, build: Linked | None = None, **fields: Any) -> Report:
+        """The fields are those of `runtime.replay.request`. Ctrl-C gives a report too, if it can."""
+        run = self.launch(listener, build or self.plain, Task.NOTHING, **fields)
+        report = Report(run, self.observer, self.code_at)
+        if not report.is_whole:
+            run.checked()
         return report
 
-    def describe_heap(self, listener: Listener, build: Build, **fields: int) -> bytes:
-        """What `inspect.c` tells of the value of an evaluation that is not reported."""
-        text = request((), (), evaluates=True, **fields)
-        self.scene.check_current()
-        with self.scene.launch(build.program, build.executable, Task.DESCRIBE, listener, text) as run:
-            run.check()
-            return run.mailbox.text()[len(text) :]
+    def launch(self, listener: Listener, build: Linked, task: Task, **fields: Any) -> Execution:
+        fields = {"deepest": DEEPEST, "value_bytes": VALUE_BYTES, "evaluates": build is not self.plain, **fields}
+        return self.scene.launch(build, task, listener, request(**fields))
 
 
 class _Copies(Mapping[str, syntax.Function]):

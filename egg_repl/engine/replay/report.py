@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from compiler.diagnostics import Diagnostic, brief
+from compiler.diagnostics import brief, printable
 from compiler.front import syntax
 from compiler.observe.points import Point
 from compiler.observe.rewrite import Observer
-from egg_repl.engine.replay.closures import CodeAt, with_closures_described
+from egg_repl.engine.closures import in_a_trace
+from egg_repl.engine.runner import Execution
 from egg_repl.failures import RunError
 from egg_repl.results import Frame
 from runtime.replay import Reason, records
+
+CodeAt = Callable[[int], syntax.Function | None]  # from an entry of the code table
+
+_MARKED = re.compile("([\x01\x02])([0-9a-f]+)(?=>)")  # a closure in a value's text; see `report.c`
 
 
 class RecordedCall(NamedTuple):
@@ -51,10 +57,9 @@ class OpenCall(NamedTuple):
 
 
 class Report:
-    def __init__(self, text: bytes, observer: Observer, failure: Diagnostic | None, code_at: CodeAt) -> None:
-        self.observer, self.failure = observer, failure
-        self.was_interrupted = False
-        self.records = with_closures_described(list(records(text)), code_at)
+    def __init__(self, run: Execution, observer: Observer, code_at: CodeAt) -> None:
+        self.observer, self.failure, self.was_interrupted = observer, run.failure(), run.was_interrupted
+        self.records = _read(run.mailbox.reply(), code_at)
         self.words = {address: ReportedWord(word, size, text) for (address, word, size), [text] in self.named("word")}
         numbers, _ = next(self.named("stop"), ([], []))
         self.is_whole = bool(numbers)
@@ -97,6 +102,26 @@ class Report:
             OpenCall(self.call(function, origin, values, tails), level, self.observer.points.get(at), address)
             for (level, function, origin, at, address, tails), values in self.named("call")
         ]
+
+
+def _read(report: bytes, code_at: CodeAt) -> list[tuple[str, list[int], list[str]]]:
+    """A closure's record follows the one that shows it, and holds for that one alone. So this reads backwards."""
+    described: dict[tuple[int, int], str] = {}
+    kept = []
+
+    def description(marked: re.Match[str]) -> str:
+        return described.get((ord(marked[1]), int(marked[2], 16)), "")
+
+    for name, numbers, values in reversed([*records(report)]):
+        texts = [printable(_MARKED.sub(description, value.decode(errors="ignore"))) for value in values]
+        if name == "closure":
+            mark, word, entry = numbers
+            if function := code_at(entry):
+                described[mark, word] = in_a_trace(function, texts)
+        else:
+            kept.append((name, numbers, texts))
+            described.clear()
+    return kept[::-1]
 
 
 def result(text: str) -> str:

@@ -6,9 +6,8 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import count
-from typing import Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from compiler.diagnostics import CompileError, Diagnostic
 from compiler.events import IN_BOX
@@ -20,14 +19,14 @@ from compiler.observe.points import Detail, Point
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from egg_repl.engine.replay.backtrace import runs
-from egg_repl.engine.replay.replay import DEEPEST, VALUE_BYTES, Build, Replay
+from egg_repl.engine.replay.replay import DEEPEST, Replay, Scene
 from egg_repl.engine.replay.report import OpenCall, RecordedCall, Report, ReportedWord, result
-from egg_repl.engine.replay.scene import Scene
-from egg_repl.engine.runner import Muted
+from egg_repl.engine.runner import Linked, Muted
 from egg_repl.results import Listener
+from runtime.mailbox import Task
 from runtime.replay import NEVER, Reason
 
-Motion = Literal["step", "next", "return", "continue", "back"]
+Motion = Literal["step", "next", "return", "continue"]
 StopReason = Literal["step", "breakpoint", "interrupt", "failure", "end"]
 Line = tuple[str, int]  # the name of a source, and a line's number in it
 Tests = Mapping[Line, Span]
@@ -38,16 +37,10 @@ MOST_FAILED_TESTS = 8  # that a search backwards starts again after
 MOST_VALUES = 1000  # in one listing
 
 
-@dataclass(frozen=True)
-class Value:
+class Value(NamedTuple):
     text: str
-    kind: int
     size: int  # how many parts it has: a tuple's elements, or a pointer's target
-    _parts: Callable[[range], dict[str, Value]]
-
-    def parts(self, start: int = 0, most: int = MOST_VALUES) -> dict[str, Value]:
-        """By their indexes in the dialect. `start` counts from 0."""
-        return self._parts(range(self.size)[start : start + min(most, MOST_VALUES)])
+    parts: Callable[[range], dict[str, Value]]  # from positions that count from 0, by their indexes in the dialect
 
 
 class StackFrame(NamedTuple):
@@ -79,7 +72,7 @@ class Stepper:
         self.stop = Stop("step", 0, 0, [], [], None, None, None, {})
         self._tested: tuple[Tests, Replay] = {}, self.replay
         self._serials = count(-1, -1)  # for the inner functions of evaluations
-        self._evaluated: tuple[object, Build] = None, self.replay.plain  # the last, which a condition asks for again
+        self._evaluated: tuple[object, Linked] = None, self.replay.plain  # the last, which a condition asks for again
 
     def resume(
         self, motion: Motion, breakpoints: Collection[Line] = (), level: int = 0, tests: Tests = NO_TESTS
@@ -89,14 +82,17 @@ class Stepper:
         Ctrl-C stops at the next step. A breakpoint whose test is false is passed, if that test has no effects.
         """
         here = self.stop
-        if motion == "back":
-            return self.go_to(here.number - 1)
         if here.reason in ("failure", "end"):
             return here
-        rank, marks, output = self._rank(motion, level), self._marks(breakpoints), Muted(self.listener, here.printed)
+        rank, marks, output = (
+            self._rank(motion, level),
+            _marks(self.replay, breakpoints),
+            Muted(self.listener, here.printed),
+        )
         if motion == "step" or (replay := self._testing(tests)) is self.replay:
             return self._move(output, marks, after=here.number, rank=rank)
-        report = self._search(replay, output, breakpoints, after=here.number, rank=rank, untested_steps=here.number)
+        fields = {"after": here.number, "rank": rank, "untested_steps": here.number}
+        report = self._run(replay, output, marks=_marks(replay, breakpoints), **fields)
         # Where a test has failed, the step that it is for comes next.
         stop = self.go_to(report.steps + 1 if report.reason in (Reason.FAILURE, Reason.END) else report.steps, marks)
         if report.was_interrupted and stop.frames and not stop.failure:
@@ -111,14 +107,14 @@ class Stepper:
         failed = 0  # the last step whose test is known to fail. That ends a run, and counts as a stop.
         for replay in [*[self._testing(tests)] * MOST_FAILED_TESTS, self.replay] if motion != "step" else ():
             fields = {"after": number, "rank": rank, "looks_back": True, "untested_steps": failed}
-            report = self._search(replay, Muted(self.listener), breakpoints, **fields)
+            report = self._run(replay, Muted(self.listener), marks=_marks(replay, breakpoints), **fields)
             if report.was_interrupted:
                 raise KeyboardInterrupt
             if report.steps >= number or replay is self.replay:
                 number = report.last_wanted
                 break
             failed = report.steps + 1
-        return self.go_to(number, self._marks(breakpoints))
+        return self.go_to(number, _marks(self.replay, breakpoints))
 
     def go_to(self, number: int, marks: Sequence[int] = ()) -> Stop:
         """A step that has been reached before."""
@@ -157,7 +153,7 @@ class Stepper:
 
     def variables(self, frame: int = 0) -> dict[str, Value]:
         """Those in sight there, the earliest bound first."""
-        return self._look(self.replay.plain, self.stop, self._places(frame))
+        return self._look(self.replay.plain, self._places(frame))
 
     def globals(self) -> dict[str, Value]:
         workspace, boxed = self.scene.workspace, self.scene.plan.context.boxed
@@ -165,26 +161,28 @@ class Stepper:
         places = {
             name: GLOBALS_BASE + WORD * workspace.slots[name] + (IN_BOX if name in boxed else 0) for name in names
         }
-        return self._look(self.replay.plain, self.stop, places)
+        return self._look(self.replay.plain, places)
 
     def evaluate(self, span: Span, frame: int = 0) -> Value:
         """What it prints is heard, and what it changes is forgotten."""
-        stop, places = self.stop, self._places(frame)
+        places = self._places(frame)
         if self._evaluated[0] != (span, places):
             self._evaluated = (span, places), self.replay.build(self._parse(span, places))
         build = self._evaluated[1]
-        report = self._revisit(build, stop, Muted(self.listener, stop.printed), size=EVALUATED_BYTES)
+        report = self._revisit(build, Muted(self.listener, self.stop.printed), value_bytes=EVALUATED_BYTES)
         report.check()
-        return self._value(build, stop, report.words[report.value_address])
+        return self._value(build, report.words[report.value_address])
 
     def describe_heap(self, span: Span, frame: int, rewrite: Rewrite) -> bytes:
         """What `inspect.c` tells of the value of some expressions, once they are rewritten."""
         build = self.replay.build(self._parse(span, self._places(frame), rewrite), reports=False)
-        return self.replay.describe_heap(Muted(self.listener, self.stop.printed), build, **self._back_to(self.stop))
+        fields = {"after": self.stop.number - 1, "rank": NEVER, "is_stepped": True, "deepest": self.deepest}
+        output = Muted(self.listener, self.stop.printed)
+        return self.replay.launch(output, build, Task.DESCRIBE, **fields).checked().reply()
 
     def check_test(self, span: Span, line: Line) -> None:
         """Rejects a breakpoint's test that means nothing where the line starts."""
-        self._parse(span, _addresses(self.replay.observer.points[self._marks([line])[0]], 0))
+        self._parse(span, _addresses(self.replay.observer.points[_marks(self.replay, [line])[0]], 0))
 
     def _parse(self, span: Span, places: Mapping[str, int], rewrite: Rewrite = syntax.Sequence) -> syntax.Function:
         environment = Environment(self.scene.global_names, self.scene.functions)
@@ -196,7 +194,7 @@ class Stepper:
         if tests != self._tested[0]:
             scene, inside = self.scene, dict[Span, syntax.Function]()
             for line, test in tests.items():
-                for point in map(self.replay.observer.points.__getitem__, self._marks([line])):
+                for point in map(self.replay.observer.points.__getitem__, _marks(self.replay, [line])):
                     with suppress(CompileError):  # it names a variable that is not in sight all along the line
                         function = self._parse(test, _addresses(point, 0))
                         if has_no_effects(function, scene.functions, scene.global_names, scene.dialect):
@@ -204,29 +202,18 @@ class Stepper:
             self._tested = dict(tests), Replay(scene, Detail.STEPS, tests=inside) if inside else self.replay
         return self._tested[1]
 
-    def _search(self, replay: Replay, output: Muted, breakpoints: Collection[Line], **fields: int) -> Report:
-        marks = [number for number, line in _lines(replay).items() if line in breakpoints]
-        return replay.run(output, None, marks, (), **self._stepped, **fields)
-
-    @property
-    def _stepped(self) -> dict[str, int]:
-        return {"is_stepped": True, "deepest": self.deepest, "shows_closures": True}
-
-    def _back_to(self, stop: Stop) -> dict[str, int]:
-        return {"after": stop.number - 1, "rank": NEVER, **self._stepped}
+    def _run(self, replay: Replay, output: Muted, **fields: Any) -> Report:
+        return replay.run(output, is_stepped=True, deepest=self.deepest, shows_closures=True, **fields)
 
     def _rank(self, motion: Motion, level: int) -> int:
         level = level or (self.stop.frames[0].level if self.stop.frames else 1)
         return {"step": NEVER, "next": 2 * level, "return": 2 * level - 1, "continue": 0}[motion]
 
-    def _marks(self, breakpoints: Collection[Line]) -> list[int]:
-        return [number for number, line in _lines(self.replay).items() if line in breakpoints] if breakpoints else []
-
     def _places(self, frame: int) -> dict[str, int]:
         return self.stop.frames[frame].variables if self.stop.frames else {}
 
     def _move(self, output: Muted, marks: Sequence[int] = (), **fields: int) -> Stop:
-        report = self.replay.run(output, None, marks, (), **self._stepped, **fields)
+        report = self._run(self.replay, output, marks=marks, **fields)
         calls = report.open_calls()
         frames = [_frame(group[0]) for group in runs(calls)] if report.reason != Reason.END else []
         if frames and report.failure and report.failure.span:
@@ -240,31 +227,34 @@ class Stepper:
         self.stop = Stop(reason, number, output.printed, *found)
         return self.stop
 
-    def _revisit(
-        self, build: Build, stop: Stop, output: Muted, addresses: Sequence[int] = (), size: int = VALUE_BYTES
-    ) -> Report:
-        report = self.replay.run(output, build, (), addresses, value_bytes=size, **self._back_to(stop))
+    def _revisit(self, build: Linked, output: Muted, **fields: Any) -> Report:
+        report = self._run(self.replay, output, build=build, after=self.stop.number - 1, rank=NEVER, **fields)
         if report.was_interrupted:
             raise KeyboardInterrupt
         return report
 
-    def _look(self, build: Build, stop: Stop, places: dict[str, int]) -> dict[str, Value]:
+    def _look(self, build: Linked, places: dict[str, int]) -> dict[str, Value]:
         """An address in the heap means the same in every run of one build to one stop."""
-        words = stop.words if build is self.replay.plain else {}
+        words = self.stop.words if build is self.replay.plain else {}
         if missing := [address for address in places.values() if address not in words]:
-            words = {**words, **self._revisit(build, stop, Muted(self.listener), missing[:MOST_VALUES]).words}
+            words = {**words, **self._revisit(build, Muted(self.listener), addresses=missing[:MOST_VALUES]).words}
         found = {name: words[address] for name, address in places.items() if address in words}
-        return {name: self._value(build, stop, word) for name, word in found.items() if word.word != UNBOUND_WORD}
+        return {name: self._value(build, word) for name, word in found.items() if word.word != UNBOUND_WORD}
 
-    def _value(self, build: Build, stop: Stop, word: ReportedWord) -> Value:
-        kind = kind_of(word.word, self.scene.dialect.shift)
-        parts = partial(self._look_inside, build, stop, word.word & ~TAG_MASK, kind)
-        return Value(word.text, kind, word.size if kind in (Kinds.TUPLE, Kinds.POINTER) else 0, parts)
+    def _value(self, build: Linked, word: ReportedWord) -> Value:
+        """Its parts can be read only while the stepper stays at this stop."""
+        kind, first = kind_of(word.word, self.scene.dialect.shift), self.scene.dialect.first_index
 
-    def _look_inside(self, build: Build, stop: Stop, address: int, kind: int, positions: range) -> dict[str, Value]:
-        first = self.scene.dialect.first_index
-        names = {position: str(position + first) if kind == Kinds.TUPLE else "deref" for position in positions}
-        return self._look(build, stop, {name: address + WORD * (position + 1) for position, name in names.items()})
+        def parts(positions: range) -> dict[str, Value]:
+            names = {at: str(at + first) if kind == Kinds.TUPLE else "deref" for at in positions}
+            return self._look(build, {name: (word.word & ~TAG_MASK) + WORD * (at + 1) for at, name in names.items()})
+
+        return Value(word.text, word.size if kind in (Kinds.TUPLE, Kinds.POINTER) else 0, parts)
+
+
+def _marks(replay: Replay, breakpoints: Collection[Line]) -> list[int]:
+    """The points at which these lines start."""
+    return [number for number, line in _lines(replay).items() if line in breakpoints] if breakpoints else []
 
 
 def _lines(replay: Replay) -> dict[int, Line]:

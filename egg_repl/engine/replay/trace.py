@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from compiler.observe.points import Detail
-from egg_repl.engine.replay.replay import Replay
+from egg_repl.engine.replay.replay import Replay, Scene
 from egg_repl.engine.replay.report import RecordedCall, Report, result
-from egg_repl.engine.replay.scene import Scene
 from egg_repl.results import Listener
 
 MOST_CALLS = 200
@@ -24,14 +22,9 @@ class Traced:
     result: str | None = None
 
 
-class Trace(NamedTuple):
-    calls: list[Traced | int]
-    report: Report
-
-
 def trace(
     scene: Scene, names: Collection[str], listener: Listener, depth: int = MOST_CALLS, is_timed: bool = False
-) -> Trace:
+) -> tuple[list[Traced | int], Report]:
     """With no names, it follows every function. A name takes in the functions that are written inside that one.
 
     If it `is_timed`, the code has no longer to fill the trace than it has afterwards.
@@ -41,7 +34,7 @@ def trace(
     named = {member for function in functions.values() if function.name in names for member in function.family()}
     marks = [number for number, found in functions.items() if (found in named if names else found is not scene.main)]
     limits = {"traced_calls": MOST_CALLS, "traced_depth": depth, "microseconds": SECONDS_AFTER * 10**6}
-    report = replay.run(listener, None, marks, (), shows_closures=True, is_timed_from_start=is_timed, **limits)
+    report = replay.run(listener, None, marks=marks, shows_closures=True, is_timed_from_start=is_timed, **limits)
     top: list[Traced | int] = []
     path: list[Traced] = []
     left_out = 0
@@ -58,4 +51,4 @@ def trace(
                 path.pop().is_replaced = True
             (path[-1].inner if path else top).append(traced := Traced(report.call(function, origin, values, tails)))
             path.append(traced)
-    return Trace(top, report)
+    return top, report

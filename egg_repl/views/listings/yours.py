@@ -10,7 +10,7 @@ from compiler.front.syntax import MAIN
 from compiler.x86.emit import Code
 from compiler.x86.lines import Instruction
 from egg_check.student.tracing.assembly import Line
-from egg_repl.machine.closures import title_of
+from egg_repl.engine.closures import title_of
 from egg_repl.machine.yours.listing import function_starts
 from egg_repl.results import Display
 from egg_repl.views.listings import page

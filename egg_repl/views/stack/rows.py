@@ -7,9 +7,8 @@ from typing import Literal, NamedTuple
 
 from compiler.diagnostics import brief, plural
 from compiler.layout import WORD, Kinds
+from egg_repl.engine.closures import one_line, place_of
 from egg_repl.engine.heap import kind_name
-from egg_repl.engine.replay.closures import place_of
-from egg_repl.machine.closures import one_line
 from egg_repl.machine.frames import Held, MachineFrame
 from egg_repl.machine.snapshot import Root
 from egg_repl.machine.stack import Stack

@@ -45,7 +45,7 @@ def test_token_soup(text):
 def test_any_form_compiles_or_is_rejected(form):
     text = f"(define x input) (fun (f y) (loop {source(form)})) (f x)"
     try:
-        cell = Workspace(DEFAULT_DIALECT, Options(verify=True), IMAGE).compile_cell(Source("p", text).whole())
+        *_, cell = Workspace(DEFAULT_DIALECT, Options(verify=True), IMAGE).accept(Source("p", text).whole())
     except CompileError as error:
         assert error.diagnostic.span
     else:

@@ -111,7 +111,7 @@ def test_ctrl_c_while_compiling(held, monkeypatch):
         pytest.fail("the compiler was not interrupted")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Workspace, "_compile", endless)
+        patch.setattr(Workspace, "compile", endless)
         assert held.run(DAMAGE).error.kind == "interrupted"
 
 

@@ -1,4 +1,4 @@
-"""What the words of a function or a generator stand for."""
+"""How functions and generators are named, and what the words of a closure stand for."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from compiler.lower.records import Record
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from egg_repl.engine.heap import Closure
-from egg_repl.engine.replay.closures import LONGEST_NAME, place_of
 
 _STATES = {ops.NOT_STARTED: "not started", ops.RUNNING: "running", ops.ENDED: "ended"}
+LONGEST_NAME = 40
+MOST_CAPTURES = 4
 
 
 def describe(name: str, definition: syntax.Function | None, state: int) -> Closure:
@@ -39,3 +40,18 @@ def title_of(name: str, definition: syntax.Function | None) -> str:
 
 def one_line(span: Span, width: int = LONGEST_NAME) -> str:
     return brief(" ".join(span.source.text[span.start : min(span.end, span.start + 20 * width)].split()), width)
+
+
+def in_a_trace(function: syntax.Function, held: list[str]) -> str:
+    """What follows the noun in `<function at tree.snek:3, n = 5>`."""
+    if not function.is_inner:
+        return f" {brief(function.name, LONGEST_NAME)}"
+    parts = [f" at {place_of(function.span)}"]
+    for variable, text in zip(function.captures, held[1:] if function.is_generator else held, strict=False):
+        value = text.removeprefix("(& ").removesuffix(")") if variable.boxed else text
+        parts.append(f"{brief(variable.name, LONGEST_NAME)} = {value}")
+    return ", ".join([*parts[: MOST_CAPTURES + 1], "..."] if parts[MOST_CAPTURES + 1 :] else parts)
+
+
+def place_of(span: Span) -> str:
+    return f"{brief(span.source.name[-LONGEST_NAME:])}:{span.position[0]}"
