@@ -11,7 +11,6 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import product
-from typing import TYPE_CHECKING
 
 from compiler import primitives as p
 from compiler.diagnostics import CompileError
@@ -19,16 +18,14 @@ from compiler.dialects import BASE_DIALECT, Dialect, Form, Table
 from compiler.dialects.forms import name_of
 from compiler.dialects.loader import DialectFile
 from compiler.tokens import is_name
-from egg_check.dialect_fit.following import follow
 from egg_check.dialect_fit.guesses import FIRST_INDEX, NUMBER_BITS
 from egg_check.dialect_fit.meanings import CHANGED, MEANINGS, NEVER_EMPTY, counting_from
 from egg_check.dialect_fit.printing import MARKS, solve_style
+from egg_check.dialect_fit.trials import follow
 from egg_check.generate.trees import Forms, Tree, parse, source
 from egg_check.generate.vocabulary import Lacks, Vocabulary, written
 from egg_check.runs.outcomes import ORDERLY, Outcome
-
-if TYPE_CHECKING:
-    from egg_check.student.compiler import StudentCompiler
+from egg_check.student.compiler import StudentCompiler
 
 MOST_QUESTIONS = 40  # about one point
 _OF_TUPLES = ("=", NUMBER_BITS, "print.shared", *(f"print.{key}" for key in MARKS))
@@ -75,13 +72,8 @@ def discover(dialect: Dialect, student: StudentCompiler, guesses: Iterable[Table
     for guess in guesses:
         words = [*map(name_of, guess.get("forms", {}))]
         can_read = any(form.resembles in (p.GET, *p.WRITES) for form in dialect.forms.values())
-        points = [
-            *words,
-            "unreserved",
-            *([] if can_read else [FIRST_INDEX]),
-            *([] if dialect.has_tuples else _OF_TUPLES),
-        ]
-        points += [f"print.{key}" for key in MARKS if key not in dialect.table["print"]]
+        points = [*words, "unreserved", *(f"print.{key}" for key in MARKS if key not in dialect.table["print"])]
+        points += [*([] if can_read else [FIRST_INDEX]), *([] if dialect.has_tuples else _OF_TUPLES)]
         if not (marked := _changed(dialect, guess | {"unsettled": sorted({*dialect.unsettled, *points})})):
             continue
         may_be_known = words or _ask(student, [("isnum", marked.nil)])[0].output == "false"
@@ -166,9 +158,8 @@ class _Interview:
         elements = (1, 2, 3)[: form.most]
         if form.body is None and elements:
             (answer,) = self.answers([written(form, elements)])
-            if answer.ending != "value" or re.findall("[0-9]+", answer.output)[-len(elements) :] != [
-                *map(str, elements)
-            ]:
+            last_numbers = re.findall("[0-9]+", answer.output)[-len(elements) :]
+            if answer.ending != "value" or last_numbers != [*map(str, elements)]:
                 return
         change: Table = {}
         if form.body is None and form.operands in (["e+"], ["e*"]):

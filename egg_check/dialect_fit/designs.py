@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from compiler import primitives as p
 from compiler.diagnostics import CompileError, brief, plural
@@ -16,16 +16,14 @@ from compiler.dialects import BASE_DIALECT, DIALECTS, OPERATIONS, Dialect, make_
 from compiler.dialects.loader import is_word
 from egg_check.dialect_fit.asking import discover, settle, unsettled_points
 from egg_check.dialect_fit.fitting import fit_folder
+from egg_check.dialect_fit.inference import dialect_files
 from egg_check.dialect_fit.meanings import BUILDING, MEANINGS, NOTHING
 from egg_check.runs.outcomes import CannotRun
 from egg_check.runs.processes import Tick
+from egg_check.student.compiler import StudentCompiler
 from egg_check.suites.reading import loose_programs, read_suite, source_strings
 from egg_text.project.config import FILE_NAME, config_in
-from egg_text.project.dialects import dialect_files
 from egg_text.project.listing import files_in, text_in
-
-if TYPE_CHECKING:
-    from egg_check.student.compiler import StudentCompiler
 
 FIT_SECONDS = 600  # the search is bounded by its steps, so that a busy machine finds the same design
 MOST_WORDS = 4  # to try for one operation
@@ -45,20 +43,15 @@ class Design(NamedTuple):
     def lines(self) -> list[str]:
         """All that a reader of the marks needs to know of it."""
         dialect, style = self.dialect, self.dialect.style
-        forms = [
-            f"{usage} = {it}"
-            for usage, it in dialect.table["forms"].items()
-            if BASE_DIALECT.table["forms"].get(usage) != it
-        ]
+        own = dialect.table["forms"].items()
+        forms = [f"{usage} = {it}" for usage, it in own if BASE_DIALECT.table["forms"].get(usage) != it]
         values = [f"indexes start at {dialect.first_index}", f"numbers have {64 - dialect.shift} bits"]
         values.append(f"nil is {dialect.nil}" if dialect.nil else "no word for nil")
         printed = f"prints {style.open}1{style.separator}{style.nil}{style.close}, and a cycle as {style.cycle}"
         if dialect.marks_shared:
             printed += ", as it does a tuple that is merely shared"
-        lines = [
-            f"design: {self.origin}",
-            *(["; ".join(forms), "; ".join(values), printed] if dialect.has_tuples else []),
-        ]
+        lines = [f"design: {self.origin}"]
+        lines += ["; ".join(forms), "; ".join(values), printed] if dialect.has_tuples else []
         if points := unsettled_points(dialect):
             lines.append(f"not settled: {points}")
         return [brief(line, 600) for line in lines]

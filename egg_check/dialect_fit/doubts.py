@@ -10,7 +10,7 @@ from compiler.diagnostics import brief
 from compiler.dialects import Dialect
 from egg_check.dialect_fit.guesses import FIRST_INDEX, NIL, NUMBER_BITS, SHARED, word_of
 from egg_check.dialect_fit.meanings import CHANGED, FAR_FETCHED
-from egg_check.dialect_fit.search import Search
+from egg_check.dialect_fit.search import GuessSearch
 from egg_check.dialect_fit.trials import OutOfTime
 from egg_check.oracle.phrases import TUPLE_CAUSES
 
@@ -20,7 +20,7 @@ class Doubt(NamedTuple):
     remark: str = ""  # for the user, if it is worth one
 
 
-def doubts(search: Search, dialect: Dialect) -> Iterator[Doubt]:
+def doubts(search: GuessSearch, dialect: Dialect) -> Iterator[Doubt]:
     for question in search.trials.questions:
         word = word_of(question)
         points = [word] if word in dialect.forms else []
@@ -36,7 +36,7 @@ def doubts(search: Search, dialect: Dialect) -> Iterator[Doubt]:
         yield from _unseen(search, dialect)
 
 
-def _remark(search: Search, question: str, dialect: Dialect) -> str | None:
+def _remark(search: GuessSearch, question: str, dialect: Dialect) -> str | None:
     """None if the tests settle the question."""
     trials, guess = search.trials, search.guess
     answers, word = trials.questions[question], word_of(question)
@@ -58,7 +58,7 @@ def _remark(search: Search, question: str, dialect: Dialect) -> str | None:
     return "" if is_variadic and not is_tried_empty else None
 
 
-def _unseen(search: Search, dialect: Dialect) -> Iterator[Doubt]:
+def _unseen(search: GuessSearch, dialect: Dialect) -> Iterator[Doubt]:
     can_write = any("set-" in meaning for meaning in dialect.table["forms"].values())
     keys = ["open", "separator", "close", *([NIL] if dialect.nil else []), *(["cycle"] if can_write else [])]
     for section, known, wanted in (("print", search.style(), keys), ("errors", search.phrases(), TUPLE_CAUSES)):

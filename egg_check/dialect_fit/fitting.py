@@ -15,13 +15,12 @@ from compiler.dialects.loader import KEYS
 from egg_check.dialect_fit.doubts import doubts
 from egg_check.dialect_fit.guesses import FIRST_INDEX, ask
 from egg_check.dialect_fit.printing import MARKS
-from egg_check.dialect_fit.search import EFFORTS, Search
+from egg_check.dialect_fit.search import EFFORTS, GuessSearch
 from egg_check.dialect_fit.survey import UNTESTED, Survey, take_survey
-from egg_check.dialect_fit.trials import OutOfTime, Test, Trials
+from egg_check.dialect_fit.trials import Example, OutOfTime, Trials
 from egg_check.dialect_fit.wording import DEFAULTS
 from egg_check.generate.trees import readable_trees
-from egg_check.oracle.expectations import is_right
-from egg_check.oracle.reference import Reference, accepts
+from egg_check.oracle.reference import Reference, accepts, is_right
 from egg_check.runs.outcomes import ORDERLY, CannotRun
 from egg_check.suites.cases import Case
 from egg_check.suites.reading import loose_programs, read_suite
@@ -65,7 +64,7 @@ def fit_folder(
     searched = [case for case in tests if not (case.types and _trust(case) == 0)]  # the search checks no types
     programs = {case: programs[case] for case in [*searched, *telling[:MOST_LOOSE_PROGRAMS]] if case in programs}
     with closing(Reference(RUN_SECONDS)) as reference:
-        search = Search(trials := Trials(_base_table(survey, tests), questions, programs, reference))
+        search = GuessSearch(trials := Trials(_base_table(survey, tests), questions, programs, reference))
         unsettled = list(suite.notes)
         show(f"trying meanings for {plural(len(survey.uses), 'form')} on {plural(len(programs), 'program')}")
         trials.deadline = started + SEARCH_ENDS * seconds
@@ -109,7 +108,7 @@ def _base_table(survey: Survey, tests: list[Case]) -> Table:
     }
 
 
-def _search(search: Search) -> None:
+def _search(search: GuessSearch) -> None:
     """At first any print style will do. The one that then fits most tests tells more answers apart."""
     trials = search.trials
     search.improve(EFFORTS[:2])
@@ -119,7 +118,7 @@ def _search(search: Search) -> None:
         search.improve(efforts)
 
 
-def _with_texts(search: Search) -> Table:
+def _with_texts(search: GuessSearch) -> Table:
     table, style = search.trials.table(search.guess), search.style()
     printing = {key: style[key] for key in MARKS if key in style} | table.get("print", {})
     return table | {"print": printing, "errors": search.phrases()}
@@ -137,7 +136,7 @@ def _smaller_language(tests: list[Case], fitted: Dialect) -> Dialect | None:
     return best if best.is_built_in else None
 
 
-def _seems_satisfied(search: Search, test: Test) -> bool:
+def _seems_satisfied(search: GuessSearch, test: Example) -> bool:
     with suppress(OutOfTime):
         return search.trials.passes(test, search.guess)
     return False

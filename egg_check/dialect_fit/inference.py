@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,8 +21,9 @@ from egg_check.oracle.repl import repl_accepts
 from egg_check.runs.outcomes import CannotRun, judge, says
 from egg_check.suites.cases import Case, Suite
 from egg_check.suites.reading import source_strings, why_no_programs
+from egg_text.dialect_files import read_dialect
 from egg_text.project.config import FILE_NAME, find_config
-from egg_text.project.dialects import dialect_files
+from egg_text.project.listing import text_in
 from egg_text.settings import declared_dialect
 
 if TYPE_CHECKING:
@@ -39,6 +42,9 @@ LONE_WORDS |= {"print": "print", "defn": "fun", "let*": "let"}
 FITTED = "one of its own"  # the name of a dialect that is worked out from the tests
 TRIALS = 30  # programs that are run to choose between dialects that read the same text
 TRIAL_SECONDS = 2
+_EXTENDS = re.compile(r"""(?m)^\s*["']?extends["']?\s*=\s*["']([^"'\n]+)""")
+
+Show = Callable[[str], None]  # tells of progress
 
 
 class Inference(NamedTuple):
@@ -50,11 +56,7 @@ class Inference(NamedTuple):
 
 
 def infer_dialect(
-    suite: Suite,
-    reference: Reference,
-    show: Callable[[str], None] = lambda status: None,
-    project: Path | None = None,
-    anew: bool = False,
+    suite: Suite, reference: Reference, show: Show = lambda _: None, project: Path | None = None, anew: bool = False
 ) -> Inference:
     """`project` is the compiler's, if the suite is another's. With `anew`, no egg.toml counts."""
     cases = [case for case in suite.cases if case.text is not None]
@@ -63,22 +65,17 @@ def infer_dialect(
     if not (anew or 0 < len(declared) == sum(not case.is_repl for case in cases)):
         for config in filter(None, map(find_config, homes)):
             if config.dialect:
-                return Inference(
-                    config.dialect,
-                    f"in {config.folder}" if config.dialect.name == FILE_NAME else f"as {config.path} says",
-                    is_stated=True,
-                )
+                where = f"in {config.folder}" if config.dialect.name == FILE_NAME else f"as {config.path} says"
+                return Inference(config.dialect, where, is_stated=True)
     if declared:
         return Inference(Counter(declared).most_common(1)[0][0], "as the programs' first lines say", is_stated=True)
     if files := dialect_files(project or suite.project) or dialect_files(suite.project):
         best = max(files, key=lambda dialect: sum(_reads(case, dialect) for case in cases))
-        return Inference(best, "the dialect file at the top of the project", _misfits(cases, best), is_stated=True)
+        return Inference(best, "the dialect file at the top of the project", len(_misfits(cases, best)), is_stated=True)
     return _guess(suite, cases, reference, show, anew)
 
 
-def _guess(
-    suite: Suite, cases: list[Case], reference: Reference, show: Callable[[str], None], is_to_keep: bool
-) -> Inference:
+def _guess(suite: Suite, cases: list[Case], reference: Reference, show: Show, is_to_keep: bool) -> Inference:
     strings = source_strings(suite.project)
     named, spoken = _named(suite), _spoken(strings)
     if not cases:
@@ -87,26 +84,33 @@ def _guess(
         return Inference(DIALECTS[name], "going by the project's name" if named else "going by the compiler's source")
     show("inferring the dialect")
     names = dict.fromkeys([*filter(None, [named or spoken]), *COURSE_LANGUAGES, *DESIGNS])
-    words = {word for case in cases if _should_build(case) for word in case.words}
+    words = {word for case in cases if not case.is_invalid for word in case.words}
     additions = _additions(cases, strings if spoken else None)
     likely = [DIALECTS[name] for name in names if name in (named, spoken) or _has_its_features(DIALECTS[name], words)]
     best = _by_reading([_extended(dialect, additions) for dialect in likely], cases, strings if spoken else None)
-    trial = _Trial(cases, reference)
-    dialect = trial.best_of(best) if best[0].has_tuples else best[0]
+    # Dialects that read alike may still differ, in the tests that go beyond Diamondback.
+    telling = sorted(_misfits(cases, BASE_DIALECT), key=lambda case: len(case.text or ""))[:TRIALS]
+
+    @cache
+    def misses(dialect: Dialect) -> int:
+        runs = ((it, reference.run(it.text or "", dialect, it.input, it.heap_words, TRIAL_SECONDS)) for it in telling)
+        return sum(bool(case.expected and judge(case.expected, ours)) for case, ours in runs)
+
+    dialect = min(best, key=misses) if best[0].has_tuples and best[1:] and misses(best[0]) else best[0]
     reason = f"inferred from {plural(len(cases), 'test')}"
     is_settled = dialect.name == named and named not in _EGG_EATERS
-    if not is_settled and (fit := _fit(suite, dialect, trial, show, is_to_keep)):
+    if not is_settled and (fit := _fit(suite, dialect, misses, len(telling), show, is_to_keep)):
         dialect = make_dialect(fit.table, FITTED)
-        return Inference(dialect, f"{reason} (`egg init` writes it down)", _misfits(cases, dialect), fit=fit)
+        return Inference(dialect, f"{reason} (`egg init` writes it down)", len(_misfits(cases, dialect)), fit=fit)
     if added := sorted(dialect.keywords - DIALECTS[dialect.name].keywords):
         reason = f"with {' and '.join(added)} added, {reason}"
-    return Inference(dialect, reason, _misfits(cases, dialect))
+    return Inference(dialect, reason, len(_misfits(cases, dialect)))
 
 
 def _additions(cases: list[Case], strings: set[str] | None) -> set[str]:
     """The lone words that the suite uses as forms. `strings` are in the compiler's source, if we can tell."""
     found = set()
-    for case in filter(_should_build, cases):
+    for case in (case for case in cases if not case.is_invalid):
         text = case.text or ""
         heads = {*re.findall(r"\(\s*([^\s()]+)", re.sub(r";.*", "", text))} & LONE_WORDS.keys()
         is_known = heads if case.expected and strings is None else heads & (strings or set())
@@ -133,9 +137,23 @@ def _has_its_features(dialect: Dialect, words: set[str]) -> bool:
     return not features or bool(features & words)
 
 
-def _misfits(cases: list[Case], dialect: Dialect) -> int:
-    programs = (case for case in cases if case.expected and not case.is_repl)
-    return sum(_should_build(case) and not _reads(case, dialect) for case in programs)
+def _misfits(cases: list[Case], dialect: Dialect) -> list[Case]:
+    """The tests of programs that should build, but that the dialect rejects."""
+    return [it for it in cases if it.expected and not (it.is_repl or it.is_invalid or _reads(it, dialect))]
+
+
+def dialect_files(project: Path) -> list[Dialect]:
+    """Those at the top of a project, but for any that another of them extends."""
+    found = {file: _EXTENDS.search(text_in(file) or "") for file in sorted(project.glob("*.toml"))}
+    parents = {file: match[1] for file, match in found.items() if match and _is_a_dialects(file, match)}
+    extended = {os.path.normpath(project / parent) for parent in parents.values()}
+    return [read_dialect(file.name, str(file), None) for file in parents if str(file) not in extended]
+
+
+def _is_a_dialects(file: Path, extends: re.Match[str]) -> bool:
+    """Other tools' files have such a key too, but under a table, or naming no dialect."""
+    is_at_top = not re.search(r"(?m)^\s*\[", extends.string[: extends.start()])
+    return is_at_top and not file.name.startswith(".") and (extends[1] in DIALECTS or extends[1].endswith(".toml"))
 
 
 def declared_by(case: Case) -> Dialect | None:
@@ -165,14 +183,10 @@ def _spoken(strings: set[str]) -> str | None:
     return max(fitting, key=lambda name: len(DIALECTS[name].keywords), default=None)
 
 
-def _should_build(case: Case) -> bool:
-    return not case.expected or case.expected.ending != "rejected"
-
-
 def _reads(case: Case, dialect: Dialect) -> bool:
     """Whether the dialect accepts or rejects the program as the test expects, and has what else the test uses."""
     is_accepted = (repl_accepts if case.is_repl else accepts)(case.text or "", dialect)
-    if not _should_build(case):
+    if case.is_invalid:
         return dialect.has_types if case.types else not is_accepted
     needs_booleans = bool(case.input) or bool(case.expected and case.expected.ending == "error")
     return is_accepted and (
@@ -195,13 +209,8 @@ def _by_reading(dialects: list[Dialect], cases: list[Case], strings: set[str] | 
         used = added & case.words
         is_known = bool(used if strings is None else used & strings)
         is_ill_typed = other.infers_types and bool(case.expected and says(case.expected.message, (TYPE_ERROR,)))
-        return (
-            is_known
-            or is_ill_typed
-            or case.types
-            or case.heap_words is not None
-            or bool(case.expected and not chosen.constants)
-        )
+        needs_more = case.types or case.heap_words is not None or bool(case.expected and not chosen.constants)
+        return is_known or is_ill_typed or needs_more
 
     chosen = dialects[0]
     for other in dialects:
@@ -215,41 +224,20 @@ def _by_reading(dialects: list[Dialect], cases: list[Case], strings: set[str] | 
     return tied
 
 
-class _Trial:
-    """Runs some of the tests that go beyond Diamondback, where dialects that read alike may still differ."""
-
-    def __init__(self, cases: list[Case], reference: Reference) -> None:
-        base = BASE_DIALECT
-        programs = [case for case in cases if case.expected and not case.is_repl]
-        telling = [case for case in programs if _should_build(case) and not _reads(case, base)]
-        self.cases, self._reference = sorted(telling, key=lambda case: len(case.text or ""))[:TRIALS], reference
-        self._misses: dict[Dialect, int] = {}
-
-    def misses(self, dialect: Dialect) -> int:
-        def is_missed(case: Case) -> bool:
-            ours = self._reference.run(case.text or "", dialect, case.input, case.heap_words, TRIAL_SECONDS)
-            return bool(case.expected and judge(case.expected, ours))
-
-        if dialect not in self._misses:
-            self._misses[dialect] = sum(map(is_missed, self.cases))
-        return self._misses[dialect]
-
-    def best_of(self, dialects: list[Dialect]) -> Dialect:
-        return dialects[0] if len(dialects) == 1 or not self.misses(dialects[0]) else min(dialects, key=self.misses)
-
-
-def _fit(suite: Suite, built_in: Dialect, trial: _Trial, show: Callable[[str], None], is_to_keep: bool) -> Fit | None:
+def _fit(
+    suite: Suite, built_in: Dialect, misses: Callable[[Dialect], int], tried: int, show: Show, is_to_keep: bool
+) -> Fit | None:
     """A student's own design. One odd test is likelier a slip, so it takes several that only a new dialect explains.
 
     A dialect that is kept in egg.toml counts as a fact. Another student's design is none, however alike the two are.
     """
-    misses, is_borrowed = trial.misses(built_in), is_to_keep and built_in.name in DESIGNS
-    is_unread = is_to_keep and not built_in.has_tuples and misses > 0
-    if misses < max(2, len(trial.cases) / 4) and not (is_borrowed or is_unread):
+    missed, is_borrowed = misses(built_in), is_to_keep and built_in.name in DESIGNS
+    is_unread = is_to_keep and not built_in.has_tuples and missed > 0
+    if missed < max(2, tried / 4) and not (is_borrowed or is_unread):
         return None
     from egg_check.dialect_fit.fitting import fit_folder
 
     fit = fit_folder(suite.folder, show)
     fitted = make_dialect(fit.table, FITTED)
-    allowed = misses if is_borrowed else misses - 1 if is_unread else min(misses - 2, misses / 2)
-    return fit if fitted.has_tuples and trial.misses(fitted) <= allowed else None
+    allowed = missed if is_borrowed else missed - 1 if is_unread else min(missed - 2, missed / 2)
+    return fit if fitted.has_tuples and misses(fitted) <= allowed else None

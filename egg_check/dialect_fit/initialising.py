@@ -34,7 +34,12 @@ def initialise(
     project = read_suite(given).project if given.name in TEST_FOLDERS else given
     if os.path.lexists(path := project / FILE_NAME) and not replaces:
         raise CannotRun(f"{path} is there already; edit it, or replace it with --force")
-    settings = _old_settings(project) | _as_stored(settings, project)
+    settings = {key: int(it) if isinstance(it, float) and it.is_integer() else it for key, it in settings.items()}
+    if "suite" in settings:
+        read_suite(settings["suite"])  # it must be there
+        settings["suite"] = os.path.relpath(settings["suite"], project)
+    with suppress(CompileError):
+        settings = (old.check if (old := config_in(project)) else {}) | settings
     if "build" in settings:
         check_command(settings["build"])
     if dialect:
@@ -51,23 +56,6 @@ def initialise(
     except OSError as error:
         raise CannotRun(f"cannot write {path}: {error.strerror}") from None
     return str(path), account
-
-
-def _old_settings(project: Path) -> Table:
-    with suppress(CompileError):
-        if config := config_in(project):
-            return config.check
-    return {}
-
-
-def _as_stored(settings: Table, project: Path) -> Table:
-    stored = {
-        key: int(value) if isinstance(value, float) and not value % 1 else value for key, value in settings.items()
-    }
-    if "suite" in settings:
-        stored["suite"] = os.path.relpath(settings["suite"], project)
-        read_suite(settings["suite"])  # it must be there
-    return stored
 
 
 def _as_value(dialect: Dialect, project: Path, file: Path) -> str | Table:

@@ -10,12 +10,12 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count
+from itertools import count, islice
 
 from egg_check.dialect_fit.guesses import NIL
 from egg_check.dialect_fit.meanings import FAR_FETCHED
 from egg_check.dialect_fit.printing import Style, solve_style
-from egg_check.dialect_fit.trials import Guess, OutOfTime, Test, Trials
+from egg_check.dialect_fit.trials import Example, Guess, OutOfTime, Trials
 from egg_check.dialect_fit.wording import solve_phrases
 from egg_check.runs.outcomes import Outcome
 
@@ -27,7 +27,7 @@ MOST_UNTESTED_COST = 2  # of a change that only programs with no expectation gai
 _NOTHING = 1e-6
 
 
-class Search:
+class GuessSearch:
     """`guess` is always the best so far, so it can be read after OutOfTime."""
 
     def __init__(self, trials: Trials) -> None:
@@ -37,7 +37,7 @@ class Search:
 
     def improve(self, efforts: tuple[int, ...] = EFFORTS) -> None:
         self._losses.clear()
-        tried: set[tuple[Test, int, tuple[int, ...]]] = set()
+        tried: set[tuple[Example, int, tuple[int, ...]]] = set()
         while any(self._mend(test, effort, tried) for effort in efforts for test in self._failing()):
             pass
         for question in self.guess:
@@ -69,11 +69,11 @@ class Search:
                 if test.case.expected:
                     yield self.trials.run(test, self.guess).outcome, test.case.expected
 
-    def _failing(self) -> list[Test]:
+    def _failing(self) -> list[Example]:
         failing = (test for test in self.trials.tests if test.questions and not self.trials.passes(test, self.guess))
         return sorted(failing, key=lambda test: -test.weight)
 
-    def _mend(self, test: Test, effort: int, tried: set[tuple[Test, int, tuple[int, ...]]]) -> bool:
+    def _mend(self, test: Example, effort: int, tried: set[tuple[Example, int, tuple[int, ...]]]) -> bool:
         trials, key = self.trials, (test, effort, tuple(self.guess[question] for question in test.questions))
         is_worth_much = test.case.expected and not test.is_endless and trials.steps < MOST_STEPS
         if key in tried or (effort > EFFORTS[0] and not is_worth_much):
@@ -92,7 +92,7 @@ class Search:
         partial.sort(key=lambda pair: pair[0])
         return any(self._take_if_better(change) for _, change in partial[:3])
 
-    def _changes(self, test: Test) -> Iterator[Guess]:
+    def _changes(self, test: Example) -> Iterator[Guess]:
         """Best first. A change that takes the run further is soon added to, and one that does not must wait."""
         trials, serial = self.trials, count()
         waiting: list[tuple[float, int, Guess, tuple[float, int]]] = []
@@ -125,7 +125,7 @@ class Search:
         if any(self._loss(*item) >= MOST_LOSS for item in change.items()):
             return False
         broken = (it for it in self._touched_by(change) if trials.passes(it, self.guess) and not trials.passes(it, new))
-        for test in [test for _, test in zip(range(1), broken, strict=False)]:
+        for test in islice(broken, 1):
             for question in sorted(trials.run(test, new).consulted - change.keys()):
                 for choice, answer in enumerate(trials.questions[question]):
                     mends = answer.cost < FAR_FETCHED and trials.passes(test, new | {question: choice})
@@ -163,5 +163,5 @@ class Search:
         answers = self.trials.questions
         return sum(answers[it][choice].cost - answers[it][self.guess[it]].cost for it, choice in change.items())
 
-    def _touched_by(self, change: Guess) -> list[Test]:
+    def _touched_by(self, change: Guess) -> list[Example]:
         return [test for test in self.trials.tests if not change.keys().isdisjoint(test.questions)]

@@ -47,11 +47,11 @@ def take_survey(programs: Sequence[tuple[Forms, float]]) -> Survey:
         survey = Survey(grouped=survey.grouped, has_closures=survey.has_closures)
         for forms, weight in programs:
             if forms and weight:
-                _Walk(survey, weight).program(forms)
+                _Surveyor(survey, weight).program(forms)
     return survey
 
 
-class _Walk:
+class _Surveyor:
     def __init__(self, survey: Survey, weight: float) -> None:
         self.survey, self.weight = survey, weight
         self.functions: set[str] = set()

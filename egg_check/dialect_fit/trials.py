@@ -1,29 +1,36 @@
-"""Runs tests under a guess at the dialect, and scores them. No test is run twice under the same answers."""
+"""Runs tests under a guess at the dialect, and scores them. No test is run twice under the same answers.
+
+They run in the checker's model, which takes a hundredth of the time that compiling does. A run notes which answers it
+consulted. To mend a test, one of those must change.
+"""
 
 from __future__ import annotations
 
 import time
-from collections import defaultdict
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from compiler.diagnostics import CompileError
-from compiler.dialects import EMPTY_LIST, WRONG_COUNT, Dialect, Table, make_dialect
+from compiler.dialects import EMPTY_LIST, WRONG_COUNT, Dialect, Form, Table, make_dialect
 from compiler.dialects.forms import name_of
 from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake
-from egg_check.dialect_fit.following import Followed, follow
 from egg_check.dialect_fit.guesses import FIRST_INDEX, NIL, NUMBER_BITS, PRINTED_NIL, SHARED, Questions, form_question
 from egg_check.dialect_fit.meanings import counting_from
 from egg_check.dialect_fit.printing import MARKS, Style, likeness
 from egg_check.dialect_fit.wording import plausibility
 from egg_check.generate.trees import Forms, walk
+from egg_check.model.interpreter import Interpreter
+from egg_check.model.values import Fails, Items, NoAnswer, Scope, Value
+from egg_check.oracle.answers import bad_input, input_value
 from egg_check.oracle.reference import Reference
 from egg_check.runs.outcomes import ORDERLY, Outcome, says
 from egg_check.suites.cases import Case
 
 Guess = dict[str, int]  # which answer each question has
+MOST_STEPS = 30_000  # of one run in the model
 MOST_LONG_RUNS = 8  # for each test
 PASSING = 0.85
 UNFINISHED = 0.2  # the score of a test that expects a value and is still running: more than any failure has
@@ -33,10 +40,55 @@ class OutOfTime(Exception):
     pass
 
 
-@dataclass(eq=False)
-class Test:
-    __test__ = False
+class Followed(NamedTuple):
+    outcome: Outcome  # a timeout, if the program is too long for the model
+    consulted: set[str]
+    blamed: str = ""  # the question about the form that failed
+    steps: int = 0
 
+
+def follow(forms: Forms, dialect: Dialect, input_: str | None) -> Followed:
+    """For a program that the front end accepts."""
+    if refusal := bad_input(input_, dialect):
+        return Followed(refusal, set())
+    run = _Consulting(dialect, input_value(input_, dialect))
+    blamed = ""
+    try:
+        outcome = Outcome("value", run.run_program(forms).strip())
+    except Fails as failure:
+        cause = failure.reason if failure.reason in dialect.table["errors"] else ""
+        outcome = Outcome("error", "".join(run.output).strip(), failure.phrase, cause=cause, index=failure.index)
+        blamed = form_question(failure.word)
+    except NoAnswer:
+        outcome = Outcome("timeout")
+    return Followed(outcome, run.consulted, blamed, MOST_STEPS - run.steps_left)
+
+
+class _Consulting(Interpreter):
+    def __init__(self, dialect: Dialect, input_: Value) -> None:
+        super().__init__(dialect, input_, MOST_STEPS)
+        self.consulted = {form_question(word) for word in dialect.synonyms}
+
+    def apply(self, form: Form, operands: Forms, scope: Scope) -> Value:
+        self.consulted.add(form_question(form.name))
+        if form.body is not None and "t" in form.operands:  # its numbers may be indexes
+            self.consulted.add(FIRST_INDEX)
+        return super().apply(form, operands, scope)
+
+    def position(self, items: Items, index: int) -> int:
+        self.consulted.add(FIRST_INDEX)
+        return super().position(items, index)
+
+    def show(self, value: Value, path: tuple[int, ...] = ()) -> str:
+        if value is None:
+            self.consulted.add(PRINTED_NIL)
+        elif path and id(value) in self.shown and id(value) not in path:
+            self.consulted.add(SHARED)
+        return super().show(value, path)
+
+
+@dataclass(eq=False)
+class Example:
     case: Case
     forms: Forms
     questions: list[str]  # those whose answers can change its outcome
@@ -45,9 +97,7 @@ class Test:
     is_endless: bool = False
     rejections: dict[tuple[Hashable, ...], Outcome | None] = field(default_factory=dict)  # by the answers' shapes
     # By the questions that they consulted, and then by the answers to those.
-    runs: defaultdict[tuple[str, ...], dict[tuple[int, ...], Followed]] = field(
-        default_factory=lambda: defaultdict(dict)
-    )
+    runs: dict[tuple[str, ...], dict[tuple[int, ...], Followed]] = field(default_factory=dict)
 
 
 class Trials:
@@ -56,7 +106,7 @@ class Trials:
         self.deadline = float("inf")
         self.steps = 0  # of all runs: a measure of work that, unlike time, is the same on every machine
         ordered = sorted(programs.items(), key=lambda pair: len(pair[0].text or ""))
-        self.tests = [Test(case, forms, self._questions_of(case, forms), _weight(case)) for case, forms in ordered]
+        self.tests = [Example(case, forms, self._questions_of(case, forms), _weight(case)) for case, forms in ordered]
         self._dialects: dict[tuple[int, ...], Dialect | None] = {}
         self._shaping = {key for key, answers in questions.items() if len({answer.shape for answer in answers}) > 1}
         self.adopt(None)
@@ -64,7 +114,7 @@ class Trials:
     def adopt(self, style: Style | None) -> None:
         """From now on, a test has its full score only if it prints rightly in this style."""
         self.style = style
-        self._scores: dict[tuple[Test, Outcome], float] = {}
+        self._scores: dict[tuple[Example, Outcome], float] = {}
 
     def table(self, guess: Guess) -> Table:
         table = dict(self.base)
@@ -90,16 +140,16 @@ class Trials:
     def is_valid(self, guess: Guess) -> bool:
         return self._dialect(guess) is not None
 
-    def score(self, test: Test, guess: Guess) -> float:
+    def score(self, test: Example, guess: Guess) -> float:
         key = test, self.run(test, guess).outcome
         if key not in self._scores:
             self._scores[key] = _score(test.case, key[1], self.style)
         return test.weight * self._scores[key]
 
-    def passes(self, test: Test, guess: Guess) -> bool:
+    def passes(self, test: Example, guess: Guess) -> bool:
         return self.score(test, guess) >= PASSING * test.weight
 
-    def run(self, test: Test, guess: Guess) -> Followed:
+    def run(self, test: Example, guess: Guess) -> Followed:
         shapes = tuple(self.questions[question][guess[question]].shape for question in test.questions)
         if shapes not in test.rejections:
             test.rejections[shapes] = self._rejection(test, guess)
@@ -120,12 +170,13 @@ class Trials:
                     test.runs.clear()
                     self._remember(test, guess, run)
 
-    def _remember(self, test: Test, guess: Guess, run: Followed) -> Followed:
+    def _remember(self, test: Example, guess: Guess, run: Followed) -> Followed:
         consulted = tuple(it for it in test.questions if it in run.consulted or it in (NIL, NUMBER_BITS))
-        run = test.runs[consulted][tuple(guess[it] for it in consulted)] = run._replace(consulted={*consulted})
+        run = run._replace(consulted={*consulted})
+        test.runs.setdefault(consulted, {})[tuple(guess[it] for it in consulted)] = run
         return run
 
-    def _run_anew(self, test: Test, guess: Guess) -> Followed:
+    def _run_anew(self, test: Example, guess: Guess) -> Followed:
         if not (dialect := self._dialect(guess)):
             return Followed(Outcome("rejected"), {*test.questions})
         run = follow(test.forms, dialect, test.case.input) if test.forms else Followed(Outcome("timeout"), set())
@@ -133,18 +184,21 @@ class Trials:
         is_long = run.outcome.ending == "timeout" and test.long_runs and not test.is_endless
         return self._compile(test, guess) if is_long else run
 
-    def _compile(self, test: Test, guess: Guess) -> Followed:
+    def _compile(self, test: Example, guess: Guess) -> Followed:
         case, outcome = test.case, Outcome("timeout")
         if test.long_runs < MOST_LONG_RUNS and (dialect := self._dialect(guess)):
             test.long_runs += 1
             outcome = self.reference.run(case.text or "", dialect, case.input, case.heap_words)
         return Followed(outcome, {*test.questions})
 
-    def _rejection(self, test: Test, guess: Guess) -> Outcome | None:
+    def _rejection(self, test: Example, guess: Guess) -> Outcome | None:
         if not (dialect := self._dialect(guess)):
             return Outcome("rejected")
         self.steps += len(test.case.text or "")
-        return _rejection(test.case.text or "", dialect)
+        if not (mistake := first_mistake(test.case.text or "", dialect)):
+            return None
+        is_count = mistake.code is ErrorCode.OPERAND_COUNT
+        return Outcome("rejected", message=mistake.message, cause=WRONG_COUNT if is_count else "")
 
     def _dialect(self, guess: Guess) -> Dialect | None:
         """None if two answers claim one word. Every run begins here, so this is where time runs out."""
@@ -168,13 +222,6 @@ class Trials:
         return found + ([FIRST_INDEX, SHARED, PRINTED_NIL] if found else []) + ([NUMBER_BITS] if is_wide else [])
 
 
-def _rejection(text: str, dialect: Dialect) -> Outcome | None:
-    if not (mistake := first_mistake(text, dialect)):
-        return None
-    is_count = mistake.code is ErrorCode.OPERAND_COUNT
-    return Outcome("rejected", message=mistake.message, cause=WRONG_COUNT if is_count else "")
-
-
 def _weight(case: Case) -> float:
     """An error comes of many wrong guesses too, so it says less than a value. A program with no test says least."""
     return 0.15 if not case.expected else 1 if case.expected.ending == "value" else 0.7
@@ -183,7 +230,8 @@ def _weight(case: Case) -> float:
 def _score(case: Case, ours: Outcome, style: Style | None) -> float:
     expected = case.expected
     if not expected:
-        return ours.ending in ("value", "error") if _is_named_as_failing(case) else ours.ending == "value"
+        is_named_as_failing = any(sign in case.name.lower() for sign in ("err", "fail", "bad", "invalid", "bound"))
+        return ours.ending == "value" or (ours.ending == "error" and is_named_as_failing)
     if expected.ending == "value" and ours.ending in ("value", "error"):
         alike = likeness(ours.output, expected.output, style)
         return (0.1 + 0.9 * alike) if ours.ending == "value" else 0.02 + min(alike, 0.3) / 2
@@ -194,7 +242,3 @@ def _score(case: Case, ours: Outcome, style: Style | None) -> float:
     if ours.ending == expected.ending == "rejected":
         return 1 if says(ours.message, expected.phrases) else 0.9 if ours.cause else 0.5
     return 0
-
-
-def _is_named_as_failing(case: Case) -> bool:
-    return any(sign in case.name.lower() for sign in ("err", "fail", "bad", "invalid", "bound"))

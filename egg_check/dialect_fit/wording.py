@@ -51,8 +51,7 @@ def _with_placeholders(pairs: list[tuple[Outcome, str]]) -> list[str]:
     """A number is the index, unless a test with another index expects the same words: then it is an error's code."""
 
     def general(ours: Outcome, text: str) -> str:
-        index = re.search(r"-?\d+", ours.message)
-        return re.sub(rf"(?<![\d-]){index[0]}(?!\d)", "{index}", text, count=1) if index else text
+        return re.sub(rf"(?<![\d-]){ours.index}(?!\d)", "{index}", text, count=1)
 
     fixed = {text for ours, text in pairs if general(ours, text) == text}
     return [text if text in fixed else general(ours, text) for ours, text in pairs]

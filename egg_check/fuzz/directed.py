@@ -22,17 +22,15 @@ from itertools import chain, islice, product
 from pathlib import Path
 
 from compiler import primitives as p
-from compiler.diagnostics import CompileError
 from compiler.dialects import BASE_DIALECT, SPECIAL_FORMS, Form
 from egg_check.fuzz.batching import alternate
-from egg_check.generate.trees import Forms, Tree, head, parse, substitute, text_of, variants, walk
+from egg_check.generate.trees import Forms, Tree, head, parse, substitute, text_of, variants, walk, words_in
 from egg_check.generate.vocabulary import written
-from egg_check.oracle.answers import Oracle
+from egg_check.oracle.answers import Oracle, bad_input
 from egg_check.oracle.features import FUNCTION_NAMES, VARIABLE_NAMES
 from egg_check.oracle.reference import MODEL_STEPS, accepts, is_modelled
 from egg_check.oracle.trials import Trial
 from egg_check.suites.cases import Case, Suite
-from egg_text.settings import parse_input
 
 MOST_USES = 100  # of one form, on operands of each type
 PROBE_STEPS = 50_000
@@ -46,7 +44,7 @@ class Directed:
         self.largest = largest = self.vocabulary.largest
         self.smallest = -largest - 1
         powers = [1 << bits for bits in (30, 31, 32) if 1 << bits < largest] + [(largest + 1) // 2]
-        self.wide = [number for power in powers for number in (power - 1, power, -power, -power - 1)]
+        wide = [number for power in powers for number in (power - 1, power, -power, -power - 1)]
         self.just_too_wide = [number for power in powers for number in (power, -power - 1)]
         words = [*SPECIAL_FORMS, *BASE_DIALECT.forms, "true", "false", "input"]
         is_unsure = "unreserved" in self.dialect.unsettled
@@ -56,7 +54,7 @@ class Directed:
             "MIN": [self.smallest],
             "PAST-MAX": [largest + 1] if oracle.knows_range else [],
             "PAST-MIN": [self.smallest - 1] if oracle.knows_range else [],
-            "WIDE": self.wide,
+            "WIDE": wide,
             "KEYWORD": [word for word in words if word.isalnum() and word in reserved],
             "VARIABLE": VARIABLE_NAMES,
             "FUNCTION": FUNCTION_NAMES,
@@ -69,13 +67,9 @@ class Directed:
     def valid(self) -> Iterator[Trial]:
         """The rest of the valid ones."""
         dialect = self.dialect
-        wanted = {"try": True, "closures": self.vocabulary.has_closures}
-        wanted |= {
-            "annotated": dialect.has_types and "cast" in dialect.keywords,
-            "collecting": dialect.counts_heap_words,
-        }
-        listed = (probe for kind, *probes in _entries("valid") if wanted.get(str(kind)) for probe in probes)
-        shapes = chain.from_iterable(map(self._spelt, chain(listed, _large_shapes())))
+        has = {"closures": self.vocabulary.has_closures, "collecting": dialect.counts_heap_words}
+        has["annotated"] = dialect.has_types and "cast" in dialect.keywords
+        shapes = chain(self._listed("try", *filter(has.get, has)), self._spelt(_large_shapes()))
         first = {*self._listed("first")}
         programs = chain(shapes, self._each_operation(), self._wide_operands())
         yield from self._trials(forms for forms in programs if forms not in first)
@@ -94,11 +88,10 @@ class Directed:
         return alternate(*(self._typed(str(rule)[1:-1], probes) for _, rule, *probes in entries))
 
     def _typed(self, rule: str, probes: list[Tree]) -> Iterator[Trial | None]:
-        return (self.oracle.typed(forms, rule) for probe in probes for forms in self._spelt(probe))
+        return (self.oracle.typed(forms, rule) for forms in self._spelt(probes))
 
-    def _listed(self, wanted: str) -> Iterator[Forms]:
-        probes = (probe for kind, *probes in _entries("valid") if kind == wanted for probe in probes)
-        return chain.from_iterable(map(self._spelt, probes))
+    def _listed(self, *kinds: str) -> Iterator[Forms]:
+        return self._spelt(probe for kind, *probes in _entries("valid") if kind in kinds for probe in probes)
 
     def of_suite(self, suite: Suite) -> Iterator[Trial]:
         """The shortest first. What the tests expect plays no part, since that may be wrong."""
@@ -130,30 +123,23 @@ class Directed:
         return alternate(*groups, self._wrong_operand_counts())
 
     def _invalid(self, kind: str, name: str, mistake: str, probes: list[Tree]) -> Iterator[Trial | None]:
-        for probe in probes:
-            if kind == "malformed":
-                text = str(probe)[1:-1]
-                needed = {*text.replace("(", " ").replace(")", " ").split()} & BASE_DIALECT.keywords
-                programs: Iterable[Forms] = [(text,)] if needed <= self.vocabulary.words else []
-            else:
-                programs = self._spelt(probe)
-            yield from (
-                self.oracle.invalid(forms, name, mistake, kind in ("invalid", "malformed")) for forms in programs
-            )
+        programs = self._spelt(probes)
+        if kind == "malformed":
+            texts, lacking = (str(probe)[1:-1] for probe in probes), BASE_DIALECT.keywords - self.vocabulary.words
+            programs = ((text,) for text in texts if lacking.isdisjoint(words_in(text)))
+        return (self.oracle.invalid(forms, name, mistake, kind in ("invalid", "malformed")) for forms in programs)
 
     def _wrong_operand_counts(self) -> Iterator[Trial | None]:
         """Of the base forms, one with each arity speaks for the rest."""
         for form in self.vocabulary.forms:
             is_new = form.name not in BASE_DIALECT.forms and form.grouped_from is None
-            if form.name in self.dialect.unsettled:
-                continue
-            if is_new or form.name in ("add1", "+", "<"):
+            if (is_new or form.name in ("add1", "+", "<")) and form.name not in self.dialect.unsettled:
                 for count in filter(lambda count: count >= 0, (form.fewest + 1, form.fewest - 1)):
                     forms: Forms = ((form.name, *[1] * count),)
                     yield self.oracle.invalid(forms, "operands", "an operator with too few or too many operands")
 
-    def _spelt(self, probe: Tree) -> Iterator[Forms]:
-        for variant in variants(probe):
+    def _spelt(self, probes: Iterable[Tree]) -> Iterator[Forms]:
+        for variant in chain.from_iterable(map(variants, probes)):
             forms = variant[1:] if isinstance(variant, tuple) and head(variant) == "program" else (variant,)
             if spelt := self.vocabulary.try_spell(forms):
                 words = [word for word in self.choices if word in walk(spelt)]
@@ -161,7 +147,7 @@ class Directed:
                     yield substitute(spelt, dict(zip(words, chosen, strict=True)))
 
     def _samples(self, text: str) -> list[Tree]:
-        return [forms[0] for probe in parse(text) for forms in self._spelt(probe)]
+        return [forms[0] for forms in self._spelt(parse(text))]
 
     def _each_operation(self) -> Iterator[Forms]:
         """On each type, and at the edges of the numbers and of a tuple."""
@@ -197,11 +183,7 @@ class Directed:
 def trials_of(oracle: Oracle, case: Case) -> list[Trial]:
     """None, unless the model can follow the program, and it keeps to the words that are being tried."""
     dialect = oracle.dialect
-    try:
-        parse_input(case.input or dialect.default_input, dialect)
-    except CompileError:
-        return []
-    if case.text is None or not is_modelled(case.text, dialect):
+    if case.text is None or bad_input(case.input, dialect) or not is_modelled(case.text, dialect):
         return []
     words = {*walk(forms := parse(case.text))}
     if words & (dialect.keywords - oracle.vocabulary.words):

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from compiler.dialects import Form
 from egg_check.generate.shrinker import weight
-from egg_check.generate.trees import Forms, Tree, defined_name, head, parse, substitute, walk
+from egg_check.generate.trees import Forms, Tree, defined_name, head, parse, reached, substitute
 from egg_check.generate.vocabulary import Lacks
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.values import Fails, Items, NoAnswer, Scope, Value
@@ -26,7 +26,7 @@ _IDENTITY = ("fun", (_SAME, "x"), "x")
 
 def excerpts(oracle: Oracle, trial: Trial) -> list[Forms]:
     """The smallest first."""
-    run = _Run(oracle, trial)
+    run = _Recorder(oracle, trial)
     with suppress(Fails, NoAnswer):
         run.run_program(trial.forms)
     definitions = (*trial.forms[:-1], _IDENTITY)
@@ -40,14 +40,11 @@ def excerpts(oracle: Oracle, trial: Trial) -> list[Forms]:
 
 
 def _needed(definitions: Forms, use: Tree) -> Forms:
-    reached = [use]
-    for part in reached:
-        words = {word for word in walk(part) if isinstance(word, str)}
-        reached += [form for form in definitions if defined_name(form) in words and form not in reached]
-    return tuple(form for form in definitions if form in reached)
+    needed = reached(use, {defined_name(form): form for form in definitions})
+    return tuple(form for form in definitions if form in needed)
 
 
-class _Run(Interpreter):
+class _Recorder(Interpreter):
     def __init__(self, oracle: Oracle, trial: Trial) -> None:
         super().__init__(oracle.dialect, input_value(trial.input, oracle.dialect), MOST_STEPS)
         self._vocabulary, self._room = oracle.vocabulary, 0

@@ -11,18 +11,20 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from egg_check.generate.grammar import TYPED_WORD, Grammar, Rule
-from egg_check.generate.trees import Forms, Tree, substitute, walk
+from compiler.dialects.forms import ALL_SPECIAL_FORMS, Binds
+from egg_check.generate.grammar import TYPED_WORD, Grammar, Production
+from egg_check.generate.trees import Forms, Tree, reached, substitute, words_of
 from egg_check.generate.vocabulary import Vocabulary
 
 SIZES = (1, 2, 3, 3, 4, 4, 5, 6, 7, 8, 8, 9, 12, 16, 17, 33)  # around the widths to which loops are unrolled
 TAKE_ANYTHING = ("any", "effect", "call")
+_BIND_ONE_NAME = [word for word, form in ALL_SPECIAL_FORMS.items() if form.binds is Binds.BINDING]
 
 
-class Signature(NamedTuple):
+class Declared(NamedTuple):
     """A top-level function. Another body can be made for it at any time."""
 
-    rule: Rule
+    rule: Production
     types: Mapping[str, str]  # what T, U and V stand for
     params: tuple[str, ...]  # their types
 
@@ -36,7 +38,7 @@ class Signature(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Place:
+class Hole:
     """What an expression may use where it stands."""
 
     scope: Mapping[str, str]  # the type of each variable
@@ -52,6 +54,12 @@ class Place:
     def variables(self, type_: str) -> list[str]:
         return [name for name, its in self.scope.items() if its == type_]
 
+    def inside(self, word: str) -> Hole:
+        """That of the body of a special form."""
+        if word in ("fun", "fn", "defn", "generator"):
+            return replace(self, loop=None, yields=word == "generator")
+        return replace(self, loop={"loop": self.types["T"], "for": "any"}.get(word, self.loop))
+
 
 class Generator:
     """Makes one program, or the cells of one session. A `size` is roughly a number of expressions."""
@@ -61,7 +69,7 @@ class Generator:
         self.input = random.choice(SIZES)
         self.mistakes = 0 if vocabulary.dialect.infers_types else random.choice([0, 0, 0.003, 0.02])
         self.extremes = random.choice([0, 0, 0.02, 0.2])
-        self.functions: dict[str, Signature] = {}
+        self.functions: dict[str, Declared] = {}
         self.globals: dict[str, str] = {}
         self._serials = count()
 
@@ -70,31 +78,27 @@ class Generator:
             self.declare()
         share = size / (2 + len(self.functions))
         main = self.expression("program", 2 * share)
-        bodies = {name: self.function(name, share) for name in self.functions}
-        reached = [main]
-        for form in reached:
-            reached += [bodies.pop(part) for part in walk(form) if isinstance(part, str) and part in bodies]
-        return tuple(reversed(reached))
+        return tuple(reversed(reached(main, {name: self.function(name, share) for name in self.functions})))
 
     def declare(self) -> str:
         rule = self._pick(self.grammar.functions)
         types = {"T": self.any_type() if rule.type == "T" else rule.type, "U": self.any_type(), "V": self.any_type()}
         assert isinstance(rule.template, tuple)
-        params = [str(word).partition(":")[2] for word in walk(rule.template[1]) if isinstance(word, str)][1:]
+        params = [word.partition(":")[2] for word in words_of(rule.template[1])[1:]]
         name = f"f{next(self._serials)}"
-        self.functions[name] = Signature(rule, types, tuple(types.get(param, param) for param in params))
+        self.functions[name] = Declared(rule, types, tuple(types.get(param, param) for param in params))
         return name
 
     def function(self, name: str, size: float) -> Tree:
-        signature, names = self.functions[name], list(self.functions)
-        earlier = names if signature.burns_fuel else names[: names.index(name)]
-        place = Place(self.globals, tuple(other for other in earlier if not self.functions[other].burns_fuel))
-        place = replace(place, types=signature.types, size=size / max(signature.rule.holes, 1))
-        return self.vocabulary.spell(substitute((self._fill(signature.rule.template, place),), {"self": name})[0])
+        declared, names = self.functions[name], list(self.functions)
+        earlier = names if declared.burns_fuel else names[: names.index(name)]
+        place = Hole(self.globals, tuple(other for other in earlier if not self.functions[other].burns_fuel))
+        place = replace(place, types=declared.types, size=size / max(declared.rule.holes, 1))
+        return self.vocabulary.spell(substitute((self._fill(declared.rule.template, place),), {"self": name})[0])
 
     def expression(self, type_: str, size: float) -> Tree:
         """An expression for the top level."""
-        place = Place(self.globals, tuple(self.functions), fuel=self.random.randrange(4))
+        place = Hole(self.globals, tuple(self.functions), fuel=self.random.randrange(4))
         return self.vocabulary.spell(self._grow(type_, place, max(size, 1)))
 
     def any_type(self) -> str:
@@ -103,10 +107,10 @@ class Generator:
     def _chance(self, probability: float) -> bool:
         return self.random.random() < probability
 
-    def _pick(self, rules: list[Rule]) -> Rule:
+    def _pick(self, rules: list[Production]) -> Production:
         return self.random.choices(rules, [rule.weight for rule in rules])[0]
 
-    def _grow(self, type_: str, place: Place, size: float, may_err: bool = True) -> Tree:
+    def _grow(self, type_: str, place: Hole, size: float, may_err: bool = True) -> Tree:
         errs = may_err and self._chance(self.mistakes)
         if errs and type_ in self.grammar.types and self._chance(0.5):
             type_, errs = self.any_type(), False
@@ -118,7 +122,7 @@ class Generator:
                 return tree
         return self._leaf(type_, place)
 
-    def _leaf(self, type_: str, place: Place) -> Tree:
+    def _leaf(self, type_: str, place: Hole) -> Tree:
         names = place.variables(type_)
         if self.vocabulary.has_closures:
             names += [name for name in place.functions if self.functions[name].as_type == type_]
@@ -136,7 +140,7 @@ class Generator:
         slack = self.random.choice([2, 2, 2 * self.input])
         return max(min(self.random.choice([near, -near]) + self.random.randint(-slack, slack), limit - 1), -limit)
 
-    def _apply(self, rule: Rule, type_: str, place: Place, size: float) -> Tree | None:
+    def _apply(self, rule: Production, type_: str, place: Hole, size: float) -> Tree | None:
         """None if the rule needs something that the place lacks."""
         if rule.template == "CALL":
             return self._call(type_, place, size)
@@ -153,7 +157,7 @@ class Generator:
             names[word] = self.random.choice(found)
         return self._fill(rule.template, replace(place, types=types, names=names, size=(size - 1) / (rule.holes or 1)))
 
-    def _call(self, type_: str, place: Place, size: float) -> Tree | None:
+    def _call(self, type_: str, place: Hole, size: float) -> Tree | None:
         names = [name for name in place.functions if type_ in (*TAKE_ANYTHING, self.functions[name].types["T"])]
         if not names:
             return None
@@ -161,7 +165,7 @@ class Generator:
         share = (size - 1) / (len(params) + 1)
         return name, *(place.fuel if param == "fuel" else self._grow(param, place, share) for param in params)
 
-    def _fill(self, template: Tree, place: Place) -> Tree:
+    def _fill(self, template: Tree, place: Hole) -> Tree:
         match template:
             case int() | ():
                 return template
@@ -180,17 +184,12 @@ class Generator:
                     annotation = self._annotation(":", place.scope.get(name)) if word == "fun" else ()
                     names.append((name, *annotation) if annotation else name)
                 result = self._annotation("->", place.types["T"]) if word == "fun" else ()
-                return word, tuple(names), *claim, *result, self._fill(body, replace(place, loop=None, yields=False))
-            case ("generator", body):
-                return "generator", self._fill(body, replace(place, loop=None, yields=True))
-            case ("loop", body):
-                return "loop", self._fill(body, replace(place, loop=place.types["T"]))
-            case ("for", binding, body):
+                return word, tuple(names), *claim, *result, self._fill(body, place.inside(word))
+            case ("generator" | "loop" as word, body):
+                return word, self._fill(body, place.inside(word))
+            case (str(word), binding, body, *outside) if word in _BIND_ONE_NAME:
                 bound, inner = self._binding(binding, place)
-                return "for", bound, self._fill(body, replace(inner, loop="any"))
-            case ("if-let", binding, then, otherwise):
-                bound, inner = self._binding(binding, place)
-                return "if-let", bound, self._fill(then, inner), self._fill(otherwise, place)
+                return word, bound, self._fill(body, inner.inside(word)), *(self._fill(it, place) for it in outside)
             case ("twice", repeated, body):
                 return substitute((self._fill(body, place),), {"it": self._fill(repeated, place)})[0]
             case ("recursing", fuel, body):
@@ -199,11 +198,11 @@ class Generator:
         callee = self._word(first, place, may_err=False) if isinstance(first, str) else self._fill(first, place)
         return callee, *(tree for part in rest for tree in self._repeat(part, place))
 
-    def _repeat(self, template: Tree, place: Place) -> Iterator[Tree]:
+    def _repeat(self, template: Tree, place: Hole) -> Iterator[Tree]:
         repeats = isinstance(template, str) and template.endswith("...")
         return (self._fill(template, place) for _ in range(self.random.randint(1, 3) if repeats else 1))
 
-    def _word(self, word: str, place: Place, may_err: bool = True) -> Tree:
+    def _word(self, word: str, place: Hole, may_err: bool = True) -> Tree:
         if word in place.names:
             return place.names[word]
         if hole := TYPED_WORD.fullmatch(word):
@@ -219,13 +218,13 @@ class Generator:
         text = self.grammar.annotations.get(type_ or "")
         return (sign, text) if text and (self.vocabulary.dialect.has_strings or not is_local) else ()
 
-    def _binding(self, binding: Tree, place: Place) -> tuple[tuple[str, Tree], Place]:
+    def _binding(self, binding: Tree, place: Hole) -> tuple[tuple[str, Tree], Hole]:
         assert isinstance(binding, tuple)
         value = self._fill(binding[1], place)
         name, inner = self._bind(str(binding[0]), place)
         return (name, value), inner
 
-    def _bind(self, binder: str, place: Place) -> tuple[str, Place]:
+    def _bind(self, binder: str, place: Hole) -> tuple[str, Hole]:
         word, _, type_ = binder.partition(":")
         if not type_:
             return word, place

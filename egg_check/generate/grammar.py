@@ -29,7 +29,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from egg_check.generate.trees import Tree, parse, variants, walk
+from egg_check.generate.trees import Tree, parse, variants, words_of
 from egg_check.generate.vocabulary import Vocabulary
 
 TOPICS = {path.stem: path for path in sorted((Path(__file__).parent / "rules").glob("*.rules"))}
@@ -37,7 +37,7 @@ TYPED_WORD = re.compile(r"(?P<mark>[?!@]|\w+:)(?P<type>[\w>,]+)'?(?P<repeats>\.\
 TYPE_VARIABLES = frozenset("TUVWB")
 
 
-class Rule(NamedTuple):
+class Production(NamedTuple):
     kind: str
     type: str
     weight: float
@@ -62,19 +62,19 @@ class Grammar:
             known |= found
         self.types = {rule.type: rule.weight for rule in rules if rule.kind == "type" and rule.type in known}
         self.annotations = {rule.type: str(rule.template).strip('"') for rule in rules if rule.kind == "annotation"}
-        self._rules: dict[tuple[str, str], list[Rule]] = defaultdict(list)
+        self._rules: dict[tuple[str, str], list[Production]] = defaultdict(list)
         for rule in rules:
             if rule.types <= known and rule.type in known:
                 self._rules[rule.kind, rule.type].append(rule)
         self.functions = [rule for (kind, _), group in self._rules.items() if kind == "function" for rule in group]
 
-    def rules(self, kind: str, type_: str) -> list[Rule]:
+    def rules(self, kind: str, type_: str) -> list[Production]:
         is_general = kind != "leaf" and type_ in (*self.types, "any", "effect")
         return self._rules[kind, type_] + (self._rules[kind, "T"] if is_general else [])
 
 
 @cache
-def _load(path: Path, vocabulary: Vocabulary) -> list[Rule]:
+def _load(path: Path, vocabulary: Vocabulary) -> list[Production]:
     entries = parse(path.read_text(encoding="utf-8"))
     match entries[0]:
         case ("needs", template):
@@ -82,7 +82,7 @@ def _load(path: Path, vocabulary: Vocabulary) -> list[Rule]:
     return [rule for entry in entries for rule in _rules_of(entry, vocabulary)]
 
 
-def _rules_of(entry: Tree, vocabulary: Vocabulary) -> Iterator[Rule]:
+def _rules_of(entry: Tree, vocabulary: Vocabulary) -> Iterator[Production]:
     match entry:
         case ("type", str(type_), int(weight)):
             yield _rule("type", type_, weight, ())
@@ -101,10 +101,10 @@ def _rules_of(entry: Tree, vocabulary: Vocabulary) -> Iterator[Rule]:
         yield from (_rule(kind, type_, weight / len(usable), variant) for variant in usable)
 
 
-def _rule(kind: str, type_: str, weight: float, template: Tree) -> Rule:
-    words = [part for part in walk(template) if isinstance(part, str)]
+def _rule(kind: str, type_: str, weight: float, template: Tree) -> Production:
+    words = words_of(template)
     typed = [found for word in words if (found := TYPED_WORD.fullmatch(word))]
-    return Rule(
+    return Production(
         kind,
         type_,
         weight,

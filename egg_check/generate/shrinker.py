@@ -11,7 +11,7 @@ from itertools import pairwise
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake
-from egg_check.generate.trees import Forms, Tree, defined_name, head, substitute, text_of, token_count, walk
+from egg_check.generate.trees import Forms, Tree, defined_name, head, substitute, text_of, token_count, walk, words_of
 
 Values = Mapping[Tree, Tree]  # for some expressions, a literal that they gave when the program ran
 Search = Callable[[Iterable[Forms]], Forms | None]  # finds one that shows the fault; the smallest come first
@@ -125,7 +125,7 @@ def _without_unused(forms: Forms) -> Forms:
     """Unless there is only one definition, which may be the very trouble, keeps those that something else names."""
     if len(forms) <= 2:
         return forms
-    words = [{part for part in walk(form) if isinstance(part, str)} for form in forms]
+    words = [{*words_of(form)} for form in forms]
     used = [
         form
         for i, form in enumerate(forms[:-1])
@@ -136,15 +136,12 @@ def _without_unused(forms: Forms) -> Forms:
 
 def _renamed(forms: Forms, dialect: Dialect) -> Forms:
     """With a single letter for each name."""
-    words = dict.fromkeys(part for part in walk(forms) if isinstance(part, str))
+    words = dict.fromkeys(words_of(forms))
     functions = {defined_name(form) for form in forms[:-1]}
+    reserved = {*dialect.keywords, *dialect.forms, *dialect.special_forms}
     replacements: dict[str, Tree] = {}
     for word in words:
-        if (
-            len(word) > 1
-            and word[0].islower()
-            and word not in (*dialect.keywords, *dialect.forms, *dialect.special_forms)
-        ):
+        if len(word) > 1 and word[0].islower() and word not in reserved:
             letters = FUNCTION_NAMES if word in functions else VARIABLE_NAMES
             taken = {*words, *dialect.keywords, *replacements.values()}
             replacements[word] = next((letter for letter in letters if letter not in taken), word)

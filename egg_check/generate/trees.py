@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 
 from compiler import tokens
@@ -11,6 +11,8 @@ from compiler.reader import Tree as Tree
 from compiler.reader import read_trees
 
 Forms = tuple[Tree, ...]  # a whole program or cell
+
+Position = tuple[int, ...]  # of a part: its index at each level
 
 DEEPEST = 150
 
@@ -51,6 +53,32 @@ def walk(tree: Tree) -> Iterator[Tree]:
             waiting += reversed(part)
 
 
+def words_of(tree: Tree) -> list[str]:
+    return [part for part in walk(tree) if isinstance(part, str)]
+
+
+def positions(tree: Tree, at: Position = ()) -> Iterator[tuple[Position, Tree]]:
+    """As `walk`, with where each part is."""
+    yield at, tree
+    for index, part in enumerate(tree if isinstance(tree, tuple) else ()):
+        yield from positions(part, (*at, index))
+
+
+def spliced(forms: Forms, at: Position, *new: Tree) -> Forms:
+    """With none, one or several parts in the place of one."""
+    if at[1:] and isinstance(inner := forms[at[0]], tuple):
+        new = (spliced(inner, at[1:], *new),)
+    return *forms[: at[0]], *new, *forms[at[0] + 1 :]
+
+
+def reached(tree: Tree, definitions: Mapping[Tree | None, Tree]) -> list[Tree]:
+    """The tree, the definitions that it names, those that they name, and so on."""
+    found, unseen = [tree], dict(definitions)
+    for part in found:
+        found += [unseen.pop(word) for word in words_of(part) if word in unseen]
+    return found
+
+
 def depth(tree: Tree) -> int:
     levels, lists = 0, [tree]
     while lists := [part for part in lists if isinstance(part, tuple)]:
@@ -69,23 +97,17 @@ def token_count(forms: Forms) -> int:
     return sum(2 if isinstance(part, tuple) else 1 for part in walk(forms)) - 2
 
 
+def map_atoms(forms: Forms, change: Callable[[str | int], Tree]) -> Forms:
+    return tuple(map_atoms(part, change) if isinstance(part, tuple) else change(part) for part in forms)
+
+
 def substitute(forms: Forms, replacements: Mapping[str, Tree]) -> Forms:
     """Replaces words, wherever they stand."""
-
-    def replace(part: Tree) -> Tree:
-        if isinstance(part, tuple):
-            return substitute(part, replacements)
-        return replacements.get(part, part) if isinstance(part, str) else part
-
-    return tuple(map(replace, forms))
+    return map_atoms(forms, lambda atom: replacements.get(atom, atom) if isinstance(atom, str) else atom)
 
 
 def variants(tree: Tree) -> list[Tree]:
     """All that a template stands for, where a word such as `+|-` offers a choice."""
     if isinstance(tree, tuple):
         return list(product(*map(variants, tree)))
-    return (
-        [int(word) if tokens.NUMBER.fullmatch(word) else word for word in tree.split("|")]
-        if isinstance(tree, str)
-        else [tree]
-    )
+    return [int(word) if tokens.NUMBER.fullmatch(word) else word for word in str(tree).split("|")]

@@ -15,7 +15,7 @@ from egg_check.generate.vocabulary import Lacks, Vocabulary
 from egg_check.judge.check import Check
 from egg_check.judge.verdicts import why_unusable
 from egg_check.oracle.answers import Oracle
-from egg_check.oracle.expectations import is_right
+from egg_check.oracle.reference import is_right
 from egg_check.runs.outcomes import ORDERLY, CannotRun, Outcome
 from egg_check.suites.cases import Case
 

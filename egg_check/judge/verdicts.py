@@ -15,8 +15,7 @@ from egg_check.diagnose.repeats import repeat
 from egg_check.dialect_fit.inference import declared_by
 from egg_check.judge.keeping import files_of
 from egg_check.judge.repl import Repl, build_for, cause_of
-from egg_check.oracle.expectations import is_right
-from egg_check.oracle.reference import Reference
+from egg_check.oracle.reference import Reference, is_right
 from egg_check.oracle.repl import repl_answer
 from egg_check.reports.findings import COMPILER_FAULTS, Finding, Frequency
 from egg_check.runs.outcomes import ORDERLY, Outcome, judge

@@ -13,7 +13,18 @@ from compiler import primitives as p
 from compiler.dialects import BASE_DIALECT, Dialect, Form
 from egg_check.generate.trees import Forms, Tree, walk
 from egg_check.model.interpreter import Interpreter
-from egg_check.model.values import Box, Break, Fails, Function, Items, NoAnswer, Scope, SeveralErrors, Value, family
+from egg_check.model.values import (
+    Box,
+    Fails,
+    FunctionValue,
+    Items,
+    LoopExit,
+    NoAnswer,
+    Scope,
+    SeveralErrors,
+    Value,
+    family,
+)
 
 HEADER_WORDS = 2
 SURE_RANGE = 1 << 61  # numbers have 62 bits or 63
@@ -77,14 +88,14 @@ class CautiousInterpreter(Interpreter):
         """Runs them all, even after one has failed, to see whether another order would end otherwise."""
         outer, together = self._effects, Effects()
         values: list[Value] = []
-        exits: list[Fails | Break] = []
+        exits: list[Fails | LoopExit] = []
         others_write = False
         for form in forms:
             self._effects = Effects()
             try:
                 values.append(self.eval(form, scope))
                 others_write |= bool(self._effects.writes)
-            except (Fails, Break) as exit_:
+            except (Fails, LoopExit) as exit_:
                 values.append(_UNKNOWN)
                 exits.append(exit_)
             if together.conflicts_with(self._effects):
@@ -95,7 +106,7 @@ class CautiousInterpreter(Interpreter):
         if not exits:
             return values
         may_fail_first = of.body is not None or self.type_errors(of, values) or None in values if of else self.copies
-        if len(exits) > 1 or may_fail_first or (others_write and isinstance(exits[0], Break)):
+        if len(exits) > 1 or may_fail_first or (others_write and isinstance(exits[0], LoopExit)):
             if all(isinstance(exit_, Fails) for exit_ in exits):
                 raise SeveralErrors
             raise NoAnswer("one operand breaks, and another may come first")
@@ -114,7 +125,7 @@ class CautiousInterpreter(Interpreter):
             raise SeveralErrors
         if form.primitive in p.EQUALITIES:
             is_mixed = len(families) > 1 and not errors
-            if Function in families or (is_mixed and self._leaves_mixed_equality_open(form, families)):
+            if FunctionValue in families or (is_mixed and self._leaves_mixed_equality_open(form, families)):
                 raise NoAnswer("it compares values of different types, or functions")
         if self._is_guess and form.name == "=" and len(families) > 1:
             raise NoAnswer("a student's own = may take any types")
@@ -153,7 +164,7 @@ class CautiousInterpreter(Interpreter):
         self._effects.writes.add(box)
         return super().assign(box, value)
 
-    def close(self, scope: Scope, params: Forms, body: Tree) -> Function:
+    def close(self, scope: Scope, params: Forms, body: Tree) -> FunctionValue:
         free: Scope = {word: scope[word] for word in walk(body) if isinstance(word, str) and word in scope}
         return super().close(free, params, body)
 
@@ -175,7 +186,7 @@ class CautiousInterpreter(Interpreter):
         return super().print(value)
 
     def show(self, value: Value, path: tuple[int, ...] = ()) -> str:
-        if isinstance(value, Function):
+        if isinstance(value, FunctionValue):
             raise NoAnswer("it prints a function")
         if id(value) in path:
             if self.dialect.is_built_in and self.dialect.open_equality:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from compiler import primitives as p
 from compiler.dialects import OPERATIONS, Body, Dialect, Form
-from egg_check.model.values import Fails, Function, Items, TooLong, Value, equal, family, identical
+from egg_check.model.values import Fails, FunctionValue, Items, TooLong, Value, equal, family, identical
 
 Operation = tuple[tuple[type, ...], Callable[..., Value]]  # the types of its first operands, and what it does
 _CONSTANTS: dict[Body, Value] = {"true": True, "false": False, "nil": None}
@@ -58,8 +58,8 @@ class Operations:
         if self.steps_left < 0:
             raise TooLong("it runs for too long")
 
-    def failure(self, reason: str, index: int = 0) -> Fails:
-        return Fails(reason, self.dialect.table["errors"][reason].replace("{index}", str(index)))
+    def failure(self, reason: str, index: str = "") -> Fails:
+        return Fails(reason, self.dialect.table["errors"][reason].replace("{index}", index), index)
 
     def type_errors(self, form: Form, written: Sequence[Value]) -> list[Fails]:
         """One for each operand of a wrong type, in the order of the text."""
@@ -129,7 +129,7 @@ class Operations:
     def position(self, items: Items, index: int) -> int:
         position = index - self.dialect.first_index
         if position not in range(len(self.not_nil(items))):
-            raise self.failure("bad-index", index)
+            raise self.failure("bad-index", str(index))
         return position
 
     def get(self, items: Items, index: int) -> Value:
@@ -155,7 +155,7 @@ class Operations:
     def show(self, value: Value, path: tuple[int, ...] = ()) -> str:
         self.step()
         style = self.dialect.style
-        if isinstance(value, Function):
+        if isinstance(value, FunctionValue):
             return "<closure>" if self.dialect.function_values == "copied" else "<function>"
         if not isinstance(value, Items):
             return style.nil if value is None else str(value).lower()

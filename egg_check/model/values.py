@@ -25,7 +25,7 @@ Scope = dict[Tree, Box]
 
 
 @dataclass(eq=False)
-class Function:
+class FunctionValue:
     params: Forms
     body: Tree
     scope: Scope
@@ -34,12 +34,12 @@ class Function:
 class Fails(Exception):
     """`reason` is a key of a dialect's [errors], or names another failure. A true message contains `phrase`."""
 
-    def __init__(self, reason: str, phrase: str) -> None:
-        self.reason, self.phrase = reason, phrase
+    def __init__(self, reason: str, phrase: str, index: str = "") -> None:
+        self.reason, self.phrase, self.index = reason, phrase, index
         self.word = ""  # that of the form which failed
 
 
-class Break(Exception):
+class LoopExit(Exception):
     """Its argument is the loop's value."""
 
 
@@ -65,7 +65,7 @@ def children(value: Items | Box) -> list[Value]:
 
 
 def identical(a: Value, b: Value) -> bool:
-    if isinstance(a, Function) and isinstance(b, Function) and a is not b and a.body == b.body:
+    if isinstance(a, FunctionValue) and isinstance(b, FunctionValue) and a is not b and a.body == b.body:
         raise NoAnswer("two evaluations of one fn may or may not be equal")
     return a is b or (type(a) is type(b) and type(a) in (int, str) and a == b)
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from compiler.diagnostics import Diagnostic
+from compiler.diagnostics import CompileError, Diagnostic
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake
 from compiler.source import Source
 from compiler.tokens import parse_number
 from compiler.typecheck import check_program
-from egg_check.generate.trees import Forms, Tree, defined_name, text_of, walk
+from egg_check.generate.trees import Forms, Tree, defined_name, text_of, walk, words_of
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.latitude import CautiousInterpreter
@@ -20,6 +20,7 @@ from egg_check.oracle.features import WIDE, features_of
 from egg_check.oracle.phrases import TYPE_ERROR, run_phrases, static_phrases
 from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import Outcome
+from egg_text.settings import parse_input
 
 MOST_STEPS = 5000
 SPARE_STEPS = 200  # many a smaller program loops for ever, and is followed only a little further than the larger one
@@ -102,8 +103,7 @@ class Oracle:
         if self.dialect.infers_types:
             found = self.ill_typed(forms, rule) or self.valid(forms, "1" if "input" in walk(forms) else None)
             return found and replace(found, mistake=rule, features=found.features | {"typed"}, is_fixed=True)
-        if errors := check_program(Source("program", text_of(forms)), self.dialect).errors:
-            wanted = replace(rejected(errors[0]), phrases=(TYPE_ERROR,))
+        if wanted := type_error(text_of(forms), self.dialect):
             features = features_of(forms, self.dialect)
             trial: Trial | None = Trial(forms, wanted, features=features, reason=f"types {rule}", is_fixed=True)
         else:
@@ -209,13 +209,32 @@ class Oracle:
 
     def _has_doubtful_names(self, forms: Forms) -> bool:
         """The courses allow `-` and `_` in a name, but also let a compiler assume that there are none."""
-        words = {part for part in walk(forms) if isinstance(part, str)} - self.dialect.keywords - {*self.dialect.forms}
+        words = {*words_of(forms)} - self.dialect.keywords - {*self.dialect.forms}
         return any(word[0].isalpha() and not word.isalnum() for word in words)
 
 
 def rejected(mistake: Diagnostic) -> Outcome:
     word = mistake.span.text if mistake.span else ""
     return Outcome("rejected", message=mistake.message, cause=mistake.code, word=word)
+
+
+def type_error(text: str, dialect: Dialect, input_: str | None = None) -> Outcome | None:
+    """None also if the program, or the input, has a mistake of another kind."""
+    try:
+        word = parse_input(input_, dialect) if input_ else None
+        errors = check_program(Source("program", text), dialect, word).errors
+    except CompileError:
+        return None
+    return replace(rejected(errors[0]), phrases=(TYPE_ERROR,)) if errors else None
+
+
+def bad_input(text: str | None, dialect: Dialect) -> Outcome | None:
+    """How every program fails, if the dialect does not take this input."""
+    try:
+        parse_input(text or dialect.default_input, dialect)
+    except CompileError as error:
+        return Outcome("error", message=str(error), cause="input")
+    return None
 
 
 def input_value(text: str | None, dialect: Dialect) -> Value:

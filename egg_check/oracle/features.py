@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from compiler import primitives as p
 from compiler.dialects import Dialect
-from egg_check.generate.trees import Forms, Tree, defined_name, depth, head, walk
+from compiler.dialects.forms import Binds
+from egg_check.generate.trees import Forms, Tree, defined_name, depth, head, walk, words_of
 
 # Names that mean something to nasm, to the runtime, or to a careless test for keywords.
 VARIABLE_NAMES = ("rax", "a1", "letter", "iffy", "add1x", "truer", "inputs", "my-name", "X")
@@ -51,7 +52,7 @@ def feature_of_form(word: str) -> str:
 def features_of(forms: Forms, dialect: Dialect, happened: Iterable[str] = ()) -> frozenset[str]:
     """`happened` has those that only running it can show."""
     parts = list(walk(forms))
-    words = [part for part in parts if isinstance(part, str)]
+    words = words_of(forms)
     numbers = [part for part in parts if isinstance(part, int)]
     functions = [form for form in forms[:-1] if isinstance(form, tuple) and form]
     operations = [part for part in parts[1:] if isinstance(part, tuple) and head(part) in dialect.forms]
@@ -70,10 +71,8 @@ def features_of(forms: Forms, dialect: Dialect, happened: Iterable[str] = ()) ->
         "operations": len(operations) > 1,
         "operand": any(_computes(operand, dialect) for operation in operations for operand in operation[1:]),
     }
-    used = {word for word in words if word in dialect.keywords or word in dialect.forms}
-    features = {feature_of(word, dialect) for word in used} | {
-        feature_of_form(word) for word in used if word in dialect.forms
-    }
+    features = {feature_of(word, dialect) for word in {*words} if word in dialect.keywords or word in dialect.forms}
+    features |= {feature_of_form(word) for word in words if word in dialect.forms}
     features |= {*happened, *(key for key, is_there in holds.items() if is_there)}
     bits = max((max(number, ~number).bit_length() for number in numbers), default=0)
     features |= {f"over {width} bits" for width in WIDTHS if bits > width}
@@ -93,5 +92,6 @@ def _all_bound(form: Tree, dialect: Dialect) -> list[Tree | None]:
 def _bound_by(tree: Tree, dialect: Dialect) -> Iterator[Tree | None]:
     match tree:
         case (str(word), tuple(names), *_) if word in dialect.special_forms:
-            kind = feature_of(word, dialect)
-            yield from map(head, names) if kind == "let" else names[1:] if kind == "function" else ()
+            binds = dialect.special_forms[word].binds
+            yield from map(head, names) if binds is Binds.BINDINGS else ()
+            yield from names[1:] if binds is Binds.NAME_AND_PARAMETERS else ()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from compiler.dialects import BASE_DIALECT, WRONG_COUNT, Dialect
 from compiler.error_codes import ErrorCode
 from compiler.inference.errors import PHRASE
@@ -67,12 +69,8 @@ def all_run_phrases(dialect: Dialect) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*(core for phrase in phrases for core in _cores(phrase)), *_RUN_PHRASES]))
 
 
-def _cores(phrase: str) -> list[str]:
-    return [_core(wording) for wording in phrase.split(" / ")]
-
-
-def _core(phrase: str) -> str:
-    """The part that a test would look for: without the index, or the detail around a standard phrase."""
-    if phrase.startswith(INVALID_ARGUMENT):
-        return INVALID_ARGUMENT
-    return max(phrase.split("{index}"), key=len).strip(" :,-").removeprefix("invalid index: ")
+def _cores(phrase: str) -> Iterator[str]:
+    """What a test would look for in each wording: not the index, nor the detail around a standard phrase."""
+    for wording in phrase.split(" / "):
+        longest = max(wording.split("{index}"), key=len).strip(" :,-").removeprefix("invalid index: ")
+        yield INVALID_ARGUMENT if wording.startswith(INVALID_ARGUMENT) else longest

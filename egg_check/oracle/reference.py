@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
 import threading
+from array import array
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
 
 from compiler.diagnostics import CompileError, Site
 from compiler.dialects import BASE_DIALECT, Dialect
@@ -16,38 +15,22 @@ from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake, parse_program
 from compiler.pipeline import Options
 from compiler.source import Source
-from compiler.typecheck import check_program
 from egg_check.generate.trees import parse
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.model.latitude import BackwardsInterpreter
 from egg_check.model.values import NoAnswer, SeveralErrors, TooLong
-from egg_check.oracle.answers import COURSE_HEAP_WORDS, Oracle, input_value, rejected
+from egg_check.oracle.answers import COURSE_HEAP_WORDS, Oracle, bad_input, input_value, rejected, type_error
 from egg_check.oracle.phrases import STATIC_PHRASES, TYPE_ERROR, all_run_phrases, run_phrases, static_phrases
-from egg_check.runs.outcomes import ORDERLY, Outcome, judge
+from egg_check.runs.outcomes import ORDERLY, Outcome, judge, says
 from egg_check.runs.processes import Runner, Tick
-from egg_text.settings import parse_input
 from runtime.host import host
+from runtime.mailbox import HEAP_EXHAUSTED, Mailbox, Status
 from runtime.memory_file import MemoryFile
 from runtime.toolchain import Toolchain
 
 MODEL_STEPS = 30_000  # a tenth of a second
 MODEL_CHARACTERS = 100_000
 _NAME = "program"
-_ERROR_LINE = re.compile(rf"^(?:{_NAME}:(?P<line>\d+):(?P<column>\d+): )?error: (?P<message>.*)", re.M)
-
-
-class _Executable(NamedTuple):
-    content: bytes
-    sites: list[Site]
-
-    def cause(self, error: re.Match[str], dialect: Dialect) -> str:
-        """The code of the site that wrote this line. What the runtime itself reports has none, but for a full heap."""
-        position = int(error["line"] or 0), int(error["column"] or 0)
-        for site in self.sites:
-            start = site.message.partition("{")[0]
-            if site.code != ErrorCode.FAILED and site.span.position == position and error["message"].startswith(start):
-                return site.code
-        return ErrorCode.OUT_OF_MEMORY if error["message"].startswith(dialect.table["errors"]["out-of-memory"]) else ""
 
 
 class Reference:
@@ -70,12 +53,12 @@ class Reference:
         types: bool = False,
     ) -> Outcome:
         """What another compiler should do, for `judge`. With `types`, those are checked first."""
-        if types and (error := _type_error(text, dialect, None)):
+        if types and (error := type_error(text, dialect)):
             return error
         outcome = self._specified(text, dialect, input_, heap_words)
         if types and outcome.ending == "rejected":  # a type checker may be the first to meet any mistake
             return replace(outcome, phrases=outcome.phrases and (*outcome.phrases, TYPE_ERROR))
-        error = _type_error(text, dialect, input_ or dialect.default_input) if types else None
+        error = type_error(text, dialect, input_ or dialect.default_input) if types else None
         return replace(outcome, alternative=error) if error else outcome  # only -te knows the input's type
 
     def run(
@@ -91,25 +74,22 @@ class Reference:
             built = self._build(text, dialect)
         if isinstance(built, Outcome):
             return built
-        try:
-            parse_input(input_ or dialect.default_input, dialect)
-        except CompileError as error:
-            return Outcome("error", message=str(error), cause="input")
-        with MemoryFile("snek-program", built.content) as executable:
+        if failure := bad_input(input_, dialect):
+            return failure
+        content, sites = built
+        with MemoryFile("snek-program", content) as executable, Mailbox(array("q")) as mailbox:
             command = [*host().launcher(), executable.path, *program_arguments(input_, heap_words)]
-            outcome = self._runner.run(command, min(seconds or self._seconds, self._seconds), fds=[executable.fd])
-        if not (line := _ERROR_LINE.search(outcome.message) if outcome.ending == "error" else None):
-            return outcome
-        return replace(outcome, message=line["message"], cause=built.cause(line, dialect))
+            runner = self._runner.branch({"EGG_MAILBOX": str(mailbox.fd)})
+            outcome = runner.run(command, min(seconds or self._seconds, self._seconds), fds=[executable.fd, mailbox.fd])
+            return _with_cause(outcome, mailbox, sites)
 
     def _specified(self, text: str, dialect: Dialect, input_: str | None, heap_words: int | None) -> Outcome:
         ours = self.run(text, dialect, input_, heap_words)
         if ours.ending == "rejected":
             phrases = static_phrases(ours, dialect)
             is_only_ill_typed = ours.cause == ErrorCode.TYPE_ERROR
-            if (
-                phrases and not is_only_ill_typed and not _is_mended_at_one_place(text, dialect)
-            ):  # another mistake may be met first
+            if phrases and not is_only_ill_typed and not _is_mended_at_one_place(text, dialect):
+                # Another mistake may be met first.
                 phrases = () if "fun" in dialect.special_forms else (*phrases, *STATIC_PHRASES)
             return replace(ours, phrases=phrases)
         if ours.ending not in ORDERLY:
@@ -133,14 +113,28 @@ class Reference:
     def close(self) -> None:
         self._toolchain.close()
 
-    def _build_anew(self, text: str, dialect: Dialect) -> _Executable | Outcome:
+    def _build_anew(self, text: str, dialect: Dialect) -> tuple[bytes, dict[int, Site]] | Outcome:
         try:
             heap_words = COURSE_HEAP_WORDS if dialect.counts_heap_words else None  # a run's argument overrides it
             program = compile_program(Source(_NAME, text), dialect, Options(optimise=False), heap_words)
         except CompileError as error:
             return rejected(error.diagnostic)
         with self._toolchain.build(program.assembly()) as executable:
-            return _Executable(executable.read(), [site for code in program.codes for site in code.sites.values()])
+            return executable.read(), {number: site for code in program.codes for number, site in code.sites.items()}
+
+
+def is_right(expected: Outcome, ours: Outcome, dialect: Dialect) -> bool | None:
+    """`ours` is from `Reference.answer`. None if the course leaves it open, or the test looks for its own words."""
+    if ours.is_open:
+        return None
+    if not judge(expected, ours) or (ours.alternative and is_right(expected, ours.alternative, dialect) is not False):
+        return True
+    if judge(expected, ours) != "wrong-message" and not (expected.alternative and ours.ending == "error"):
+        return False
+    if ours.phrases and says(expected.message, ours.phrases):
+        return True
+    others = STATIC_PHRASES[:-1] if ours.ending == "rejected" else all_run_phrases(dialect)
+    return False if ours.phrases and says(expected.message, others) else None
 
 
 def program_arguments(input_: str | None, heap_words: int | None) -> list[str]:
@@ -167,13 +161,15 @@ def is_modelled(text: str, dialect: Dialect) -> bool:
     return len(text) <= MODEL_CHARACTERS and accepts(text, BASE_DIALECT if dialect.has_strings else dialect)
 
 
-def _type_error(text: str, dialect: Dialect, input_: str | None) -> Outcome | None:
-    """None also if the program, or the input, has a mistake of another kind."""
-    try:
-        errors = check_program(Source(_NAME, text), dialect, parse_input(input_, dialect) if input_ else None).errors
-    except CompileError:
-        return None
-    return replace(rejected(errors[0]), phrases=(TYPE_ERROR,)) if errors else None
+def _with_cause(outcome: Outcome, mailbox: Mailbox, sites: dict[int, Site]) -> Outcome:
+    """A failure has the code of its site. What the runtime itself reports has none, but for a full heap."""
+    if outcome.ending != "error" or mailbox["status"] != Status.FAILED:
+        return outcome
+    site, found = sites.get(mailbox["site"]), mailbox.found()
+    code = site.code if site and site.code != ErrorCode.FAILED else ""
+    cause = {0: code, HEAP_EXHAUSTED: ErrorCode.OUT_OF_MEMORY}.get(mailbox["exhausted"], "")
+    message = (site.message.format(*found) if site else found[0]).partition("\n")[0]
+    return replace(outcome, message=message, cause=cause, index=found[0] if cause == ErrorCode.BAD_INDEX else "")
 
 
 def _with_latitude(ours: Outcome, text: str, dialect: Dialect, input_: str | None) -> Outcome:

@@ -102,8 +102,7 @@ def _findings(book: Gradebook, grade: Grade, place: int) -> Iterator[str]:
     yield f'<h3 id="s{place}">{_text(grade.name)}</h3>'
     yield from (f"<p>{_text(note)}</p>" for note in grade.notes)
     if grade.design:
-        lacks = (f"cannot express {test}: {reason}" for test, reason in grade.inexpressible.items())
-        yield f"<pre>{_text(chr(10).join([*grade.design, *lacks]))}</pre>"
+        yield f"<pre>{_text(chr(10).join(grade.design_lines))}</pre>"
     if grade.problem:
         yield f"<pre>{_text(grade.problem)}</pre>"
     findings = [(_test_name(book, test), grade.results.get(test)) for test in book.tests]

@@ -49,6 +49,10 @@ class Grade:
         return NOT_RUN if test not in results else finding.kind if (finding := results[test]) else PASS
 
     @property
+    def design_lines(self) -> list[str]:
+        return [*self.design, *(f"cannot express {test}: {reason}" for test, reason in self.inexpressible.items())]
+
+    @property
     def faults(self) -> str:
         """One line."""
         if self.problem:
@@ -101,9 +105,8 @@ class Gradebook:
     def faults(self, grade: Grade) -> str:
         if self.is_whole(grade):
             return grade.faults
-        left = (
-            f"not finished: {len(self.asked(grade)) - len(grade.results)} {NOT_RUN}" if self.tests else "not finished"
-        )
+        not_run = len(self.asked(grade)) - len(grade.results)
+        left = f"not finished: {not_run} {NOT_RUN}" if self.tests else "not finished"
         return ", ".join(filter(None, [left, grade.faults]))
 
     def to_review(self, grade: Grade) -> list[str]:
@@ -123,9 +126,8 @@ def as_table(book: Gradebook) -> str:
     for grade in book.grades:
         faults = book.faults(grade)
         if grade.problem:
-            faults = (
-                f"needs attention: {grade.problem.splitlines()[0]}" if grade.needs_attention else "could not be run"
-            )
+            first_line = grade.problem.splitlines()[0]
+            faults = f"needs attention: {first_line}" if grade.needs_attention else "could not be run"
         remark = "; ".join(filter(None, [faults, *(f"review: {each}" for each in book.to_review(grade))]))
         figures = f"{grade.passed}/{len(book.asked(grade))}", f"{book.score(grade):g}"
         rows.append((brief(grade.name), *figures, brief(remark, 400)))
@@ -135,8 +137,7 @@ def as_table(book: Gradebook) -> str:
         for name, passed, score, remark in rows
     ]
     for grade in (grade for grade in book.grades if grade.design):
-        lacks = [f"cannot express {test}: {reason}" for test, reason in grade.inexpressible.items()]
-        lines += ["", brief(grade.name), *(f"  {printable(line)}" for line in [*grade.design, *lacks])]
+        lines += ["", brief(grade.name), *(f"  {printable(line)}" for line in grade.design_lines)]
     return "\n".join(lines) + "\n"
 
 

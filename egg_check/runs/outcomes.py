@@ -53,6 +53,7 @@ class Outcome:
     flag: str = ""  # the autumn 2025 flag that ran it, if it was not an executable
     cause: str = ""  # of our run-time error: "input", its key in a dialect's [errors], or another ErrorCode
     word: str = ""  # that of the form which fails, where the model knows it
+    index: str = ""  # that is out of bounds, in an error of ours
     stage: Literal["build", "run"] = "run"  # at which it ended
 
     # The rest is for an outcome that is wanted.

@@ -9,8 +9,7 @@ from compiler.dialects import Dialect, Form
 from compiler.error_codes import ErrorCode
 from compiler.layout import Kinds
 from compiler.parse import first_mistake
-from egg_check.generate.trees import head, readable_trees, text_of, walk
-from egg_check.generate.vocabulary import Vocabulary
+from egg_check.generate.trees import head, readable_trees, walk, words_in
 from egg_check.runs.outcomes import Outcome
 from egg_check.suites.cases import Case
 
@@ -31,22 +30,16 @@ _REJECTIONS = {
     ErrorCode.DUPLICATE_PARAMETER: ("a duplicate parameter", "(fun (f x x) 1) 2"),
     ErrorCode.INPUT_IN_FUNCTION: ("input in a function", "(fun (f) input) 1"),
 }
-_FAILURES = {
-    ErrorCode.NOT_NUMBER: "an invalid argument (not a number)",
-    ErrorCode.NOT_TUPLE: "an invalid argument (not a tuple)",
-    ErrorCode.WRONG_OPERAND: "an invalid argument (mixed types)",
-    ErrorCode.OVERFLOW: "overflow",
-    ErrorCode.NIL_ACCESS: "access to nil",
-    ErrorCode.BAD_INDEX: "an index out of bounds",
-    ErrorCode.DIVISION_BY_ZERO: "division by zero",
-    ErrorCode.BAD_SIZE: "a bad size",
-}
-_FAILS_BY = {
-    ErrorCode.OVERFLOW: (p.ADD1, p.SUB1, p.ADD, p.SUBTRACT, p.MULTIPLY, p.NEGATE),
-    ErrorCode.WRONG_OPERAND: (p.SAME,),
-    ErrorCode.BAD_INDEX: (p.GET, *p.WRITES),
-    ErrorCode.DIVISION_BY_ZERO: (p.QUOTIENT, p.REMAINDER),
-    ErrorCode.BAD_SIZE: (p.MAKE,),
+# Each run-time error, with the operations that can meet it. The types that they accept tell the rest.
+_FAILURES: dict[ErrorCode, tuple[str, tuple[p.Primitive, ...]]] = {
+    ErrorCode.NOT_NUMBER: ("an invalid argument (not a number)", ()),
+    ErrorCode.NOT_TUPLE: ("an invalid argument (not a tuple)", ()),
+    ErrorCode.WRONG_OPERAND: ("an invalid argument (mixed types)", (p.SAME,)),
+    ErrorCode.OVERFLOW: ("overflow", (p.ADD1, p.SUB1, p.ADD, p.SUBTRACT, p.MULTIPLY, p.NEGATE)),
+    ErrorCode.NIL_ACCESS: ("access to nil", ()),
+    ErrorCode.BAD_INDEX: ("an index out of bounds", (p.GET, *p.WRITES)),
+    ErrorCode.DIVISION_BY_ZERO: ("division by zero", (p.QUOTIENT, p.REMAINDER)),
+    ErrorCode.BAD_SIZE: ("a bad size", (p.MAKE,)),
 }
 
 
@@ -67,7 +60,7 @@ def untried_errors(answers: Answers, dialect: Dialect) -> list[str]:
     seen = {(ours.cause, ours.word) for _, ours in answers if ours.ending != "value"}
     causes = {cause for cause, _ in seen}
     found = [text for cause, text in _whole_errors(dialect) if cause not in causes]
-    for cause, text in _FAILURES.items() if dialect.constants else ():  # Adder and Boa have no run-time errors
+    for cause, (text, _) in _FAILURES.items() if dialect.constants else ():  # Adder and Boa have no run-time errors
         words = [name for name, form in dialect.keyword_forms.items() if _can_fail(form, cause, dialect)]
         if untried := [word for word in words if (cause, word) not in seen]:
             found.append(f"{text} in {' '.join(untried)}")
@@ -75,13 +68,10 @@ def untried_errors(answers: Answers, dialect: Dialect) -> list[str]:
 
 
 def _whole_errors(dialect: Dialect) -> Iterator[tuple[str, str]]:
-    vocabulary = Vocabulary(dialect)
+    lacking = {"let", "fun", "break"} - dialect.keywords
     for cause, (text, example) in _REJECTIONS.items():
-        trees = readable_trees(example)
-        has_its_words = all(
-            head(part) not in ("let", "fun", "break") or head(part) in vocabulary.words for part in walk(trees)
-        )
-        if has_its_words and (mistake := first_mistake(text_of(trees), dialect)) and mistake.code == cause:
+        mistake = first_mistake(example, dialect)
+        if lacking.isdisjoint(words_in(example)) and mistake and mistake.code == cause:
             yield cause, text
     if "input" in dialect.keywords:
         yield "input", "an invalid input"
@@ -103,4 +93,4 @@ def _can_fail(form: Form, cause: ErrorCode, dialect: Dialect) -> bool:
     if cause in (ErrorCode.NOT_NUMBER, ErrorCode.NOT_TUPLE):
         wanted = Kinds.NUMBER if cause == ErrorCode.NOT_NUMBER else Kinds.TUPLE
         return any(kinds & ~Kinds.NIL == wanted for kinds in primitive.accepts)
-    return primitive in _FAILS_BY[cause] and not (cause == ErrorCode.WRONG_OPERAND and dialect.open_equality)
+    return primitive in _FAILURES[cause][1] and not (cause == ErrorCode.WRONG_OPERAND and dialect.open_equality)

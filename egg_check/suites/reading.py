@@ -12,7 +12,8 @@ from compiler.diagnostics import brief, plural
 from egg_check.runs.outcomes import CannotRun
 from egg_check.suites.cases import Case, Suite
 from egg_check.suites.entries import MACROS, REPL_MACRO, expectation, repl_expectation
-from egg_text.project.listing import TEST_FOLDERS, Listed, Listing, files_in, project_of, text_in
+from egg_text.project.entries import MacroEntry
+from egg_text.project.listing import TEST_FOLDERS, Listing, files_in, project_of, text_in
 
 
 def read_suite(path: str | os.PathLike[str]) -> Suite:
@@ -66,44 +67,44 @@ def _read_folder(project: Path, folder: Path, only: Path | None = None) -> Suite
     suite = Suite(project, folder, ignores_case=listing.ignores_case)
     names: set[str] = set()
     unknown: Counter[tuple[str, str]] = Counter()
-    for listed in (listed for listed in listing if only in (None, listed.file)):
-        if listed.macro not in (*MACROS, REPL_MACRO):
-            unknown[listed.file.name, listed.macro] += 1
-        elif case := _repl_case(listed, names) if listed.macro == REPL_MACRO else _case(listed, listing, names):
-            suite.shape = suite.shape if case.is_repl and suite.cases else listed.entry.shape
+    for entry in (entry for entry in listing if only in (None, entry.file)):
+        if entry.macro not in (*MACROS, REPL_MACRO):
+            unknown[entry.file.name, entry.macro] += 1
+        elif case := _repl_case(entry, names) if entry.macro == REPL_MACRO else _case(entry, listing, names):
+            suite.shape = suite.shape if case.is_repl and suite.cases else entry.shape
             suite.cases.append(case)
             names.add(case.name)
         else:
-            suite.notes.append(f"{listed.place}: left out an entry that is in no shape the courses use")
+            suite.notes.append(f"{entry.place}: left out an entry that is in no shape the courses use")
     suite.notes += (f"{file}: left out {plural(size, 'test')} in {macro}!" for (file, macro), size in unknown.items())
     if suite.shape == "plain" and not only:
         suite.cases = _programs_in(folder)
     return suite
 
 
-def _case(listed: Listed, listing: Listing, names: set[str]) -> Case | None:
-    fields = listed.entry.fields
+def _case(entry: MacroEntry, listing: Listing, names: set[str]) -> Case | None:
+    fields = entry.fields
     heap = re.fullmatch(r"([0-9]{1,18})(?:[ui]\w+)?", fields.get("heap_size", "0").replace("_", ""))
     if not (heap and {"name", "file", "expected"} <= fields.keys()) or "\0" in "".join(fields.values()):
         return None
-    path, expected = listing.program(listed), expectation(listed.macro, listed.entry.shape, fields["expected"])
+    path, expected = listing.program(entry), expectation(entry.macro, entry.shape, fields["expected"])
     input_, words = fields.get("input") or None, int(heap[1]) if "heap_size" in fields else None
     types = fields.get("typecheck") == "true"
-    return Case(_own_name(listed, names), path, text_in(path), expected, input_, words, types, listed.place)
+    return Case(_own_name(entry, names), path, text_in(path), expected, input_, words, types, entry.place)
 
 
-def _repl_case(listed: Listed, names: set[str]) -> Case | None:
-    fields, lists = listed.entry.fields, listed.entry.lists
+def _repl_case(entry: MacroEntry, names: set[str]) -> Case | None:
+    fields, lists = entry.fields, entry.lists
     if "name" not in fields or not {"commands", "expected"} <= lists.keys():
         return None
     text, expected = "\n".join(lists["commands"]), repl_expectation(lists["expected"])
     types = fields.get("typecheck") == "true"
-    return Case(_own_name(listed, names), listed.file, text, expected, types=types, place=listed.place, is_repl=True)
+    return Case(_own_name(entry, names), entry.file, text, expected, types=types, place=entry.place, is_repl=True)
 
 
-def _own_name(listed: Listed, taken: set[str]) -> str:
+def _own_name(entry: MacroEntry, taken: set[str]) -> str:
     """Tests in different files or modules may share a name."""
-    name, file = listed.entry.fields["name"], listed.file
+    name, file = entry.fields["name"], entry.file
     whole = f"{file.parent.name if file.stem in ('mod', 'main') else file.stem}::{name}"
     choices = chain([name, whole], (f"{whole} ({number})" for number in count(2)))
     return next(choice for choice in choices if choice not in taken)

@@ -14,7 +14,7 @@ from typing import Literal
 from compiler import primitives as p
 from compiler.dialects import BASE_DIALECT, OPERATIONS, Body, Dialect, Form
 from compiler.dialects.forms import ASSIGN
-from egg_check.generate.trees import Forms, Tree, defined_name, walk
+from egg_check.generate.trees import Forms, Tree, defined_name, walk, words_of
 from egg_check.generate.vocabulary import written
 
 Use = Literal["used", "shown", "dropped"]  # what becomes of an expression's value; a shown one is only printed
@@ -36,7 +36,7 @@ class Inexpressible(Exception):
     """The message says what the design lacks."""
 
 
-class Rewriter:
+class DialectRewriter:
     """With `keeps_words`, `=` and the other base forms keep their names, whatever those mean in the target.
 
     With `shows_writes`, a write whose value is only printed prints what the target's returns.
@@ -47,7 +47,7 @@ class Rewriter:
     ) -> None:
         self._forms, self._source, self._target = forms, source, target
         self._keeps_words, self._shows_writes = keeps_words, shows_writes
-        self._words = {part for part in walk(forms) if isinstance(part, str)}
+        self._words = {*words_of(forms)}
         self._functions = {defined_name(form) for form in forms[:-1]}
         self._taken = {*target.keywords, *target.forms}
         self._serials = count(1)
@@ -158,18 +158,15 @@ class Rewriter:
         if not form:
             return self._derived(primitive, operands, word)
         self.used.add(form.name)
-        is_as_good = form.primitive == primitive and form.name not in self._target.unsettled
-        is_free = use == "dropped" or (
-            use == "shown" and self._shows_writes and form.name not in self._target.unsettled
-        )
-        gives_another = primitive in p.WRITES and not (is_as_good or is_free)
+        is_sure = form.name not in self._target.unsettled
+        is_harmless = form.primitive == primitive or (use == "shown" and self._shows_writes)
+        gives_another = primitive in p.WRITES and use != "dropped" and not (is_sure and is_harmless)
         is_reordered = (form.order or tuple(range(len(places)))) != places and len(places) == len(operands)
-        has_effects = (
-            any(isinstance(it, tuple) for it in operands) and sum(not self._is_literal(it) for it in operands) > 1
-        )
-        bindings, operands = (
-            self._bound(operands) if gives_another or (is_reordered and has_effects) else ((), operands)
-        )
+        varying = [it for it in operands if not self._is_literal(it)]
+        has_effects = len(varying) > 1 and any(isinstance(it, tuple) for it in varying)
+        bindings: Forms = ()
+        if gives_another or (is_reordered and has_effects):
+            bindings, operands = self._bound(operands)
         ordered = [operands[place] for place in places]
         if is_indexed:
             ordered[1] = self._index(ordered[1])

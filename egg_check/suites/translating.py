@@ -13,16 +13,16 @@ from typing import NamedTuple
 
 from compiler import primitives as p
 from compiler.dialects import BASE_DIALECT, Dialect, Table
+from compiler.dialects.dialect import PrintStyle
 from compiler.error_codes import ErrorCode
-from egg_check.generate.trees import Forms, Tree, readable_trees, text_of, walk, words_in
+from egg_check.generate.trees import Forms, Tree, map_atoms, readable_trees, text_of, walk, words_in
 from egg_check.oracle.phrases import TUPLE_CAUSES, run_phrases
 from egg_check.oracle.reference import Reference
 from egg_check.runs.outcomes import ORDERLY, Outcome
 from egg_check.suites.cases import Case
-from egg_check.suites.rewriting import Inexpressible, Rewriter
+from egg_check.suites.rewriting import DialectRewriter, Inexpressible
 
 _GAP = "\x01"  # printed in the place of a text that is not known
-_TEXTS = ("open", "separator", "close", "nil", "cycle", "empty")
 _DOES = {"value": "does not fail", "rejected": "is rejected", "error": "fails when run"}
 _WORDED_BY_THE_COURSE = (ErrorCode.DUPLICATE_BINDING, ErrorCode.UNBOUND_VARIABLE, ErrorCode.MISPLACED_BREAK)
 
@@ -37,10 +37,9 @@ class Translator:
 
     def __init__(self, source: Dialect, target: Dialect, reference: Reference, is_fitted: bool) -> None:
         self._source, self._reference, self._is_fitted = source, reference, is_fitted
-        self._mixes_types = "=" in source.forms and source.forms["="].primitive != p.SAME
         self._target = _with(target, {"course-heap": source.counts_heap_words})
         self._printing_alike = _with(self._target, {"print": _printing(source)})
-        unknown = [key for key in _TEXTS if f"print.{key}" in target.unsettled]
+        unknown = [key for key in PrintStyle._fields if f"print.{key}" in target.unsettled]
         self._with_gaps = _with(self._target, {"print": _printing(target) | dict.fromkeys(unknown, _GAP)})
 
     def translate(self, case: Case, expected: Outcome) -> Translation:
@@ -48,10 +47,9 @@ class Translator:
         text, unchanged = case.text or "", Translation(replace(case, expected=expected))
         if case.is_repl or not (forms := readable_trees(text)):
             return unchanged
-        original = self._reference.run(text, self._source, case.input, case.heap_words)
-        is_base = {*words_in(text), *(["()"] if () in walk(forms) else [])}.isdisjoint(
-            {*self._source.forms, *self._source.keywords} - BASE_DIALECT.keywords
-        )
+        original = self._run(case, self._source)
+        words = {*words_in(text), *(["()"] if () in walk(forms) else [])}
+        is_base = words.isdisjoint({*self._source.forms, *self._source.keywords} - BASE_DIALECT.keywords)
         is_agreed = original.ending == expected.ending and original.output == (expected.output or original.output)
         if not (is_agreed or (expected.alternative and original.ending == "error")):
             if is_base:
@@ -67,9 +65,9 @@ class Translator:
     def _is_the_designs_choice(self, original: Outcome, case: Case) -> bool:
         """Whether = takes mixed types, and whether numbers have 62 bits or 63."""
         is_about_range = original.cause in (ErrorCode.OVERFLOW, ErrorCode.NUMBER_RANGE, "input") or _is_wide(case)
-        is_about_equality = original.cause == ErrorCode.WRONG_OPERAND or (
-            self._mixes_types and "(=" in (case.text or "")
-        )
+        equals = self._source.forms.get("=")
+        may_mix_types = bool(equals and equals.primitive != p.SAME) and "(=" in (case.text or "")
+        is_about_equality = original.cause == ErrorCode.WRONG_OPERAND or may_mix_types
         return is_about_equality or (is_about_range and self._source.shift != self._target.shift)
 
     def _first_faithful(self, case: Case, forms: Forms, original: Outcome, is_base: bool) -> Translation:
@@ -82,9 +80,8 @@ class Translator:
                 translated, guesses = rewrite(shows_writes=original.ending == "value")
                 return Translation(replace(translated, expected=self._expectation(translated, is_base)), guesses)
             endings.append(outcome.ending)
-        found = (
-            "gives another value" if endings[0] == original.ending == "value" else _DOES.get(endings[0], "never ends")
-        )
+        is_another = endings[0] == original.ending == "value"
+        found = "gives another value" if is_another else _DOES.get(endings[0], "never ends")
         raise Inexpressible(f"in this design, the program {found}")
 
     def _rewritten(
@@ -94,20 +91,18 @@ class Translator:
         input_ = (target.nil or case.input) if case.input and case.input == source.nil_input else case.input
         if is_rescaled and input_ and re.fullmatch(r"-?\d{1,25}", input_):
             input_ = str(self._rescaled(int(input_)))
-        trees = tuple(map(self._rescaled, forms)) if is_rescaled else forms
-        rewriter = Rewriter(trees, source, target, keeps_words, shows_writes)
+        trees = map_atoms(forms, self._rescaled) if is_rescaled else forms
+        rewriter = DialectRewriter(trees, source, target, keeps_words, shows_writes)
         text = case.text if (program := rewriter.program()) == forms else f"{text_of(program)}\n"
         points = {"first-index", "print.shared", *rewriter.used} if rewriter.used - BASE_DIALECT.forms.keys() else set()
         return Translation(replace(case, text=text, input=input_), target.unsettled & points)
 
-    def _rescaled(self, tree: Tree) -> Tree:
-        if isinstance(tree, tuple):
-            return tuple(map(self._rescaled, tree))
+    def _rescaled(self, atom: str | int) -> Tree:
         old, new = self._source.largest + 1, self._target.largest + 1
-        if not isinstance(tree, int) or abs(tree) < old // 16:
-            return tree
-        eighths = round(8 * tree / old)  # so a number keeps its distance from the limit, or from a half of it
-        return tree + eighths * (new - old) // 8
+        if not isinstance(atom, int) or abs(atom) < old // 16:
+            return atom
+        eighths = round(8 * atom / old)  # so a number keeps its distance from the limit, or from a half of it
+        return atom + eighths * (new - old) // 8
 
     def _expectation(self, case: Case, is_base: bool) -> Outcome:
         """The case has its new program, and its old expectation."""
@@ -140,10 +135,8 @@ class Translator:
         phrases = ours.phrases and run_phrases(ours.cause, self._target, ours.word)
         is_designs_own = not is_base and (ours.word not in BASE_DIALECT.forms or ours.cause == ErrorCode.WRONG_OPERAND)
         if is_designs_own or ours.cause in TUPLE_CAUSES:
-            is_stated = (
-                not self._is_fitted and phrases != usual and f"errors.{ours.cause}" not in self._target.unsettled
-            )
-            phrases = phrases if is_stated else ()
+            is_guess = self._is_fitted or f"errors.{ours.cause}" in self._target.unsettled
+            phrases = () if is_guess or phrases == usual else phrases
         elif self._is_fitted and phrases:
             phrases = tuple(dict.fromkeys([*usual, *phrases]))
         elif ours.cause == "input":

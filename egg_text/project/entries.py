@@ -9,6 +9,7 @@ REPL    name: { commands: ["(define x 1)", "x"], expected: ["1"], typecheck: tru
 from __future__ import annotations
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from egg_text.project.rust import Token, split_at_commas
@@ -16,14 +17,18 @@ from egg_text.project.rust import Token, split_at_commas
 Shape = Literal["plain", "boa", "2023", "2025"]
 
 
-class Entry(NamedTuple):
+class MacroEntry(NamedTuple):
     shape: Shape
     fields: dict[str, str]  # empty if the entry is in no known shape
     lists: dict[str, list[str]]  # the fields that hold strings in brackets
     offset: int
+    # Its `Listing` adds these.
+    macro: str = ""
+    file: Path = Path()  # that holds the entry
+    place: str = ""  # as file:line
 
 
-def read_entries(arguments: list[Token]) -> Iterator[Entry]:
+def read_entries(arguments: list[Token]) -> Iterator[MacroEntry]:
     shared: dict[str, str] = {}
     for part in split_at_commas(arguments):
         while len(part) > 2 and part[0].text == "#" and part[1].kind == "group":  # an attribute
@@ -33,7 +38,7 @@ def read_entries(arguments: list[Token]) -> Iterator[Entry]:
             case [Token("word", "subdir"), Token("sign", ":"), Token("string", folder)]:
                 shared = {"subdir": folder}
             case [Token("word", name), Token("sign", ":"), Token("string", expected)]:
-                yield Entry("boa", shared | {"name": name, "file": name, "expected": expected}, {}, offset)
+                yield MacroEntry("boa", shared | {"name": name, "file": name, "expected": expected}, {}, offset)
             case [Token("word", name), Token("sign", ":"), Token("group") as group]:
                 yield _entry("2025", shared | {"name": name, "file": name}, _values(group), offset)
             case [Token("word", name), Token("sign", ":"), commands, Token("sign", "="), Token("sign", ">"), answers]:
@@ -41,7 +46,7 @@ def read_entries(arguments: list[Token]) -> Iterator[Entry]:
             case _ if all(token.kind == "group" for token in part):
                 yield from (_entry("2023", shared, _values(group), group.offset) for group in part)
             case _:
-                yield Entry("plain", {}, {}, offset)
+                yield MacroEntry("plain", {}, {}, offset)
 
 
 def _values(group: Token) -> dict[str, list[Token]]:
@@ -49,8 +54,8 @@ def _values(group: Token) -> dict[str, list[Token]]:
     return {key.text: value for key, _, *value in pairs}
 
 
-def _entry(shape: Shape, defaults: dict[str, str], values: dict[str, list[Token]], offset: int) -> Entry:
-    entry = Entry(shape, dict(defaults), {}, offset)
+def _entry(shape: Shape, defaults: dict[str, str], values: dict[str, list[Token]], offset: int) -> MacroEntry:
+    entry = MacroEntry(shape, dict(defaults), {}, offset)
     for key, value in values.items():
         if (text := _text(value)) is not None:
             entry.fields[key] = text

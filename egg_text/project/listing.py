@@ -5,28 +5,21 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 from compiler.diagnostics import CompileError
 from compiler.source import Source, Span
 from egg_text.decoding import read_source
 from egg_text.project.config import FILE_NAME, config_in
-from egg_text.project.entries import Entry, read_entries
+from egg_text.project.entries import MacroEntry, read_entries
 from egg_text.project.rust import macro_calls, read_tokens
 
 TEST_FOLDERS = ("tests", "test")
 PROJECT_FILES = ("Makefile", "makefile", "GNUmakefile", "Cargo.toml")
 STATIC_ERROR_MACROS = ("static_error_tests", "failure_tests")
 MOST_FOLDERS = 2000  # to search, in case we were pointed at a home folder
-
-
-class Listed(NamedTuple):
-    macro: str
-    entry: Entry
-    file: Path  # that holds the entry
-    place: str  # as file:line
 
 
 class Listing:
@@ -40,28 +33,26 @@ class Listing:
         self.ignores_case = "lowercase()" in harness if ".contains(" in harness else None  # in error messages
         named = re.findall(r'(?:Path::new|PathBuf::from|join)\(\s*"([\w./-]+)"\s*\)\s*\.join\(\s*&?file', harness)
         self._homes = [*(project / name for name in named), folder]
-        self._programs: list[Path] | None = None
+        self._programs = cache(lambda: files_in(project, ".snek"))
 
-    def __iter__(self) -> Iterator[Listed]:
+    def __iter__(self) -> Iterator[MacroEntry]:
         for file, source in self._sources.items():
             for macro, arguments in macro_calls(read_tokens(source.text)):
                 for entry in read_entries(arguments) if macro.endswith("_tests") else ():
                     line, _ = Span(source, entry.offset, entry.offset).position
-                    yield Listed(macro, entry, file, f"{os.path.relpath(file, self.project)}:{line}")
+                    yield entry._replace(macro=macro, file=file, place=f"{os.path.relpath(file, self.project)}:{line}")
 
-    def program(self, listed: Listed) -> Path:
+    def program(self, entry: MacroEntry) -> Path:
         """Students move their programs and edit the harness to match, so the last resort is the whole project."""
-        fields, beside = listed.entry.fields, listed.file.parent
-        file = fields["file"] if listed.entry.shape == "2023" else fields["file"].removesuffix(".snek") + ".snek"
+        fields, beside = entry.fields, entry.file.parent
+        file = fields["file"] if entry.shape == "2023" else fields["file"].removesuffix(".snek") + ".snek"
         name = Path(fields.get("subdir", ""), file)
         for home in (*self._homes, beside, self.project, self.folder.parent / "input"):
             for path in (home / name, home / f"{name}.snek"):
                 if os.path.isfile(path):
                     return path
-        if self._programs is None:
-            self._programs = files_in(self.project, ".snek")
         ending = f"/{name}".lower()  # on a Mac, a test finds its program in any case
-        matches = [path for path in self._programs if str(path).lower().endswith(ending)]
+        matches = [path for path in self._programs() if str(path).lower().endswith(ending)]
         return min(matches, key=lambda path: not path.is_relative_to(beside), default=self.folder / name)
 
 
@@ -72,13 +63,11 @@ class StaticErrors:
     """
 
     def __init__(self) -> None:
-        self._by_folder: dict[Path, set[str]] = {}
+        self._listed_in = cache(lambda folder: set(_static_errors(folder)))
 
     def __contains__(self, path: str | os.PathLike[str]) -> bool:
         for folder in Path(os.path.abspath(path)).parents:
-            if folder not in self._by_folder:
-                self._by_folder[folder] = set(_static_errors(folder))
-            if os.path.realpath(path) in self._by_folder[folder]:
+            if os.path.realpath(path) in self._listed_in(folder):
                 return True
             if _is_project(folder):
                 break
@@ -93,9 +82,9 @@ def _static_errors(folder: Path) -> Iterator[str]:
         named = [Path(config.suite)] if config and config.suite else []
         homes += [*(folder / name for name in TEST_FOLDERS), *(it if it.is_dir() else it.parent for it in named)]
     for home in homes:
-        for listed in (listing := Listing(project_of(home), home)):
-            if listed.macro in STATIC_ERROR_MACROS and "\0" not in listed.entry.fields.get("file", "\0"):
-                yield os.path.realpath(listing.program(listed))
+        for entry in (listing := Listing(project_of(home), home)):
+            if entry.macro in STATIC_ERROR_MACROS and "\0" not in entry.fields.get("file", "\0"):
+                yield os.path.realpath(listing.program(entry))
 
 
 def _is_project(folder: Path) -> bool:

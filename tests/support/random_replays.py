@@ -12,7 +12,7 @@ from random import Random
 
 from compiler.source import Source
 from egg_check.generate.trees import text_of
-from egg_check.model.values import Fails, Function, NoAnswer
+from egg_check.model.values import Fails, FunctionValue, NoAnswer
 from egg_repl.engine.replay.profile import profile
 from egg_repl.engine.replay.stepper import Stepper
 from egg_repl.engine.replay.trace import MOST_CALLS, Traced, trace
@@ -51,7 +51,9 @@ class Watcher(LibraryInterpreter):
     def call(self, function, values):
         run = lambda: super(Watcher, self).call(function, values)  # noqa: E731
         return (
-            self.watch(values, run) if isinstance(function, Function) and len(values) == len(function.params) else run()
+            self.watch(values, run)
+            if isinstance(function, FunctionValue) and len(values) == len(function.params)
+            else run()
         )
 
     def resume(self, coroutine, default):
