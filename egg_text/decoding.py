@@ -18,14 +18,10 @@ MOST_BYTES = 2 * MAX_SOURCE_BYTES + 3  # the limit is on UTF-8, and UTF-16 may b
 _MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 
 
-def _windows_1252(data: bytes) -> str:
-    """As Windows does it: the five bytes that the code page leaves out stand for themselves."""
-    return data.decode("latin-1").translate(_WINDOWS_1252)
-
-
 def _fall_back(error: UnicodeError) -> tuple[str, int]:
+    """As Windows does it: the five bytes that the code page leaves out stand for themselves."""
     assert isinstance(error, UnicodeDecodeError)
-    return _windows_1252(error.object[error.start : error.end]), error.end
+    return error.object[error.start : error.end].decode("latin-1").translate(_WINDOWS_1252), error.end
 
 
 _WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from compiler.dialects.built_in import BASE, DIALECTS
+from compiler.dialects import BASE, DIALECTS
 from compiler.dialects.dialect import Dialect, Table, switched_on
 from compiler.dialects.forms import name_of
 from compiler.dialects.loader import KEYS

@@ -8,8 +8,8 @@ from typing import TypeGuard
 
 from compiler import layout, primitives, tokens
 from compiler.diagnostics import Mistake, brief
-from compiler.dialects import DEFINE, EMPTY_LIST, Dialect
-from compiler.dialects.forms import CLAIMS
+from compiler.dialects import EMPTY_LIST, Dialect
+from compiler.dialects.forms import CLAIMS, DEFINE
 from compiler.error_codes import ErrorCode
 from compiler.front import schemes, syntax, types
 from compiler.front.calls import wrong_operand_count

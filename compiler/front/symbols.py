@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 from compiler import tokens
 from compiler.diagnostics import Mistake
@@ -22,6 +22,7 @@ from compiler.front.units import UnitParser, defined_name
 from compiler.reader import Atom, List, SExpr, cut_at_definitions, head, read, walk
 from compiler.source import Source, Span
 
+T = TypeVar("T")
 Kind = Literal["function", "parameter", "variable", "global", "form", "constant", "type", "unknown"]
 
 
@@ -48,7 +49,10 @@ def visible_at(text: str, offset: int, dialect: Dialect) -> list[Occurrence]:
 
 
 class Symbols(UnitParser):
-    """A text's `definitions` and `occurrences`, in order. A `cursor` limits it to the top-level form there."""
+    """A text's `definitions` and `occurrences`, in order. A `cursor` limits it to the top-level form there.
+
+    Its `functions` are all that have a header, whatever is wrong in their bodies.
+    """
 
     def __init__(self, span: Span, dialect: Dialect, cursor: int | None = None) -> None:
         self.cursor = cursor
@@ -56,6 +60,7 @@ class Symbols(UnitParser):
         self.definitions: list[Definition] = []
         self.named: dict[str, Occurrence] = {}
         self.globals: dict[str, Occurrence] = {}
+        self.values: dict[str, Expr] = {}  # of the globals
         self.visible: list[Occurrence] = []  # at the cursor
         self.entered: set[int] = set()  # a form is walked once, though the parser may give up on those around it
         forms = read(span, is_tolerant=True)
@@ -87,13 +92,20 @@ class Symbols(UnitParser):
     def top_level(self, form: SExpr) -> None:
         if self.is_fun(form):
             self.note(form.items[0], "form")
-            self.recovering(form, lambda: self.function(form).body, is_top_level=True)
+            if function := self.recovering(form, self.function, is_top_level=True):
+                self.unit.functions[function.name] = function
+            else:  # the plain parser makes something of a function with several bodies
+                self.unit.functions |= UnitParser(form.span, self.dialect, Environment(), forms=[form]).unit.functions
         elif self.is_define(form):
             self.note(form.items[0], "form")
             for value in form.items[2:]:
-                self.expr(value)
+                self.values[form.items[1].span.text] = self.expr(value)
         else:
             self.expr(form)
+
+    def held_code(self, name: str) -> syntax.Function | None:
+        value = self.values.get(name)
+        return value.function if name in self.globals and isinstance(value, syntax.Closure) else None
 
     # ---- Going on after a mistake ----
 
@@ -107,13 +119,13 @@ class Symbols(UnitParser):
             self.entered.add(form.span.start)
             if form.items and isinstance(form.items[0], Atom):
                 self.refer(form.items[0], is_head=True, operand_count=len(form.items) - 1)
-            self.recovering(form, lambda: self.compound(form))
+            if node := self.recovering(form, self.compound):
+                return node
         return syntax.Constant(form.span, 0)
 
-    def recovering(self, form: List, parse: Callable[[], Expr], is_top_level: bool = False) -> None:
+    def recovering(self, form: List, parse: Callable[[List], T], is_top_level: bool = False) -> T | None:
         with suppress(Mistake):
-            parse()
-            return
+            return parse(form)
         word = head(form) or ""
         parts, special = form.items[bool(word) :], self.names.special_form(word, len(form.items) - 1)
         binds = self.dialect.special_forms[word].binds if special else Binds.NOTHING
@@ -123,6 +135,7 @@ class Symbols(UnitParser):
                 parts = parts[1:]
             for part in parts:
                 self.expr(part)
+        return None
 
     def bind_header(self, header: list[SExpr], binds: Binds, is_top_level: bool) -> None:
         is_function = binds in (Binds.PARAMETERS, Binds.NAME_AND_PARAMETERS)

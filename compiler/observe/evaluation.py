@@ -15,8 +15,7 @@ from compiler.front.names import Environment
 from compiler.front.syntax import Expr, Function, Variable
 from compiler.front.units import UnitParser
 from compiler.lower.records import children
-from compiler.observe.entry import EVALUATION
-from compiler.observe.points import observe
+from compiler.observe.points import EVALUATION, observe
 from compiler.parse import accepted
 from compiler.source import Span
 

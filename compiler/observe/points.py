@@ -1,16 +1,19 @@
-"""The places in a program that a replay reports, and the nodes that report them."""
+"""The places in a program that a replay reports, and the nodes that report them, its start and its end."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
 from compiler.events import EVENT_VALUES, Event, event_word
 from compiler.front import syntax
-from compiler.front.syntax import Expr, Variable
+from compiler.front.syntax import Expr, Function, Variable
 from compiler.layout import ROUTINES, UNBOUND_WORD
 from compiler.source import Span
+
+EVALUATION = "<evaluation>"
 
 
 class Detail(IntEnum):
@@ -62,3 +65,27 @@ def after(node: Expr, events: Callable[[Expr], list[Expr]]) -> Expr:
     """Has the value of `node`, and makes events of that value first."""
     value = syntax.Local(node.span, Variable("observed"))
     return syntax.Let(node.span, [(value.variable, node)], before(events(value), value))
+
+
+def calling(main: Function, names: Iterable[str]) -> Function:
+    """The same, but known to reach these functions."""
+    return replace(
+        main, uses=replace(main.uses, calls=[*main.uses.calls, *[call_of(main.span, name) for name in names]])
+    )
+
+
+def entry(main: Function, evaluates: bool, reports: bool = True) -> Function:
+    """An observed `main` between the first event and the last. It can be diverted to the function EVALUATION.
+
+    Unless it `reports` the value of that, it returns it as any cell does.
+    """
+    span = main.span
+    begin, whole = observe(span, Event.BEGIN), observe(span, Event.END, values=[main.body])
+    if not evaluates:
+        return replace(main, body=before([begin], whole))
+    diversion = observe(span, Event.END, values=[call_of(span, EVALUATION)]) if reports else call_of(span, EVALUATION)
+    return replace(main, body=syntax.If(span, begin, diversion, whole))
+
+
+def call_of(span: Span, name: str) -> syntax.Apply:
+    return syntax.Apply(span, name, span, [])

@@ -21,8 +21,7 @@ from compiler.events import EVENT_VALUES, Event
 from compiler.front import syntax
 from compiler.front.syntax import Expr, Function, Variable
 from compiler.layout import NIL_WORD
-from compiler.observe import entry
-from compiler.observe.points import Binding, Detail, Point, after, before, observe
+from compiler.observe.points import Binding, Detail, Point, after, before, call_of, observe
 from compiler.source import Span
 
 _ATOMS = (syntax.Constant, syntax.String, syntax.Input, syntax.Local, syntax.Global, syntax.FunctionValue)
@@ -120,7 +119,7 @@ class _Rewriter:
         last, self.row = self.row, node.span.source.row(node.span.start)
         events = self.point(Event.STEP, node.span, opens_line=last != self.row)
         if last != self.row and (test := self.observer.tests.get(span := node.span)):
-            tested = observe(span, Event.TESTED, values=[entry.call(span, test)])
+            tested = observe(span, Event.TESTED, values=[call_of(span, test)])
             events.insert(0, syntax.If(span, observe(span, Event.TEST), tested, syntax.Constant(span, NIL_WORD)))
         return before(events, self.form(node, tail))
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from compiler.dialects import Dialect
@@ -14,8 +15,7 @@ from compiler.front.symbols import visible_at
 from compiler.front.types import named_types
 from compiler.reader import List, head
 from egg_text.assist.cursor import open_lists, word_start
-from egg_text.assist.definitions import Definitions
-from egg_text.assist.help import Command
+from egg_text.assist.help import Command, Definitions
 
 Offers = dict[str, str]  # each word, and what kind of thing it is
 
@@ -92,6 +92,10 @@ class _Names:
         self.operators |= self.functions
 
 
+def _defined(known: Definitions) -> Offers:
+    return dict.fromkeys(known.functions, "function") | dict.fromkeys(known.globals, "global")
+
+
 def _commands(commands: Mapping[str, Command]) -> Offers:
     return {name: "command" for name in commands if name.startswith("%")}
 
@@ -115,7 +119,7 @@ def _in_list(stack: list[List], typed: str, names: _Names, dialect: Dialect) -> 
 def _after_command(command: Command, names: _Names, known: Definitions, commands: Mapping[str, Command]) -> Offers:
     choices = dict.fromkeys(command.choices, "keyword")
     if command.name == "%forget":
-        return dict.fromkeys(known.functions, "function") | dict.fromkeys(known.globals, "global")
+        return _defined(known)
     if not command.takes_code and (choices or "NAME" not in command.usage):
         return choices
     if command.name == "%help":
@@ -131,32 +135,23 @@ def _complete_operand(
     if option and f"{option[1]} FILE" in command.usage:
         operand = option[2]
     elif command.takes_code and "CODE-or-FILE" in command.usage and "(" not in operand:
-        return _program_files(operand.rpartition(" ")[2], cursor, known, folder)
+        offers, parent, prefix = _paths(operand.rpartition(" ")[2], (".snek", "/"), folder)
+        return _matching(offers if parent else offers | _defined(known), prefix, cursor) if offers else None
     elif command.takes_code or not (command.name in ("!", "%dialect") or re.search("FILE|FOLDER", command.usage)):
         return None
-    parent, prefix = os.path.split(operand.lstrip("\"'"))
     endings = (".toml", "/") if command.name == "%dialect" else ("/",) if "FOLDER" in command.usage else ("",)
-    offers = {name: "path" for name in _entries(folder, parent, prefix) if name.endswith(endings)}
+    offers, parent, prefix = _paths(operand, endings, folder)
     if not parent:
         offers |= dict.fromkeys(command.choices, "keyword")
         offers |= dict.fromkeys(known.functions, "function") if command.name == "%edit" else {}
     return _matching(offers, prefix, cursor)
 
 
-def _program_files(typed: str, cursor: int, known: Definitions, folder: str) -> Completions | None:
-    """With the names that fit too. None if no file does."""
+def _paths(typed: str, endings: tuple[str, ...], folder: str) -> tuple[Offers, str, str]:
+    """The entries that could finish a path, the folder that has been typed, and what follows that."""
     parent, prefix = os.path.split(typed.lstrip("\"'"))
-    offers = {name: "path" for name in _entries(folder, parent, prefix) if name.endswith((".snek", "/"))}
-    names = {} if parent else dict.fromkeys(known.functions, "function") | dict.fromkeys(known.globals, "global")
-    return _matching(offers | names, prefix, cursor) if offers else None
-
-
-def _entries(folder: str, parent: str, prefix: str) -> list[str]:
-    try:
-        with os.scandir(os.path.join(folder, os.path.expanduser(parent)) or ".") as entries:
-            names = [
-                f"{entry.name}/" if entry.is_dir() else entry.name for entry in entries if entry.name.startswith(prefix)
-            ]
-    except (OSError, ValueError):
-        return []
-    return [name for name in names if name.isprintable() and (prefix or not name.startswith("."))]
+    names = []
+    with suppress(OSError, ValueError), os.scandir(os.path.join(folder, os.path.expanduser(parent)) or ".") as entries:
+        names = [entry.name + ("/" if entry.is_dir() else "") for entry in entries if entry.name.startswith(prefix)]
+    shown = [name for name in names if name.isprintable() and (prefix or not name.startswith("."))]
+    return {name: "path" for name in shown if name.endswith(endings)}, parent, prefix

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
+from typing import NamedTuple, Protocol
 
 from compiler.diagnostics import printable
-from compiler.dialects import DEFINE, Dialect, foreign_form_hint
-from compiler.dialects.forms import CLAIMS
+from compiler.dialects import Dialect, foreign_form_hint
+from compiler.dialects.forms import CLAIMS, DEFINE
 from compiler.front import syntax
 from compiler.front.calls import signature
 from compiler.front.schemes import TYPE_WORDS
 from compiler.front.types import has_unions, named_types
 from compiler.reader import head
 from egg_text.assist.cursor import open_lists
-from egg_text.assist.definitions import Definitions
 from egg_text.cell_marks import MARK
 from egg_text.command_syntax import HELP_CALL, WORD
 from egg_text.prose import wrap
@@ -42,6 +41,22 @@ _TYPES = {
     "Nothing": "no value, which fits anywhere",
 }
 _UNIONS = "\nA|B is either type, T? is T or nil, and T* points at a variable of type T."
+
+
+class Definitions(Protocol):
+    """What completion and help know of the names around the text: a session's, or a file's own `Symbols`."""
+
+    @property
+    def dialect(self) -> Dialect: ...
+
+    @property
+    def functions(self) -> Mapping[str, syntax.Function]: ...
+
+    @property
+    def globals(self) -> Collection[str]: ...
+
+    def held_code(self, name: str) -> syntax.Function | None:
+        """The definition of the function or generator that a global holds."""
 
 
 class Command(NamedTuple):
@@ -102,7 +117,7 @@ def usage(name: str, known: Definitions) -> tuple[str, str] | None:
     return special and special[:2]
 
 
-class Signature(NamedTuple):
+class CallHelp(NamedTuple):
     usage: str
     help: str
     operand: int  # the one that the cursor is in or before, from 0
@@ -111,13 +126,13 @@ class Signature(NamedTuple):
         return "  ".join([self.usage, *self.help.splitlines()[:1]])
 
 
-def signature_at(text: str, cursor: int, known: Definitions) -> Signature | None:
+def signature_at(text: str, cursor: int, known: Definitions) -> CallHelp | None:
     """Of the innermost call around the cursor."""
     stack, _ = open_lists(text[:cursor])
     for form in reversed(stack[1:]):
         if found := usage(head(form) or "", known):
             is_between = form is stack[-1] and text[:cursor][-1:].isspace()
-            return Signature(*found, max(len(form.items) - (1 if is_between else 2), 0))
+            return CallHelp(*found, max(len(form.items) - (1 if is_between else 2), 0))
     return None
 
 

@@ -28,7 +28,7 @@ class Explanation(NamedTuple):
 def explain_at(file: WholeFile, offset: int) -> Explanation | None:
     if not (word := file.word_at(offset)):
         return None
-    span, name, known = word.span, word.span.text, file.definitions
+    span, name, known = word.span, word.span.text, file.symbols
     if word.kind in ("form", "function") and (found := usage(name, known)):
         is_expression = word.kind == "form" and name != "define"
         result = _type_at(file, file.code.text.rfind("(", 0, span.start)) if is_expression else None
@@ -47,23 +47,22 @@ def explain_at(file: WholeFile, offset: int) -> Explanation | None:
 
 def _inferred_at(file: WholeFile, start: int, function: str = "") -> str | None:
     """A function's type depends on those that it uses, so the whole file must be well formed."""
-    parsed = file.as_cell if file.dialect.infers_types else None
-    if not parsed or parsed.mistakes:
+    if not file.dialect.infers_types or file.as_cell.mistakes:
         return None
-    inferred = Inference(parsed.unit, file.dialect)
+    inferred = Inference(file.as_cell.unit, file.dialect)
     term = inferred.schemes.get(function) if function else inferred.rules.types.get(start)
     return Printer(LONGEST_TYPE).type(term) if term else None
 
 
 def _type_at(file: WholeFile, start: int) -> str | None:
     """Unless it may be anything. Only the top-level form around it need be well formed."""
-    dialect, known = file.dialect, file.definitions
+    dialect, known = file.dialect, file.symbols
     if dialect.infers_types:
         return _inferred_at(file, start)
-    forms = chain((definition.whole for definition in file.symbols.definitions), FILE_SPLITTER.items(file.code))
+    forms = chain((definition.whole for definition in known.definitions), FILE_SPLITTER.items(file.code))
     if not dialect.has_types or not (form := next((form for form in forms if form.start <= start < form.end), None)):
         return None
-    names = {*known.globals, *(word.span.text for word in file.symbols.occurrences if word.kind == "unknown")}
+    names = {*known.globals, *(word.span.text for word in known.occurrences if word.kind == "unknown")}
     parsed = UnitParser(form, dialect, Environment(names, known.functions))
     if parsed.mistakes or parsed.unmet:
         return None

@@ -19,7 +19,6 @@ from compiler.source import Source, blanked
 from compiler.typecheck import check_program
 from egg_text.assist.bodies import without_sound_bodies
 from egg_text.assist.cell_mistakes import mistakes_in_cells
-from egg_text.assist.definitions import FileDefinitions
 from egg_text.cells_only import refuse_cells
 from egg_text.command_syntax import COMMAND, PATH_COMMANDS
 from egg_text.scripts import peek_for_marks
@@ -53,10 +52,6 @@ class WholeFile:
     @cached_property
     def symbols(self) -> Symbols:
         return Symbols(self.code.whole(), self.dialect)
-
-    @cached_property
-    def definitions(self) -> FileDefinitions:
-        return FileDefinitions(self.symbols.definitions, self.dialect)
 
     def near(self, offset: int) -> WholeFile:
         """All that matters at one place, which in a long file is far quicker to analyse."""

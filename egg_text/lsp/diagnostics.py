@@ -32,7 +32,7 @@ def _found(document: Document) -> list[Diagnostic]:
 
 
 def _converted(document: Document, found: Diagnostic) -> lsp.Diagnostic:
-    span, notes, source = found.span, list(found.notes), document.file.source
+    span, notes, source = found.span, list(found.notes), document.source
     if span and span.source.name != source.name:  # it is in a dialect file, or in egg.toml
         notes.insert(0, (found.message, span))
         span = None
@@ -57,9 +57,9 @@ def _first_line(span: Span) -> Span:
 
 
 def _location(document: Document, span: Span) -> lsp.Location:
-    if span.source.name == document.file.source.name:
+    if span.source.name == document.source.name:
         return document.location(span)
-    uri = from_fs_path(os.path.abspath(span.source.name)) or document.revision.uri
+    uri = from_fs_path(os.path.abspath(span.source.name)) or document.uri
     return lsp.Location(uri, Positions(span.source.text, document.encoding).range(span))
 
 
@@ -76,7 +76,7 @@ def quick_fixes(document: Document, asked: lsp.CodeActionParams) -> list[lsp.Cod
         shown = _converted(document, found)
         for fix in found.fixes:
             places = [shown.range, *(document.positions.range(edit.span) for edit in fix.edits[:1])]
-            is_ours = all(edit.span.source.name == document.file.source.name for edit in fix.edits)
+            is_ours = all(edit.span.source.name == document.source.name for edit in fix.edits)
             if is_ours and fix not in actions and any(map(is_asked_about, places)):
                 edit, is_only = document.workspace_edit(fix.edits), len(found.fixes) == 1
                 actions[fix] = lsp.CodeAction(fix.title, lsp.CodeActionKind.QuickFix, [shown], is_only, edit=edit)

@@ -1,13 +1,14 @@
-"""One version of an open file, in the dialect that it had when it was read."""
+"""One version of an open file."""
 
 from __future__ import annotations
 
-import os
 import re
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable
+from functools import cached_property, reduce
+from typing import Any
 
 from lsprotocol import types as lsp
+from pygls.uris import to_fs_path
 
 from compiler.diagnostics import CompileError, Diagnostic, Edit
 from compiler.dialects import DEFAULT_DIALECT, Dialect
@@ -20,58 +21,42 @@ from egg_text.settings import declared_dialect
 UNSAVED = "untitled"
 
 
-@dataclass(eq=False)
-class Revision:
-    """What the editor last sent."""
-
-    uri: str
-    path: str | None  # None for a buffer that is no file
-    version: int
-    text: str
-    document: Document | None = None
-
-    def read(self, encoding: str) -> Document:
-        """Its dialect is looked up each time, since the files that decide it may have changed."""
-        source = self.document.file.source if self.document else Source(self.path or UNSAVED, self.text)
-        try:
-            dialect, trouble = dialect_for(source) if self.path else declared_dialect(source), None
-        except CompileError as error:
-            dialect, trouble = None, error.diagnostic
-        old = self.document
-        if not old or old.stated != dialect or _rendered(old.trouble) != _rendered(trouble):
-            # JupyterLab's client joins a notebook's cells in one document, under the notebook's name.
-            is_notebook = os.path.splitext(source.name)[1] == ".ipynb"
-            file = WholeFile(source, dialect or DEFAULT_DIALECT, is_notebook)
-            self.document = old = Document(self, file, dialect, trouble, encoding)
-        return old
-
-
-def _rendered(trouble: Diagnostic | None) -> str | None:
-    return trouble.render() if trouble else None
-
-
-@dataclass(eq=False)
 class Document:
-    revision: Revision
-    file: WholeFile
-    stated: Dialect | None  # by its first line or its project
-    trouble: Diagnostic | None  # why the dialect that it asks for cannot be had
-    encoding: str
+    def __init__(self, uri: str, version: int, text: str, encoding: str, client: object) -> None:
+        self.uri, self.version, self.encoding, self.client = uri, version, encoding, client
+        self.path = to_fs_path(uri)  # None for a buffer that is no file
+        self.source = Source(self.path or UNSAVED, text)
+        self.line_end = found[0] if (found := re.search("\r\n?|\n", text)) else "\n"
+        self.stated: Dialect | None = None  # by its first line or its project
+        self.trouble: Diagnostic | None = None  # why the dialect that it asks for cannot be had
+        self.file = self._analysed()
+
+    def _analysed(self) -> WholeFile:
+        # JupyterLab's client joins a notebook's cells in one document, under the notebook's name.
+        return WholeFile(self.source, self.stated or DEFAULT_DIALECT, is_notebook=self.source.name.endswith(".ipynb"))
+
+    def follow_dialect(self) -> None:
+        """It is looked up for each request, since the files that decide it may have changed."""
+        try:
+            stated, self.trouble = dialect_for(self.source) if self.path else declared_dialect(self.source), None
+        except CompileError as error:
+            stated, self.trouble = None, error.diagnostic
+        if stated != self.stated:
+            self.stated = stated
+            self.file = self._analysed()
+
+    def client_has(self, capability: str) -> Any:
+        return reduce(lambda found, name: getattr(found, name, None), capability.split("."), self.client)
 
     @cached_property
     def positions(self) -> Positions:
-        return Positions(self.file.source.text, self.encoding)
-
-    @cached_property
-    def line_end(self) -> str:
-        found = re.search("\r\n?|\n", self.revision.text)
-        return found[0] if found else "\n"
+        return Positions(self.source.text, self.encoding)
 
     def location(self, span: Span) -> lsp.Location:
-        return lsp.Location(self.revision.uri, self.positions.range(span))
+        return lsp.Location(self.uri, self.positions.range(span))
 
     def text_edit(self, edit: Edit) -> lsp.TextEdit:
         return lsp.TextEdit(self.positions.range(edit.span), edit.text.replace("\n", self.line_end))
 
-    def workspace_edit(self, edits: list[Edit] | tuple[Edit, ...]) -> lsp.WorkspaceEdit:
-        return lsp.WorkspaceEdit(changes={self.revision.uri: [*map(self.text_edit, edits)]})
+    def workspace_edit(self, edits: Iterable[Edit]) -> lsp.WorkspaceEdit:
+        return lsp.WorkspaceEdit(changes={self.uri: [*map(self.text_edit, edits)]})

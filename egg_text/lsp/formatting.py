@@ -18,7 +18,7 @@ MOST_COMPARED_LINES = 400  # past this, a format is one edit: comparing is quadr
 def indent(document: Document, asked: lsp.DocumentOnTypeFormattingParams) -> list[lsp.TextEdit]:
     """Inside a string, the spaces are the user's own."""
     start = document.positions.offset(lsp.Position(asked.position.line, 0))
-    source, above = document.file.source, document.file.near(start).code.text[:start]
+    source, above = document.source, document.file.near(start).code.text[:start]
     if not above or open_lists(above)[1]:
         return []
     rest = source.text[start:]
@@ -29,7 +29,7 @@ def indent(document: Document, asked: lsp.DocumentOnTypeFormattingParams) -> lis
 def formatting(document: Document, _: object) -> list[lsp.TextEdit] | None:
     """`egg fmt`'s layout, whatever the editor's tabs are. What that leaves alone, so does this."""
     try:
-        text = format_file(document.file.source, document.stated)
+        text = format_file(document.source, document.stated)
     except CompileError:
         return None
     return None if document.trouble else [*map(document.text_edit, _differences(document, text))]
@@ -37,7 +37,7 @@ def formatting(document: Document, _: object) -> list[lsp.TextEdit] | None:
 
 def _differences(document: Document, text: str) -> list[Edit]:
     """By lines, so that the cursor and the marks on the others stay where they are."""
-    source, starts = document.file.source, [*document.positions.starts, len(document.file.source.text)]
+    source, starts = document.source, [*document.positions.starts, len(document.source.text)]
     old, new = _lines(source.text), _lines(text)
     if len(old) > MOST_COMPARED_LINES:
         return [] if old == new else [Edit(source.whole(), text)]

@@ -6,10 +6,10 @@ import re
 
 from lsprotocol import types as lsp
 
+from compiler.front.symbols import Symbols
 from compiler.reader import List, read
 from compiler.source import Source
 from egg_text.assist.completion import complete
-from egg_text.assist.definitions import FileDefinitions
 from egg_text.assist.help import signature_at, usage
 from egg_text.assist.hovering import Explanation, explain_at
 from egg_text.assist.whole_file import WholeFile
@@ -31,11 +31,11 @@ def _at(document: Document, position: lsp.Position) -> tuple[WholeFile, int]:
     return document.file.near(offset), offset
 
 
-def hover(document: Document, asked: lsp.HoverParams, takes_markdown: bool) -> lsp.Hover | None:
+def hover(document: Document, asked: lsp.HoverParams) -> lsp.Hover | None:
     file, offset = _at(document, asked.position)
     if not (found := explain_at(document.file if file.dialect.infers_types else file, offset)):  # from every body
         return None
-    if takes_markdown:
+    if "markdown" in (document.client_has("text_document.hover.content_format") or ()):
         content = lsp.MarkupContent(lsp.MarkupKind.Markdown, _markdown(found))
     else:
         content = lsp.MarkupContent(lsp.MarkupKind.PlainText, "\n\n".join(filter(None, [found.code, found.prose])))
@@ -51,7 +51,7 @@ def _markdown(found: Explanation) -> str:
 
 def signature_help(document: Document, asked: lsp.SignatureHelpParams) -> lsp.SignatureHelp | None:
     file, offset = _at(document, asked.position)
-    if not (found := signature_at(file.code.text, offset, file.definitions)):
+    if not (found := signature_at(file.code.text, offset, file.symbols)):
         return None
     written = read(Source("", found.usage).whole(), is_tolerant=True)[0]
     operands = [item.span for item in written.items[1:]] if isinstance(written, List) else []
@@ -66,7 +66,7 @@ def signature_help(document: Document, asked: lsp.SignatureHelpParams) -> lsp.Si
 def completion(document: Document, asked: lsp.CompletionParams) -> lsp.CompletionList:
     """Help on the file's own functions waits for `resolve`, since it takes another pass over the text."""
     file, offset = _at(document, asked.position)
-    only_forms = FileDefinitions([], file.dialect)
+    only_forms = Symbols(Source("", "").whole(), file.dialect)
     found = complete(file.code.text, offset, only_forms, {}, "")
     typed = document.positions.range(file.source.whole()._replace(start=found.start, end=found.end))
     items = []
@@ -76,12 +76,12 @@ def completion(document: Document, asked: lsp.CompletionParams) -> lsp.Completio
         if kind == "keyword":
             item.detail, item.documentation = usage(name, only_forms) or (None, None)
         elif kind != "variable":
-            item.data = document.revision.uri
+            item.data = document.uri
         items.append(item)
     return lsp.CompletionList(is_incomplete=False, items=items)
 
 
 def resolve(document: Document, item: lsp.CompletionItem) -> lsp.CompletionItem:
-    if found := usage(item.label, document.file.near(0).definitions):
+    if found := usage(item.label, document.file.near(0).symbols):
         item.detail, item.documentation = found[0], found[1] or None
     return item

@@ -42,10 +42,11 @@ def rename(document: Document, asked: lsp.RenameParams) -> lsp.WorkspaceEdit:
     return document.workspace_edit(edits)
 
 
-def symbols(document: Document, _: object, takes_tree: bool) -> list[lsp.DocumentSymbol] | list[lsp.SymbolInformation]:
+def symbols(document: Document, _: object) -> list[lsp.DocumentSymbol] | list[lsp.SymbolInformation]:
     tree, flat, place = [], [], document.positions.range
     for name, whole, parameters in document.file.symbols.definitions:
         kind = lsp.SymbolKind.Variable if parameters is None else lsp.SymbolKind.Function
         tree.append(lsp.DocumentSymbol(name.text, kind, place(whole), place(name), " ".join(parameters or ())))
         flat.append(lsp.SymbolInformation(document.location(whole), name.text, kind))
+    takes_tree = document.client_has("text_document.document_symbol.hierarchical_document_symbol_support")
     return tree if takes_tree else flat

@@ -13,18 +13,17 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import Any, BinaryIO, TypeVar
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
-from pygls.uris import to_fs_path
 
 from compiler.diagnostics import CompileError
 from compiler.recursion import deep_recursion
+from egg_text.assist.whole_file import WholeFile
 from egg_text.lsp import colours, diagnostics, formatting, help, navigation
-from egg_text.lsp.document import Document, Revision
+from egg_text.lsp.document import Document
 from egg_text.project.listing import StaticErrors
 
 T = TypeVar("T")
@@ -40,29 +39,20 @@ class Server(LanguageServer):
         # Whole texts, since pygls counts lines in its own way when it applies a change.
         super().__init__("egg", version, text_document_sync_kind=lsp.TextDocumentSyncKind.Full)
         self.is_shut_down = False
-        self._open: dict[str, Revision] = {}  # by URI, as are the next two
+        self._open: dict[str, Document] = {}  # by URI, as are the next two
         self._checks: dict[str, asyncio.Task[None]] = {}
-        self._published: dict[str, tuple[Document, list[lsp.Diagnostic]]] = {}
+        self._published: dict[str, tuple[WholeFile, list[lsp.Diagnostic]]] = {}
         self._worker = ThreadPoolExecutor(1)
         self._static_errors = StaticErrors(), 0.0  # and until when
         self._offer_features()
         self._follow_files()
 
     def _offer_features(self) -> None:
-        def hover(document: Document, asked: lsp.HoverParams) -> object:
-            return help.hover(
-                document, asked, "markdown" in (self._client_has("text_document.hover.content_format") or ())
-            )
-
-        def symbols(document: Document, asked: object) -> object:
-            takes_tree = self._client_has("text_document.document_symbol.hierarchical_document_symbol_support")
-            return navigation.symbols(document, asked, takes_tree)
-
         quick_fixes = lsp.CodeActionOptions([lsp.CodeActionKind.QuickFix])
         self._offer(lsp.TEXT_DOCUMENT_CODE_ACTION, diagnostics.quick_fixes, quick_fixes)
         self._offer(lsp.TEXT_DOCUMENT_FORMATTING, formatting.formatting)
         self._offer(lsp.TEXT_DOCUMENT_ON_TYPE_FORMATTING, formatting.indent, lsp.DocumentOnTypeFormattingOptions("\n"))
-        self._offer(lsp.TEXT_DOCUMENT_HOVER, hover)
+        self._offer(lsp.TEXT_DOCUMENT_HOVER, help.hover)
         self._offer(lsp.TEXT_DOCUMENT_SIGNATURE_HELP, help.signature_help, lsp.SignatureHelpOptions([" "], [")"]))
         self._offer(lsp.TEXT_DOCUMENT_COMPLETION, help.completion, lsp.CompletionOptions(resolve_provider=True))
         self._offer(lsp.TEXT_DOCUMENT_DEFINITION, navigation.definition)
@@ -70,39 +60,32 @@ class Server(LanguageServer):
         self._offer(lsp.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT, navigation.highlights)
         self._offer(lsp.TEXT_DOCUMENT_PREPARE_RENAME, navigation.prepare_rename)
         self._offer(lsp.TEXT_DOCUMENT_RENAME, navigation.rename)
-        self._offer(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL, symbols)
+        self._offer(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL, navigation.symbols)
         self._offer(lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, colours.semantic_tokens, colours.LEGEND)
 
         @self.feature(lsp.COMPLETION_ITEM_RESOLVE)
         async def resolve(item: lsp.CompletionItem) -> lsp.CompletionItem:
-            revision = self._open.get(str(item.data))
-            return await self._work(revision, partial(help.resolve, item=item)) if revision else item
-
-    def _client_has(self, capability: str) -> Any:
-        found: object = self.client_capabilities
-        for name in capability.split("."):
-            found = getattr(found, name, None)
-        return found
+            document = self._open.get(str(item.data))
+            return await self._work(help.resolve, document, item) if document else item
 
     def _offer(self, method: str, feature: Feature, options: object = None) -> None:
         """A request is answered for the text that it was about. Only colours are useless once that has changed."""
 
+        def work(document: Document, asked: Any) -> object:
+            if feature is colours.semantic_tokens and self._open.get(document.uri) is not document:
+                raise JsonRpcException("the text has changed", lsp.LSPErrorCodes.ContentModified.value)
+            return feature(document, asked)
+
         @self.feature(method, options)
         async def answer(asked: Any) -> object:
-            if not (revision := self._open.get(asked.text_document.uri)):
-                return None
+            document = self._open.get(asked.text_document.uri)
+            return await self._work(work, document, asked) if document else None
 
-            def work(document: Document) -> object:
-                if feature is colours.semantic_tokens and self._open.get(revision.uri) is not revision:
-                    raise JsonRpcException("the text has changed", lsp.LSPErrorCodes.ContentModified.value)
-                return feature(document, asked)
-
-            return await self._work(revision, work)
-
-    async def _work(self, revision: Revision, work: Callable[[Document], T]) -> T:
+    async def _work(self, work: Callable[..., T], document: Document, *arguments: object) -> T:
         def run() -> T:
             with deep_recursion():
-                return work(revision.read(self.workspace.position_encoding or "utf-16"))
+                document.follow_dialect()
+                return work(document, *arguments)
 
         return await asyncio.get_running_loop().run_in_executor(self._worker, run)
 
@@ -129,8 +112,8 @@ class Server(LanguageServer):
         @self.feature(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES)
         def files_changed(_: object) -> None:
             self._forget_suites()
-            for revision in self._open.values():
-                self._start_checking(revision)
+            for document in self._open.values():
+                self._start_checking(document)
 
         @self.feature(lsp.SHUTDOWN)
         def shut_down(*_: object) -> None:
@@ -139,38 +122,38 @@ class Server(LanguageServer):
                 check.cancel()
 
     def _revise(self, uri: str, version: int, text: str) -> None:
-        self._open[uri] = Revision(uri, to_fs_path(uri), version, text)
+        encoding = self.workspace.position_encoding or "utf-16"
+        self._open[uri] = Document(uri, version, text, encoding, self.client_capabilities)
         self._start_checking(self._open[uri])
 
-    def _start_checking(self, revision: Revision) -> None:
-        if stale := self._checks.get(revision.uri):
+    def _start_checking(self, document: Document) -> None:
+        if stale := self._checks.get(document.uri):
             stale.cancel()
-        self._checks[revision.uri] = asyncio.create_task(self._keep_checked(revision))
+        self._checks[document.uri] = asyncio.create_task(self._keep_checked(document))
 
-    async def _keep_checked(self, revision: Revision) -> None:
+    async def _keep_checked(self, document: Document) -> None:
         """Until the next edit cancels it."""
         await asyncio.sleep(TYPING_SECONDS)
         while True:
             try:
-                self._publish(*await self._work(revision, self._diagnose))
+                self._publish(document, *await self._work(self._diagnose, document))
             except Exception:  # a fault of ours: the editor's log gets it, and the next edit starts afresh
-                logging.exception("cannot check %s", revision.uri)
+                logging.exception("cannot check %s", document.uri)
                 return
             await asyncio.sleep(POLL_SECONDS)
 
-    def _diagnose(self, document: Document) -> tuple[Document, list[lsp.Diagnostic]]:
-        found, path = diagnostics.diagnostics(document), document.revision.path
-        return document, [] if found and path and not document.trouble and self._is_static_error(path) else found
+    def _diagnose(self, document: Document) -> tuple[WholeFile, list[lsp.Diagnostic]]:
+        found, path = diagnostics.diagnostics(document), document.path
+        return document.file, [] if found and path and not document.trouble and self._is_static_error(path) else found
 
-    def _publish(self, document: Document, found: list[lsp.Diagnostic]) -> None:
-        revision = document.revision
-        last = self._published.get(revision.uri)
-        if last == (document, found):
+    def _publish(self, document: Document, file: WholeFile, found: list[lsp.Diagnostic]) -> None:
+        last = self._published.get(document.uri)
+        if last == (file, found):
             return
-        self._published[revision.uri] = document, found
-        self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(revision.uri, found, revision.version))
-        can_refresh = self._client_has("workspace.semantic_tokens.refresh_support")
-        if can_refresh and last and last[0].file.dialect != document.file.dialect:
+        self._published[document.uri] = file, found
+        self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(document.uri, found, document.version))
+        can_refresh = document.client_has("workspace.semantic_tokens.refresh_support")
+        if can_refresh and last and last[0].dialect != file.dialect:
             self.workspace_semantic_tokens_refresh(None)
 
     def _forget_suites(self) -> None:

@@ -2,25 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
-from compiler.debuginfo.statements import Located
-
-REGISTER_NUMBERS = {
-    name: number
-    for number, name in enumerate(
-        ("rax", "rdx", "rcx", "rbx", "rsi", "rdi", "rbp", "rsp", *[f"r{n}" for n in range(8, 16)])
-    )
-}
+_REGISTERS = ("rax", "rdx", "rcx", "rbx", "rsi", "rdi", "rbp", "rsp", *[f"r{n}" for n in range(8, 16)])
+REGISTER_NUMBERS = {name: number for number, name in enumerate(_REGISTERS)}
 DEREFERENCE, MINUS, LESS, STACK_VALUE = b"\x06", b"\x1c", b"\x2d", b"\x9f"
-
-
-class Placed(NamedTuple):
-    """A function that has been linked."""
-
-    name: str
-    instructions: list[Located]
-    addresses: list[int]  # of each, and then of the end
 
 
 def fixed(number: int, size: int) -> bytes:
@@ -39,10 +23,6 @@ def sized(content: bytes) -> bytes:
     return fixed(len(content), 4) + content
 
 
-def block(expression: bytes) -> bytes:
-    return unsigned(len(expression)) + expression
-
-
 def constant(number: int) -> bytes:
     return b"\x11" + signed(number)
 
@@ -57,6 +37,10 @@ def register_plus(name: str, offset: int = 0) -> bytes:
 
 def plus(offset: int) -> bytes:
     return b"\x23" + unsigned(offset)
+
+
+def block(expression: bytes) -> bytes:
+    return unsigned(len(expression)) + expression
 
 
 def word_at(address: int) -> bytes:

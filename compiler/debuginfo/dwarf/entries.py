@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from compiler.debuginfo.dwarf import encoding
 from compiler.debuginfo.dwarf.encoding import fixed, sized, unsigned
-from compiler.debuginfo.dwarf.scopes import Location, Scope, Scopes
+from compiler.debuginfo.dwarf.scopes import LexicalBlock, LinkedFunction, Location
 from compiler.front.syntax import MAIN
 from compiler.layout import WORD
 from compiler.x86.emit import MAIN_LABEL
@@ -43,13 +43,13 @@ _KINDS = (UNIT, STRUCTURE, POINTER, TYPEDEF, FUNCTION, PARAMETER, VARIABLE, BLOC
 
 
 def entry_sections(
-    functions: Sequence[Scopes], symbols: Mapping[str, int], file: bytes, folder: bytes
+    functions: Sequence[LinkedFunction], symbols: Mapping[str, int], file: bytes, folder: bytes
 ) -> dict[str, bytes]:
-    low, high = min(each.function.addresses[0] for each in functions), max(f.function.addresses[-1] for f in functions)
+    low, high = min(each.start for each in functions), max(each.end for each in functions)
     out = _Writer(low, symbols["egg_arguments"])
     out.add(UNIT, b"Egg Eater\0", fixed(_C99, 1), file + b"\0", folder + b"\0", fixed(low, 8), fixed(high, 8), bytes(4))
     out.define_type()
-    main = MAIN_LABEL if any(each.function.name.partition("#")[0] == "main" for each in functions) else "main"
+    main = MAIN_LABEL if any(each.name.partition("#")[0] == "main" for each in functions) else "main"
     for each in functions:
         out.function(each, main)
     abbreviations = [
@@ -81,18 +81,16 @@ class _Writer:
         self.pointer = self.add(POINTER, fixed(WORD, 1), self.add(STRUCTURE, _text(TARGET_TYPE), fixed(1, 1)))
         self.type = self.add(TYPEDEF, _text(VALUE_TYPE), self.pointer)
 
-    def function(self, scopes: Scopes, main: str) -> None:
+    def function(self, function: LinkedFunction, main: str) -> None:
         """An inner function is named by its form, and a clone by its original."""
-        name, _, addresses = scopes.function
-        place = fixed(1, 1), unsigned(scopes.rows[0].line), fixed(addresses[0], 8), fixed(addresses[-1], 8)
-        self.add(
-            FUNCTION, _text(main if name == MAIN else name.partition("#")[0]), *place, self.type, bytes([name == MAIN])
-        )
-        for parameter in scopes.parameters:
+        name = main if function.name == MAIN else function.name.partition("#")[0]
+        place = fixed(1, 1), unsigned(function.rows[0].line), fixed(function.start, 8), fixed(function.end, 8)
+        self.add(FUNCTION, _text(name), *place, self.type, bytes([function.name == MAIN]))
+        for parameter in function.parameters.values():
             self.variable(PARAMETER, parameter)
-        self.children(scopes.body)
+        self.children(function.body)
 
-    def children(self, parent: Scope) -> None:
+    def children(self, parent: LexicalBlock) -> None:
         for scope in parent.inner.values():
             self.add(BLOCK, fixed(len(self.ranges), 4))
             self.ranges += b"".join([*[self.span(*pair) for pair in scope.ranges], bytes(16)])
@@ -103,7 +101,7 @@ class _Writer:
             self.children(scope)
         self.info += b"\0"
 
-    def variable(self, kind: _Kind, scope: Scope) -> None:
+    def variable(self, kind: _Kind, scope: LexicalBlock) -> None:
         self.add(kind, _text(scope.name), self.type, fixed(len(self.locations), 4))
         for start, end, location in scope.locations:
             expression = self.expression(location)

@@ -7,11 +7,13 @@ statement only if it can share the block of an earlier stop on its line.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
-from compiler.debuginfo.dwarf.encoding import Placed
 from compiler.debuginfo.flow import Moment
+from compiler.debuginfo.statements import END_LABEL, Labelled, Stop
 from compiler.ir.ops import Name
 from compiler.x86.machine import Operand
 
@@ -21,13 +23,13 @@ Location = tuple[Operand, tuple[int, ...]]  # where to start, and the offsets to
 
 
 @dataclass
-class Scope:
+class LexicalBlock:
     """A variable with its block; or a parameter; or, with no name, the block of a stop."""
 
     name: str = ""
     ranges: list[list[int]] = field(default_factory=list)
     locations: list[tuple[int, int, Location]] = field(default_factory=list)
-    inner: dict[str | int, Scope] = field(default_factory=dict)
+    inner: dict[str | int, LexicalBlock] = field(default_factory=dict)
 
     def cover(self, start: int, end: int, location: Location | None = None) -> None:
         if self.ranges and self.ranges[-1][1] == start:
@@ -40,42 +42,40 @@ class Scope:
             self.locations.append((start, end, location))
 
 
-class Row(NamedTuple):
+class LineRow(NamedTuple):
     address: int
     line: int
     is_statement: bool
 
 
-class Scopes(NamedTuple):
-    function: Placed
-    parameters: list[Scope]
-    body: Scope
-    rows: list[Row]
+class LinkedFunction:
+    def __init__(self, function: Labelled, symbols: Mapping[str, int]) -> None:
+        code, self.instructions = function
+        self.name = code.name
+        self.addresses = [symbols[each.label] for each in self.instructions] + [symbols[code.label + END_LABEL]]
+        self.start, self.end = self.addresses[0], self.addresses[-1]
+        on_entry = _variables(self.instructions[0].moment)
+        self.parameters = {name.text: LexicalBlock(name.text) for name, _ in on_entry if name.is_parameter}
+        self.body, self.rows = LexicalBlock(), list[LineRow]()
+        for (_, moment, stop), (start, end) in zip(self.instructions, pairwise(self.addresses), strict=True):
+            if start != end:  # or it aligns what was aligned
+                self._add(moment, stop, start, end)
 
-
-def find_scopes(function: Placed) -> Scopes:
-    names = [name.text for name, _ in _variables(function.instructions[0].moment) if name.is_parameter]
-    parameters, body, rows = {name: Scope(name) for name in names}, Scope(), list[Row]()
-    for (_, moment, stop), start, end in zip(
-        function.instructions, function.addresses, function.addresses[1:], strict=False
-    ):
-        if start == end:  # it aligns what was aligned
-            continue
-        scope, line = body, moment.note.span.position[0]
+    def _add(self, moment: Moment, stop: Stop, start: int, end: int) -> None:
+        scope, line = self.body, moment.note.span.position[0]
         for name, place in _variables(moment):
             if not name.is_parameter:
-                scope = scope.inner.get(name.text) or scope.inner.setdefault(name.text, Scope(name.text))
-            holder = parameters.get(name.text, Scope()) if name.is_parameter else scope
+                scope = scope.inner.get(name.text) or scope.inner.setdefault(name.text, LexicalBlock(name.text))
+            holder = self.parameters.get(name.text, LexicalBlock()) if name.is_parameter else scope
             holder.cover(start, end, None if place is None else (place, name.offsets))
         if stop == "line":
             if line in scope.inner:  # an earlier stop gives up the line's key
                 scope.inner[-start] = scope.inner.pop(line)
-            scope.inner[line] = Scope()
+            scope.inner[line] = LexicalBlock()
         if is_statement := bool(stop) and line in scope.inner:
             scope.inner[line].cover(start, end)
-        if is_statement or not rows or rows[-1].line != line:
-            rows.append(Row(start, line, is_statement))
-    return Scopes(function, [*parameters.values()], body, rows)
+        if is_statement or not self.rows or self.rows[-1].line != line:
+            self.rows.append(LineRow(start, line, is_statement))
 
 
 def _variables(moment: Moment) -> list[tuple[Name, Operand | None]]:

@@ -7,23 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from compiler.debuginfo.dwarf.encoding import (
-    DEREFERENCE,
-    LESS,
-    MINUS,
-    REGISTER_NUMBERS,
-    Placed,
-    block,
-    choice,
-    constant,
-    fixed,
-    plus,
-    register_plus,
-    signed,
-    sized,
-    unsigned,
-    word_at,
-)
+from compiler.debuginfo.dwarf import encoding
+from compiler.debuginfo.dwarf.encoding import REGISTER_NUMBERS, choice, constant, fixed, sized, unsigned, word_at
+from compiler.debuginfo.dwarf.scopes import LinkedFunction
 from compiler.front.syntax import MAIN
 from compiler.layout import REGISTERS, STACK_TOP, WORD
 
@@ -33,11 +19,11 @@ SAVED_AT = 0x80
 _LARGEST_STACK = 2 << 30
 
 
-def frame_section(functions: Sequence[Placed], symbols: Mapping[str, int], code: range) -> bytes:
+def frame_section(functions: Sequence[LinkedFunction], symbols: Mapping[str, int], code: range) -> bytes:
     on_entry = SET_BASE + bytes([REGISTER_NUMBERS["rsp"], WORD, SAVED_AT | RETURN_ADDRESS, 1])
-    common = fixed(-1, 4) + b"\x01\0" + unsigned(1) + signed(-WORD) + bytes([RETURN_ADDRESS]) + on_entry
+    common = fixed(-1, 4) + b"\x01\0" + unsigned(1) + encoding.signed(-WORD) + bytes([RETURN_ADDRESS]) + on_entry
     outermost = UNDEFINED + unsigned(RETURN_ADDRESS)
-    parts = [(f.addresses[0], f.addresses[-1], (outermost if f.name == MAIN else b"") + _steps(f)) for f in functions]
+    parts = [(f.start, f.end, (outermost if f.name == MAIN else b"") + _steps(f)) for f in functions]
     parts.append((symbols["_start"], symbols["egg_collect"], outermost))
     parts.append((symbols["egg_enter"], symbols["egg_marker"], outermost))
     parts.sort()
@@ -48,8 +34,8 @@ def frame_section(functions: Sequence[Placed], symbols: Mapping[str, int], code:
     return b"".join(sized(entry + bytes(-(len(entry) + 4) % WORD)) for entry in entries)
 
 
-def _steps(function: Placed) -> bytes:
-    rules, address, size = [], function.addresses[0], 0
+def _steps(function: LinkedFunction) -> bytes:
+    rules, address, size = [], function.start, 0
     for instruction, start in zip(function.instructions, function.addresses, strict=False):
         if instruction.moment.frame_bytes != size:
             size = instruction.moment.frame_bytes
@@ -60,13 +46,14 @@ def _steps(function: Placed) -> bytes:
 
 def _runtime(symbols: Mapping[str, int]) -> bytes:
     """An entry point may still be on Snek's stack. Otherwise `entry.asm` has noted where it left that stack."""
-    rsp, failed = register_plus("rsp"), word_at(symbols["egg_failed_stack"])
-    depth = constant(STACK_TOP) + rsp + MINUS
-    is_entering = choice(constant(0) + depth + LESS, depth + constant(_LARGEST_STACK) + LESS, constant(0))
+    rsp, failed = encoding.register_plus("rsp"), word_at(symbols["egg_failed_stack"])
+    depth = constant(STACK_TOP) + rsp + encoding.MINUS
+    is_shallow = depth + constant(_LARGEST_STACK) + encoding.LESS
+    is_entering = choice(constant(0) + depth + encoding.LESS, is_shallow, constant(0))
     slot = choice(is_entering, rsp, choice(failed, failed, word_at(symbols["egg_stack"])))
-    rules = [BASE_IS + block(choice(slot, slot, rsp) + plus(WORD))]
-    values = {RETURN_ADDRESS: choice(slot, slot + DEREFERENCE, constant(symbols["_start"] + 1))}
+    rules = [BASE_IS + encoding.block(choice(slot, slot, rsp) + encoding.plus(WORD))]
+    values = {RETURN_ADDRESS: choice(slot, slot + encoding.DEREFERENCE, constant(symbols["_start"] + 1))}
     for position, register in enumerate(REGISTERS):
         saved = word_at(symbols["egg_registers"] + WORD * position)
-        values[REGISTER_NUMBERS[register]] = choice(is_entering, register_plus(register), saved)
-    return b"".join(rules + [VALUE_IS + unsigned(column) + block(value) for column, value in values.items()])
+        values[REGISTER_NUMBERS[register]] = choice(is_entering, encoding.register_plus(register), saved)
+    return b"".join(rules + [VALUE_IS + unsigned(column) + encoding.block(value) for column, value in values.items()])

@@ -11,8 +11,7 @@ from typing import Any
 from compiler.cache import Compiler
 from compiler.diagnostics import CompileError
 from compiler.front import syntax
-from compiler.observe.entry import EVALUATION, calling, entry
-from compiler.observe.points import Detail
+from compiler.observe.points import EVALUATION, Detail, calling, entry
 from compiler.observe.rewrite import Observer
 from compiler.pipeline import Options
 from compiler.recursion import deep_recursion

@@ -3,11 +3,11 @@
 from compiler.dialects import DEFAULT_DIALECT
 from compiler.source import Source
 from egg_text.assist.completion import complete
-from egg_text.assist.help import Signature, describe, signature_at
+from egg_text.assist.help import CallHelp, describe, signature_at
 from egg_text.assist.whole_file import WholeFile
 
 TEXT = "; Twice a.\n(fun (double a b) (* 2 nope))\n(let x)\n%who\n(define dot (fn (n) n))\n(double (do"
-KNOWN = WholeFile(Source("f.snek", TEXT), DEFAULT_DIALECT).definitions
+KNOWN = WholeFile(Source("f.snek", TEXT), DEFAULT_DIALECT).symbols
 
 
 def test_a_broken_file_offers_its_names():
@@ -18,4 +18,4 @@ def test_a_broken_file_offers_its_names():
 def test_a_signature_knows_its_operand():
     texts = ["(double", "(double ", "(double 1", "(double 1 ", "(double 1 (zz ", "(double (zz)"]
     assert [signature_at(text, len(text), KNOWN).operand for text in texts] == [0, 0, 0, 1, 1, 0]
-    assert signature_at("(dot ", 5, KNOWN) == Signature("(dot n)", "", 0)
+    assert signature_at("(dot ", 5, KNOWN) == CallHelp("(dot n)", "", 0)
