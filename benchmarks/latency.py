@@ -17,7 +17,7 @@ from jupyter_client.manager import start_new_kernel
 from benchmarks import translate, workloads
 from benchmarks.measure import BIN, Command, in_turn, ms, peak_megabytes, run, seconds_of, table
 from egg_repl import Session
-from egg_repl.cli.subcommands.kernel import NAME, install
+from egg_repl.kernelspec import NAME, install
 
 CELL_ROUNDS = 200
 _HEADER = ["Case", "Egg Eater", "Yardstick", "Ratio", "Target"]

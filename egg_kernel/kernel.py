@@ -10,7 +10,7 @@ from egg_kernel.debugger.adapter import Adapter
 from egg_kernel.protocol import Message, PatientKernel
 from egg_kernel.publisher import Publisher, error_content
 from egg_repl import Session, __version__
-from egg_repl.session import dialect_of
+from egg_repl.session import engine_of
 from egg_text.assist.cursor import indentation
 from egg_text.command_syntax import is_exit
 from egg_text.lexer import words_of
@@ -57,7 +57,7 @@ class EggKernel(PatientKernel):
 
     def _dialect_words(self) -> Message:
         """For the Lab extension. Any cell may change them."""
-        return {"snek_words": words_of(dialect_of(self.snek))}
+        return {"snek_words": words_of(engine_of(self.snek).dialect)}
 
     async def do_execute(
         self,
@@ -68,15 +68,11 @@ class EggKernel(PatientKernel):
         allow_stdin: bool = False,
         **_: Any,
     ) -> Message:
-        def send(kind: str, content: Message) -> None:
-            if not silent:
-                self.send_response(self.iopub_socket, kind, content)
-
         if is_exit(code, self.snek.inspect):
             reply = {"status": "ok", "payload": [{"source": "ask_exit", "keepkernel": False}], "user_expressions": {}}
         else:
             record = store_history and not silent and bool(code.strip())
-            publisher = Publisher(send, self.ask, self.snek.count + record, is_watched=allow_stdin)
+            publisher = Publisher(self, self.snek.count + record, is_silent=silent, is_watched=allow_stdin)
             if self._first_note and not silent:
                 publisher.note(self._first_note)
                 self._first_note = ""
@@ -118,7 +114,7 @@ class EggKernel(PatientKernel):
 
     async def do_is_complete(self, code: str) -> Message:
         status = self.snek.completeness(code)
-        indent = {"indent": indentation(code, dialect_of(self.snek))} if status == "incomplete" else {}
+        indent = {"indent": indentation(code, engine_of(self.snek).dialect)} if status == "incomplete" else {}
         return {"status": status, **indent}
 
     async def do_history(

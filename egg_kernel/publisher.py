@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
-from typing import Any
 from uuid import uuid4
 
 from egg_kernel.outputs import bundle, remark
+from egg_kernel.protocol import Message, PatientKernel
 from egg_repl import Console, Display, Failure
 from egg_text.assist.colours import ansi_diagnostic
 
@@ -28,23 +27,15 @@ def _emphasised(diagnostic: str) -> str:
     return ansi_diagnostic(diagnostic).replace("\x1b[1;31m", "\x1b[1m")
 
 
-def error_content(failure: Failure) -> dict[str, Any]:
+def error_content(failure: Failure) -> Message:
     traceback = _emphasised(failure.text).split("\n")
     return {"ename": ERROR_NAMES[failure.kind], "evalue": failure.message, "traceback": traceback}
 
 
 class Publisher(Console):
-    def __init__(
-        self,
-        send: Callable[[str, dict[str, Any]], None],
-        ask: Callable[[str], str | None],
-        count: int,
-        is_watched: bool,
-    ) -> None:
-        self.payload: list[dict[str, Any]] = []  # for the reply
-        self._send = send
-        self._ask = ask
-        self._count = count
+    def __init__(self, kernel: PatientKernel, count: int, is_silent: bool, is_watched: bool) -> None:
+        self.payload: list[Message] = []  # for the reply
+        self._kernel, self._count, self._is_silent = kernel, count, is_silent
         self._is_watched = is_watched  # by a person
         self._failing: tuple[str, float] | None = None  # an error that has not been shown, and when to show it
         self._meanwhile = ""  # the id of the display that stands in for an error
@@ -52,13 +43,17 @@ class Publisher(Console):
         self._due = 0.0
         self._room = MOST_OUTPUT_BYTES  # negative once output is being dropped
 
+    def _send(self, kind: str, content: Message) -> None:
+        if not self._is_silent:
+            self._kernel.send_response(self._kernel.iopub_socket, kind, content)
+
     def flush(self) -> None:
         if text := "".join(self._batch):
             self._send("stream", {"name": "stdout", "text": text})
             self._due = time.monotonic() + BATCH_SECONDS
         self._batch.clear()
 
-    def _publish(self, kind: str, content: dict[str, Any]) -> None:
+    def _publish(self, kind: str, content: Message) -> None:
         self.flush()
         self._send(kind, content)
 
@@ -116,7 +111,7 @@ class Publisher(Console):
 
     def ask(self, prompt: str) -> str | None:
         self.flush()
-        return self._ask(prompt)
+        return self._kernel.ask(prompt)
 
     def propose(self, text: str) -> None:
         self.payload.append({"source": "set_next_input", "text": text, "replace": False})

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from compiler.diagnostics import CompileError, Diagnostic
 from compiler.source import Span
 from egg_repl.results import Failure, FailureKind, Frame
-from runtime.host import HostError
+from runtime.host import DOCTOR, HostError
 
 _CURES = {
     errno.ENOSPC: "free some space",
@@ -49,14 +49,12 @@ def failure_of(error: BaseException) -> Failure:
     if isinstance(error, CompileError | RunError):
         kind, diagnostic = "rejected" if isinstance(error, CompileError) else "failed", error.diagnostic
     elif isinstance(error, KeyboardInterrupt):
-        kind, diagnostic = (
-            "interrupted",
-            Diagnostic("interrupted", error.place if isinstance(error, Interrupted) else None),
-        )
+        place = error.place if isinstance(error, Interrupted) else None
+        kind, diagnostic = "interrupted", Diagnostic("interrupted", place)
     elif isinstance(error, MemoryError):
         diagnostic = Diagnostic("out of memory while compiling; split the program, or raise ulimit -v")
     elif isinstance(error, OSError):
-        cure = _CURES.get(error.errno or 0, "`egg doctor` checks this machine")
+        cure = _CURES.get(error.errno or 0, DOCTOR)
         diagnostic = Diagnostic(f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}; {cure}")
     elif isinstance(error, HostError):
         diagnostic = Diagnostic(str(error))

@@ -265,13 +265,8 @@ class Session:
         return None
 
 
-def dialect_of(session: Session) -> Dialect:
-    """For the terminal and the kernel, whose editors follow the dialect. It is no part of the public API."""
-    return session._engine.dialect
-
-
 def engine_of(session: Session) -> Engine:
-    """For the kernel's debugger. It is no part of the public API."""
+    """For the terminal and the kernel. It is no part of the public API."""
     return session._engine
 
 

@@ -1,4 +1,4 @@
-"""Runs one linked cell against a heap image."""
+"""Runs one linked cell against a heap image, and passes on what it prints."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ import os
 import select
 import signal
 import subprocess
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import closing, suppress
+from io import FileIO
 
 from runtime.children import Interrupts, child
 from runtime.host import host
@@ -19,16 +20,40 @@ TICK_SECONDS = 0.05
 LAST_WORDS_SECONDS = 1.0
 
 
-@contextmanager
-def _last_words(process: subprocess.Popen[bytes]) -> Iterator[None]:
-    """Before an interrupted cell is killed, it may leave word in its mailbox of where it was."""
-    try:
-        yield
-    except KeyboardInterrupt:
-        process.send_signal(signal.SIGINT)
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(LAST_WORDS_SECONDS)
-        raise
+class Relay:
+    """A pipe for a child's output, which is passed on as text."""
+
+    def __init__(self, write: Callable[[str], None]) -> None:
+        reader, writer = map(above_standard_streams, os.pipe())
+        self.reader, self.writer = FileIO(reader), FileIO(writer, "w")
+        self.received = 0  # bytes
+        self._write = write
+        self._decoder = codecs.getincrementaldecoder("utf-8")("replace")  # a character may be split between two reads
+
+    def close(self) -> None:
+        self.reader.close()
+        self.writer.close()
+
+    def deliver(self, data: bytes) -> None:
+        self.received += len(data)
+        if text := self._decoder.decode(data):
+            self._write(text)
+
+    def follow(self, process: subprocess.Popen[bytes], interrupts: Interrupts, tick: Callable[[], None]) -> None:
+        """Until the output or the process ends. `tick` is called whenever it has been silent for a moment."""
+        self.writer.close()
+        poll = select.poll()
+        poll.register(self.reader, select.POLLIN)
+        while True:
+            is_running = process.poll() is None
+            with interrupts.allowed():
+                is_ready = poll.poll(TICK_SECONDS * 1000 if is_running else 0)
+            if is_ready and (data := self.reader.read(1 << 16)):
+                self.deliver(data)
+            elif is_running and not is_ready:
+                tick()
+            else:
+                return
 
 
 def run_cell(
@@ -38,42 +63,19 @@ def run_cell(
     write: Callable[[str], None],
     tick: Callable[[], None],
 ) -> int:
-    """Gives the exit status. However the run ends, all that the cell printed has been passed to `write`.
-
-    `tick` is called whenever the cell has been silent for a moment.
-    """
-    decoder = codecs.getincrementaldecoder("utf-8")("replace")  # a character may be split between two reads
-    received = 0
-
-    def deliver(data: bytes) -> bool:
-        nonlocal received
-        received += len(data)
-        if text := decoder.decode(data):
-            write(text)
-        return bool(data)
-
+    """Gives the exit status. However the run ends, all that the cell printed has been passed to `write`."""
     command = [*host().launcher(), executable.path, str(mailbox.fd), str(mailbox.size)]
     fds = [executable.fd, mailbox.fd, mailbox["image_fd"]]
-    read_end, write_end = (above_standard_streams(fd) for fd in os.pipe())
-    with open(read_end, "rb", 0) as pipe, open(write_end, "wb", 0) as childs_end:
-        try:
-            with child(command, fds, write_end, is_tool=False) as process:
-                childs_end.close()
-                poll = select.poll()
-                poll.register(pipe, select.POLLIN)
-                with _last_words(process):
-                    while True:
-                        with interrupts.allowed():
-                            is_ready = poll.poll(TICK_SECONDS * 1000)
-                        if not is_ready:
-                            tick()
-                        elif not deliver(pipe.read(1 << 16)):
-                            status = process.wait()
-                            break
-        except KeyboardInterrupt:
-            childs_end.close()
-            deliver(pipe.readall())
-            deliver(mailbox.output_after(received))
-            raise
-    deliver(mailbox.output_after(received))
+    with closing(Relay(write)) as relay:
+        with child(command, fds, relay.writer.fileno(), is_tool=False) as process:
+            try:
+                relay.follow(process, interrupts, tick)
+                status = process.wait()
+            except KeyboardInterrupt:  # before it is killed, it may leave word in its mailbox of where it was
+                status = -signal.SIGINT
+                process.send_signal(signal.SIGINT)
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(LAST_WORDS_SECONDS)
+        relay.deliver(relay.reader.readall())
+        relay.deliver(mailbox.output_after(relay.received))
     return status

@@ -3,28 +3,30 @@
 from __future__ import annotations
 
 from compiler import events, layout
-from runtime import mailbox, replay
-from runtime.image import IMAGE_CHUNK
+from runtime import image, mailbox, replay
 
 
 def _constants() -> dict[str, int]:
     found = {
         name: value
-        for module in (layout, events, mailbox)
+        for module in (layout, events, mailbox, image)
         for name, value in vars(module).items()
         if name.isupper() and name[0] != "_" and isinstance(value, int)
     }
     found |= {f"TASK_{task.name}": task.value for task in mailbox.Task}
     found |= {f"STATUS_{status.name}": status.value for status in mailbox.Status}
-    return found | {"REGISTER_COUNT": len(layout.REGISTERS), "IMAGE_CHUNK": IMAGE_CHUNK}
+    return found | {"REGISTER_COUNT": len(layout.REGISTERS)}
 
 
 def c_header() -> str:
     lines = [f"#define {name} {value}UL" for name, value in _constants().items()]
-    lines += replay.declarations()
-    lines += ["struct mailbox {", *[f"    unsigned long {field};" for field in mailbox.FIELDS]]
-    lines += [*[f"    unsigned char {name}[{size}];" for name, size in mailbox.BUFFERS.items()], "};", ""]
-    return "\n".join(lines)
+    lines += [f"#define EVENT_{event.name} {event.value}" for event in events.Event]
+    lines += [f"#define STOP_{reason.name} {reason.value}" for reason in replay.Reason]
+    lines.append(f"#define SAMPLE_NANOSECONDS {replay.SAMPLE_NANOSECONDS}")
+    for name, fields, buffers in (("request", replay.REQUEST_FIELDS, {}), ("mailbox", mailbox.FIELDS, mailbox.BUFFERS)):
+        lines += [f"struct {name} {{", *[f"    unsigned long {field};" for field in fields]]
+        lines += [*[f"    unsigned char {buffer}[{size}];" for buffer, size in buffers.items()], "};"]
+    return "\n".join([*lines, ""])
 
 
 def nasm_header() -> str:

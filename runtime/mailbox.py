@@ -8,6 +8,7 @@ from __future__ import annotations
 import os
 from array import array
 from enum import IntEnum, IntFlag
+from itertools import accumulate
 
 from compiler.layout import GLOBALS_BASE, WORD
 from runtime.memory_file import MemoryFile
@@ -19,8 +20,6 @@ DESCRIBED_OBJECTS = 40
 DESCRIBED_WORDS = 13
 DESCRIBED_SLOTS = 32  # of one frame
 DESCRIBED_COLLECTIONS = 3
-
-
 HEAP_EXHAUSTED, STACK_EXHAUSTED = 1, 2
 
 
@@ -66,12 +65,8 @@ BUFFERS = {"first": 1 << 16, "second": 512, "output": OUTPUT_RING, "text": 4 * S
 
 _LARGEST_PAGE = 1 << 16  # qemu can share only whole pages of the host, and some ARM machines have pages this large
 _FIELD_OFFSETS = {name: position * WORD for position, name in enumerate(FIELDS)}
+_BUFFER_OFFSETS = dict(zip(BUFFERS, accumulate(BUFFERS.values(), initial=len(FIELDS) * WORD), strict=False))
 _GLOBALS_OFFSET = GLOBALS_BASE - MAILBOX_BASE
-
-
-def _buffer_offset(name: str) -> int:
-    sizes = list(BUFFERS.values())
-    return len(FIELDS) * WORD + sum(sizes[: list(BUFFERS).index(name)])
 
 
 class Mailbox(MemoryFile):
@@ -84,7 +79,7 @@ class Mailbox(MemoryFile):
         os.ftruncate(self.fd, self.size)
         self.write(array("Q", [fields.get(name, 0) % (1 << 64) for name in FIELDS]).tobytes())
         self.write(globals_.tobytes(), _GLOBALS_OFFSET)
-        self.write(request, _buffer_offset("text"))
+        self.write(request, _BUFFER_OFFSETS["text"])
 
     def __getitem__(self, field: str) -> int:
         return int.from_bytes(os.pread(self.fd, WORD, _FIELD_OFFSETS[field]), "little")
@@ -93,7 +88,7 @@ class Mailbox(MemoryFile):
         return array("q", os.pread(self.fd, self._global_count * WORD, _GLOBALS_OFFSET))
 
     def text(self) -> bytes:
-        return os.pread(self.fd, self["text_size"], _buffer_offset("text"))
+        return os.pread(self.fd, self["text_size"], _BUFFER_OFFSETS["text"])
 
     def reply(self) -> bytes:
         """The text that a cell has put after its request."""
@@ -101,7 +96,7 @@ class Mailbox(MemoryFile):
 
     def found(self) -> tuple[str, str]:
         """The two values that a failure shows."""
-        first, second = (os.pread(self.fd, BUFFERS[name], _buffer_offset(name)) for name in ("first", "second"))
+        first, second = (os.pread(self.fd, BUFFERS[name], _BUFFER_OFFSETS[name]) for name in ("first", "second"))
         return first.partition(b"\0")[0].decode(errors="replace"), second.partition(b"\0")[0].decode(errors="replace")
 
     def output_after(self, received: int) -> bytes:
@@ -109,5 +104,5 @@ class Mailbox(MemoryFile):
         missing = self["printed"] - received
         if missing <= 0:
             return b""
-        ring = os.pread(self.fd, OUTPUT_RING, _buffer_offset("output"))
+        ring = os.pread(self.fd, OUTPUT_RING, _BUFFER_OFFSETS["output"])
         return (ring + ring)[received % OUTPUT_RING :][:missing]

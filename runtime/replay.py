@@ -6,8 +6,6 @@ from array import array
 from collections.abc import Collection, Iterator, Sequence
 from enum import IntEnum
 
-from compiler.events import Event
-
 REQUEST_FIELDS = (
     "after",  # stop at the first step after this one...
     "rank",  # ...whose rank is at most this, or whose point is marked
@@ -38,14 +36,6 @@ class Reason(IntEnum):
     LATE = 2  # its time ran out, or it was interrupted
     FAILURE = 3
     END = 4
-
-
-def declarations() -> list[str]:
-    """For the C header."""
-    lines = [f"#define EVENT_{event.name} {event.value}" for event in Event]
-    lines += [f"#define STOP_{reason.name} {reason.value}" for reason in Reason]
-    lines.append(f"#define SAMPLE_NANOSECONDS {SAMPLE_NANOSECONDS}")
-    return [*lines, "struct request {", *[f"    unsigned long {field};" for field in REQUEST_FIELDS], "};"]
 
 
 def request(marks: Collection[int] = (), addresses: Sequence[int] = (), **fields: int) -> bytes:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import BIN, checked_session
 
-from egg_repl.cli.subcommands.kernel import install
+from egg_repl.kernelspec import install
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

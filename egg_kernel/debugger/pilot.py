@@ -27,17 +27,6 @@ class RefusedError(Exception):
     """A request that cannot be met now. Its text is for the person."""
 
 
-@contextmanager
-def _keeping_the_error(cell: Cell) -> Iterator[None]:
-    """Once a cell has shown its failure, the stop button ends it with that error, and not as "interrupted"."""
-    try:
-        yield
-    except KeyboardInterrupt:
-        if not cell.has_shown_failure:
-            raise
-        cell.is_abandoned = True
-
-
 class Pilot:
     def __init__(self, engine: Engine, sources: Sources, announce: Callable[[str | None], None]) -> None:
         """`announce` hears why the cell has paused, and None when it goes on."""
@@ -103,35 +92,36 @@ class Pilot:
             return
         cell, incident = Cell(Scene(self.engine, unit), listener), self.engine.incident
         if self._is_stepping or self.sources.may_stop(cell.scene):
-            with _keeping_the_error(cell):
-                self._follow(cell, "step" if self._is_stepping else "continue")
+            self._debug(cell)
         while True:
             try:
                 with self._pausable():
                     run(cell.from_start())
                 return
-            except KeyboardInterrupt as interrupt:
+            except KeyboardInterrupt:
                 if not self._wants_pause:
                     raise
-                seconds = self._last_run()[0] if isinstance(interrupt, Interrupted) else 0.01
-                self.engine.incident = incident  # a pause is nothing for %where to explain
-                cell.catch_up(seconds)
-                with _keeping_the_error(cell):
-                    self._follow(cell, self._wait(cell, "pause"))
+                paused, self.engine.incident = self.engine.incident, incident  # it is nothing for %where to explain
+                cell.catch_up(paused.running_time if paused and paused is not incident else 0.01)
+                self._debug(cell, "pause")
             except RunError:
-                if self.stops_at_failures and not cell.has_shown_failure and self.engine.incident is not incident:
-                    cell.stepper.deepest = self._last_run()[1]
+                failed = self.engine.incident
+                if self.stops_at_failures and not cell.has_shown_failure and failed and failed is not incident:
+                    cell.stepper.deepest = failed.deepest
                     cell.catch_up(0)
-                    with _keeping_the_error(cell):
-                        self._follow(cell, self._wait(cell, "exception"))
+                    self._debug(cell, "exception")
                 if cell.is_abandoned:
                     self.engine.interrupts.request()  # for the rest of a file that is being loaded
                 raise
 
-    def _last_run(self) -> tuple[float, int]:
-        """How long it ran, and how deep a replay should follow it."""
-        assert self.engine.incident
-        return self.engine.incident.running_time, self.engine.incident.deepest
+    def _debug(self, cell: Cell, reason: str = "") -> None:
+        """With a reason, it first pauses where the cell stands."""
+        try:
+            self._follow(cell, self._wait(cell, reason) if reason else "step" if self._is_stepping else "continue")
+        except KeyboardInterrupt:
+            if not cell.has_shown_failure:
+                raise
+            cell.is_abandoned = True  # so the stop button ends it with that error, and not as "interrupted"
 
     def _follow(self, cell: Cell, motion: Move) -> None:
         """Until the cell ends, fails, or can meet no more breakpoints."""

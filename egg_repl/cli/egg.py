@@ -7,7 +7,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Protocol, cast
 
 from egg_repl import VERSION
 from egg_repl.cli import subcommands
@@ -23,25 +22,10 @@ exit status: 0 on success, 1 if the run failed, 2 for a rejected program or bad 
 egg-repl starts the REPL."""
 
 
-class Subcommand(Protocol):
-    """What each file in `subcommands/` has."""
-
-    SUMMARY: str
-
-    def add_arguments(self, parser: argparse.ArgumentParser) -> None: ...
-
-    def main(self, options: argparse.Namespace) -> int: ...
-
-
 def _names() -> list[str]:
     return sorted(
         file[:-3] for file in os.listdir(subcommands.__path__[0]) if file.endswith(".py") and file[0].isalpha()
     )
-
-
-def _load(name: str) -> Subcommand:
-    with importing():
-        return cast(Subcommand, import_module(f"{subcommands.__name__}.{name}"))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -56,7 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     choices = parser.add_subparsers(required=True, metavar="COMMAND")
     names = _names()
     for name in arguments[:1] if arguments and arguments[0] in names else names:  # only help needs them all
-        subcommand = _load(name)
+        with importing():
+            subcommand = import_module(f"{subcommands.__name__}.{name}")
         chosen = choices.add_parser(name, help=subcommand.SUMMARY, description=subcommand.SUMMARY)
         chosen.set_defaults(main=subcommand.main)
         subcommand.add_arguments(chosen)

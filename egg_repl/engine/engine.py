@@ -105,10 +105,6 @@ class Engine(CellRunner):
         self.image.close()
         self.toolchain.close()
 
-    def apart(self, dialect: Dialect, input_: str | None) -> Engine:
-        """An empty engine with the same settings, which an interrupt of this one stops too. It needs no closing."""
-        return Engine(dialect, input_, self.heap_limit, self.options, self.toolchain)
-
     def compile(self, span: Span, options: Options | None = None, rewrite: Rewrite | None = None) -> CompiledCell:
         """Code for a command to run, perhaps after a `rewrite`. Its unit is as it was written, and is not kept."""
         with self.interrupts.allowed():

@@ -123,8 +123,5 @@ class CellRunner:
         image.make_room(len(self.workspace.slots))
         fields = {"image_fd": image.fd, "image_bytes": image.size, "live_bytes": image.live_bytes}
         mailbox = Mailbox(image.globals, request, task=task, input=parse_input(self.input, self.dialect), **fields)
-        try:
-            status = run_cell(linked.executable, mailbox, self.interrupts, listener.output, listener.waiting)
-        except KeyboardInterrupt:
-            status = -signal.SIGINT
+        status = run_cell(linked.executable, mailbox, self.interrupts, listener.output, listener.waiting)
         return Execution(linked, mailbox, status, children_seconds() - started)

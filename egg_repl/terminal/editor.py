@@ -24,7 +24,7 @@ from prompt_toolkit.styles import Style
 from prompt_toolkit.styles.pygments import pygments_token_to_classname
 
 from egg_repl.commands import SPLITTER
-from egg_repl.session import Session, dialect_of
+from egg_repl.session import Session, engine_of
 from egg_text.assist.colours import COLOURS
 from egg_text.assist.cursor import indentation, matching_parentheses
 from egg_text.lexer import SnekLexer
@@ -99,7 +99,7 @@ class Editor:
         )
 
     def read(self, prompt: str, continuation: str) -> str:
-        self.lexer.pygments_lexer = SnekLexer(dialect_of(self.session))
+        self.lexer.pygments_lexer = SnekLexer(engine_of(self.session).dialect)
         return self.prompt.prompt([("class:prompt", prompt)], prompt_continuation=[("class:prompt", continuation)])
 
     def read_line(self, prompt: str) -> str:
@@ -132,7 +132,7 @@ class Editor:
             ):
                 buffer.validate_and_handle()
             else:
-                buffer.insert_text("\n" + indentation(document.text_before_cursor, dialect_of(self.session)))
+                buffer.insert_text("\n" + indentation(document.text_before_cursor, engine_of(self.session).dialect))
 
         @keys.add("escape", "enter", filter=is_editing)
         def submit(event: KeyPressEvent) -> None:

@@ -37,9 +37,9 @@ def _line(traced: Traced | int) -> str:
     """A call that a tail call replaced has no result of its own."""
     if isinstance(traced, int):
         return f"... {plural(traced, 'more call')}"
-    result = "" if traced.is_replaced else "  ; never returned" if traced.result is None else f" = {traced.result}"
-    tail = ", tail call" if result.startswith("  ;") else "  ; tail call"
-    return f"{traced.call}{result}{tail if traced.call.is_tail else ''}"
+    line = str(traced.call) if traced.result is None else f"{traced.call} = {traced.result}"
+    facts = {"never returned": traced.result is None and not traced.is_replaced, "tail call": traced.call.is_tail}
+    return "  ; ".join(filter(None, [line, ", ".join(fact for fact, holds in facts.items() if holds)]))
 
 
 def _lines(calls: Sequence[Traced | int], depth: int) -> Iterator[str]:

@@ -14,8 +14,7 @@ from egg_repl.results import Display
 from egg_repl.views.columns import in_columns
 from egg_repl.views.diagram import draw
 from egg_repl.views.diagram.boxes import Box
-from egg_repl.views.drawing import figure
-from egg_repl.views.heap.picture import boxes_of, empty_box
+from egg_repl.views.heap import boxes_of, empty_box
 
 GARBAGE_TINT = "#f6c9c4"
 LONGEST_CONTENTS = 36
@@ -31,7 +30,7 @@ def show_collections(collections: list[Collection], more: int) -> Display:
     if more:
         parts.append(note := f"Not shown: {plural(more, 'later collection')}.")
         lines += ["", note]
-    return figure(draw("The heap before and after a collection", parts), "\n".join(lines), "As text")
+    return draw("The heap before and after a collection", parts).figure("\n".join(lines), "As text")
 
 
 class _View:

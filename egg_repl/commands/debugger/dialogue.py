@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -11,11 +11,10 @@ from compiler import tokens
 from compiler.diagnostics import CompileError, brief, excerpt, printable, suggestion
 from compiler.source import Source, Span
 from egg_repl.commands.debugger.debuggee import NUMBER, Debuggee
-from egg_repl.commands.pictures import draw
+from egg_repl.commands.options import code_to_draw, show_picture
 from egg_repl.commands.registry import Invocation
 from egg_repl.engine.replay.stepper import Line, Motion
 from egg_repl.failures import RunError, failure_of
-from egg_repl.results import Display
 from egg_repl.views.columns import in_columns
 from egg_text.splitting import Balance
 
@@ -231,16 +230,11 @@ class Debugger:
         self.call.show(self.debuggee.evaluate(text, self.frame))
 
     def draw(self, command: str, operand: str) -> None:
-        def picture_of(code: Span, flags: Collection[str] = ()) -> Display:
-            if not (display := self.debuggee.picture(command, code, self.frame)):
-                raise CompileError(f"Invalid command: {brief(command)} is not for this prompt", None, "quit leaves it")
-            return display
-
-        code = Source("<debug>", operand).whole()
-        if command == "%heap":
-            draw(self.call._replace(name=command, operand=code), picture_of)
-        else:
-            self.call.out.display(picture_of(code))
+        call = self.call._replace(name=command, operand=Source("<debug>", operand).whole())
+        code, options = code_to_draw(call) if command == "%heap" else (call.operand, {})
+        if not (display := self.debuggee.picture(command, code, self.frame)):
+            raise CompileError(f"Invalid command: {brief(command)} is not for this prompt", None, "quit leaves it")
+        show_picture(call, display, options)
 
     def help(self, name: str, is_question: bool = False) -> None:
         """`n?` asks of the variable before the command, and `help n` the other way round."""

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 from compiler import tokens
 from compiler.diagnostics import CompileError, brief, suggestion
 from compiler.source import Span
-from egg_repl.commands.options import file_and_input, take_option
+from egg_repl.commands.options import file_and_input, take_options
 from egg_repl.commands.registry import Invocation, command
+from egg_repl.engine.engine import Engine
 from egg_repl.engine.runner import Muted
 from egg_text.decoding import read_source
 from egg_text.project.config import dialect_for
@@ -47,16 +48,16 @@ def trace(call: Invocation) -> None:
     from egg_repl.engine.replay.trace import trace as follow
     from egg_repl.views.calls import trace_tree
 
-    call, depth = take_option(call, "-d", has_file=True)
-    names, code = _leading_names(call)
-    if is_blank(code.text) or (depth and not re.fullmatch("[1-9][0-9]{0,8}", depth)):
+    call, options = take_options(call, "-d DEPTH")
+    (names, code), depth = _leading_names(call), options.get("-d", str(MOST_CALLS))
+    if is_blank(code.text) or not re.fullmatch("[1-9][0-9]{0,8}", depth):
         raise call.misuse()
     scene = _scene(call := call._replace(operand=code))
     for name in names:
         if name.text not in scene.functions:
             hint = suggestion(name.text, scene.functions)
             raise CompileError(f"Invalid command: {brief(name.text)} is not a function", name, hint)
-    calls, report = follow(scene, [name.text for name in names], call.out, int(depth or MOST_CALLS))
+    calls, report = follow(scene, [name.text for name in names], call.out, int(depth))
     call.out.display(trace_tree(calls, report.value))
     if report.failure:
         _run_unwatched(call, scene)
@@ -74,7 +75,8 @@ def _scene(call: Invocation) -> Scene:
         raise CompileError(f"Invalid command: {call.name} takes a file of code alone", line, "%load runs this one")
     dialect = dialect_for(source) or call.engine.dialect
     parse_input(given or dialect.default_input, dialect)
-    return call.engine.apart(dialect, given).scene(source.whole())
+    apart = Engine(dialect, given, call.engine.heap_limit, call.engine.options, call.engine.toolchain)
+    return apart.scene(source.whole())
 
 
 def _run_unwatched(call: Invocation, scene: Scene) -> float:
@@ -129,7 +131,7 @@ def debug(call: Invocation) -> None:
     from egg_repl.commands.debugger.snek_code import SnekCode, step_through
     from egg_repl.engine.replay.stepper import Stepper
 
-    call, is_yours = take_option(call, "--yours")
+    call, is_yours = take_options(call, "--yours")
     if is_yours:
         from egg_repl.commands import yours
 

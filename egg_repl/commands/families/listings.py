@@ -7,7 +7,7 @@ import re
 from compiler.diagnostics import CompileError, brief
 from compiler.pipeline import PASSES
 from compiler.source import Span
-from egg_repl.commands.options import take_flags
+from egg_repl.commands.options import take_options
 from egg_repl.commands.registry import Invocation, command
 from egg_text.splitting import is_blank
 
@@ -26,7 +26,7 @@ def asm(call: Invocation) -> None:
     from egg_repl.views.listings.assembly import show_assembly
     from egg_repl.views.listings.comparison import show_comparison
 
-    rest, flags = take_flags(call, "--compare", "--all", "--yours")
+    rest, flags = take_options(call, "--compare", "--all", "--yours")
     if is_blank(rest.operand.text):
         raise call.misuse()
     if "--yours" in flags:

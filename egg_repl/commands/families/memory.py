@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from compiler.front.syntax import LAST_VALUE
-from compiler.source import Span
-from egg_repl.commands.pictures import draw
+from egg_repl.commands.options import code_to_draw, show_picture
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.failures import RunError
-from egg_repl.results import Display
 
 
 @command("%heap [--yours] [-o FILE] CODE", ["--yours"])
@@ -20,14 +18,14 @@ def heap(call: Invocation) -> None:
     from egg_repl.machine.values import heap_snapshot
     from egg_repl.views.heap import show_heap
 
-    def picture_of(code: Span, flags: set[str]) -> Display:
-        if "--yours" not in flags:
-            return show_heap(heap_snapshot(call.engine, code, call.out))
+    last = LAST_VALUE if LAST_VALUE in call.engine.workspace.globals else ""
+    code, options = code_to_draw(call, "--yours", default=last)
+    if "--yours" in options:
         from egg_repl.commands import yours
 
-        return yours.heap(call, code)
-
-    draw(call, picture_of, ["--yours"], LAST_VALUE if LAST_VALUE in call.engine.workspace.globals else "")
+        show_picture(call, yours.heap(call, code), options)
+    else:
+        show_picture(call, show_heap(heap_snapshot(call.engine, code, call.out)), options)
 
 
 @command("%stack [-O|--yours] [-o FILE] CODE", ["--yours"])
@@ -40,20 +38,16 @@ def stack(call: Invocation) -> None:
     from egg_repl.machine.stack import take_stack
     from egg_repl.views.stack import show_stack
 
-    failures = []
+    code, options = code_to_draw(call, "-O", "--yours")
+    if "--yours" in options:
+        from egg_repl.commands import yours
 
-    def picture_of(code: Span, flags: set[str]) -> Display:
-        if "--yours" in flags:
-            from egg_repl.commands import yours
-
-            return yours.stack(call, code)
-        call._replace(operand=code).refuse_bare_function()
-        failures.append((found := take_stack(call.engine, code, "-O" in flags, call.out)).failure)
-        return show_stack(found)
-
-    draw(call, picture_of, ["-O", "--yours"])
-    for failure in filter(None, failures):
-        raise RunError(failure)
+        show_picture(call, yours.stack(call, code), options)
+        return
+    call._replace(operand=code).refuse_bare_function()
+    show_picture(call, show_stack(found := take_stack(call.engine, code, "-O" in options, call.out)), options)
+    if found.failure:
+        raise RunError(found.failure)
 
 
 @command("%gc [-o FILE] CODE")
@@ -65,8 +59,6 @@ def gc(call: Invocation) -> None:
     from egg_repl.machine.collections import watch_collections
     from egg_repl.views.collection import show_collections
 
-    def picture_of(code: Span, flags: set[str]) -> Display:
-        call._replace(operand=code).refuse_bare_function()
-        return show_collections(*watch_collections(call.engine, code, call.out))
-
-    draw(call, picture_of)
+    code, options = code_to_draw(call)
+    call._replace(operand=code).refuse_bare_function()
+    show_picture(call, show_collections(*watch_collections(call.engine, code, call.out)), options)

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
-import select
 import subprocess
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from compiler.diagnostics import CompileError, brief
 from egg_repl.commands.registry import Invocation, command
@@ -15,9 +13,8 @@ from egg_repl.results import Console
 from egg_text.assist.help import definition_text
 from egg_text.decoding import read_source
 from egg_text.files import path_bytes
-from runtime.cell import TICK_SECONDS
+from runtime.cell import TICK_SECONDS, Relay
 from runtime.children import child
-from runtime.memory_file import above_standard_streams
 
 _EDIT_OPTIONS = re.compile(r"((?:-[px]+(?:\s+|$))*)(.*)")
 _TAKE_A_LINE = ("vi", "vim", "nvim", "nano", "emacs", "emacsclient", "micro", "kak")  # editors that know +LINE
@@ -125,25 +122,13 @@ def _relay_output(call: Invocation, words: list[str]) -> int:
     """An interrupt ends the shell, and all that it started."""
     from pathlib import Path
 
-    decoder = codecs.getincrementaldecoder("utf-8")("replace")
-    read_end, write_end = (above_standard_streams(fd) for fd in os.pipe())
     with (
-        open(read_end, "rb", 0) as pipe,
-        open(write_end, "wb", 0) as shells_end,
-        child(words, [], write_end, is_tool=True, folder=Path(call.shell.folder)) as process,
+        closing(Relay(call.out.output)) as relay,
+        child(words, [], relay.writer.fileno(), is_tool=True, folder=Path(call.shell.folder)) as process,
     ):
-        shells_end.close()
-        poll = select.poll()
-        poll.register(pipe, select.POLLIN)
-        while True:
-            status = process.poll()
-            with call.engine.interrupts.allowed():
-                data = pipe.read(1 << 16) if poll.poll(0 if status is not None else TICK_SECONDS * 1000) else None
-            if data:
-                call.out.output(decoder.decode(data))
-            elif status is not None:
-                return status
-            else:
-                call.out.waiting()
-                if data is not None:  # the output has ended before the shell has
-                    poll.unregister(pipe)
+        relay.follow(process, call.engine.interrupts, call.out.waiting)
+        while process.poll() is None:  # its output has ended before it has
+            with call.engine.interrupts.allowed(), suppress(subprocess.TimeoutExpired):
+                process.wait(TICK_SECONDS)
+            call.out.waiting()
+        return process.returncode

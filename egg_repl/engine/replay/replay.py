@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -79,7 +79,8 @@ class Replay:
             if not self._compiler or self._compiler.context != context:
                 self._compiler = Compiler(context, self._options)
             root = entry(self.observer.copy(scene.main), bool(evaluation), reports)
-            functions = _Copies(job.functions, self.observer, extra)
+            called = [each for each in reached if each.name not in extra and each.name in job.functions]
+            functions = {**job.functions, **{each.name: self.observer.copy(each) for each in called}}
             program = self._compiler.compile(replace(job, root=root, functions=functions))
         return scene.link(program)
 
@@ -97,21 +98,3 @@ class Replay:
     def launch(self, listener: Listener, build: Linked, task: Task, **fields: Any) -> Execution:
         fields = {"deepest": DEEPEST, "value_bytes": VALUE_BYTES, "evaluates": build is not self.plain, **fields}
         return self.scene.launch(build, task, listener, request(**fields))
-
-
-class _Copies(Mapping[str, syntax.Function]):
-    """Observed functions, each made when it is first needed."""
-
-    def __init__(
-        self, functions: Mapping[str, syntax.Function], observer: Observer, unobserved: Container[str]
-    ) -> None:
-        self.functions, self.observer, self.unobserved = functions, observer, unobserved
-
-    def __getitem__(self, name: str) -> syntax.Function:
-        return self.functions[name] if name in self.unobserved else self.observer.copy(self.functions[name])
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.functions)
-
-    def __len__(self) -> int:
-        return len(self.functions)

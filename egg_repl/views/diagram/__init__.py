@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from egg_repl.views.diagram.boxes import PITCH, Arrow, Box, on_grid
-from egg_repl.views.diagram.painting import BANNER_HEIGHT, banner_width, paint_arrow, paint_banner, paint_box
+from egg_repl.views.diagram.painting import INK, SHADE, paint_arrow, paint_box
 from egg_repl.views.diagram.placing import place
 from egg_repl.views.diagram.routing import route
-from egg_repl.views.drawing.shapes import Drawing, Shape
+from egg_repl.views.drawing import Caption, Drawing, Rectangle, Shape, text_width
 
 MARGIN = 6
+BANNER_SIZE, BANNER_HEIGHT = 11, 20
 LEVEL_GAP, LANES_GAP, WIDEST_GAP = 24, 42, 60
 
 
@@ -27,12 +28,14 @@ def draw(title: str, parts: Sequence[list[Box] | Drawing | str]) -> Drawing:
             shapes += part.shapes
             right, bottom = part.width, part.height
         elif isinstance(part, str):
-            shapes += paint_banner(part, MARGIN, top)
-            right, bottom = MARGIN + banner_width(part), top + BANNER_HEIGHT
+            across = round(text_width(part, BANNER_SIZE)) + 16
+            shapes.append(Rectangle(MARGIN, top, across, BANNER_HEIGHT, SHADE, SHADE))
+            shapes.append(Caption(MARGIN + across / 2, top + 14, part, BANNER_SIZE, INK))
+            right, bottom = MARGIN + across, top + BANNER_HEIGHT
         else:
             right, bottom = lay_out(part, MARGIN, top)
             shapes += [shape for box in part for shape in paint_box(box)]
-            shapes += [shape for box in part for arrow in box.arrows for shape in paint_arrow(arrow)]
+            shapes += [paint_arrow(arrow) for box in part for arrow in box.arrows]
         width, top = max(width, right + MARGIN), bottom + 2 * MARGIN
     return Drawing(title, width, top - MARGIN, shapes)
 

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from math import ceil
 
-from egg_repl.views.drawing.shapes import Point, text_width
+from egg_repl.views.drawing import Point, text_width
 
 PITCH = 6  # every box and every cell's centre lies on a grid of this pitch, and arrows follow it
 CELL = 24  # the height of a cell, and its least width

@@ -5,12 +5,11 @@ from __future__ import annotations
 from math import dist
 
 from egg_repl.views.diagram.boxes import CAPTION_LINE, CAPTION_SIZE, CELL, Arrow, Box, reached_from
-from egg_repl.views.drawing.shapes import Dot, Line, Polygon, Rectangle, Shape, Text, text_width
+from egg_repl.views.drawing import ArrowShape, Caption, Rectangle, Shape
 
 INK, FAINT_INK, EDGE, PAPER, SHADE = "#1f2933", "#4a5563", "#7b8794", "#ffffff", "#e9edf2"
 ARROW, CYCLE = "#3d84e6", "#e0662b"
 HEAD_LENGTH, HEAD_WIDTH = 7.5, 7
-BANNER_SIZE, BANNER_HEIGHT = 11, 20
 
 
 def paint_box(box: Box) -> list[Shape]:
@@ -19,35 +18,23 @@ def paint_box(box: Box) -> list[Shape]:
     lines = len(box.caption) + any(cell.name for cell in box.cells)
     first = (box.top + floor - (lines - 1) * CAPTION_LINE) / 2 + 3
     for row, line in enumerate(box.caption):
-        shapes.append(Text(box.centre, first + row * CAPTION_LINE, line, CAPTION_SIZE, FAINT_INK if row else INK))
+        shapes.append(Caption(box.centre, first + row * CAPTION_LINE, line, CAPTION_SIZE, FAINT_INK if row else INK))
     for cell in box.cells:
         left = box.left + cell.left
         centre = left + cell.width / 2
         shapes.append(Rectangle(left, floor, cell.width, CELL, PAPER, EDGE))
         if cell.name:
-            shapes.append(Text(centre, first + (lines - 1) * CAPTION_LINE, cell.name, CAPTION_SIZE, INK))
+            shapes.append(Caption(centre, first + (lines - 1) * CAPTION_LINE, cell.name, CAPTION_SIZE, INK))
         if cell.text:
-            shapes.append(Text(centre, box.bottom - 8, cell.text, cell.text_size, FAINT_INK if cell.is_end else INK))
+            shapes.append(Caption(centre, box.bottom - 8, cell.text, cell.text_size, FAINT_INK if cell.is_end else INK))
     return shapes
 
 
-def paint_arrow(arrow: Arrow) -> list[Shape]:
+def paint_arrow(arrow: Arrow) -> Shape:
     colour = CYCLE if arrow.is_backward and arrow.source in reached_from(arrow.target) else ARROW
     *way, before, (x, y) = arrow.points
     length = dist(before, (x, y))
     dx, dy = (x - before[0]) / length, (y - before[1]) / length
     base = base_x, base_y = x - dx * HEAD_LENGTH, y - dy * HEAD_LENGTH
     barbs = [(base_x + dy * side, base_y - dx * side) for side in (HEAD_WIDTH / 2, -HEAD_WIDTH / 2)]
-    return [Dot(arrow.start, colour), Line([*way, before, base], colour), Polygon([(x, y), *barbs], colour)]
-
-
-def paint_banner(text: str, left: int, top: int) -> list[Shape]:
-    width = banner_width(text)
-    return [
-        Rectangle(left, top, width, BANNER_HEIGHT, SHADE, SHADE),
-        Text(left + width / 2, top + 14, text, BANNER_SIZE, INK),
-    ]
-
-
-def banner_width(text: str) -> int:
-    return round(text_width(text, BANNER_SIZE)) + 16
+    return ArrowShape([*way, before, base], [(x, y), *barbs], colour)

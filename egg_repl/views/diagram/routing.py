@@ -13,7 +13,7 @@ from itertools import pairwise
 from math import dist
 
 from egg_repl.views.diagram.boxes import CELL, PITCH, Arrow, Box
-from egg_repl.views.drawing.shapes import Point
+from egg_repl.views.drawing import Point
 
 # Costs, in steps along the grid.
 BEND, CROSSING, CLOSE_TO_BOX, FROM_THE_SIDE, FROM_BELOW = 3, 90, 0.6, 3, 24

@@ -11,8 +11,8 @@ from egg_repl.machine.stack import Stack
 from egg_repl.results import Display
 from egg_repl.views.columns import in_columns
 from egg_repl.views.diagram import draw
-from egg_repl.views.drawing import figure
-from egg_repl.views.heap.picture import boxes_of
+from egg_repl.views.diagram.boxes import Box
+from egg_repl.views.heap import boxes_of
 from egg_repl.views.stack.picture import draw_frames
 from egg_repl.views.stack.rows import HEADINGS, Heading, Row, rows_of
 
@@ -29,10 +29,8 @@ def show_stack(stack: Stack) -> Display:
 def show_frames(title: str, rows: list[Heading | Row], heap: Snapshot) -> Display:
     table = in_columns([HEADINGS, *[row.texts if isinstance(row, Row) else row.text for row in rows]], "  ")
     frames = draw_frames(title, [Heading(title, False), *rows])
-    drawing = draw(
-        title, [frames, "What the frames point at", boxes_of(heap), *heap.notes()] if heap.roots else [frames]
-    )
-    return figure(drawing, "\n".join([title, *table]), "As text")
+    below: list[list[Box] | str] = ["What the frames point at", boxes_of(heap), *heap.notes()] if heap.roots else []
+    return draw(title, [frames, *below]).figure("\n".join([title, *table]), "As text")
 
 
 def _heap(stack: Stack) -> Snapshot:

@@ -7,7 +7,7 @@ from math import ceil
 
 from egg_repl.views.diagram import MARGIN
 from egg_repl.views.diagram.painting import EDGE, FAINT_INK, INK, PAPER, SHADE
-from egg_repl.views.drawing.shapes import Drawing, Rectangle, Shape, Text, text_width
+from egg_repl.views.drawing import Caption, Drawing, Rectangle, Shape, text_width
 from egg_repl.views.stack.rows import HEADINGS, Heading, Row
 
 SIZE, HEIGHT, PADDING, GAP = 11, 20, 7, 6
@@ -48,5 +48,5 @@ def _width(text: str) -> int:
     return ceil(text_width(text, SIZE)) + 2 * PADDING if text else 0
 
 
-def _text(text: str, left: int, top: int, colour: str) -> Text:
-    return Text(left + PADDING + text_width(text, SIZE) / 2, top + 14, text, SIZE, colour)
+def _text(text: str, left: int, top: int, colour: str) -> Caption:
+    return Caption(left + PADDING + text_width(text, SIZE) / 2, top + 14, text, SIZE, colour)

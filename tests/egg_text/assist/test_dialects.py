@@ -8,7 +8,7 @@ from pygments.token import Error, Generic, Keyword, Name, Operator, String
 from compiler.dialects import DIALECTS
 from compiler.source import Source
 from egg_repl import Session
-from egg_repl.session import dialect_of
+from egg_repl.session import engine_of
 from egg_text.lexer import SnekLexer, SnekReplLexer
 from egg_text.splitting import function_shape
 
@@ -90,7 +90,7 @@ def test_a_dialect_file_is_followed(mine):
     assert mine.inspect("null", 0).startswith("null\nThe absent tuple.")
     assert mine.run("(define n null)\n%who").displays[0].text == "global  n: null"
     assert mine.completeness("(&& 1 2)") == "complete"
-    found = kinds("(def (f) (&& (isbool null) (array nil)))", dialect_of(mine))
+    found = kinds("(def (f) (&& (isbool null) (array nil)))", engine_of(mine).dialect)
     expected = {"def": Keyword, "f": Name.Function, "&&": Name.Builtin, "isbool": Name, "null": Keyword.Constant}
     assert found.items() >= (expected | {"array": Name.Builtin, "nil": Name}).items()
 
@@ -104,7 +104,7 @@ def test_a_dialects_unusual_forms(mine):
 
 def test_a_call_may_fit_an_annotated_function_further_down(mine):
     assert function_shape(Source("", "(fun (f (x : Num) y) -> Num y)").whole()) == ("f", 2)
-    assert function_shape(Source("", "(def (f x) x)").whole(), dialect_of(mine)) == ("f", 1)
+    assert function_shape(Source("", "(def (f x) x)").whole(), engine_of(mine).dialect) == ("f", 1)
 
 
 def test_help_on_types_and_new_forms(session):
