@@ -11,6 +11,7 @@ from egg_check.diagnose.locate.locator import Locator
 from egg_check.diagnose.samples import Sample
 from egg_check.oracle.reference import Reference
 from egg_check.reports.findings import Location
+from egg_check.runs.outcomes import Outcome
 from egg_check.runs.settings import Settings
 from egg_check.student.compiler import StudentCompiler
 from egg_check.student.tracing import support
@@ -95,6 +96,48 @@ def test_the_rules_of_the_stack(tmp_path):
         location = locator.locate(sample("(if false 1 2)"))
         assert location.cause == "the compiler writes `cmp rax, 0` where `cmp rax, 3` is needed"
         assert [warning.split("  ")[1][:31] for warning in location.warnings] == ["r14 is changed and not restored"]
+
+
+@pytest.fixture(scope="module")
+def careless(tmp_path_factory):
+    """It misaligns rsp, tests for overflow after a comparison, and ignores the end of a heap of two words."""
+    planted_project(project := tmp_path_factory.mktemp("careless") / "p")
+    for file, old, new in [
+        ("src/main.rs", "sub rsp, 1024", "sub rsp, 1032\n  mov r11, rdx"),
+        ("src/main.rs", '"cmp rax, rcx"', '"cmp rax, rcx\\n  jo overflow"'),
+        ("runtime/start.rs", "heap: *mut i64)", "heap: *mut i64, end: *mut i64)"),
+        ("runtime/start.rs", "heap.as_mut_ptr())", "heap.as_mut_ptr(), heap.as_mut_ptr().add(2))"),
+        (
+            "runtime/start.rs",
+            "    println!(",
+            '    unsafe { std::arch::asm!("movaps [rsp - 64], xmm0") };\n    println!(',
+        ),
+    ]:
+        (project / file).write_text((project / file).read_text().replace(old, new))
+    with locating(project) as found:
+        yield found
+
+
+def test_a_misaligned_call_is_the_cause_of_a_crash_in_it(careless):
+    locator, sample = careless
+    location = locator.locate(sample("(print 1)"))
+    assert location.cause == "rsp is not a multiple of 16 at the call of snek_print"
+    assert [each.text for each in location.instructions] == ["call snek_print", "sub rsp, 1032"]
+    assert location.repair.startswith("with rsp aligned there")
+
+
+def test_a_test_of_a_flag_that_no_arithmetic_set(careless):
+    locator, sample = careless
+    location = locator.locate(sample(f"(< -2 {LARGEST})"))
+    assert location.cause == "overflow is tested where no arithmetic has set the flag"
+    assert location.instructions[0][1:] == ("jo overflow", "tests the flag that `cmp rax, rcx` left")
+
+
+def test_a_write_past_the_end_of_the_heap(careless):
+    locator, _ = careless
+    location = locator.locate(Sample("(vec 1 2)", Outcome("error", phrases=("out of memory",)), heap_words=2))
+    assert location.cause == "the heap is overrun: an allocation goes on without room"
+    assert location.instructions[0][1:] == ("mov [r15 + 16], rax", "writes 0 bytes past the end of the heap")
 
 
 def test_another_language_gets_what_its_text_can_give(tmp_path):
