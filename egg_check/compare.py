@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from compiler.dialects import DEFAULT_DIALECT, DIALECTS, Dialect
+from egg_check.diagnose.faults import Sample
 from egg_check.diagnose.locate.locator import Locator
-from egg_check.diagnose.samples import Sample
 from egg_check.diagnose.symptoms import evident_cause
 from egg_check.dialect_fit.inference import Inference, infer_dialect
 from egg_check.judge.verdicts import Examiner
@@ -21,24 +21,22 @@ from egg_check.runs.outcomes import CannotRun, judge
 from egg_check.runs.processes import Tick
 from egg_check.runs.settings import Settings
 from egg_check.student.compiler import StudentCompiler
-from egg_check.student.tracing.layout import Layout
-from egg_check.student.tracing.record import Trace
-from egg_check.student.tracing.support import CannotTrace, require_tracing
+from egg_check.student.tracing.support import require_tracing
 from egg_check.suites.reading import read_suite
+from egg_text.project.listing import walk
 
 if TYPE_CHECKING:
     from egg_check.student.tracing.tracer import Tracer
-from egg_text.project.listing import walk
 
 WATCHED_FOLDERS = 200
 _NOT_SOURCE = (".snek", ".ipynb", ".run", ".s", ".o", ".a", ".pyc", ".md", "~")
 
 
-class Inexpressible(Exception):
+class NotComparable(Exception):
     """The program is beyond the compiler's language. The message says how."""
 
 
-class Comparison:
+class WatchedCompiler:
     def __init__(self, folder: str, settings: Settings, tick: Tick) -> None:
         self._settings, self._tick = settings, tick
         self._suite = read_suite(folder)
@@ -55,17 +53,10 @@ class Comparison:
             self._locators: dict[Dialect, Locator] = {}
             stack.pop_all()
 
-    def dialect(self, sessions: Dialect) -> Dialect:
-        """A session that has left the default dialect has said which it means."""
-        return self.inferred.dialect if self.inferred and sessions is DEFAULT_DIALECT else sessions
-
-    @property
-    def is_stale(self) -> bool:
-        return _state_of(self.project) != self._built_from
-
-    def rebuild(self) -> None:
-        """If that fails, nothing is compared until the source changes again."""
-        state = _state_of(self.project)
+    def follow_source(self) -> bool:
+        """Tells whether it had to build again. If that fails, nothing is compared until the source changes again."""
+        if (state := _state_of(self.project)) == self._built_from:
+            return False
         try:
             new = StudentCompiler(self.project, self._settings, tick=self._tick, earlier=self.student)
         except CannotRun:
@@ -74,53 +65,48 @@ class Comparison:
         old, self.student, self._built_from, self._is_broken = self.student, new, state, False
         self._tracer, self._locators = None, {}
         old.close()
+        return True
 
     @property
     def tracer(self) -> Tracer:
         """Raises CannotTrace where this machine cannot."""
-        if self._is_broken:
-            raise CannotRun("the compiler does not build")
+        self._check_built()
         require_tracing()
         from egg_check.student.tracing.tracer import Tracer
 
         self._tracer = self._tracer or Tracer(self.student)
         return self._tracer
 
-    def trace(self, text: str, sessions: Dialect, input_: str | None) -> Trace:
-        program = self.tracer.build(text)
-        if program.failure:
-            raise CannotTrace(f"the program is not built: {program.failure}")
-        return self.tracer.trace(program, input_ if self.dialect(sessions).constants else None)
-
-    def layout(self, sessions: Dialect) -> Layout:
-        return self.tracer.layout(self.dialect(sessions))
-
-    def compare(self, text: str, sessions: Dialect, input_: str | None) -> Finding | None:
-        if self._is_broken:
-            raise CannotRun("the compiler does not build")
-        dialect = self.dialect(sessions)
-        input_ = input_ if dialect.constants else None
+    def compare(self, text: str, dialect: Dialect, given: str) -> Finding | None:
+        self._check_built()
+        input_ = input_for(given, dialect)
         ours = self._reference.answer(text, dialect, input_)
         if ours.is_open:
-            raise Inexpressible("the course does not say what this should give")
+            raise NotComparable("the course does not say what this should give")
         with self.student.build(text) as built:
             actual = built.run(input_, wanted=ours)
         if not (kind := judge(ours, actual, Examiner(self._suite, dialect, self._reference).ignores_case)):
             return None
         surely_known = self.inferred.dialect if self.inferred else DIALECTS["diamondback"]
-        if (
-            kind == "rejected-valid"
-            and (self.inferred or dialect is DEFAULT_DIALECT)
-            and not accepts(text, surely_known)
-        ):
-            raise Inexpressible(f"it goes beyond {surely_known.name}, and the compiler rejects it")
+        may_lack_forms = self.inferred or dialect is DEFAULT_DIALECT
+        if kind == "rejected-valid" and may_lack_forms and not accepts(text, surely_known):
+            raise NotComparable(f"it goes beyond {surely_known.name}, and the compiler rejects it")
         finding = Finding(kind, f"{self.project.name} differs", text, input_, ours=ours, actual=actual)
         locator = self._locators.setdefault(dialect, Locator(self.student, dialect))
         return replace(finding, cause=evident_cause(ours, actual), location=locator.locate(Sample(text, ours, input_)))
 
+    def _check_built(self) -> None:
+        if self._is_broken:
+            raise CannotRun("the compiler does not build")
+
     def close(self) -> None:
         self.student.close()
         self._reference.close()
+
+
+def input_for(given: str, dialect: Dialect) -> str | None:
+    """What a student's program gets of a session's input."""
+    return given if dialect.constants and given != dialect.default_input else None
 
 
 def _state_of(project: Path) -> set[tuple[str, int, int]]:

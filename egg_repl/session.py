@@ -235,6 +235,8 @@ class Session:
                 self._engine.execute(cell, out, promised)
             except CompileError as error:
                 error.diagnostic = with_hint(error.diagnostic, cell, self._shell)
+                if watcher:
+                    watcher.rejected(error.diagnostic)
                 raise
         if self._typed and out.result.value is not None:
             self._history.keep(self._typed, out.result.value)

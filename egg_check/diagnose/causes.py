@@ -9,7 +9,6 @@ from dataclasses import replace
 
 from compiler.dialects import Dialect
 from compiler.tokens import NUMBER, parse_number
-from egg_check.diagnose.advice import ADVICE
 from egg_check.diagnose.faults import Fault
 from egg_check.diagnose.symptoms import Cause, cause_in_answers
 from egg_check.generate.trees import head, walk
@@ -21,6 +20,52 @@ from egg_check.runs.outcomes import says
 STATIC_TYPES = "static-types"
 _TESTS_OVERFLOW = re.compile(r"^[^;\n]*\b(?:j|cmov|set)n?o\s", re.M | re.I)
 _IMMEDIATE = re.compile(r"^\s*(?!mov\s+r\w+\s*,)[a-z]+\s[^;\n]*,\s*(?:qword\s+)?(-?\d{10,20})\b", re.M | re.I)
+# For each feature: its name in a sentence, and what usually goes wrong with it. The most telling come first.
+ADVICE = {
+    "name": ("this name", "a name must be changed before it serves as a label, and no two in the same way"),
+    "no-input": ("input when none is given", "it must then be false"),
+    "wide-input": ("a wide input", "it must be read as an i64, and every number that fits must be let through"),
+    "negative-input": ("a negative input", "it is probably parsed as an unsigned number; parse it as an i64"),
+    "boolean-input": ("a boolean input", "the runtime must read true and false, and tag them as the compiler does"),
+    "input": ("input", "it must be read, tagged, and kept where nothing overwrites it"),
+    "full-heap": ("a heap that is just large enough", "a {tuple} takes its length and two more words"),
+    "collection": ("garbage collection", "a root or an element is missed, or is not updated when its object moves"),
+    "cycle": ("a cycle", "printing must notice a {tuple} that it is already inside"),
+    "sharing": ("a {tuple} that is printed twice", "that is no cycle, so printing must forget one when it leaves it"),
+    "closure": ("a function as a value", "look at what it captures, and at how a call finds that"),
+    "cast": ("cast", "it must give the value if that has the type"),
+    "wide": ("a wide number", "somewhere it is cut to 32 bits, or held to too narrow a range"),
+    "arguments": ("a call with many arguments", "the later ones are misplaced"),
+    "depth": ("deep nesting, or many variables", "two values share a register or a slot, or the frame is too small"),
+    "recursion": ("recursion", "a call overwrites an argument or a variable that is still needed"),
+    "shadowing": ("a name that is bound again", "the inner binding must hide the outer one, in its own scope only"),
+    "loops": ("a second loop", "each needs labels of its own, and a break leaves the innermost"),
+    "print": ("print", "it must write its operand, keep what is live, and return the operand"),
+    "function": ("a function", "caller and callee disagree about the arguments, the frame or the registers"),
+    "set": ("{word}", "it writes the wrong element, or returns the wrong thing"),
+    "get": ("{word}", "the index, the length or the tag is misread"),
+    "form": ("{word}", "compare it with the form's definition in the dialect"),
+    "loop": ("loop and break", "a break must carry its value, and leave the stack as the loop found it"),
+    "set!": ("set!", "it must store the new value, and return it"),
+    "truthy": ("a condition that is not a boolean", "every value but false selects the first branch"),
+    "ifs": ("a second if", "each needs labels of its own"),
+    "if": ("if", "look at its labels, and at what the test overwrites"),
+    "logic": ("{word}", "only false is false, and the result is the last value evaluated"),
+    "block": ("block", "it must run each part in order, and give the last value"),
+    "let": ("let", "a variable's slot is wrong, or is overwritten"),
+    "operand": ("an operation inside another", "a value that waits is overwritten, or a result has the wrong tag"),
+    "test": ("{word}", "the mask or the tag that it looks for is wrong"),
+    "equality": ("{word}", "look at the comparison, and at the check that its operands have one type"),
+    "comparison": ("{word}", "look at the order of the operands, and use the signed conditions l, le, g and ge"),
+    "build": ("a {tuple}", "it is laid out or printed wrongly"),
+    "quotient": ("{word}", "idiv needs cqo before it, and its result needs a tag"),
+    "product": ("{word}", "a tagged number is shifted with sar, and only one operand is untagged"),
+    "sum": ("{word}", "look at the order of the operands, and at where the first one waits"),
+    "step": ("{word}", "the number is tagged, so the constant must be too"),
+    "negative": ("a negative number", "shift with sar, and print it as signed"),
+    "boolean": ("a constant", "the compiler and the runtime disagree about its tag"),
+    "bare": ("a program of one word", "a program is any expression, with or without parentheses"),
+}
 RESULTS = {"+": "the sum", "-": "the difference", "*": "the product", "/": "the quotient"}
 MISSING_CHECKS = {  # by the reason why the program should fail
     "not-number": "{word} does not check that {operand} is a number",

@@ -1,4 +1,4 @@
-"""A program that a compiler got wrong."""
+"""A program with the outcome that is wanted of it, and one that a compiler got wrong."""
 
 from __future__ import annotations
 
@@ -8,6 +8,16 @@ from typing import NamedTuple
 from egg_check.oracle.trials import Trial
 from egg_check.reports.findings import Frequency
 from egg_check.runs.outcomes import Outcome
+
+
+class Sample(NamedTuple):
+    """A program as the locator takes it."""
+
+    text: str
+    wanted: Outcome  # for `judge`
+    input: str | None = None
+    heap_words: int | None = None
+    types: bool = False  # whether the compiler is asked to check types
 
 
 class Fault(NamedTuple):

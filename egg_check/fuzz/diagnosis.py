@@ -6,11 +6,9 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from egg_check.diagnose.advice import ADVICE
-from egg_check.diagnose.causes import likely_causes
-from egg_check.diagnose.faults import Fault
+from egg_check.diagnose.causes import ADVICE, likely_causes
+from egg_check.diagnose.faults import Fault, Sample
 from egg_check.diagnose.locate.locator import Locator
-from egg_check.diagnose.samples import Sample
 from egg_check.diagnose.symptoms import Cause
 from egg_check.fuzz.bench import Bench
 from egg_check.oracle.trials import Trial

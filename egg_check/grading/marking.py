@@ -27,8 +27,8 @@ from egg_check.student.built import Built
 from egg_check.student.compiler import StudentCompiler
 from egg_check.student.copies import Original
 from egg_check.student.crates import Crates
+from egg_check.student.environment import is_isolated
 from egg_check.student.submissions import opened
-from egg_check.student.workshop import keeps_to_itself
 from egg_check.suites.cases import Case
 from egg_check.suites.rewriting import Inexpressible
 from egg_check.suites.translating import Translator
@@ -98,7 +98,7 @@ class Marker:
         """Two builds that write outside their projects might run each other's code, so those take turns."""
         may_overlap = self.check.settings.jobs and self.settings.command  # the user has asked for several jobs
         with opened(submission.path, submission.inside) as original:
-            is_safe = may_overlap or keeps_to_itself(original.project, self.settings)
+            is_safe = may_overlap or is_isolated(original.project, self.settings)
             with nullcontext() if is_safe else self._outside:
                 yield original
 

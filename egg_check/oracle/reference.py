@@ -22,7 +22,7 @@ from egg_check.model.values import NoAnswer, SeveralErrors, TooLong
 from egg_check.oracle.answers import COURSE_HEAP_WORDS, Oracle, bad_input, input_value, rejected, type_error
 from egg_check.oracle.phrases import STATIC_PHRASES, TYPE_ERROR, all_run_phrases, run_phrases, static_phrases
 from egg_check.runs.outcomes import ORDERLY, Outcome, judge, says
-from egg_check.runs.processes import Runner, Tick
+from egg_check.runs.processes import ProcessRunner, Tick
 from runtime.host import host
 from runtime.mailbox import HEAP_EXHAUSTED, Mailbox, Status
 from runtime.memory_file import MemoryFile
@@ -38,7 +38,7 @@ class Reference:
 
     def __init__(self, seconds: float = 10, tick: Tick = lambda: None) -> None:
         self._seconds = seconds
-        self._runner = Runner(tick=tick)
+        self._runner = ProcessRunner(tick=tick)
         self._toolchain = Toolchain()
         self._lock = threading.Lock()
         self._build = lru_cache(maxsize=32)(self._build_anew)

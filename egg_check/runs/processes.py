@@ -13,13 +13,13 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from subprocess import Popen, TimeoutExpired
-from typing import Protocol
 
 from egg_check.runs.machine import Machine
-from egg_check.runs.outcomes import Ending, Outcome
+from egg_check.runs.outcomes import Outcome
 from runtime.children import child
 from runtime.memory_file import above_standard_streams
 from runtime.toolchain import signal_name
@@ -30,26 +30,14 @@ TICK_SECONDS = 0.05
 MOST_SWEEPS = 50
 
 Tick = Callable[[], None]
+Buffers = dict[int, bytearray]  # for each pipe that is still open
 
 _MARK = "EGG_CHECK"
 _DEADLY = ("ILL", "TRAP", "ABRT", "BUS", "FPE", "KILL", "SEGV", "PIPE", "ALRM", "TERM", "XCPU", "XFSZ", "SYS")
 _CRASHES = [signal.Signals[f"SIG{name}"] for name in _DEADLY]
 
 
-class Confinement(Protocol):
-    def command(self, command: Sequence[str], folder: Path | None) -> Sequence[str]:
-        """What to start in place of the command."""
-
-    def check(self, outcome: Outcome) -> None:
-        """Raises if the outcome is that of the sandbox itself."""
-
-
-class _OutOfBounds(Exception):
-    def __init__(self, ending: Ending, message: str) -> None:
-        self.ending, self.message = ending, message
-
-
-class Runner:
+class ProcessRunner:
     """Any number of threads may share one. After `stop`, each of their runs raises KeyboardInterrupt.
 
     `tick` is called about twenty times a second during a run, which it may end by raising.
@@ -59,19 +47,12 @@ class Runner:
         self._tick = tick
         self._environment = {**environment, _MARK: os.urandom(8).hex()}
         self._is_stopped = threading.Event()
-        self._sandbox: Confinement | None = None
         self.memory_bytes = _machine().job_bytes
 
-    def branch(self, variables: Mapping[str, str]) -> Runner:
-        """One with more in its environment. It stops and is swept with this one."""
+    def branch(self, environment: Mapping[str, str]) -> ProcessRunner:
+        """One with no variables but these. It stops and is swept with this one."""
         branch = copy.copy(self)
-        branch._environment = {**self._environment, **variables}
-        return branch
-
-    def confined(self, environment: Mapping[str, str], sandbox: Confinement) -> Runner:
-        """A branch with no variables but these."""
-        branch = copy.copy(self)
-        branch._environment, branch._sandbox = {**environment, _MARK: self._environment[_MARK]}, sandbox
+        branch._environment = {**environment, _MARK: self._environment[_MARK]}
         return branch
 
     def run(
@@ -88,7 +69,6 @@ class Runner:
         program that `cargo run` starts, which takes cargo's place.
         """
         output, errors = bytearray(), bytearray()
-        command = self._sandbox.command(command, folder) if self._sandbox else command
         with ExitStack() as stack:
             (out, childs_out), (err, childs_err) = (map(above_standard_streams, os.pipe()) for _ in range(2))
             stack.callback(os.close, out)
@@ -105,17 +85,13 @@ class Runner:
                 _libc.prlimit(process.pid, limit, struct.pack("QQ", most, most), None)  # it may have ended already
             with suppress(OSError):
                 Path(f"/proc/{process.pid}/oom_score_adj").write_text("1000")  # if memory runs out, it goes, not we
-            try:
-                status = self._watch(process, {out: output, err: errors}, seconds, cargo_seconds)
-            except _OutOfBounds as stop:
-                return Outcome(stop.ending, _text(output[:4096]), stop.message)
+            if limit_met := self._watch(process, {out: output, err: errors}, seconds, cargo_seconds):
+                return replace(limit_met, output=_text(output[:4096]))
+        status = process.returncode
         number = status - 128 if status - 128 in _CRASHES else -status  # a shell reports its child's death so
         if number > 0:
             return Outcome("signal", _text(output), f"{signal_name(number)}\n{_text(errors)}".strip())
-        outcome = Outcome("error" if status else "value", _text(output), _text(errors))
-        if self._sandbox:
-            self._sandbox.check(outcome)
-        return outcome
+        return Outcome("error" if status else "value", _text(output), _text(errors))
 
     def stop(self) -> None:
         self._is_stopped.set()
@@ -131,8 +107,8 @@ class Runner:
                 _kill(pid)
             time.sleep(TICK_SECONDS / 5)
 
-    def _watch(self, process: Popen[bytes], pipes: dict[int, bytearray], seconds: float, cargo_seconds: float) -> int:
-        """Fills the pipes' buffers until the process ends, and gives its exit status."""
+    def _watch(self, process: Popen[bytes], pipes: Buffers, seconds: float, cargo_seconds: float) -> Outcome | None:
+        """Fills the pipes' buffers until the process ends, or else gives the limit that it has met."""
         poll = select.poll()
         for pipe in pipes:
             poll.register(pipe, select.POLLIN)
@@ -141,18 +117,19 @@ class Runner:
             status = process.poll()
             ready = poll.poll(TICK_SECONDS * 1000 if pipes and status is None else 0)
             if status is not None and not ready:
-                return status
+                return None
             for pipe, _ in ready:
                 data = os.read(pipe, 1 << 16)
                 pipes[pipe] += data
                 if len(pipes[pipe]) > OUTPUT_BYTES:
-                    raise _OutOfBounds("output-limit", f"more than {OUTPUT_BYTES >> 20} MiB")
+                    return Outcome("output-limit", message=f"more than {OUTPUT_BYTES >> 20} MiB")
                 if not data:
                     poll.unregister(pipe)
                     del pipes[pipe]
             if not pipes:
                 with suppress(TimeoutExpired):
-                    return process.wait(TICK_SECONDS)
+                    process.wait(TICK_SECONDS)
+                    return None
             if self._is_stopped.is_set():
                 raise KeyboardInterrupt
             if (now := time.monotonic()) - measured >= TICK_SECONDS:
@@ -161,19 +138,21 @@ class Runner:
                 if cargo_seconds > 0 and any(_read(f"/proc/{pid}/comm") == b"cargo\n" for pid in family):
                     cargo_seconds, started = cargo_seconds - (now - measured), started + (now - measured)
                 measured = now
-                self._check_bounds(family, now - started, seconds)
+                if limit_met := self._limit_met(family, now - started, seconds):
+                    return limit_met
 
-    def _check_bounds(self, family: list[int], elapsed: float, seconds: float) -> None:
+    def _limit_met(self, family: list[int], elapsed: float, seconds: float) -> Outcome | None:
         # Pages of files are left out: the kernel can drop them, and each rustc would count the same 100 MB again.
         pages = sum(resident - of_files for _, resident, of_files in (_numbers(pid, "statm") for pid in family))
         if pages * resource.getpagesize() > self.memory_bytes:
             mebibytes = self.memory_bytes >> 20
             size = f"{mebibytes} MiB" if mebibytes % 1024 else f"{mebibytes >> 10} GiB"
-            raise _OutOfBounds("memory-limit", f"more than {size}")
+            return Outcome("memory-limit", message=f"more than {size}")
         if elapsed > seconds:  # on a busy machine, the time spent waiting for a processor is not the program's fault
             waited = max(_numbers(pid, "schedstat")[1] for pid in family) / 1e9
             if elapsed - waited > seconds or elapsed > 10 * seconds:
-                raise _OutOfBounds("timeout", f"no answer in {seconds:g} s")
+                return Outcome("timeout", message=f"no answer in {seconds:g} s")
+        return None
 
 
 _machine = cache(Machine)

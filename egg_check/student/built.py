@@ -5,48 +5,47 @@ from __future__ import annotations
 import errno
 import os
 import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
+from itertools import count
 
 from egg_check.oracle.reference import program_arguments
 from egg_check.runs.outcomes import Outcome, judge
 from egg_check.runs.settings import Settings
 from egg_check.student.copies import Copy
-from egg_check.student.messages import build_failure, own_words
+from egg_check.student.messages import build_failure, in_own_words
 from egg_check.student.recipes import Recipe
 from runtime.host import host
 
 _X86_64 = b"\x3e\x00"  # an ELF file's e_machine
+_numbers = count()  # each program has a new name, so that make never finds it up to date
 
 
-@dataclass
 class Built:
-    """Its files last until the block of `build` ends."""
+    """A context manager. It writes the program, which is not made yet, and in the end removes each file of its name."""
 
-    copy: Copy
-    recipe: Recipe
-    source: Path
-    types: bool
-    settings: Settings
-    failure: Outcome | None = None
+    def __init__(self, copy: Copy, recipe: Recipe, settings: Settings, text: str, types: bool = False) -> None:
+        self.copy, self.recipe, self.settings, self.types = copy, recipe, settings, types
+        self.source = copy.folder / recipe.folder / f"egg{next(_numbers)}x.snek"
+        self.assembly = self.source.with_suffix(".s")  # which a --build command need not write
+        self.executable = self.source.with_suffix(".run")
+        self.failure: Outcome | None = None
+        copy.write(self.source, text)
 
-    @property
-    def assembly(self) -> Path:
-        """A --build command need not write it."""
-        return self.source.with_suffix(".s")
+    def __enter__(self) -> Built:
+        return self
 
-    @property
-    def executable(self) -> Path:
-        return self.source.with_suffix(".run")
+    def __exit__(self, *error: object) -> None:
+        for file in self.source.parent.glob(f"*{self.source.stem}*") if self.copy.holds(self.source.parent) else ():
+            if file.is_symlink() or not file.is_dir():
+                file.unlink(missing_ok=True)
 
     def command(self, template: str) -> str:
         return self.recipe.command(template, self.copy.folder, self.source.with_suffix(""), self.types)
 
-    def make(self) -> Built:
+    def make(self) -> Outcome | None:
+        """Gives the failure, if any."""
         self.failure = self._steps()
-        return self
+        return self.failure
 
     def run(
         self,
@@ -60,15 +59,14 @@ class Built:
             return self.failure
         seconds, arguments = seconds or self.settings.run_seconds, program_arguments(input_, heap_words)
         try:
-            outcome = self.copy.runner.run([*self._launch(), *arguments], seconds, self.copy.folder)
+            outcome = in_own_words(self.copy.run([*self._launch(), *arguments], seconds))
         except OSError as error:
             if error.errno not in (errno.ENOENT, errno.EACCES, errno.ENOEXEC, errno.ETXTBSY):
                 raise
             return Outcome("linker", message=f"the executable cannot be run: {error.strerror}")
-        outcome = replace(outcome, message=own_words(outcome.message))
         if self.recipe.evaluate and wanted and heap_words is None and not judge(wanted, outcome):
             evaluated = self.copy.shell(f"{self.command(self.recipe.evaluate)} {shlex.join(arguments)}", seconds)
-            evaluated = replace(evaluated, message=own_words(evaluated.message), flag="-te" if self.types else "-e")
+            evaluated = replace(in_own_words(evaluated), flag="-te" if self.types else "-e")
             if judge(wanted, evaluated):
                 return evaluated
         return outcome
@@ -94,16 +92,3 @@ class Built:
                 message = failure.message.replace(f"{self.source.parent}/", "").replace(self.source.stem, "program")
                 return replace(failure, message=message)
         return None if self.executable.is_file() else Outcome("linker", message="no executable was written")
-
-
-@contextmanager
-def program_in(copy: Copy, recipe: Recipe, name: str, text: str, types: bool, settings: Settings) -> Iterator[Built]:
-    """Writes the program, which is not made yet, and in the end removes every file that has its name."""
-    source = copy.folder / recipe.folder / f"{name}.snek"
-    copy.write(source, text)
-    try:
-        yield Built(copy, recipe, source, types, settings)
-    finally:
-        for file in source.parent.glob(f"*{name}*") if copy.holds(source.parent) else ():
-            if file.is_symlink() or not file.is_dir():
-                file.unlink(missing_ok=True)

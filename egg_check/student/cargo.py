@@ -88,11 +88,6 @@ def target_folder(top: Path, project: Path) -> Path:
     return (workspace if workspace.is_relative_to(top) else first) / "target"
 
 
-def folder_variables(target: Path) -> dict[str, str]:
-    """These outrank every config file. With one folder for all, each project would run the first one's compiler."""
-    return {"CARGO_TARGET_DIR": str(target), "CARGO_BUILD_BUILD_DIR": str(target)}
-
-
 def prepare(top: Path, project: Path) -> None:
     """Readies a copy: one folder for all that cargo builds, with nothing in it of the student's own crates."""
     target, files = target_folder(top, project), manifests(top)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 import shlex
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
-from dataclasses import replace
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePath
 from queue import SimpleQueue
 from typing import TypeVar
@@ -19,13 +17,13 @@ from egg_check.runs.outcomes import CannotRun, NeedsAttention, Outcome
 from egg_check.runs.processes import Tick
 from egg_check.runs.settings import Settings
 from egg_check.student import short_cut
-from egg_check.student.built import Built, program_in
+from egg_check.student.built import Built
 from egg_check.student.copies import Copy, Original
 from egg_check.student.crates import Crates
+from egg_check.student.environment import BuildEnvironment
 from egg_check.student.macos import port_from_macos
-from egg_check.student.messages import is_cargo_failure, own_words, summary_of
+from egg_check.student.messages import in_own_words, is_cargo_failure, summary_of
 from egg_check.student.recipes import Recipe, course_recipes, custom_recipe
-from egg_check.student.workshop import Workshop
 from runtime.host import host
 
 SIMPLEST_PROGRAMS = ("(add1 41)", "42")
@@ -57,23 +55,22 @@ class StudentCompiler:
         self.settings = settings
         self.binary: PurePath | None = None  # the compiler's, relative to a copy's folder, if a short cut found it
         self._original = project if isinstance(project, Original) else Original.of(project)
-        self._numbers = itertools.count()
         self._idle: SimpleQueue[Copy] = SimpleQueue()
         self._short_cut: Recipe | None = None
         with ExitStack() as stack:
-            self._workshop: Workshop = stack.enter_context(closing(Workshop(self._original, settings, tick)))
-            self.notes = self._workshop.notes
-            first = self._workshop.first_copy(earlier._workshop.target if earlier else None, crates)
+            self._environment: BuildEnvironment = BuildEnvironment(self._original, settings, tick, stack)
+            self.notes = self._environment.notes
+            first = self._environment.first_copy(earlier._environment.target if earlier else None, crates)
             simplest, outcome = self._choose_recipe(first)
             if (programs is None or programs >= PROGRAMS_FOR_A_SHORT_CUT) and not host().emulator:
                 self._find_short_cut(first, simplest, outcome)
             first.cargo_seconds = 0
             worthwhile = max(programs // PROGRAMS_FOR_A_COPY, 1) if programs else MOST_JOBS
-            self.jobs = settings.jobs or min(Machine().jobs if self._workshop.keeps_to_itself else 1, worthwhile)
+            self.jobs = settings.jobs or min(Machine().jobs if self._environment.is_isolated else 1, worthwhile)
             self._pool = ThreadPoolExecutor(self.jobs)
             stack.callback(self._pool.shutdown, cancel_futures=True)
-            stack.callback(self._workshop.stop)
-            for copy in [first, *self._pool.map(self._workshop.another_copy, range(1, self.jobs))]:
+            stack.callback(self._environment.stop)
+            for copy in [first, *self._pool.map(self._environment.another_copy, range(1, self.jobs))]:
                 self._idle.put(copy)
             self.close = stack.pop_all().close
 
@@ -93,12 +90,12 @@ class StudentCompiler:
         """
         with self._idle_copy() as copy:
             if not is_real and (quick := self._short_cut):
-                with self._program(copy, quick, text, types) as built:
-                    failure = built.make().failure
+                with Built(copy, quick, self.settings, text, types) as built:
+                    failure = built.make()
                     if not failure or failure.ending != "linker":  # the real link may succeed, or else will say why not
                         yield built
                         return
-            with self._program(copy, self.recipe, text, types) as built:
+            with Built(copy, self.recipe, self.settings, text, types) as built:
                 built.make()
                 copy.cargo_seconds = 0
                 yield built
@@ -106,11 +103,10 @@ class StudentCompiler:
     def call(self, arguments: str, text: str = "", stdin: str = "", seconds: float | None = None) -> Outcome:
         """Starts the compiler itself, as in `-i` or `-t {source}`. That needs a `recipe.compiler`."""
         recipe = self._short_cut or self.recipe
-        with self._idle_copy() as copy, self._program(copy, recipe, text, False) as built:
+        with self._idle_copy() as copy, Built(copy, recipe, self.settings, text) as built:
             copy.write(typed := built.source.with_suffix(".in"), stdin)
             line = f"{built.command(f'{recipe.compiler} {arguments}')} < {shlex.quote(str(typed))}"
-            outcome = copy.shell(line, seconds or self.settings.run_seconds)
-        return replace(outcome, message=own_words(outcome.message))
+            return in_own_words(copy.shell(line, seconds or self.settings.run_seconds))
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """Like `map`, on `jobs` threads. It takes items only a little ahead of need."""
@@ -133,10 +129,6 @@ class StudentCompiler:
             yield copy
         finally:
             self._idle.put(copy)
-
-    def _program(self, copy: Copy, recipe: Recipe, text: str, types: bool = False) -> AbstractContextManager[Built]:
-        name = f"egg{next(self._numbers)}x"  # a new one, so that make never finds it up to date
-        return program_in(copy, recipe, name, text, types, self.settings)
 
     def _choose_recipe(self, copy: Copy) -> tuple[str, Outcome]:
         """Gives the program that it built, and what came of running that."""
@@ -173,15 +165,15 @@ class StudentCompiler:
             problem = f"the compiler in {project} {what}:\n{summary}"
             if failure.ending == "timeout":
                 problem += "\n--build-timeout gives it longer"
-        obstacle = self._workshop.obstacle(failure)
+        obstacle = self._environment.obstacle(failure)
         return NeedsAttention(f"{obstacle}\n{problem}") if obstacle else CannotRun(problem)
 
     def _try(self, copy: Copy) -> tuple[str | None, Outcome]:
         """The first of the simplest programs that builds, and what it does; or else the first failure."""
         failures = []
         for text in SIMPLEST_PROGRAMS:
-            with self._program(copy, self.recipe, text) as built:
-                if not (failure := built.make().failure):
+            with Built(copy, self.recipe, self.settings, text) as built:
+                if not (failure := built.make()):
                     return text, self._try_running(built, text)
                 failures.append(failure)
             if _is_hopeless(failures[0]):
@@ -197,13 +189,13 @@ class StudentCompiler:
         return outcome
 
     def _find_short_cut(self, copy: Copy, simplest: str, outcome: Outcome) -> None:
-        with self._program(copy, self.recipe, simplest) as sample:
+        with Built(copy, self.recipe, self.settings, simplest) as sample:
             if outcome.ending != "value" or not (learnt := short_cut.learn(sample)):
                 return
         quick, binary = learnt
 
         def answers(recipe: Recipe, text: str, inputs: Iterable[str | None], wanted: Outcome | None = None) -> object:
-            with self._program(copy, recipe, text) as built:
+            with Built(copy, recipe, self.settings, text) as built:
                 built.make()
                 return [_gist(built.run(input_, wanted=wanted)) for input_ in inputs]
 

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from egg_check.runs.outcomes import CannotRun, Outcome
-from egg_check.runs.processes import Runner
+from egg_check.runs.processes import ProcessRunner
 from egg_check.student import cargo
+from egg_check.student.confinement.sandbox import Sandbox
 from egg_text.project.listing import PROJECT_FILES, TEST_FOLDERS, is_target_folder
 
 COPIED_FILES = 20_000
@@ -50,13 +51,21 @@ class Copy:
     """One build at a time has the use of it."""
 
     room: Path  # holds the copy, and the stand-ins for the folders above it
-    top: Path
     folder: Path  # of the project
-    runner: Runner  # every command of the student's is started by this, which has their environment and sandbox
+    _runner: ProcessRunner  # with the student's environment
+    _sandbox: Sandbox | None
     cargo_seconds: float = CARGO_SECONDS
 
+    def run(self, command: Sequence[str], seconds: float, cargo_seconds: float = 0) -> Outcome:
+        """Every command of the student's is started here."""
+        command = self._sandbox.command(command, self.folder) if self._sandbox else command
+        outcome = self._runner.run(command, seconds, self.folder, cargo_seconds=cargo_seconds)
+        if self._sandbox:
+            self._sandbox.check(outcome)
+        return outcome
+
     def shell(self, line: str, seconds: float) -> Outcome:
-        return self.runner.run(["sh", "-c", line], seconds, self.folder, cargo_seconds=self.cargo_seconds)
+        return self.run(["sh", "-c", line], seconds, self.cargo_seconds)
 
     def holds(self, path: Path) -> bool:
         """We are not confined, so we must not follow a link that the student's code has left."""

@@ -14,9 +14,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from egg_check.runs.processes import Runner
+from egg_check.runs.processes import ProcessRunner
 from egg_check.student import cargo
-from egg_check.student.copies import CARGO_SECONDS, Original, build_files_text
+from egg_check.student.copies import CARGO_SECONDS, Copy, Original, build_files_text
 from egg_check.student.scratch import scratch_folder
 
 _KINDS = ("dependencies", "build-dependencies", "dev-dependencies")
@@ -44,8 +44,8 @@ class Crates:
         self._cleanup = ExitStack()
         self.close = self._cleanup.close
 
-    def provide(self, skeleton: Skeleton, free: Runner, confined_to: Callable[[Path], Runner]) -> Path:
-        """Gives a target folder to copy, which need not exist. If anything fails, the project's own build says why."""
+    def provide(self, skeleton: Skeleton, free: ProcessRunner, copy_in: Callable[[Path, Path, Path], Copy]) -> Path:
+        """Gives a target folder to copy, which need not exist. If anything fails, the project's build says why."""
         with self._guard:
             lock = self._locks.setdefault(skeleton, threading.Lock())
         with lock:
@@ -58,8 +58,7 @@ class Crates:
                     if text:
                         (room / name).write_text(text, "utf-8")
                 if free.run(["cargo", "fetch"], CARGO_SECONDS, room).ending == "value" and self._builds:
-                    runner = confined_to(room).branch(cargo.folder_variables(room / "target"))
-                    runner.run(["cargo", "build", *skeleton.flags], CARGO_SECONDS, room)
+                    copy_in(room, room, room / "target").run(["cargo", "build", *skeleton.flags], CARGO_SECONDS)
                 self._targets[skeleton] = room / "target"
         return self._targets[skeleton]
 

@@ -38,6 +38,10 @@ def own_words(message: str) -> str:
     return re.sub(r"\n\s*\n", "\n", _PANIC.sub(r"\2 (\1)", message)).strip()
 
 
+def in_own_words(outcome: Outcome) -> Outcome:
+    return replace(outcome, message=own_words(outcome.message))
+
+
 def build_failure(step: Outcome, otherwise: Ending) -> Outcome:
     """What it means that a step of a build did not succeed."""
     message = _WARNING.sub("", _CARGO.sub("", step.message))

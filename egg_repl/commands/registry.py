@@ -7,20 +7,17 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
-from compiler.diagnostics import CompileError, brief
+from compiler.diagnostics import CompileError, Diagnostic, brief
 from compiler.dialects import Dialect
 from compiler.source import Span
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.history import History
 from egg_repl.engine.result_builder import ResultBuilder
-from egg_repl.results import Console, Display, Failure, Listener
+from egg_repl.results import Console, Display, Failure
 from egg_text.assist.help import Command, code_named
 from egg_text.files import path_bytes, save_file
-
-if TYPE_CHECKING:
-    from egg_check.compare import Comparison
 
 _TRAILING_COMMENT = re.compile(r"(^|\s);.*")
 
@@ -34,11 +31,10 @@ class Watcher(Protocol):
 
     def before(self, cell: Span) -> None: ...
 
+    def rejected(self, mistake: Diagnostic) -> None: ...
+
     def after(self, out: ResultBuilder, failure: Failure | None) -> None:
         """The value or the error has been reported. A command's failure comes here too."""
-
-    def program_for(self, code: Span, out: Listener) -> tuple[Comparison, str]:
-        """The compiler, built afresh if it has changed, and the code as a whole program for it."""
 
     def close(self) -> None: ...
 

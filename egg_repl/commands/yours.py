@@ -10,10 +10,11 @@ from compiler.dialects import Dialect
 from compiler.driver import compile_program
 from compiler.pipeline import Options
 from compiler.source import Source, Span
-from egg_check.compare import Comparison, Inexpressible
+from egg_check.compare import NotComparable, WatchedCompiler, input_for
 from egg_check.runs.outcomes import CannotRun
 from egg_check.student.tracing.layout import Layout
 from egg_check.student.tracing.support import CannotTrace
+from egg_repl.commands.comparer import Comparer
 from egg_repl.commands.debugger.dialogue import Debugger
 from egg_repl.commands.debugger.instructions import Instructions
 from egg_repl.commands.options import file_and_input
@@ -29,6 +30,8 @@ from egg_repl.views.stack.yours import show_your_stack
 from egg_text.decoding import read_source
 from egg_text.settings import parse_input
 
+NOT_BUILT = "the program is not built"
+
 
 def assembly(call: Invocation, compares: bool) -> Display:
     """A function's name stands for a call of it, since their compiler takes only whole programs."""
@@ -36,14 +39,11 @@ def assembly(call: Invocation, compares: bool) -> Display:
     if function := call.engine.workspace.functions.get(call.text):
         code = Source("<%asm>", f"({' '.join([function.name, *['input'] * len(function.params)])})").whole()
         opening = [f"as called by {brief(code.text)}"]
-    with _their_program(call, code) as (comparison, program, dialect):
-        built = comparison.tracer.build(program)
-        if not built.lines:
-            raise CannotTrace(
-                f"the program is not built: {built.failure}" if built.failure else "the build leaves no assembly"
-            )
+    with _their_program(call, code) as (theirs, program, dialect):
+        if not (built := theirs.tracer.build(program)).lines:
+            raise CannotTrace(f"{NOT_BUILT}: {built.failure}" if built.failure else "the build leaves no assembly")
         try:
-            layout = comparison.layout(dialect)
+            layout = theirs.tracer.layout(dialect)
         except CannotTrace:
             layout = Layout()
     failure = [brief(" ".join(str(built.failure).split()), 200)] if built.failure else []
@@ -72,25 +72,26 @@ def debug(call: Invocation, code: Span) -> None:
 def _traced(call: Invocation, code: Span) -> TracedRun:
     call._replace(operand=code).refuse_bare_function()
     file = file_and_input(call._replace(operand=code))
-    with _their_program(call, code) as (comparison, program, dialect):
+    with _their_program(call, code) as (theirs, program, dialect):
         given = file[1] if file and file[1] else call.engine.input
         parse_input(given, dialect)
-        input_ = None if given == dialect.default_input else given
-        trace = comparison.trace(program, dialect, input_)
+        if (built := theirs.tracer.build(program)).failure:
+            raise CannotTrace(f"{NOT_BUILT}: {built.failure}")
+        trace = theirs.tracer.trace(built, input_ := input_for(given, dialect))
         if not trace.steps:
             raise CannotTrace(f"your code was never reached: {trace.outcome}")
-        return TracedRun(program, dialect, input_, comparison.layout(dialect), trace)
+        return TracedRun(program, dialect, input_, theirs.tracer.layout(dialect), trace)
 
 
 @contextmanager
-def _their_program(call: Invocation, code: Span) -> Iterator[tuple[Comparison, str, Dialect]]:
+def _their_program(call: Invocation, code: Span) -> Iterator[tuple[WatchedCompiler, str, Dialect]]:
     """Inside, whatever keeps their program from being built or traced is an error of this command."""
-    if not call.shell.watcher:
+    if not isinstance(comparer := call.shell.watcher, Comparer):
         raise CompileError("Invalid command: --yours needs your compiler", None, "name its folder with %compare FOLDER")
     if file := file_and_input(call._replace(operand=code)):
         code = read_source(file[0]).whole()
     try:
-        yield *call.shell.watcher.program_for(code, call.out), call.shell.watcher.dialect
-    except (CannotRun, CannotTrace, Inexpressible) as reason:
+        yield comparer.theirs, comparer.program_for(code, call.out), comparer.dialect
+    except (CannotRun, CannotTrace, NotComparable) as reason:
         first, *rest = map(printable, str(reason).split("\n"))
         raise CompileError(f"not shown: {first}", call.place, "\n".join(rest[:12])) from None

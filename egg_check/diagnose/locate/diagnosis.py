@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from egg_check.student.tracing.assembly import Line
+from egg_check.student.tracing.assembly import AsmLine
 
-Change = Callable[[Line], list[str]]  # gives the lines that take the place of one
+Change = Callable[[AsmLine], list[str]]  # gives the lines that take the place of one
 
 # What part of the source most likely holds the fault, given the line that writes the instruction.
 Focus = Literal["itself", "before", "after", "constant", "operands", "slot"]
@@ -22,7 +22,7 @@ class Blame(NamedTuple):
     focus: Focus | None = "itself"  # None if the line only helps to tell the story
 
 
-class Edit(NamedTuple):
+class Patch(NamedTuple):
     changes: tuple[tuple[int, Change], ...]  # by line of the assembly
     words: str  # as in "with `cmovg` there"
     appended: tuple[str, ...] = ()
@@ -33,24 +33,17 @@ class Diagnosis:
     key: str  # the kind of fault
     cause: str
     blamed: tuple[Blame, ...] = ()  # the culprit first
-    edit: Edit | None = None  # that should mend it
+    edit: Patch | None = None  # that should mend it
     needs_repair: bool = False  # it is a mere idea unless the edit works
     is_harmless: bool = False  # so far
     runtime: RuntimePart = ""
     value: object = None  # the one that the runtime mishandles, or the name of its function that is at fault
-
-
-def replacing(line: int, words: str, change: Change) -> Edit:
-    return Edit(((line, change),), words)
+    mended: int | None = None  # once the edit is seen to mend the program: how many other failing ones it mends
 
 
 def preceded_by(*lines: str) -> Change:
     return lambda line: [*lines, line.code]
 
 
-def followed_by(*lines: str) -> Change:
-    return lambda line: [line.code, *lines]
-
-
-def becoming(*lines: str) -> Change:
-    return lambda line: [*lines]
+def left_out(line: AsmLine) -> list[str]:
+    return []

@@ -6,18 +6,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from egg_check.diagnose.locate.diagnosis import (
-    Blame,
-    Change,
-    Diagnosis,
-    Edit,
-    Focus,
-    becoming,
-    followed_by,
-    preceded_by,
-)
-from egg_check.diagnose.locate.run import Run
-from egg_check.student.tracing.assembly import Line, full_name, number_in, signed
+from egg_check.diagnose.locate.diagnosis import Blame, Change, Diagnosis, Focus, Patch, left_out, preceded_by
+from egg_check.diagnose.locate.run import FailingRun
+from egg_check.student.tracing.assembly import AsmLine, full_name, number_in, signed
+from egg_check.student.tracing.record import TraceStep
 
 CONDITIONAL = re.compile(r"(j|cmov|set)(n?(?:[abgl]e?|[ezosc]))")
 SIGNED_TWINS = {"a": "g", "ae": "ge", "b": "l", "be": "le", "c": "o", "nc": "no"}
@@ -73,52 +65,47 @@ class Idea(NamedTuple):
     also: tuple[tuple[int, Change], ...] = ()  # changes to other lines
 
 
-def candidates(run: Run, literal_lines: set[int]) -> list[Diagnosis]:
+def candidates(run: FailingRun, literal_lines: set[int]) -> list[Diagnosis]:
     """`literal_lines` differ between programs that differ only in their literals, so they are the program's own."""
-    nearest: dict[int, int] = {}  # for each line, its step that is nearest to the symptom
-    for number in sorted(run.suspects, key=lambda number: (run.suspects[number], -number)):
-        nearest.setdefault(run.steps[number].line, number)
-    misses_error = run.sample.wanted.ending == "error"
-    ranked: list[tuple[float, int, Diagnosis]] = []
-    for line, number in nearest.items():
-        remoteness = -2.0 if number == run.first_surprise else min(run.suspects[number], 8) / 3
-        if run.is_check(number) and number != run.last_branch:
-            remoteness = 0 if misses_error else 9
-        for idea in _ideas(run, number) if line not in literal_lines and run.line(number).mnemonic else ():
-            ranked.append((idea.cost + remoteness, len(ranked), _diagnosis(run, number, idea)))
-    return [diagnosis for _, _, diagnosis in sorted(ranked)]
+    nearest: dict[int, TraceStep] = {}  # for each line, its step that is nearest to the symptom
+    for step in sorted(run.suspects, key=lambda step: (run.suspects[step], -step.number)):
+        nearest.setdefault(step.line, step)
+    ranked: list[tuple[float, Diagnosis]] = []
+    for step in (step for step in nearest.values() if step.line not in literal_lines and step.text.mnemonic):
+        remoteness = -2.0 if step is run.first_surprise else min(run.suspects[step], 8) / 3
+        if run.is_check(step) and step is not run.last_branch:
+            remoteness = 0 if run.sample.wanted.ending == "error" else 9
+        ranked += [(idea.cost + remoteness, _diagnosis(run, step, idea)) for idea in _ideas(run, step)]
+    return [diagnosis for _, diagnosis in sorted(ranked, key=lambda each: each[0])]
 
 
-def _diagnosis(run: Run, number: int, idea: Idea) -> Diagnosis:
-    line, place = run.line(number), run.steps[number].line
-    new = "; ".join(idea.change(line))
-    cause = idea.cause or f"the compiler writes `{line.code}` where `{new}` is needed"
-    blamed = (Blame(place, _remark(run, number, idea), idea.focus), *(Blame(other) for other, _ in idea.also))
-    edit = Edit(((place, idea.change), *idea.also), idea.words or f"with `{new}` at line {place}")
+def _diagnosis(run: FailingRun, step: TraceStep, idea: Idea) -> Diagnosis:
+    new = "; ".join(idea.change(step.text))
+    cause = idea.cause or f"the compiler writes `{step.text.code}` where `{new}` is needed"
+    blamed = (Blame(step.line, _remark(run, step, idea), idea.focus), *(Blame(other) for other, _ in idea.also))
+    edit = Patch(((step.line, idea.change), *idea.also), idea.words or f"with `{new}` at line {step.line}")
     return Diagnosis(idea.key, cause, blamed, edit, needs_repair=True)
 
 
-def _remark(run: Run, number: int, idea: Idea) -> str:
+def _remark(run: FailingRun, step: TraceStep, idea: Idea) -> str:
     """What the instruction did."""
-    line, setter = run.line(number), run.flow.flags_setter(number)
-    compared = number if line.mnemonic == "cmp" else setter
-    if compared is not None and compared >= 0 and run.line(compared).mnemonic == "cmp":
-        values = run.operands(compared)
-        shown = [run.layout.constant(value or 0) if values[0] in run.words - run.untagged else None for value in values]
-        text = "compared " + " with ".join(name or run.show(value) for name, value in zip(shown, values, strict=True))
+    setter = run.flow.flags_setter(step)
+    if (compared := step if step.text.mnemonic == "cmp" else setter) and compared.text.mnemonic == "cmp":
+        is_tagged = compared.values[0] in run.words - run.untagged
+        shown = [(is_tagged and run.layout.constant(value or 0)) or run.show(value) for value in compared.values]
+        text = f"compared {' with '.join(shown)}"
         return f"{text} as unsigned numbers" if idea.key == "unsigned" else text
-    if run.steps[number].instruction.flow == "branch":
-        return "jumped" if run.steps[number].is_taken else "did not jump"
-    if (result := run.result(number)) is None or setter is not None or len(line.operands) < 2:
+    if step.instruction.flow == "branch":
+        return "jumped" if step.is_taken else "did not jump"
+    if step.result is None or setter or len(step.text.operands) < 2:
         return ""
-    operands = zip(line.operands, run.operands(number), strict=True)
-    given = [run.show(value) for operand, value in operands if number_in(operand) is None]
-    is_computed = given and line.mnemonic not in ("mov", "lea", "pop", "push")
-    return f"made {run.show(result)} of {' and '.join(given)}" if is_computed else f"gave {run.show(result)}"
+    result, given = run.show(step.result), " and ".join(map(run.show, step.given))
+    is_computed = given and step.text.mnemonic not in ("mov", "lea", "pop", "push")
+    return f"made {result} of {given}" if is_computed else f"gave {result}"
 
 
-def _ideas(run: Run, number: int) -> Iterator[Idea]:
-    line = run.line(number)
+def _ideas(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
+    line = step.text
     if conditional := CONDITIONAL.fullmatch(line.mnemonic):
         yield from _conditions(conditional[1], SYNONYMS.get(conditional[2], conditional[2]))
     for mnemonic, cost, cause in OTHER_MNEMONICS.get(line.mnemonic, ()):
@@ -126,15 +113,15 @@ def _ideas(run: Run, number: int) -> Iterator[Idea]:
     if any(map(_NARROW.search, line.operands)):
         yield Idea(0, "width", _widened, "this works on 32 bits of a value that has 64")
     if line.mnemonic.startswith("j"):
-        yield from _targets(run, number)
+        yield from _targets(run, step)
     else:
-        yield from _operands(run, number)
-        yield from _constants(run, number)
-        yield from _tagging(run, number)
-    if line.mnemonic in ("jo", "cmovo") or (number == run.last_branch and run.is_check(number)):
-        yield Idea(4, "needless", becoming(), "this check refuses what is right", "without it")
+        yield from _operands(run, step)
+        yield from _constants(run, step)
+        yield from _tagging(run, step)
+    if line.mnemonic in ("jo", "cmovo") or (step is run.last_branch and run.is_check(step)):
+        yield Idea(4, "needless", left_out, "this check refuses what is right", "without it")
     elif line.mnemonic not in ("call", "ret", "push", "pop") and not line.mnemonic.startswith("j"):
-        yield Idea(7, "needless", becoming(), f"`{line.code}` spoils a value", "without it")
+        yield Idea(7, "needless", left_out, f"`{line.code}` spoils a value", "without it")
 
 
 def _conditions(kind: str, condition: str) -> Iterator[Idea]:
@@ -146,43 +133,41 @@ def _conditions(kind: str, condition: str) -> Iterator[Idea]:
         yield Idea(1 + rank / 2, "condition", _with_mnemonic(kind + other), cause, f"with `{kind}{other}` there")
 
 
-def _targets(run: Run, number: int) -> Iterator[Idea]:
-    line, step = run.line(number), run.steps[number]
+def _targets(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
     if not step.is_taken or step.runtime:
         return
-    target = line.operands[0].rpartition(" ")[2]
-    if run.is_check(number):
+    if run.is_check(step):
         cost, labels = 1, run.error_labels if run.sample.wanted.ending == "error" else []
     else:
         near = sorted((abs(at - step.line), each.label) for at, each in enumerate(run.trace.lines) if each.label)
         cost, labels = 5, [label for _, label in near if label not in run.error_labels][:5]
     for label in labels:
-        if label != target:
+        if label != (target := step.text.target):
             yield Idea(cost, "target", _with_operand(0, label), f"this jumps to {target}, where {label} is needed")
 
 
-def _operands(run: Run, number: int) -> Iterator[Idea]:
-    line = run.line(number)
+def _operands(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
+    line = step.text
     if line.mnemonic in ("cmp", "sub") and len(line.operands) == 2 and number_in(line.operands[1]) is None:
         cause = f"the operands of `{line.mnemonic}` are the wrong way round"
         yield Idea(1.25, "operand order", _swapped, cause, "with them swapped", "operands")
     for place, operand in enumerate(line.operands):
         if "[" in operand:
             is_slot = "rsp" in operand.lower() or "rbp" in operand.lower()
-            if is_slot and run.steps[number].writes and number not in run.data_slice and line.mnemonic == "mov":
+            if is_slot and step.writes and step not in run.data_slice and line.mnemonic == "mov":
                 continue
             for rank, difference in enumerate((8, -8, 16, -16) if is_slot else (8, -8, 1, -1, 16, -16)):
                 change = _displaced(place, difference)
                 yield Idea(3 + rank / 4, "slot" if is_slot else "offset", change, focus="slot" if is_slot else "itself")
         elif (name := full_name(operand)) and name not in ("rsp", "rbp"):
-            near = run.steps[max(number - NEARBY, 0) : number + NEARBY]
-            used = {each for step in near for each in step.instruction.reads | step.instruction.writes}
+            near = run.steps[max(step.number - NEARBY, 0) : step.number + NEARBY]
+            used = {each for other in near for each in other.instruction.reads | other.instruction.writes}
             for other in sorted(each for each in used - {name, "rsp", "rbp"} if full_name(each)):
                 yield Idea(3 if line.mnemonic == "test" else 6, "register", _with_operand(place, other))
 
 
-def _constants(run: Run, number: int) -> Iterator[Idea]:
-    line, layout = run.line(number), run.layout
+def _constants(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
+    line, layout = step.text, run.layout
     if len(line.operands) < 2 or (old := number_in(line.operands[-1])) is None:
         return
     old = signed(old)
@@ -200,21 +185,20 @@ def _constants(run: Run, number: int) -> Iterator[Idea]:
         yield Idea(2 + rank / 2, "constant", _with_operand(len(line.operands) - 1, str(new)), focus="constant")
 
 
-def _tagging(run: Run, number: int) -> Iterator[Idea]:
-    line, shift = run.line(number), run.layout.number_shift
+def _tagging(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
+    line, shift = step.text, run.layout.number_shift
     if line.mnemonic == "imul" and shift and len(line.operands) == 2:
-        place = run.steps[number].line
-        later = enumerate(run.trace.lines[place : place + NEARBY], place + 1)
+        later = enumerate(run.trace.lines[step.line : step.line + NEARBY], step.line + 1)
         untag = preceded_by(f"sar {line.operands[0]}, {shift}")
         if after := next((at for at, each in later if each.mnemonic in ("sar", "shr")), None):
             cause = "`imul` multiplies two tagged numbers, and the product is untagged afterwards; `sar` goes first"
-            yield Idea(-1, "late untag", untag, cause, "with the `sar` before it", also=((after, becoming()),))
+            yield Idea(-1, "late untag", untag, cause, "with the `sar` before it", also=((after, left_out),))
         else:
             yield Idea(1, "no untag", untag, "`imul` multiplies two tagged numbers", "with `sar` before it", "before")
-    if line.mnemonic in ("imul", "idiv", "mov") and shift and run.result(number) in run.untagged - run.words:
-        register = "rax" if line.mnemonic == "idiv" else line.operands[0]
-        tag = followed_by(f"shl {register}, {shift}")
-        yield Idea(3, "no tag", tag, "the result is not tagged as a number", "with `shl` after it", "after")
+    if line.mnemonic in ("imul", "idiv", "mov") and shift and step.result in run.untagged - run.words:
+        tag = f"shl {'rax' if line.mnemonic == 'idiv' else line.operands[0]}, {shift}"
+        cause = "the result is not tagged as a number"
+        yield Idea(3, "no tag", lambda line: [line.code, tag], cause, "with `shl` after it", "after")
     if line.mnemonic == "idiv":
         cause = "`idiv` divides rdx and rax together, and rdx does not hold the sign of rax"
         yield Idea(1, "no cqo", preceded_by("cqo"), cause, "with `cqo` before it", "before")
@@ -229,7 +213,7 @@ def _with_operand(place: int, operand: str) -> Change:
 
 
 def _displaced(place: int, difference: int) -> Change:
-    def change(line: Line) -> list[str]:
+    def change(line: AsmLine) -> list[str]:
         operand = line.operands[place]
         old = _DISPLACEMENT.search(operand)
         total = (int(old[2]) * (-1 if old[1] == "-" else 1) if old else 0) + difference
@@ -239,10 +223,10 @@ def _displaced(place: int, difference: int) -> Change:
     return change
 
 
-def _widened(line: Line) -> list[str]:
+def _widened(line: AsmLine) -> list[str]:
     return [_NARROW.sub(lambda narrow: full_name(narrow[0]) or "qword", line.code)]
 
 
-def _swapped(line: Line) -> list[str]:
+def _swapped(line: AsmLine) -> list[str]:
     first, second = line.operands
     return [f"cmp {second}, {first}"] if line.mnemonic == "cmp" else [f"xchg {first}, {second}", line.code]

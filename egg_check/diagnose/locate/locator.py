@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from compiler.dialects import Dialect
-from egg_check.diagnose.locate.source.files import Sources
+from egg_check.diagnose.faults import Sample
+from egg_check.diagnose.locate.source.files import SourceTree
 from egg_check.diagnose.locate.source.panics import panic_lines
 from egg_check.diagnose.locate.source.picks import Picks
-from egg_check.diagnose.samples import Sample
 from egg_check.reports.findings import Location, SourceLines
 from egg_check.student.compiler import StudentCompiler
 from egg_check.student.tracing.support import CannotTrace, require_tracing
@@ -34,8 +34,7 @@ class Locator:
             inquiry = self._inquiry(failing, passing, also_failing)
         except CannotTrace as error:
             return Location(source_lines=self._quoted_panic(failing), note=f"not traced: {error}")
-        location = inquiry.location
-        if location.note and not location.source_lines:
+        if (location := inquiry.location).note and not location.source_lines:
             location = replace(location, source_lines=self._quoted_panic(failing))
         self._found.setdefault(location, inquiry)
         return location
@@ -53,7 +52,7 @@ class Locator:
         """What can be had without tracing."""
         with self._student.build(sample.text, sample.types) as built:
             outcome = built.run(sample.input, sample.heap_words, seconds=1)
-            picks = Picks(sources := Sources(built.copy.folder, built.copy.read))
+            sources, picks = SourceTree(built.copy), Picks()
         picks.add(panic_lines(sources, outcome.message, is_searched=outcome.ending == "rejected"))
         return picks.ranges()
 

@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import chain, zip_longest
+from collections.abc import Iterator, Mapping
+from itertools import chain, count, zip_longest
 
-from egg_check.diagnose.samples import Sample
+from egg_check.diagnose.faults import Sample
 from egg_check.generate.trees import Forms, Tree, substitute, text_of, walk
 from egg_check.oracle.answers import Oracle
 
 MOST_PLACES = 4
 SIBLINGS = (("<", "<=", ">", ">="), ("+", "-", "*"), ("add1", "sub1"), ("isnum", "isbool"))
 
-Position = tuple[int, ...]
-
 
 def with_other_literals(sample: Sample, forms: Forms, oracle: Oracle) -> Iterator[Sample]:
     """The compiler writes the same instructions for these, so a true repair must hold for all. The likeliest first."""
     dialect = oracle.dialect
     largest, truths = oracle.vocabulary.largest, [word for word in ("true", "false") if word in dialect.constants]
-    literals = [(at, part) for at, part in _parts(forms) if isinstance(part, int) or part in dialect.constants][
-        -MOST_PLACES:
-    ]
-
-    constants = [*truths, *filter(None, [dialect.nil])]
+    literals = [(at, part) for at, part in enumerate(walk(forms)) if isinstance(part, int) or part in dialect.constants]
+    literals, constants = literals[-MOST_PLACES:], [*truths, *filter(None, [dialect.nil])]
 
     def others(old: Tree) -> list[Tree]:
         if not isinstance(old, int):
@@ -31,15 +26,15 @@ def with_other_literals(sample: Sample, forms: Forms, oracle: Oracle) -> Iterato
         near = [number for number in (old - 1 if old > 0 else old + 1, -old) if abs(number) <= largest]
         return [6, *truths[:1], -3, largest, near[0], -largest - 1, 0, *near[1:], *constants[2:]]
 
-    each_place = [[(_put(forms, at, new), sample.input) for new in others(old)] for at, old in literals]
+    each_place = [[(_put(forms, {at: new}), sample.input) for new in others(old)] for at, old in literals]
     if "input" in walk(forms):
         given = sample.input or "false"
-        inputs = others(given if given in constants else _number(given))
+        inputs = others(given if given in constants else int(given) if given.lstrip("-").isdigit() else 0)
         each_place.append([(forms, str(new)) for new in inputs if new != dialect.nil])
     if len(literals) > 1:
         places, olds = zip(*literals, strict=True)
         together = [olds[::-1], *([new] * len(places) for new in (5, *truths[:1], -3, largest))]
-        each_place.insert(0, [(_put_all(forms, places, news), sample.input) for news in together])
+        each_place.insert(0, [(_put(forms, dict(zip(places, news, strict=True))), sample.input) for news in together])
     variants = dict.fromkeys([(forms, sample.input), *filter(None, chain.from_iterable(zip_longest(*each_place)))])
     by_ending: dict[str, list[Sample]] = {"": []}
     for changed, input_ in [*variants][1:]:
@@ -69,22 +64,12 @@ def _sample(like: Sample, forms: Forms, input_: str | None, oracle: Oracle) -> S
     return like._replace(text=text_of(forms) + "\n", wanted=trial.wanted, input=input_)
 
 
-def _number(text: str) -> int:
-    return int(text) if text.lstrip("-").isdigit() else 0
+def _put(forms: Forms, news: Mapping[int, Tree]) -> Forms:
+    """Replaces atoms, each known by its place in the order of `walk`."""
+    places = count(1)
 
+    def put(part: Tree) -> Tree:
+        place = next(places)
+        return tuple(map(put, part)) if isinstance(part, tuple) else news.get(place, part)
 
-def _parts(tree: Tree, at: Position = ()) -> Iterator[tuple[Position, Tree]]:
-    yield at, tree
-    for place, part in enumerate(tree if isinstance(tree, tuple) else ()):
-        yield from _parts(part, (*at, place))
-
-
-def _put_all(forms: Forms, places: Sequence[Position], news: Sequence[Tree]) -> Forms:
-    for at, new in zip(places, news, strict=True):
-        forms = _put(forms, at, new)
-    return forms
-
-
-def _put(forms: Forms, at: Position, new: Tree) -> Forms:
-    part = forms[at[0]]
-    return (*forms[: at[0]], _put(part, at[1:], new) if isinstance(part, tuple) else new, *forms[at[0] + 1 :])
+    return tuple(map(put, forms))

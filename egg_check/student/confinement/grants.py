@@ -19,6 +19,7 @@ from runtime.cache import cache_folder
 _SYSTEM = ("/usr", "/bin", "/sbin", "/lib*", "/nix/store")
 _OF_ETC = ("ld.so.cache", "alternatives", "passwd", "java*", "ocaml*")
 _BESIDE_BIN = ("lib", "lib64", "libexec", "include", "pyvenv.cfg")
+_OF_VIRTUAL_ENVIRONMENTS = {"bin", "etc", "share", ".gitignore", *_BESIDE_BIN}
 _TOOLS = ("sh", "make", "cargo", "rustc", "nasm", "ar", "ld", "cc", "gcc", "clang", "python3", "qemu-x86_64")
 _PACKAGES = ("compiler", "runtime", "egg_text", "egg_check", "egg_repl")
 _PASSED = re.compile(
@@ -59,10 +60,8 @@ def _tools() -> Iterator[Path]:
     on_path = [Path(folder) for folder in os.get_exec_path() if os.path.isabs(folder)]
     yield from commands
     for folder in (*on_path, Path(sys.prefix, "bin"), Path(sys.base_prefix, "bin"), *(c.parent for c in commands)):
-        if folder.name == "shims" or _is_virtual_environment(
-            folder.parent
-        ):  # pyenv's shims lead to what is beside them
-            yield folder.parent
+        if folder.name == "shims" or _is_virtual_environment(folder.parent):
+            yield folder.parent  # pyenv's shims lead to what is beside them
         elif folder.name in ("bin", "sbin"):
             yield from (folder, *(folder.parent / name for name in _BESIDE_BIN))
         elif folder in on_path:  # it may be any folder, so only its commands are taken
@@ -73,13 +72,7 @@ def _tools() -> Iterator[Path]:
 
 def _is_virtual_environment(prefix: Path) -> bool:
     """And nothing else, so that one mount will do for it."""
-    return (prefix / "pyvenv.cfg").is_file() and {*os.listdir(prefix)} <= {
-        "bin",
-        "etc",
-        "share",
-        ".gitignore",
-        *_BESIDE_BIN,
-    }
+    return (prefix / "pyvenv.cfg").is_file() and {*os.listdir(prefix)} <= _OF_VIRTUAL_ENVIRONMENTS
 
 
 def _crates(place: Path) -> Iterator[Path]:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Literal
 
 from egg_check.runs.outcomes import NeedsAttention, Outcome
-from egg_check.runs.processes import FILE_BYTES, Runner
+from egg_check.runs.processes import FILE_BYTES, ProcessRunner
 from egg_check.student.confinement import landlock
 from egg_check.student.confinement.grants import readable_paths
 from egg_check.student.scratch import scratch_folder
@@ -48,7 +48,7 @@ def find_mechanism() -> Mechanism | None:
         readable = readable_paths(room, (), ())
         for choice in choices:
             command = Sandbox(choice, room, readable).command(["sh", "-c", "echo ok > file && cat file"], room)
-            if Runner().run(command, 30, room).output == "ok":
+            if ProcessRunner().run(command, 30, room).output == "ok":
                 return choice
     return None
 
@@ -61,7 +61,7 @@ class Sandbox:
     room: Path
     readable: Sequence[Path]
 
-    def command(self, command: Sequence[str], folder: Path | None) -> Sequence[str]:
+    def command(self, command: Sequence[str], folder: Path) -> Sequence[str]:
         between = () if self._is_landlock else ("--chdir", str(folder), "--", *_FIRST_PROCESS)
         return [*self._start, *between, *command]
 

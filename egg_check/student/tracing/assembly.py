@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+ENTRY = "our_code_starts_here"
+WORD = (1 << 64) - 1
 SPARE_WORD = "egg_spare_word"  # edited assembly may keep a value there
 
 _REGISTER = re.compile(r"(r(?:[89]|1[0-5]))[dwb]?|[re]?([a-d])[xl]|[re]?(si|di|bp|sp)l?")
@@ -13,7 +15,7 @@ _DIRECTIVES = {"section", "segment", "global", "extern", "default", "bits", "ali
 _NUMBER = re.compile(r"(?:(?:qword|dword|word|byte)\s+)?([-+]?)\s*(0x[0-9a-f_]+|0b[01_]+|\d+)", re.IGNORECASE)
 
 
-class Line(NamedTuple):
+class AsmLine(NamedTuple):
     text: str
     label: str = ""
     mnemonic: str = ""  # in lower case, and empty unless the line is an instruction
@@ -24,14 +26,19 @@ class Line(NamedTuple):
         """The instruction, evenly spaced."""
         return f"{self.mnemonic} {', '.join(self.operands)}".strip()
 
+    @property
+    def target(self) -> str:
+        """Of a jump or a call: `f` in `jo near f` and in `call f wrt ..plt`."""
+        return "".join(re.sub(r"(?i)\swrt\s.*", "", "".join(self.operands[-1:])).split()[-1:])
 
-def parse_line(text: str) -> Line:
+
+def parse_line(text: str) -> AsmLine:
     parts = _LINE.match(text)
     assert parts
     label, mnemonic = parts["label"] or "", parts["mnemonic"].lower()
     if mnemonic in _DIRECTIVES or mnemonic[0] in "%[":
-        return Line(text, label)
-    return Line(text, label, mnemonic, tuple(filter(None, map(str.strip, parts["operands"].split(",")))))
+        return AsmLine(text, label)
+    return AsmLine(text, label, mnemonic, tuple(filter(None, map(str.strip, parts["operands"].split(",")))))
 
 
 def number_in(operand: str) -> int | None:

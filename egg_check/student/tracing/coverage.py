@@ -7,28 +7,24 @@ costs one stop at most. That needs no instrumented build, and none of LLVM's too
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Sequence
 from io import BytesIO
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from elftools.common.exceptions import DWARFError, ELFError
+from elftools.dwarf.lineprogram import LineProgram
 from elftools.elf.elffile import ELFFile
 
-from egg_check.runs.outcomes import Outcome
 from egg_check.student.compiler import SIMPLEST_PROGRAMS
 from egg_check.student.tracing.support import CannotTrace
-from egg_check.student.tracing.tracer import Tracer
-
-if TYPE_CHECKING:
-    from elftools.dwarf.lineprogram import LineProgram
+from egg_check.student.tracing.tracer import TOOL_SECONDS, Tracer
 
 PROGRAMS_AT_ONCE = 50
 
 
-class Place(NamedTuple):
+class FileLine(NamedTuple):
     file: str  # relative to the project
     line: int
 
@@ -37,8 +33,8 @@ class LineTable:
     """The lines of a project that have code in an executable."""
 
     def __init__(self, executable: bytes, project: Path) -> None:
-        self.addresses: dict[Place, list[int]] = {}
-        self._columns: dict[Place, dict[int, int]] = {}  # by address
+        self.addresses: dict[FileLine, list[int]] = {}
+        self._columns: dict[FileLine, dict[int, int]] = {}  # by address
         try:
             elf = ELFFile(BytesIO(executable))
             self.start: int = elf["e_entry"]
@@ -68,7 +64,7 @@ class LineTable:
             if not (state := row.state):
                 continue
             is_linked = state.address > 0 if is_linked is None else is_linked  # discarded code is left at address 0
-            place = Place(files[state.file], state.line) if state.file in files and state.line else None
+            place = FileLine(files[state.file], state.line) if state.file in files and state.line else None
             if state.end_sequence:
                 place = is_linked = None
             elif place and is_linked:
@@ -77,7 +73,7 @@ class LineTable:
                     self.addresses.setdefault(place, []).append(state.address)
             previous = place
 
-    def pass_over_patterns(self, texts: dict[Place, str]) -> None:
+    def pass_over_patterns(self, texts: dict[FileLine, str]) -> None:
         """From now on, an arm that fits on one line is reached only if it is taken, and not when its pattern is tried.
 
         Code at a closing bracket is left out too, since it may only clean up after a panic.
@@ -89,65 +85,60 @@ class LineTable:
             ]
             self.addresses[place] = body or self.addresses[place]
 
-    def reached(self, tracer: Tracer, commands: Sequence[Sequence[str]]) -> list[list[Place]]:
-        """For each run of the executable, its lines in the order in which they are first reached."""
-        places = list(self.addresses)
-        job = {"commands": commands, "linked_entry": self.start, "lines": list(self.addresses.values())}
-        _, reply = tracer.debug({"cover": job}, tracer.student.settings.run_seconds + len(commands))
-        return [[places[number] for number in dict.fromkeys(numbers)] for numbers in reply["reached"]]
-
 
 class Coverage:
     """Raises CannotTrace unless the compiler is a debug build by cargo."""
 
     def __init__(self, tracer: Tracer) -> None:
         self._tracer = tracer
-        self._binary, self._flags = self._find_compiler()
-        self.table = LineTable(tracer.copy.read(self._binary), tracer.folder)
+        self._binary = str(self._find_compiler())
+        self.table = LineTable(tracer.copy.read(Path(self._binary)), tracer.copy.folder)
 
     @property
-    def lines(self) -> list[Place]:
+    def lines(self) -> list[FileLine]:
         """All that could run."""
         return sorted(self.table.addresses)
 
-    def of(self, programs: Iterable[tuple[str, bool]]) -> list[list[Place]]:
+    def of(self, programs: Iterable[tuple[str, bool]]) -> list[list[FileLine]]:
         """For each text, with whether its types are checked, the lines that compiling it reaches."""
-        waiting, reached = list(programs), list[list[Place]]()
+        waiting, reached = list(programs), list[list[FileLine]]()
         while some := waiting[len(reached) :][:PROGRAMS_AT_ONCE]:
-            with ExitStack() as stack:
-                output = stack.enter_context(self._tracer.file(b"", ".s"))
-                files = [
-                    (stack.enter_context(self._tracer.file(text.encode(), ".snek")), types) for text, types in some
-                ]
-                commands = [self._command(file, output, types) for file, types in files]
-                reached += self.table.reached(self._tracer, commands)
+            with self._tracer.files() as file:
+                reached += self._reached([[self._binary, *self._arguments(file, *program)] for program in some])
         return reached
 
-    def of_run(self, flag: str, text: str, arguments: Sequence[str] = (), stdin: str | None = None) -> list[Place]:
+    def of_run(self, flag: str, text: str, arguments: Sequence[str] = (), stdin: str | None = None) -> list[FileLine]:
         """The lines that the compiler reaches when it runs a program, as with -e, or is typed at, as with -i."""
-        file = self._tracer.file
-        with file(text.encode(), ".snek") as source, file((stdin or "").encode()) as typed:
-            operands = [str(source), *arguments] if stdin is None else []
-            return self.table.reached(self._tracer, [[str(self._binary), flag, *operands, "<", str(typed)]])[0]
+        with self._tracer.files() as file:
+            operands = [file(text.encode(), ".snek"), *arguments] if stdin is None else []
+            return self._reached([[self._binary, flag, *operands, "<", file((stdin or "").encode())]])[0]
 
-    def backtrace(self, text: str, types: bool) -> Outcome:
-        """Compiles it, with Rust's backtrace in the message if the compiler panics."""
-        with self._tracer.file(text.encode(), ".snek") as source, self._tracer.file(b"", ".s") as output:
-            return self._tracer.start(["env", "RUST_BACKTRACE=1", *self._command(source, output, types)])
+    def backtrace(self, text: str, types: bool) -> str:
+        """What the compiler says of it, with Rust's backtrace if it panics."""
+        with self._tracer.files() as file:
+            command = ["env", "RUST_BACKTRACE=1", self._binary, *self._arguments(file, text, types)]
+            return self._tracer.copy.run(command, TOOL_SECONDS).message
 
-    def _command(self, source: Path, output: Path, types: bool) -> list[str]:
-        return [str(self._binary), *(["-tc"] if types and self._flags else self._flags), str(source), str(output)]
+    def _arguments(self, file: Callable[..., str], text: str, types: bool = False) -> list[str]:
+        flags = ["-tc" if types else "-c"] if "{t}c" in self._tracer.student.recipe.compile else []
+        return [*flags, file(text.encode(), ".snek"), file(b"", ".s")]
 
-    def _find_compiler(self) -> tuple[Path, list[str]]:
-        tracer, target = self._tracer, self._tracer.folder / "target"
+    def _reached(self, commands: Sequence[Sequence[str]]) -> list[list[FileLine]]:
+        """For each run of the compiler, its lines in the order in which they are first reached."""
+        places, addresses = [*self.table.addresses], [*self.table.addresses.values()]
+        job = {"commands": commands, "linked_entry": self.table.start, "lines": addresses}
+        _, reply = self._tracer.debug({"cover": job}, self._tracer.student.settings.run_seconds + len(commands))
+        return [[places[number] for number in dict.fromkeys(numbers)] for numbers in reply["reached"]]
+
+    def _find_compiler(self) -> Path:
+        tracer, folder = self._tracer, self._tracer.copy.folder
         known = tracer.student.binary
-        built = [tracer.folder / known] if known else [*target.glob("debug/*"), *target.glob("*/debug/*")]
+        built = [folder / known] if known else [*folder.glob("target/debug/*"), *folder.glob("target/*/debug/*")]
         binaries = [file for file in built if not file.suffix and file.is_file() and os.access(file, os.X_OK)]
-        flags = ["-c"] if "{t}c" in tracer.student.recipe.compile else []
         newest = sorted(binaries, key=lambda file: -file.stat().st_mtime)[:3]
         for binary, text in product(newest, SIMPLEST_PROGRAMS):
-            with tracer.file(text.encode(), ".snek") as source, tracer.file(b"", ".s") as output:
-                tracer.start([str(binary), *flags, str(source), str(output)])
-                if tracer.copy.read(output):
-                    return binary, flags
+            with tracer.files() as file:
+                tracer.copy.run(command := [str(binary), *self._arguments(file, text)], TOOL_SECONDS)
+                if tracer.copy.read(Path(command[-1])):
+                    return binary
         raise CannotTrace("the compiler is not a debug build by cargo")

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from io import BytesIO
-from typing import Literal, NamedTuple
 
 import iced_x86 as iced
 from elftools.elf.elffile import ELFFile
 
-from egg_check.student.tracing.executable import ENTRY, Executable, Symbols
-from egg_check.student.tracing.ptrace import FIELDS, Operand
+from egg_check.student.tracing.assembly import ENTRY
+from egg_check.student.tracing.executable import ElfImage, SymbolTable
+from egg_check.student.tracing.ptrace import Operand
+from egg_check.student.tracing.record import FLAG_BITS, REGISTERS, Control, Decoded
 from egg_check.student.tracing.support import CannotTrace
 
-Flow = Literal["next", "branch", "jump", "call", "return"]
-
-REGISTERS = ("rax", "rbx", "rcx", "rdx", "rsi", "rdi", "rbp", "rsp", *(f"r{number}" for number in range(8, 16)))
 _NAMES = {getattr(iced.Register, name.upper()): name for name in REGISTERS}
-_FLAGS = {getattr(iced.RflagsBits, name.upper()): name for name in ("of", "sf", "zf", "cf", "pf")}
-_FLOWS: dict[int, Flow] = {
+_FLAGS = {getattr(iced.RflagsBits, name.upper()): name for name in FLAG_BITS}
+_FLOWS: dict[int, Control] = {
     iced.FlowControl.CONDITIONAL_BRANCH: "branch",
     iced.FlowControl.UNCONDITIONAL_BRANCH: "jump",
     iced.FlowControl.INDIRECT_BRANCH: "jump",
@@ -28,31 +26,16 @@ _FLOWS: dict[int, Flow] = {
 _BOTH = (iced.OpAccess.READ_WRITE, iced.OpAccess.READ_COND_WRITE)
 _READS = (iced.OpAccess.READ, iced.OpAccess.COND_READ, *_BOTH)
 _WRITES = (iced.OpAccess.WRITE, iced.OpAccess.COND_WRITE, *_BOTH)
-_NO_REGISTER, _LOAD_ADDRESS = -1, -2  # as ptrace.py reads them
 
 
-class Decoded(NamedTuple):
-    """Registers go by their 64-bit names, and flags by theirs, such as zf."""
-
-    line: int  # from 1
-    address: int  # as linked
-    size: int
-    flow: Flow
-    reads: frozenset[str]
-    writes: frozenset[str]
-    pointers: frozenset[str]  # the registers that it reads to form an address
-    is_narrow: bool  # it writes only part of a register, and keeps the rest
-    immediate: int | None
-    memory: tuple[Operand, ...]
-
-
-def decode(object_file: bytes, line_count: int, executable: Executable) -> list[Decoded]:
-    """`object_file` is the program as nasm assembles it with -g, which says where each line begins."""
+def decode(object_file: bytes, line_count: int, executable: ElfImage) -> dict[int, Decoded]:
+    """By their addresses. `object_file` is the program as nasm assembles it with -g, which says where lines begin."""
     elf = ELFFile(BytesIO(object_file))
-    entry, linked = Symbols(elf).find(ENTRY), executable.address_of(ENTRY)
+    entry, linked = SymbolTable(elf).find(ENTRY), executable.address_of(ENTRY)
     if not entry or linked is None:
         raise CannotTrace(f"the program has no symbol {ENTRY}")
-    base, unlinked = linked - entry.address, elf.get_section(entry.section).data()
+    address, section = entry
+    base, unlinked = linked - address, elf.get_section(section).data()
     dwarf, lines = elf.get_dwarf_info(), dict[int, int]()
     for unit in dwarf.iter_CUs():
         program = dwarf.line_program_for_CU(unit)
@@ -60,13 +43,13 @@ def decode(object_file: bytes, line_count: int, executable: Executable) -> list[
             if row.state and not row.state.end_sequence:
                 lines.setdefault(row.state.address, row.state.line)
     real = iced.Decoder(64, executable.read(base, len(unlinked)), ip=base)
-    factory, decoded, line = iced.InstructionInfoFactory(), [], 1
+    factory, decoded, line = iced.InstructionInfoFactory(), {}, 1
     for assembled in iced.Decoder(64, unlinked):
         instruction, line = real.decode(), lines.get(assembled.ip, line)  # `align` makes several of one line
         may_be_relaxed = assembled.is_ip_rel_memory_operand  # a linker may put a cheaper instruction in its place
         if (instruction.mnemonic != assembled.mnemonic and not may_be_relaxed) or line > line_count:
             raise CannotTrace("the executable does not hold the assembly that the compiler wrote")
-        decoded.append(_describe(line, instruction, factory.info(instruction)))
+        decoded[instruction.ip] = _describe(line, instruction, factory.info(instruction))
         real.position, real.ip = assembled.next_ip, base + assembled.next_ip
     return decoded
 
@@ -79,7 +62,6 @@ def _describe(line: int, instruction: iced.Instruction, info: iced.InstructionIn
     memory = [each for each in info.used_memory() if each.access != iced.OpAccess.NO_MEM_ACCESS]
     return Decoded(
         line,
-        instruction.ip,
         instruction.len,
         _FLOWS.get(instruction.flow_control, "next"),
         frozenset(reads) | _flags(instruction.rflags_read),
@@ -92,14 +74,10 @@ def _describe(line: int, instruction: iced.Instruction, info: iced.InstructionIn
 
 
 def _operand(memory: iced.UsedMemory, instruction: iced.Instruction) -> Operand:
-    base, index = (
-        FIELDS.index(name) if (name := _full_name(register)) else _NO_REGISTER
-        for register in (memory.base, memory.index)
-    )
-    if base == _NO_REGISTER and instruction.is_ip_rel_memory_operand:
-        base = _LOAD_ADDRESS
+    base = _full_name(memory.base) or ("rip" if instruction.is_ip_rel_memory_operand else "")
     size = iced.MemorySizeExt.size(memory.memory_size) or iced.MemorySizeExt.size(instruction.memory_size)
-    return base, index, memory.scale, memory.displacement, size, memory.access in _READS, memory.access in _WRITES
+    is_read, is_written = memory.access in _READS, memory.access in _WRITES
+    return base, _full_name(memory.index), memory.scale, memory.displacement, size, is_read, is_written
 
 
 def _immediate(instruction: iced.Instruction) -> int | None:

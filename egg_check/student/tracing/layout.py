@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from compiler import primitives as p
 from compiler.dialects import Dialect
-from egg_check.student.tracing.assembly import signed
-from egg_check.student.tracing.record import Trace
+from egg_check.student.tracing.assembly import WORD, signed
+from egg_check.student.tracing.record import MachineTrace
 from egg_check.student.tracing.support import CannotTrace
 
-WORD = (1 << 64) - 1
 _NUMBER, _ELEMENTS = 37, (111, 222, 333, 444, 555)  # no tag, length or offset is likely to look like these
 _MOST_HEADER_WORDS = 4
+_MOST_ELEMENTS = 1 << 24
+
+
+class Allocation(NamedTuple):
+    start: int
+    end: int  # by the length in its header
+    step: int  # the one that wrote that length
+
+    def overlaps(self, other: Allocation) -> bool:
+        return self.start < other.end and other.start < self.end
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,28 @@ class TupleLayout:
 
     def length(self, word: int) -> int:
         return (signed(word) >> self.length_shift) - self.length_extra
+
+    def allocations(self, trace: MachineTrace) -> Iterator[Allocation]:
+        """In the order in which they were made. None are found if the runtime makes them, or if they hold no length.
+
+        One is made where the program writes a length just above an address that the heap register has held and that,
+        with its tag, is a value at some time.
+        """
+        if self.length_word is None or not (register := self.heap_register):
+            return
+        words = {word for step in trace.steps for word in step.after.values()}
+        words |= {access.value or 0 for step in trace.steps for access in step.writes}
+        fresh, previous = set[int](), None
+        for step in trace.steps:
+            if (pointer := step.before[register]) != previous or register in step.instruction.pointers:
+                fresh.add(previous := pointer)
+            for address, size, value in step.writes:
+                start = address - 8 * self.length_word
+                if size != 8 or value is None or start not in fresh or start + self.tag not in words:
+                    continue
+                if 0 <= (length := self.length(value)) < _MOST_ELEMENTS and not trace.is_on_stack(start):
+                    yield Allocation(start, start + 8 * (self.header_words + length), step.number)
+                    fresh.discard(start)
 
 
 @dataclass(frozen=True)
@@ -55,8 +87,8 @@ class Layout:
             return None
         return signed(word) >> self.number_shift
 
-    def constant(self, word: int) -> str | None:
-        return {self.nil: "nil", self.false: "false", self.true: "true"}.get(word)
+    def constant(self, word: int, nil: str = "nil") -> str | None:
+        return {self.nil: nil, self.false: "false", self.true: "true"}.get(word)
 
     def show(self, word: int) -> str:
         """The value that a word stands for, or else its bits."""
@@ -64,7 +96,7 @@ class Layout:
         return str(number) if number is not None else self.constant(word) or hex(word)
 
 
-def learn_layout(trace: Callable[[str], Trace], dialect: Dialect) -> Layout:
+def learn_layout(trace: Callable[[str], MachineTrace], dialect: Dialect) -> Layout:
     """Raises CannotTrace only if not even a number can be traced."""
     word = _value(trace(str(_NUMBER)))
     shift = next((shift for shift in range(5) if word is not None and word >> shift == _NUMBER), None)
@@ -90,13 +122,13 @@ def learn_layout(trace: Callable[[str], Trace], dialect: Dialect) -> Layout:
     return layout
 
 
-def _value(trace: Trace) -> int | None:
+def _value(trace: MachineTrace) -> int | None:
     """A program either returns its value or passes it to the runtime to print."""
     printing = [step for step in trace.steps if "print" in step.runtime]
     return printing[-1].before["rdi"] if printing else trace.value
 
 
-def _tuple_layout(trace: Trace, layout: Layout, elements: tuple[int, ...]) -> TupleLayout | None:
+def _tuple_layout(trace: MachineTrace, layout: Layout, elements: tuple[int, ...]) -> TupleLayout | None:
     if (pointer := _value(trace)) is None:
         return None
     memory = {access.address: access.value for step in trace.steps for access in step.writes}
@@ -106,10 +138,9 @@ def _tuple_layout(trace: Trace, layout: Layout, elements: tuple[int, ...]) -> Tu
     if header is None:
         return None
     end = start + 8 * (header + len(elements))
-    held = Counter(name for step in trace.steps for name, word in step.after.items() if word == start)
-    bumped = {
-        name for step in trace.steps for name, word in step.after.items() if word in range(start + 8, end + 16, 8)
-    }
+    registers = [pair for step in trace.steps for pair in step.after.items()]
+    held = Counter(name for name, word in registers if word == start)
+    bumped = {name for name, word in registers if word in range(start + 8, end + 16, 8)}
     register = max(held.keys() & bumped, key=lambda name: (held[name], name), default=None)
     for extra in (0, header):
         for shift in (0, layout.number_shift or 0):

@@ -12,6 +12,7 @@ import os
 import signal
 import struct
 import sys
+from contextlib import suppress
 
 # The fields of the kernel's user_regs_struct, as far as we need them.
 FIELDS = (
@@ -28,7 +29,8 @@ FOLLOW_THREADS, KILL_ON_EXIT, ALL_CHILDREN = 0x8, 0x100000, 0x40000000
 NO_RANDOM_ADDRESSES, AT_ENTRY, BREAKPOINT = 0x40000, 9, b"\xcc"
 CRASHES = (signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.SIGABRT)
 
-Operand = tuple[int, int, int, int, int, bool, bool]  # base, index, scale, displacement, size, is read, is written
+Operand = tuple[str, str, int, int, int, bool, bool]  # base, index, scale, displacement, size, is read, is written
+Access = tuple[int, int, int | None]  # address, size, value
 Reply = dict[str, object]
 
 
@@ -48,7 +50,8 @@ class Process:
         self._ptrace = libc.ptrace
         self._ptrace.argtypes = [ctypes.c_long, ctypes.c_long, ctypes.c_void_p, ctypes.c_void_p]
         self._registers = (ctypes.c_uint64 * 27)()
-        self.status = self.crash = 0
+        self.status: int | None = None  # once it has ended
+        self.crash = 0
         self.pid = self.thread = os.fork()
         if not self.pid:
             try:
@@ -64,7 +67,7 @@ class Process:
             finally:
                 os._exit(127)
         if not os.WIFSTOPPED(os.waitpid(self.pid, 0)[1]):
-            raise PermissionError("this system does not allow ptrace")
+            raise PermissionError
         self._ptrace(SETOPTIONS, self.pid, None, FOLLOW_THREADS | KILL_ON_EXIT)
         self.memory = os.open(f"/proc/{self.pid}/mem", os.O_RDONLY)
         with open(f"/proc/{self.pid}/auxv", "rb") as vector:
@@ -125,85 +128,61 @@ class Process:
         self.go()
         self.write(self.back_up(), original)
 
-    def finish(self) -> None:
-        while True:
-            self.go()
-
-
-class Stepper:
-    """Steps the code that has `operands`, and lets all else run at full speed."""
-
-    def __init__(self, process: Process, operands: dict[int, list[Operand]]) -> None:
-        self.process = process
-        self.operands = {address + process.bias: each for address, each in operands.items()}
-        self.steps: list[list[object]] = []  # registers before, reads, writes, and what the runtime then wrote
-        self.last: list[int] | None = None
-        self.has_returned = False
-        self._written: dict[int, set[int]] = {}  # the words of each page
-
-    def run(self, entry: int, most_steps: int) -> None:
-        process = self.process
-        process.run_to(entry + process.bias)
-        registers = process.registers()
-        caller = process.number(registers[RSP])
-        while len(self.steps) < most_steps:
-            self.last = None
-            self._step(registers)
-            self.last = registers = process.registers()
-            if registers[RIP] not in self.operands:
-                self.has_returned = registers[RIP] == caller
-                if (back := process.number(registers[RSP])) is None or back not in self.operands:
-                    process.finish()
-                    return
-                self._call_runtime(back)
-                self.last = registers = process.registers()
-
-    def _step(self, registers: list[int]) -> None:
-        process, values = self.process, [*registers, self.process.bias, 0]  # so -2 stands for rip, and -1 for none
-        places = [
-            ((values[base] + values[index] * scale + displacement) & WORD, size, is_read, is_written)
-            for base, index, scale, displacement, size, is_read, is_written in self.operands[registers[RIP]]
-        ]
-        before = [(address, size, process.number(address, size)) for address, size, _, _ in places]
-        reads = [access for access, place in zip(before, places, strict=True) if place[2]]
-        writes = [(address, size, None) for address, size, _, is_written in places if is_written]
-        self.steps.append([registers, reads, writes, []])
-        process.go(SINGLESTEP)
-        self.steps[-1][2] = [(address, size, process.number(address, size)) for address, size, _ in writes]
-        for address, _, _ in writes:
-            self._written.setdefault(address & -PAGE, set()).add(address & -8)
-
-    def _call_runtime(self, back: int) -> None:
-        """Notes which of the words that the program has written the call changes."""
-        process, changes = self.process, []
-        before = {page: process.read(page, PAGE) for page in self._written}
-        process.run_to(back)
-        for page, old in before.items():
-            if (new := process.read(page, PAGE)) != old and new:
-                for at in sorted(word - page for word in self._written[page]):
-                    if new[at : at + 8] != old[at : at + 8]:
-                        changes.append((page + at, 8, int.from_bytes(new[at : at + 8], "little")))
-        self.steps[-1][3] = changes
-
 
 def step(
     command: list[str], linked_entry: int, entry: int, operands: list[tuple[int, list[Operand]]], most_steps: int
 ) -> Reply:
+    """Steps the code that has `operands`, and lets all else run at full speed."""
     process = Process(command, linked_entry)
-    stepper, is_cut_short = Stepper(process, dict(operands)), True
-    try:
-        stepper.run(entry, most_steps)
-    except Ended:
-        is_cut_short = False
-    return {
-        "steps": stepper.steps,
-        "last": stepper.last,
-        "has_returned": stepper.has_returned,
-        "is_cut_short": is_cut_short,
-        "crash": process.crash,
-        "bias": process.bias,
-        "status": process.status,
-    }
+    code = {address + process.bias: each for address, each in operands}
+    states: list[list[int]] = []  # the registers before each step, and after the last if it was completed
+    accesses: list[list[list[Access]]] = []  # each step's reads, its writes, and what the runtime then wrote
+    written: dict[int, set[int]] = {}  # the words of each page
+    has_returned = False
+    with suppress(Ended):
+        process.run_to(entry + process.bias)
+        states.append(process.registers())
+        caller = process.number(states[0][RSP])
+        while len(accesses) < most_steps:
+            reads, writes = _accesses(process, states[-1], code[states[-1][RIP]])
+            accesses.append([reads, writes, []])
+            process.go(SINGLESTEP)
+            states.append(registers := process.registers())
+            writes[:] = [(address, size, process.number(address, size)) for address, size, _ in writes]
+            for address, _, _ in writes:
+                written.setdefault(address & -PAGE, set()).add(address & -8)
+            if registers[RIP] not in code:
+                has_returned = registers[RIP] == caller
+                back = process.number(registers[RSP]) or 0
+                while back not in code:  # so it runs to its end
+                    process.go()
+                accesses[-1][2] = _call_runtime(process, back, written)
+                states[-1] = process.registers()
+    ending = {"has_returned": has_returned, "is_cut_short": process.status is None, "crash": process.crash}
+    return {"states": states, "accesses": accesses, "ending": ending, "bias": process.bias, "status": process.status}
+
+
+def _accesses(process: Process, registers: list[int], operands: list[Operand]) -> tuple[list[Access], list[Access]]:
+    """What the next instruction reads, and where it writes. A displacement from rip is an address as linked."""
+    values = {**dict(zip(FIELDS, registers, strict=True)), "rip": process.bias, "": 0}
+    reads, writes = list[Access](), list[Access]()
+    for base, index, scale, displacement, size, is_read, is_written in operands:
+        address = (values[base] + values[index] * scale + displacement) & WORD
+        reads += [(address, size, process.number(address, size))] if is_read else []
+        writes += [(address, size, None)] if is_written else []
+    return reads, writes
+
+
+def _call_runtime(process: Process, back: int, written: dict[int, set[int]]) -> list[Access]:
+    """Gives the words that the call changes, of those that the program has written."""
+    before, changes = {page: process.read(page, PAGE) for page in written}, list[Access]()
+    process.run_to(back)
+    for page, old in before.items():
+        if (new := process.read(page, PAGE)) != old and new:
+            for at in sorted(word - page for word in written[page]):
+                if new[at : at + 8] != old[at : at + 8]:
+                    changes.append((page + at, 8, int.from_bytes(new[at : at + 8], "little")))
+    return changes
 
 
 def cover(commands: list[list[str]], linked_entry: int, lines: list[list[int]]) -> Reply:
@@ -218,14 +197,12 @@ def cover(commands: list[list[str]], linked_entry: int, lines: list[list[int]]) 
         for address in line_at:
             code[address - low] = BREAKPOINT[0]
         process.write(low + process.bias, bytes(code))
-        try:
+        with suppress(Ended):
             while True:
                 process.go()
                 hits.append(line_at[process.back_up() - process.bias])
                 for address in lines[hits[-1]]:
                     process.write(address + process.bias, original[address - low : address - low + 1])
-        except Ended:
-            pass
     return {"reached": reached}
 
 
@@ -234,8 +211,8 @@ def main(request_file: str, reply_file: str) -> int:
         request = json.load(file)
     try:
         reply = step(**request["step"]) if "step" in request else cover(**request["cover"])
-    except PermissionError as error:
-        reply = {"refusal": str(error)}
+    except PermissionError:
+        reply = {"is_refused": True}
     with open(reply_file, "w") as file:
         file.write(json.dumps(reply))
     status = reply.get("status", 0)

@@ -10,7 +10,6 @@ from collections.abc import Callable, Collection, Mapping
 from compiler.diagnostics import CompileError, brief, printable, suggestion
 from compiler.source import Source, Span
 from egg_check.student.tracing.assembly import signed
-from egg_check.student.tracing.heap import is_on_stack
 from egg_check.student.tracing.record import FLAG_BITS, Registers
 from egg_repl.commands.debugger.debuggee import NUMBER, Breakpoints, Ending
 from egg_repl.engine.heap import UNKNOWN_WORD
@@ -78,17 +77,15 @@ class Instructions:
 
     def _hits(self, breakpoints: Breakpoints) -> set[int]:
         """A test that reads a word which is not known is false."""
-        hits, memory = set(), SeenMemory()
-        for position, step in enumerate(self.run.trace.steps if breakpoints else ()):
-            for access in step.reads:
-                memory.note(access, None)
-            if (line := (FILE, step.line)) in breakpoints:
-                test = breakpoints[line]
-                if not test or _value(test.text, step.before, memory) not in (0, UNKNOWN_WORD):
-                    hits.add(position)
-            for access in (*step.writes, *step.runtime_writes):
-                memory.note(access, position)
+        hits = set()
+        for step, memory in zip(self.run.trace.steps if breakpoints else (), self.run.memories(), strict=False):
+            test = breakpoints.get(line := (FILE, step.line))
+            if line in breakpoints and (not test or _value(test.text, step.before, memory) not in (0, UNKNOWN_WORD)):
+                hits.add(step.number)
         return hits
+
+    def _position_of(self, frame: int) -> int:
+        return self.run.frames(self.position)[frame][1]
 
     def go_to(self, number: int) -> None:
         self._last, self.position, self._is_breakpoint = self.position, number - 1, False
@@ -120,7 +117,7 @@ class Instructions:
         return f"the runtime's {brief(last.runtime)} was given {self._word(last.before['rdi'])}" if is_back else ""
 
     def place(self, frame: int) -> Span:
-        span = self._source.line(self.run.step(self.run.frames(self.position)[frame][1]).line - 1)
+        span = self._source.line(self.run.step(self._position_of(frame)).line - 1)
         return span._replace(start=span.end - len(span.text.lstrip()))
 
     def call(self, frame: int) -> str:
@@ -139,9 +136,8 @@ class Instructions:
         shown = [name for name in changed if not runtime_ran or name in run.used_registers(at)]
         lines = [f"  {name} = {self._word(now[name])}, was {before[name]:#x}" for name in shown]
         if not run.step(at).instruction.reads.isdisjoint(FLAG_BITS):
-            lines.append(
-                f"  flags: {' '.join(flag for flag, bit in FLAG_BITS.items() if now['flags'] & bit) or 'none'}"
-            )
+            flags = " ".join(flag for flag, bit in FLAG_BITS.items() if now["flags"] & bit)
+            lines.append(f"  flags: {flags or 'none'}")
         return lines + self._changed_words(now)
 
     def _changed_words(self, registers: Registers) -> list[str]:
@@ -149,9 +145,7 @@ class Instructions:
         changed = [at for at, writer in memory.writers.items() if writer != earlier.writers.get(at)]
         changed.sort(key=memory.writers.__getitem__)
         lines = [f"  [{self._place(at, registers)}] = {self._word(memory.word(at))}" for at in changed[-MOST_CHANGES:]]
-        return (
-            [f"  ... and {len(changed) - MOST_CHANGES:,} more words", *lines] if len(changed) > MOST_CHANGES else lines
-        )
+        return [f"  ... and {hidden:,} more words", *lines] if (hidden := len(changed) - len(lines)) else lines
 
     def _place(self, address: int, registers: Registers) -> str:
         """From the register that the running code uses for it."""
@@ -165,22 +159,21 @@ class Instructions:
     def _word(self, word: int) -> str:
         if word == UNKNOWN_WORD:
             return self._layout.text(word)
-        return f"{word:#x}" if is_on_stack(word, self.run.trace) else f"{word:#x} ({self._layout.text(word)})"
+        return f"{word:#x}" if self.run.trace.is_on_stack(word) else f"{word:#x} ({self._layout.text(word)})"
 
     def backtrace(self, frame: int) -> Collection[str]:
         frames, lines, last = self.run.frames(self.position), [f"{TITLE}:"], -1
         for at in sorted({frame, *unfolded([self.run.step(at).line for _, at in frames])}):
             lines += [f"  ... {at - last - 1:,} more"] if at > last + 1 else []
-            lines.append(
-                f"{'>' if at == frame else ' '} {frames[last := at][0].label}, at {self.run.cite(frames[at][1])}"
-            )
+            (call, position), last = frames[at], at
+            lines.append(f"{'>' if at == frame else ' '} {call.label}, at {self.run.cite(position)}")
         return lines
 
     def names(self, frame: int) -> Collection[str]:
         return _with_parts(self.run.registers(0))
 
     def _evaluate(self, text: str, frame: int) -> int:
-        return _value(text, self.run.registers(self.run.frames(self.position)[frame][1]), self._layout.memory)
+        return _value(text, self.run.registers(self._position_of(frame)), self._layout.memory)
 
     def evaluate(self, text: str, frame: int) -> str:
         word = self._evaluate(text, frame)
@@ -190,16 +183,9 @@ class Instructions:
         """Of a register: the instruction that last wrote it."""
         if name not in self.run.registers(0):
             return None
-        at = self.run.frames(self.position)[frame][1]
-        writers = (
-            n
-            for n in range(at - 1, -1, -1)
-            if self.run.step(n).before[name] != self.run.step(n).after[name]
-            or name in self.run.step(n).instruction.writes
-        )
-        origin = (
-            "as the runtime left it" if (writer := next(writers, None)) is None else f"from {self.run.cite(writer)}"
-        )
+        earlier = reversed(self.run.trace.steps[: self._position_of(frame)])
+        writers = (step for step in earlier if step.before[name] != step.after[name] or name in step.instruction.writes)
+        origin = next((f"from {self.run.cite(step.number)}" for step in writers), "as the runtime left it")
         return f"{name} = {self.evaluate(name, frame)}, {origin}"
 
     def picture(self, command: str, code: Span, frame: int) -> Display | None:
@@ -211,11 +197,8 @@ class Instructions:
 
 
 def _with_parts(registers: Registers) -> dict[str, int]:
-    halves = {
-        f"{name}d" if name[1].isdigit() else f"e{name[1:]}": word % (1 << 32)
-        for name, word in registers.items()
-        if name[0] == "r"
-    }
+    wholes = [name for name in registers if name != "flags"]
+    halves = {f"{name}d" if name[1].isdigit() else f"e{name[1:]}": registers[name] % (1 << 32) for name in wholes}
     return registers | halves | {flag: int(bool(registers["flags"] & bit)) for flag, bit in FLAG_BITS.items()}
 
 

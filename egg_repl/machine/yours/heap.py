@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
@@ -14,7 +15,6 @@ from compiler.recursion import deep_recursion
 from egg_check.model.latitude import CautiousInterpreter
 from egg_check.model.values import Fails, Items, NoAnswer, Value
 from egg_check.oracle.answers import input_value
-from egg_check.student.tracing.heap import Allocation, allocations, is_on_stack
 from egg_repl.engine.heap import UNKNOWN_WORD, HeapObject, reachable_objects
 from egg_repl.machine.snapshot import THE_VALUE, Root, Snapshot
 from egg_repl.machine.yours.layout import LearnedLayout, summary
@@ -28,12 +28,14 @@ MOST_FAULTS = 4  # that are spelt out
 def whole_heap(run: TracedRun) -> Snapshot:
     """At the end: what the value reaches, then the garbage, then any other words that it wrote off the stack."""
     layout, value = LearnedLayout(run, run.memory(run.end)), run.trace.value
-    made = _allocations(run)
+    last = _last_runtime_call(run)  # it may have collected, after which an address may rightly be used again
+    made = [each for each in layout.tuples.allocations(run.trace) if each.step > last] if layout.tuples else []
     garbage = [each.start + layout.tuples.tag for each in made] if layout.tuples else []
     roots = [] if value is None else [Root("the value", value)]
     everything = list(_objects(layout, [*[word for _, word in roots], *garbage, *sorted(layout.values)]))
     objects = {found.value: found for found in [*everything, *_loose_words(layout, everything)][:DESCRIBED_OBJECTS]}
-    faults = dict(_overlaps(made, run))
+    overlap = f"starts one {brief(run.dialect.tuple_noun)} inside another"
+    faults = {other.start: overlap for one, other in pairwise(sorted(made)) if one.overlaps(other)}
     for address, fault in _differences(layout):
         faults[address] = f"{fault}, and {faults[address]}" if address in faults else fault
     remarks = [*summary(run.layout, run.dialect), *ending(run)]
@@ -76,29 +78,16 @@ def _addresses(found: HeapObject, layout: LearnedLayout) -> range:
 def _loose_words(layout: LearnedLayout, objects: list[HeapObject]) -> Iterator[HeapObject]:
     """Each run of them passes for an object of no kind."""
     covered = {address for found in objects for address in _addresses(found, layout)}
-    loose = sorted(at for at in layout.memory.writers if at not in covered and not is_on_stack(at, layout.run.trace))
+    loose = sorted(at for at in layout.memory.writers if at not in covered and not layout.run.trace.is_on_stack(at))
     for _, group in groupby(enumerate(loose), key=lambda pair: pair[1] - WORD * pair[0]):
         start, *rest = [address for _, address in group]
         yield HeapObject(start, start, 0, 1 + len(rest), [], layout.memory(start, min(1 + len(rest), DESCRIBED_WORDS)))
 
 
-def _allocations(run: TracedRun) -> list[Allocation]:
-    """Those since the runtime last had a chance to collect, after which an address may rightly be used again."""
-    last = max(_runtime_calls(run), default=-1)
-    return [each for each in allocations(run.trace, run.layout.tuples) if each.step > last] if run.layout.tuples else []
-
-
-def _runtime_calls(run: TracedRun) -> list[int]:
-    """The steps at which the runtime may have written to the heap."""
-    calls = [(number, step) for number, step in enumerate(run.trace.steps) if step.runtime]
-    return [at for at, step in calls if not any(word in step.runtime for word in ("print", "error", "equal"))]
-
-
-def _overlaps(made: list[Allocation], run: TracedRun) -> Iterator[tuple[int, str]]:
-    for one, other in pairwise(sorted(made)):
-        if one.overlaps(other):
-            noun = brief(run.dialect.tuple_noun)
-            yield other.start, f"starts one {noun} inside another"
+def _last_runtime_call(run: TracedRun) -> int:
+    """The last step at which the runtime may have written to the heap, or -1."""
+    calls = (step for step in run.trace.steps if step.runtime and not re.search("print|error|equal", step.runtime))
+    return max((step.number for step in calls), default=-1)
 
 
 def _differences(layout: LearnedLayout) -> Iterator[tuple[int, str]]:
@@ -108,12 +97,8 @@ def _differences(layout: LearnedLayout) -> Iterator[tuple[int, str]]:
         return
     if run.trace.outcome.ending == "value" and run.trace.outcome.output == answer[1]:
         return
-    work, met, noun = (
-        deque([(THE_VALUE, run.trace.value, answer[0])]),
-        dict[int, Items](),
-        brief(run.dialect.tuple_noun),
-    )
-    sees_all = not _runtime_calls(run)
+    work, met = deque([(THE_VALUE, run.trace.value, answer[0])]), dict[int, Items]()
+    noun, sees_all = brief(run.dialect.tuple_noun), _last_runtime_call(run) < 0
     while work:
         address, word, wanted = work.popleft()
         if word == UNKNOWN_WORD:

@@ -8,7 +8,6 @@ from itertools import count
 from compiler.diagnostics import brief, plural
 from compiler.dialects import Dialect
 from compiler.layout import WORD, Kinds
-from egg_check.student.tracing.heap import is_on_stack
 from egg_check.student.tracing.layout import Layout
 from egg_repl.engine.heap import UNKNOWN_WORD, HeapObject, read_object
 from egg_repl.machine.yours.run import FILE, SeenMemory, TracedRun
@@ -24,32 +23,21 @@ class LearnedLayout:
         self.run, self.memory, self.dialect, self.learned = run, memory, run.dialect, run.layout
         steps, self.tuples = run.trace.steps, run.layout.tuples
         touched = {each.address for step in steps for each in (*step.reads, *step.writes) if each.value is not None}
-        self._regions = {address // NEAR for address in touched if not is_on_stack(address, run.trace)}
-        if self.tuples and self.tuples.heap_register:
-            self._regions |= {
-                address // NEAR for step in steps if (address := step.after[self.tuples.heap_register]) > NEAR
-            }
+        self._regions = {address // NEAR for address in touched if not run.trace.is_on_stack(address)}
+        if register := self.tuples and self.tuples.heap_register:
+            self._regions |= {step.after[register] // NEAR for step in steps if step.after[register] > NEAR}
         self._constants = {self.learned.nil: Kinds.NIL, self.learned.false: Kinds.FALSE, self.learned.true: Kinds.TRUE}
         self.values = {word for step in steps for word in step.after.values() if self.kind(word) == Kinds.TUPLE}
 
-    def _region(self, word: int) -> str:
-        """What a word is, if it is an address."""
-        if word in self.run.trace.line_at:
-            return f"the address of {FILE}:{self.run.trace.line_at[word]}"
-        if is_on_stack(word, self.run.trace):
-            return "an address on the stack"
-        return (
-            "an address"
-            if word > NEAR and not self._regions.isdisjoint(range(word // NEAR - 1, word // NEAR + 2))
-            else ""
-        )
+    def _is_in_heap(self, word: int) -> bool:
+        return word > NEAR and not self._regions.isdisjoint(range(word // NEAR - 1, word // NEAR + 2))
 
     def kind(self, word: int) -> int:
-        if word == UNKNOWN_WORD or word in self._constants:
+        trace = self.run.trace
+        if word in self._constants or word == UNKNOWN_WORD or word in trace.line_at or trace.is_on_stack(word):
             return self._constants.get(word, 0)
-        if region := self._region(word):
-            is_tuple = self.tuples and word % WORD == self.tuples.tag and region == "an address"
-            return Kinds.TUPLE if is_tuple else 0
+        if self._is_in_heap(word):
+            return Kinds.TUPLE if self.tuples and word % WORD == self.tuples.tag else 0
         return 0 if self.learned.number(word) is None else Kinds.NUMBER
 
     def immediate(self, word: int) -> str | None:
@@ -59,7 +47,13 @@ class LearnedLayout:
             return brief(self.dialect.style.nil) if kind == Kinds.NIL else self.learned.show(word)
         if word == UNKNOWN_WORD:
             return "not written by your code"
-        return self._region(word) or ("no value" if self.learned.number_shift is not None else str(word))
+        if word in self.run.trace.line_at:
+            return f"the address of {FILE}:{self.run.trace.line_at[word]}"
+        if self.run.trace.is_on_stack(word):
+            return "an address on the stack"
+        if self._is_in_heap(word):
+            return "an address"
+        return str(word) if self.learned.number_shift is None else "no value"
 
     def address(self, value: int) -> int:
         return value & -WORD
@@ -72,9 +66,7 @@ class LearnedLayout:
         else:
             ends = (at for at in count(address + WORD * size, WORD) if self._ends_object(at, address))
             length = (next(ends) - address) // WORD - size
-        found = HeapObject(value, address, Kinds.TUPLE, length, words[:size], words[size : size + length])
-        found.length_word = place
-        return found
+        return HeapObject(value, address, Kinds.TUPLE, length, words[:size], words[size:][:length], length_word=place)
 
     def _ends_object(self, address: int, start: int) -> bool:
         is_next = address > start and self.tuples is not None and address + self.tuples.tag in self.values
@@ -96,10 +88,8 @@ def summary(layout: Layout, dialect: Dialect) -> list[str]:
         return ["Your values' layout could not be learned, so these are raw words."]
     tag = f" + {layout.number_tag}" if layout.number_tag else ""
     words = {"false": layout.false, "true": layout.true, dialect.nil: layout.nil}
-    constants = [
-        f", {name} is {word if word < 1024 else hex(word)}" for name, word in words.items() if word is not None
-    ]
-    lines = [f"Your number n is {1 << layout.number_shift}n{tag}{''.join(constants)}."]
+    known = [f", {name} is {word if word < 1024 else hex(word)}" for name, word in words.items() if word is not None]
+    lines = [f"Your number n is {1 << layout.number_shift}n{tag}{''.join(known)}."]
     if tuples := layout.tuples:
         header = plural(tuples.header_words, "header word") if tuples.header_words else "no header"
         source = f", from {tuples.heap_register}" if tuples.heap_register else ""

@@ -9,47 +9,40 @@ from itertools import takewhile
 from compiler.diagnostics import printable
 from compiler.dialects import Dialect
 from compiler.layout import WORD
-from egg_check.student.tracing.assembly import Line, number_in
+from egg_check.student.tracing.assembly import ENTRY, AsmLine, number_in
 from egg_check.student.tracing.layout import Layout
-from egg_repl.machine.yours.run import ENTRY
 
 NEIGHBOURS = 6  # instructions in which a constant's use is looked for
 
 _OFFSET = re.compile(r"(?:qword\s*)?\[\s*(\w+)\s*(?:\+\s*(\d+))?\s*\]")
 
 
-def explained(lines: Sequence[Line], layout: Layout, dialect: Dialect) -> list[str]:
+def explained(lines: Sequence[AsmLine], layout: Layout, dialect: Dialect) -> list[str]:
     """Evenly indented, one for each line."""
     texts = []
     for row, line in enumerate(lines):
         text = printable(line.text.strip())
         earlier = [each for each in lines[max(row - NEIGHBOURS, 0) : row] if each.mnemonic]
         later = [*takewhile(lambda each: not each.label, lines[row + 1 : row + 1 + NEIGHBOURS])]
-        meaning = _meaning(line, earlier[-1] if earlier else Line(""), later, layout)
-        meaning = printable(dialect.nil) if meaning == "nil" else meaning
-        texts.append(
-            ("    " if line.mnemonic and not line.label else "") + (f"{text}  ; {meaning}" if meaning else text)
-        )
+        meaning = _meaning(line, earlier[-1] if earlier else AsmLine(""), later, layout, printable(dialect.nil))
+        indent = "    " if line.mnemonic and not line.label else ""
+        texts.append(f"{indent}{text}  ; {meaning}" if meaning else f"{indent}{text}")
     return texts
 
 
-def _meaning(line: Line, before: Line, later: list[Line], layout: Layout) -> str:
+def _meaning(line: AsmLine, before: AsmLine, later: list[AsmLine], layout: Layout, nil: str) -> str:
     """Masks, tags, sizes and error codes are constants too. So one is explained only where it is used as a value."""
     if not line.operands or (number := number_in(line.operands[-1])) is None:
         return ""
     word, target, tuples = number % (1 << 64), line.operands[0].lower(), layout.tuples
-    value = layout.constant(word) or ("" if not word or layout.number(word) is None else layout.show(word))
+    value = layout.constant(word, nil) or ("" if not word or layout.number(word) is None else layout.show(word))
     if later and later[0].mnemonic in ("shl", "sal") and later[0].operands[:1] == line.operands[:1]:
         return ""  # it has no tag yet
     if line.mnemonic == "mov":
         use = _first_use(target, later)
         home = _OFFSET.fullmatch(use.operands[0].lower() if use and use.mnemonic == "mov" else target)
-        if (
-            tuples
-            and home
-            and home[1] == tuples.heap_register
-            and (place := int(home[2] or 0) // WORD) < tuples.header_words
-        ):
+        place = int(home[2] or 0) // WORD if home else 0
+        if tuples and home and home[1] == tuples.heap_register and place < tuples.header_words:
             return f"length {tuples.length(word)}" if place == tuples.length_word else ""
         is_code = use is not None and use.operands[0].lower() in ("rdi", "edi", "rsi") and use.mnemonic != "cmp"
         is_used = use is not None and use.mnemonic.startswith(("cmov", "cmp", "mov", "push"))
@@ -63,7 +56,7 @@ def _meaning(line: Line, before: Line, later: list[Line], layout: Layout) -> str
     return value if line.mnemonic == "push" else ""
 
 
-def _first_use(register: str, later: list[Line]) -> Line | None:
+def _first_use(register: str, later: list[AsmLine]) -> AsmLine | None:
     for line in later:
         operands = [operand.lower() for operand in line.operands]
         if operands[-1:] == [register] and (len(operands) > 1 or line.mnemonic == "push"):
@@ -73,7 +66,7 @@ def _first_use(register: str, later: list[Line]) -> Line | None:
     return None
 
 
-def function_starts(lines: Sequence[Line], names: Sequence[str]) -> Iterator[tuple[str, int]]:
+def function_starts(lines: Sequence[AsmLine], names: Sequence[str]) -> Iterator[tuple[str, int]]:
     """The row of each function's label, and of the entry point under the name "".
 
     A label goes by the name that it ends in. The labels that are left and are called go by their order.

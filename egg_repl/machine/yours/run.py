@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from compiler.diagnostics import brief
 from compiler.dialects import Dialect
 from compiler.layout import WORD
 from compiler.source import Source
+from egg_check.student.tracing.assembly import ENTRY
 from egg_check.student.tracing.layout import Layout
-from egg_check.student.tracing.record import Access, Registers, Step, Trace
+from egg_check.student.tracing.record import REGISTERS, MachineTrace, MemoryAccess, Registers, TraceStep
 from egg_repl.engine.heap import UNKNOWN_WORD
 from egg_text.splitting import FILE_SPLITTER, function_shape
 
 FILE = "out.s"  # what their assembly is called
-ENTRY = "our_code_starts_here"
 HANDLER_STEPS = 12  # from a failed check to the runtime, at most
 
 
@@ -29,13 +31,6 @@ class Activation(NamedTuple):
     depth: int
     caller: Activation | None
 
-    def chain(self) -> list[Activation]:
-        """The latest first."""
-        found = [self]
-        while caller := found[-1].caller:
-            found.append(caller)
-        return found
-
 
 class SeenMemory:
     """The bytes that the program has written or read. Nothing is known of the others."""
@@ -44,12 +39,12 @@ class SeenMemory:
         self._bytes: dict[int, int] = {}
         self.writers: dict[int, int] = {}  # for each aligned word, the last step that wrote to it
 
-    def note(self, access: Access, writer: int | None) -> None:
-        address, size, value = access
-        if value is not None:
-            self._bytes.update(enumerate(value.to_bytes(size, "little"), address))
-            if writer is not None:
-                self.writers |= dict.fromkeys(range(address & -WORD, address + size, WORD), writer)
+    def note(self, accesses: Iterable[MemoryAccess], writer: int | None = None) -> None:
+        for address, size, value in accesses:
+            if value is not None:
+                self._bytes.update(enumerate(value.to_bytes(size, "little"), address))
+                if writer is not None:
+                    self.writers |= dict.fromkeys(range(address & -WORD, address + size, WORD), writer)
 
     def word(self, address: int) -> int:
         found = [self._bytes[at] for at in range(address, address + WORD) if at in self._bytes]
@@ -67,7 +62,7 @@ class TracedRun:
     dialect: Dialect
     input: str | None
     layout: Layout
-    trace: Trace
+    trace: MachineTrace
 
     @property
     def end(self) -> int:
@@ -79,7 +74,7 @@ class TracedRun:
         shapes = [function_shape(item, self.dialect) for item in FILE_SPLITTER.items(Source("", self.program))]
         return [name for name, _ in filter(None, shapes)]
 
-    def step(self, position: int) -> Step:
+    def step(self, position: int) -> TraceStep:
         return self.trace.steps[min(position, self.end - 1)]
 
     def registers(self, position: int) -> Registers:
@@ -87,33 +82,36 @@ class TracedRun:
 
     def used_registers(self, position: int) -> list[str]:
         """Those that their code has named so far."""
-        used = {
-            name
-            for step in self.trace.steps[: position + 1]
-            for name in step.instruction.reads | step.instruction.writes
-        }
-        return [name for name in self.registers(0) if name in used or name == "rsp"]
+        instructions = [step.instruction for step in self.trace.steps[: position + 1]]
+        used = {"rsp"}.union(*(each.reads | each.writes for each in instructions))
+        return [name for name in REGISTERS if name in used]
+
+    def memories(self) -> Iterator[SeenMemory]:
+        """One that changes: as it is at each position in turn, with what the step there is about to read."""
+        memory = SeenMemory()
+        for step in self.trace.steps:
+            memory.note(step.reads)
+            yield memory
+            memory.note((*step.writes, *step.runtime_writes), step.number)
+        yield memory
 
     def memory(self, position: int) -> SeenMemory:
-        memory = SeenMemory()
-        for number, step in enumerate(self.trace.steps[: position + 1]):
-            for access in step.reads:
-                memory.note(access, None)
-            for access in (*step.writes, *step.runtime_writes) if number < position else ():
-                memory.note(access, number)
-        return memory
+        return next(islice(self.memories(), position, None))
 
     def cite(self, position: int) -> str:
         step = self.step(position)
-        return f"{FILE}:{step.line}, {brief(self.trace.text(step).code, 40)}"
+        return f"{FILE}:{step.line}, {brief(step.text.code, 40)}"
 
     def activation(self, position: int) -> Activation:
         return self._activations[min(position, self.end - 1)]
 
     def frames(self, position: int) -> list[tuple[Activation, int]]:
         """The latest first, each with its position: for a caller, that of its call."""
-        chain = self.activation(position).chain()
-        return list(zip(chain, [position, *[callee.first - 1 for callee in chain]], strict=False))
+        frames = [(call := self.activation(position), position)]
+        while call.caller:
+            frames.append((call.caller, call.first - 1))
+            call = call.caller
+        return frames
 
     @property
     def has_failed(self) -> bool:
@@ -122,10 +120,8 @@ class TracedRun:
     @property
     def failure(self) -> int:
         """The position of the crash, or of the check that went to a handler, which may give up the frames."""
-        recent = range(self.end - 1, max(self.end - HANDLER_STEPS, 0) - 1, -1)
-        branch = next((at for at in recent if self.step(at).instruction.flow == "branch"), None)
-        is_check = branch is not None and not self.trace.crash and self.step(branch).is_taken
-        return branch if branch is not None and is_check else self.end - 1
+        branches = [step for step in self.trace.steps[-HANDLER_STEPS:] if step.instruction.flow == "branch"]
+        return branches[-1].number if branches and branches[-1].is_taken and not self.trace.crash else self.end - 1
 
     @property
     def deepest(self) -> int:
@@ -142,21 +138,21 @@ class TracedRun:
         called = {line.operands[0] for line in lines if line.mnemonic == "call" and line.operands}
         current = Activation(ENTRY, steps[0].before["rsp"], 0, 0, None)
         found, written = [], dict[int, int | None]()
-        for number, step in enumerate(steps):
+        for step, following in pairwise(steps):
             found.append(current)
             written.update((address, value) for address, _, value in step.writes)
-            flow, rsp, operands = step.instruction.flow, step.after["rsp"], self.trace.text(step).operands
-            if step.runtime or flow in ("next", "branch") or number + 1 == len(steps):
+            flow, rsp, operands = step.instruction.flow, step.after["rsp"], step.text.operands
+            if step.runtime or flow in ("next", "branch"):
                 continue
             if flow == "return":
                 while current.caller and current.slot < rsp:
                     current = current.caller
             elif flow == "call" or written.get(rsp) == step.before["rip"] + step.instruction.size:
-                label = brief(operands[0]) if operands[0] in labels else self._label_above(steps[number + 1].line)
-                current = Activation(label, rsp, number + 1, current.depth + 1, current)
+                label = brief(operands[0]) if operands[0] in labels else self._label_above(following.line)
+                current = Activation(label, rsp, following.number, current.depth + 1, current)
             elif operands and operands[0] in called:
                 current = current._replace(label=brief(operands[0]))
-        return found
+        return [*found, current]
 
     def _label_above(self, line: int) -> str:
         return brief(next((each.label for each in reversed(self.trace.lines[:line]) if each.label), "?"))

@@ -59,7 +59,7 @@ def _saved(run: TracedRun, writer: int | None, word: int, call: Activation) -> s
     """The register whose value on entry the word holds, if it was copied from that."""
     if writer is None or not _is_own(run, writer, call):
         return ""
-    source = "".join(run.trace.text(run.step(writer)).operands[-1:]).lower()
+    source = "".join(run.step(writer).text.operands[-1:]).lower()
     return source if source in CALLEE_SAVED and run.registers(call.first)[source] == word else ""
 
 

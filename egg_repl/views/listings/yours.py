@@ -9,7 +9,7 @@ from compiler.diagnostics import plural
 from compiler.front.syntax import MAIN
 from compiler.x86.emit import Code
 from compiler.x86.lines import Instruction
-from egg_check.student.tracing.assembly import Line
+from egg_check.student.tracing.assembly import AsmLine
 from egg_repl.engine.closures import title_of
 from egg_repl.machine.yours.listing import function_starts
 from egg_repl.results import Display
@@ -29,7 +29,7 @@ def show_your_assembly(opening: Sequence[str], yours: Sequence[str], width: int 
 
 
 def show_beside_ours(
-    opening: Sequence[str], lines: Sequence[Line], yours: Sequence[str], ours: Sequence[Code], width: int | None
+    opening: Sequence[str], lines: Sequence[AsmLine], yours: Sequence[str], ours: Sequence[Code], width: int | None
 ) -> Display:
     """Both sides count and show their ways out to an error, since theirs cannot be told apart."""
     codes = {"" if code.name == MAIN else code.name: code for code in ours}

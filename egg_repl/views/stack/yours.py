@@ -17,42 +17,33 @@ from egg_repl.views.stack.rows import Heading, Role, Row
 from runtime.mailbox import DESCRIBED_SLOTS
 
 LATEST, EARLIEST = 4, 3  # frames shown of a deep stack
+OUTER_SLOTS = DESCRIBED_SLOTS // 2  # shown at each end of a large frame
 
 
 def show_your_stack(run: TracedRun, position: int, when: str, remarks: list[str]) -> Display:
     layout, frames, registers = LearnedLayout(run, run.memory(position)), run.frames(position), run.registers(position)
     rows: list[Heading | Row] = []
-    roots: list[Root] = []
+    roots, folded = list[Root](), range(LATEST, len(frames) - EARLIEST)
     for frame, (call, at) in reversed(list(enumerate(frames))):
-        if LATEST <= frame < len(frames) - EARLIEST:
-            rows += (
-                [Heading(f"... {plural(len(frames) - LATEST - EARLIEST, 'more frame')}", False)]
-                if frame == LATEST
-                else []
-            )
+        if frame in folded:
+            rows += [Heading(f"... {plural(len(folded), 'more frame')}", False)] if frame == LATEST else []
             continue
         rows.append(Heading(f"#{call.depth} {call.label}, at {run.cite(at)}", True))
         words = frame_words(layout, position, frame)
-        own = [_row(each, call.depth, registers, layout) for each in _ends(words)]
+        ends = words[:OUTER_SLOTS] + words[OUTER_SLOTS:][-OUTER_SLOTS:]
+        own = [_row(each, call.depth, registers, layout) for each in ends]
         if hidden := len(words) - len(own):
             own.insert(len(own) // 2, Row("unused", ("...", "", "", "", plural(hidden, "more slot"))))
         rows += own
-        roots += [
-            Root(f"{each.place} in #{call.depth}", each.word) for each in words if each.use in ("slot", "argument")
-        ]
+        held = (each for each in words if each.use in ("slot", "argument") and layout.kind(each.word) == Kinds.TUPLE)
+        roots += [Root(f"{each.place} in #{call.depth}", each.word) for each in held]
     for name in run.used_registers(position):
         word = registers[name]
         rows.append(Row("register", ("register", name, f"{word:#x}", kind_name(word, layout), layout.text(word))))
     size = plural(max(frames[-1][0].slot + WORD - registers["rsp"], 0), "byte")
     title = f"Your stack at {when}: {plural(len(frames), 'frame')}, {size} above rsp"
-    roots = [root for root in roots if layout.kind(root.word) == Kinds.TUPLE][-MOST_ROOTS:]
     rows += [Heading(remark, False) for remark in (*summary(run.layout, run.dialect), *remarks)]
-    return show_frames(title, rows, heap_from(roots, layout, MOST_OBJECTS))
-
-
-def _ends(words: list[StackWord]) -> list[StackWord]:
-    half = DESCRIBED_SLOTS // 2
-    return words[:half] + words[half:][-half:]
+    return show_frames(title, rows, heap_from(roots[-MOST_ROOTS:], layout, MOST_OBJECTS))
 
 
 def describe_word(each: StackWord, depth: int, layout: LearnedLayout) -> str:

@@ -173,7 +173,7 @@ def test_a_compilers_own_words(said, expected):
 
 
 def test_memory_is_bounded_in_children_too():
-    (runner := processes.Runner()).memory_bytes = 100 << 20
+    (runner := processes.ProcessRunner()).memory_bytes = 100 << 20
     hog = python("-c", "import time; kept = b'x' * (200 << 20); time.sleep(100)")
     assert runner.run(["sh", "-c", f"{hog}; true"], 60).ending == "memory-limit"
 

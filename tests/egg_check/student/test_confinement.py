@@ -12,7 +12,7 @@ from support.suites import egg_test, marks_of, python, script_files, write, writ
 
 from egg_check.runs.outcomes import CannotRun, NeedsAttention
 from egg_check.runs.settings import Settings
-from egg_check.student import workshop
+from egg_check.student import environment
 from egg_check.student.compiler import StudentCompiler
 from egg_check.student.confinement import landlock
 from egg_check.student.confinement.grants import readable_paths
@@ -176,7 +176,7 @@ def test_a_submission_that_reads_the_answers(tmp_path, mechanism):
 
 
 def test_with_no_mechanism_it_says_so_or_stops(tmp_path, monkeypatch, capfd):
-    monkeypatch.setattr(workshop, "find_mechanism", lambda: None)
+    monkeypatch.setattr(environment, "find_mechanism", lambda: None)
     monkeypatch.setattr("egg_check.grade.find_mechanism", lambda: None)
     suite = write_suite(tmp_path / "suite", one=("ok", "7\n; run: echo 7", "7"))
     arguments = ["grade", str(suite), str(write(tmp_path / "p", script_files()))]

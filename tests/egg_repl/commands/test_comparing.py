@@ -70,6 +70,15 @@ def test_what_the_compiler_cannot_express_is_passed_over(session, project):
     assert shown(session, "(* 2305843009213693951 2)") == ""  # which overflows only in this session's 62 bits
 
 
+def test_a_mistake_is_compared_if_the_program_makes_it_too(session, project):
+    typed(session, f'(define t (tuple 1))\n%compare "{project}"')
+    typed(session, "(+ t q)")  # the program's mistake is t
+    assert "0 cells compared" in shown(session, "%compare")
+    for cell in ("(+ 1 q)", "(add1 1 ; one\n 2)", "99999999999999999999"):
+        typed(session, cell)
+    assert "3 cells compared" in shown(session, "%compare")
+
+
 def test_a_fresh_session_takes_each_compilers_dialect(session, project, tmp_path):
     assert "the session is now in diamondback too" in shown(session, f"%compare {project}")
     assert (session.dialect, "differs" in shown(session, "(<= 1 1)")) == ("diamondback", True)

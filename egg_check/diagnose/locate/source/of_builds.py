@@ -7,14 +7,16 @@ import re
 from compiler.dialects import Dialect
 from compiler.error_codes import ErrorCode
 from compiler.parse import first_mistake
-from egg_check.diagnose.locate.source.emitters import Emitters
-from egg_check.diagnose.locate.source.files import Lines, Sources
-from egg_check.diagnose.locate.source.forms import FormFinder
-from egg_check.diagnose.locate.source.panics import GUARD, SHORT_FUNCTION, guarded
+from compiler.reader import List, head, path, read
+from egg_check.diagnose.locate.source.compilation import Compilation
+from egg_check.diagnose.locate.source.emitters import VARIANT, Emitters
+from egg_check.diagnose.locate.source.files import Lines, SourceTree, functions
+from egg_check.diagnose.locate.source.panics import GUARD, guarded
 from egg_check.diagnose.locate.source.picks import Picks
-from egg_check.diagnose.locate.source.reach import Reach
 
 SHORT_ARM = 8
+FEWEST_KEYWORDS = 4  # on the lines of a list of them
+_CALL = r"\w*(?:Call|App)\w*"
 
 # For each mistake: what the message of a check for it would say, and the constructor whose arm needs that check.
 CHECKS: dict[ErrorCode, tuple[str, str]] = {
@@ -23,69 +25,64 @@ CHECKS: dict[ErrorCode, tuple[str, str]] = {
     ErrorCode.DUPLICATE_FUNCTION: (r"(duplicate|twice|multiple|same).*fun|fun.*(duplicate|twice|multiple|already)", ""),
     ErrorCode.MISPLACED_BREAK: (r"\bbreak\b.*\w|\w.*\bbreak\b", r"Break"),
     ErrorCode.UNBOUND_VARIABLE: (r"unbound", r"Id|Var\w*"),
-    ErrorCode.UNKNOWN_FUNCTION: (
-        r"(undefined|unknown|no such|without).*(fun|defin)|fun.*(not|un) ?defined",
-        r"\w*(?:Call|App)\w*",
-    ),
-    ErrorCode.ARGUMENT_COUNT: (r"arity|number of arg|arguments", r"\w*(?:Call|App)\w*"),
+    ErrorCode.UNKNOWN_FUNCTION: (r"(undefined|unknown|no such|without).*(fun|defin)|fun.*(not|un) ?defined", _CALL),
+    ErrorCode.ARGUMENT_COUNT: (r"arity|number of arg|arguments", _CALL),
     ErrorCode.INPUT_IN_FUNCTION: (r"input.*(fun|def)|(fun|def).*input", r"Input"),
     ErrorCode.KEYWORD_AS_NAME: (r"keyword|reserved", ""),
 }
 
 
-def pick_missing_check(emitters: Emitters, reach: Reach, text: str, dialect: Dialect, picks: Picks) -> None:
-    """For an invalid program that was accepted."""
-    sources, forms = emitters.sources, FormFinder(emitters, reach)
-    if not (mistake := first_mistake(text, dialect)) or not mistake.span:
+def pick_missing_check(compilation: Compilation, text: str, dialect: Dialect, picks: Picks) -> None:
+    def pick_start(blocks: list[Lines], is_guess: bool = True) -> None:
+        for first, *rest in blocks[:1]:
+            picks.add([first, *filter(compilation.may_have_run, rest)][:SHORT_ARM], is_guess)
+
+    if not (mistake := first_mistake(text, dialect)) or not (span := mistake.span):
         return
-    word = mistake.span.text
-    if mistake.code == ErrorCode.KEYWORD_AS_NAME and (lists := forms.keyword_lists(dialect.keywords)):
-        lacking = [lines for lines in lists if not any(word in line.strings for line in lines)]
-        if used := [lines for lines in lacking if not sources.function_of(lines[0]) or reach.may_have_run(lines[0])]:
-            picks.add(used[0])
+    for lines in _keyword_lists(compilation.emitters, dialect) if mistake.code == ErrorCode.KEYWORD_AS_NAME else ():
+        is_used = not lines[0].header or compilation.may_have_run(lines[0])
+        if is_used and not any(span.text in line.strings for line in lines):
+            picks.add(lines)
             return
     if mistake.code == ErrorCode.NUMBER_RANGE:
-        for line in (line for line in sources.compiler if re.search(r"\bI\(\w+\).*=>", line.code)):
-            picks.add([each for each in sources.block(line) if reach.may_have_run(each) or each is line][:SHORT_ARM])
-        picks.add(_start_of(forms.arms(r"Num\w*|Int\w*")[:1], reach), is_guess=True)
+        for line in (line for line in compilation.sources.compiler if re.search(r"\bI\(\w+\).*=>", line.code)):
+            pick_start([line.block], is_guess=False)
+        pick_start(compilation.arms(r"Num\w*|Int\w*"))
         return
     phrase, constructor = CHECKS.get(mistake.code, ("", ""))
-    form = _form_around(text, mistake.span.start + text.startswith("(", mistake.span.start))
-    for line in _checks(sources, phrase) if phrase else ():
-        if any(map(reach.has_run, guards := guarded(sources, line))) or not reach.is_known:
-            picks.add(guards, is_guess=not reach.is_known or form == "set!")
+    *around, _ = path(List(whole := span.source.whole(), read(whole, is_tolerant=True)), span)
+    form = next(filter(None, map(head, around)), "")
+    for guards in filter(compilation.may_enter, map(guarded, _checks(compilation.sources, phrase))) if phrase else ():
+        picks.add(guards, is_guess=not compilation.is_known or form == "set!")
     if not picks and constructor:
-        picks.add(_start_of(forms.arms_of(form)[:1] if form == "set!" else forms.arms(constructor)[:1], reach), True)
+        pick_start(compilation.arms_of(form) if form == "set!" else compilation.arms(constructor))
     if mistake.code in (ErrorCode.NO_EXPRESSION, ErrorCode.EXTRA_EXPRESSION):
-        picks.add(_start_of([*sources.functions(sources.compiler, "pars.*prog")][:1], reach), is_guess=True)
+        pick_start(functions(compilation.sources.compiler, "pars.*prog"))
     elif not picks and mistake.code not in CHECKS:
-        parsers = [line for line, _ in forms.parsers(form)[:1]]
-        picks.add(_start_of([sources.block(line) for line in parsers], reach), is_guess=True)
+        pick_start([line.block for line in compilation.parser(form)[0][:1]])
 
 
-def _checks(sources: Sources, phrase: str) -> Lines:
+def _keyword_lists(emitters: Emitters, dialect: Dialect) -> list[Lines]:
+    """Runs of lines that hold little but keywords. The longest list is first."""
+    lists: list[Lines] = []
+    for line in emitters.sources.compiler:
+        is_parsing = any(emitters.is_syntax(*each) for each in VARIANT.findall(line.code) if each[0])
+        if dialect.keywords.intersection(line.strings) and not is_parsing:
+            if not (lists and lists[-1][-1] in line.near(-2, 0)):
+                lists.append([])
+            lists[-1].append(line)
+
+    def length(lines: Lines) -> int:
+        return len({word for line in lines for word in line.strings if word in dialect.keywords and word[0].isalpha()})
+
+    return sorted((each for each in lists if length(each) >= FEWEST_KEYWORDS), key=length, reverse=True)
+
+
+def _checks(sources: SourceTree, phrase: str) -> Lines:
     """The lines that fail with such a message, or call a helper that does."""
     found = []
     for line in sources.compiler:
         if any(re.search(phrase, string, re.IGNORECASE) for string in line.strings if " " in string):
-            header = sources.function_of(line)
-            if header and len(sources.block(header)) <= SHORT_FUNCTION and not GUARD.search(line.code):
-                call = re.compile(rf"\b{header.function}\(")
-                found += [each for each in sources.compiler if call.search(each.code) and each is not header]
-            else:
-                found.append(line)
+            is_unguarded = line.is_in_helper and not GUARD.search(line.code)
+            found += sources.callers(line.header) if line.header and is_unguarded else [line]
     return found
-
-
-def _start_of(arms: list[Lines], reach: Reach) -> Lines:
-    return [line for arm in arms for line in arm if line is arm[0] or reach.may_have_run(line)][:SHORT_ARM]
-
-
-def _form_around(text: str, place: int) -> str:
-    """The first word of the innermost list that has one."""
-    words = [""]
-    for bracket in re.finditer(r"\(\s*([^\s()]*)|\)", text):
-        if bracket.start() >= place:
-            break
-        words = words[:-1] or [""] if bracket[0] == ")" else [*words, bracket[1] or words[-1]]
-    return words[-1]

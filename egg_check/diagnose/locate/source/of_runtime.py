@@ -5,72 +5,63 @@ from __future__ import annotations
 import re
 
 from egg_check.diagnose.locate.diagnosis import Diagnosis
-from egg_check.diagnose.locate.source.files import Lines, SourceLine, Sources
+from egg_check.diagnose.locate.source.files import Lines, functions
 from egg_check.diagnose.locate.source.panics import guarded, saying
 from egg_check.diagnose.locate.source.picks import MOST_LINES, Picks
 from egg_check.runs.outcomes import Outcome
 
-_READS_NUMBER = re.compile(r"\bparse\b|from_str|strto|atoi|atol")
-_TAGS = re.compile(r"<<|\*\s*2\b|\b2\s*\*|_(?:shl|mul)\b|\bas\s+[iu]32")
-_UNTAGS = re.compile(r">>|/\s*2\b|%\s*2\b|&\s*(?:0b0*)?1\b|\bas\s+[iu](?:32|64)")
+_READS_NUMBER = r"\bparse\b|from_str|strto|atoi|atol"
+_TAGS = r"<<|\*\s*2\b|\b2\s*\*|_(?:shl|mul)\b|\bas\s+[iu]32"
+_LIMITS = r"\d{10}|MAX|MIN|pow\("
+_WALKS_TUPLES = r"seen|visit|contains|insert|remove|\bfor\b|\bwhile\b|add\(|offset\("
+_UNTAGS = r">>|/\s*2\b|%\s*2\b|&\s*(?:0b0*)?1\b|\bas\s+[iu](?:32|64)"
 
 
-def pick_in_runtime(sources: Sources, diagnosis: Diagnosis, actual: Outcome, picks: Picks) -> None:
-    reading = [line for lines in sources.functions(sources.runtime, "input|^parse$|parse_arg") for line in lines]
-    main = [line for lines in sources.functions(sources.runtime, "^main$") for line in lines]
-    called = next(sources.functions(sources.runtime, f"^{re.escape(str(diagnosis.value))}$"), [])
+def pick_in_runtime(runtime: Lines, diagnosis: Diagnosis, actual: Outcome, picks: Picks) -> None:
+    def lines_of(pattern: str) -> Lines:
+        return [line for lines in functions(runtime, pattern) for line in lines]
+
+    main, called = lines_of("^main$"), next(iter(functions(runtime, f"^{re.escape(str(diagnosis.value))}$")), [])
     if diagnosis.runtime == "input":
-        picks.add(_of_input(sources, reading or main, main, diagnosis))
+        picks.add(_of_input(lines_of("input|^parse$|parse_arg") or main, main, diagnosis))
     elif diagnosis.runtime == "print":
-        printing = [line for lines in sources.functions(sources.runtime, "print|str|show|fmt") for line in lines]
-        lines = [line for line in printing or main if not re.search("stack|heap", _function_text(sources, line))]
-        picks.add(_of_printing(sources, lines, diagnosis), is_guess=isinstance(diagnosis.value, list))
+        lines = lines_of("print|str|show|fmt") or main
+        lines = [line for line in lines if not (line.header and re.search("stack|heap", line.header.code))]
+        picks.add(_of_printing(lines, diagnosis.value), is_guess=isinstance(diagnosis.value, list))
     elif diagnosis.runtime == "call":
-        picks.add(
-            called[:1] if len(called) > MOST_LINES else called, is_guess=len(called) > MOST_LINES or not diagnosis.cause
-        )
-    elif diagnosis.runtime == "error":
-        if diagnosis.key == "error said":  # so it goes to the wrong stream, or ends with the wrong status
-            pattern = r"exit\s*\(" if actual.ending == "value" else r"(?<![ef])print"
-            picks.add([line for line in called if re.search(pattern, line.code)] or called)
-        else:
-            said = saying(sources.runtime, actual.message)[:2]
-            picks.add([line for each in said for line in guarded(sources, each)[:2]] or called, is_guess=not said)
+        is_long = len(called) > MOST_LINES
+        picks.add(called[:1] if is_long else called, is_guess=is_long or not diagnosis.cause)
+    elif diagnosis.key == "error said":  # so it goes to the wrong stream, or ends with the wrong status
+        picks.add(_matching(called, r"exit\s*\(" if actual.ending == "value" else r"(?<![ef])print") or called)
+    else:
+        said = saying(runtime, actual.message)[:2]
+        picks.add([line for each in said for line in guarded(each)[:2]] or called, is_guess=not said)
 
 
-def _function_text(sources: Sources, line: SourceLine) -> str:
-    return header.code if (header := sources.function_of(line)) else ""
-
-
-def _of_input(sources: Sources, reading: Lines, main: Lines, diagnosis: Diagnosis) -> Lines:
+def _of_input(reading: Lines, main: Lines, diagnosis: Diagnosis) -> Lines:
     if diagnosis.key == "input unread":
-        return reading if reading is not main else [line for line in main if "our_code" in line.code]
+        return reading if reading is not main else _matching(main, "our_code")
     if diagnosis.value is None:
-        return [line for line in main if re.search(r"\barg[sc]\b", line.code) and line.strings] or reading
+        return [line for line in _matching(main, r"\barg[sc]\b") if line.strings] or reading
     if isinstance(diagnosis.value, bool):
-        return _about(sources, reading, str(diagnosis.value).lower())
-    limits = re.compile(r"\d{10}|MAX|MIN|pow\(")
-    return [
-        line for line in reading if any(each.search(line.code) for each in (_READS_NUMBER, _TAGS, limits))
-    ] or reading
+        return _with_word(reading, str(diagnosis.value).lower())
+    return _matching(reading, f"{_READS_NUMBER}|{_TAGS}|{_LIMITS}") or reading
 
 
-def _of_printing(sources: Sources, lines: Lines, diagnosis: Diagnosis) -> Lines:
-    if isinstance(diagnosis.value, list):
-        about_tuples = re.compile(r"seen|visit|contains|insert|remove|\bfor\b|\bwhile\b|add\(|offset\(")
-        return [
-            line
-            for line in lines
-            if about_tuples.search(line.code) or re.search(r"[\[(,]|\.\.\.", "".join(line.strings))
-        ]
-    if isinstance(diagnosis.value, bool) or diagnosis.value is None:
-        return _about(sources, lines, "nil" if diagnosis.value is None else str(diagnosis.value).lower())
-    return [line for line in lines if _UNTAGS.search(line.code)][:4]
+def _of_printing(lines: Lines, value: object) -> Lines:
+    if isinstance(value, list):
+        walking = _matching(lines, _WALKS_TUPLES)
+        return [line for line in lines if line in walking or re.search(r"[\[(,]|\.\.\.", "".join(line.strings))]
+    if isinstance(value, bool) or value is None:
+        return _with_word(lines, "nil" if value is None else str(value).lower())
+    return _matching(lines, _UNTAGS)[:4]
 
 
-def _about(sources: Sources, lines: Lines, word: str) -> Lines:
+def _matching(lines: Lines, pattern: str) -> Lines:
+    return [line for line in lines if re.search(pattern, line.code)]
+
+
+def _with_word(lines: Lines, word: str) -> Lines:
     """The lines that hold the word, with those that give or test its code."""
-    found = []
-    for line in (line for line in lines if any(string.removesuffix("\\n") == word for string in line.strings)):
-        found += [*guarded(sources, line)[:2], *sources.block(line, 2)[1:2]]
-    return found
+    holding = (line for line in lines if any(string.removesuffix("\\n") == word for string in line.strings))
+    return [each for line in holding for each in (*guarded(line)[:2], *line.block[1:2])]

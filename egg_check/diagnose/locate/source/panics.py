@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import re
 
-from egg_check.diagnose.locate.source.files import Lines, SourceLine, Sources
+from egg_check.diagnose.locate.source.files import Lines, SourceLine, SourceTree
 
 _PLACE = re.compile(r"""(?:panicked at (?:'.*?', )?|^\s+at )([^\s:']+):(\d+)|File "([^"]+)", line (\d+)""", re.M)
 GUARD = re.compile(r"\b(?:if|else|elif|match|assert\w*|unless)\b|=>")
 _FAILS = re.compile(r"panic!|Err\(|expect\(|assert|eprintln!|raise|error|fail", re.IGNORECASE)
-SHORT_FUNCTION = 5  # lines; one that panics in so few is a helper, and its caller made the decision
 GUARD_DISTANCE = 5
 
 
-def panic_lines(sources: Sources, message: str, backtrace: str = "", is_searched: bool = True) -> Lines:
+def panic_lines(sources: SourceTree, message: str, backtrace: str = "", is_searched: bool = True) -> Lines:
     """Where a message says that it was raised, with the test that led there, and the caller if that is in a helper.
 
     If the message names no place, its words are looked for in the compiler, if that `is_searched`.
     """
-    places = [
-        (path or other, int(number or again)) for path, number, other, again in _PLACE.findall(backtrace or message)
-    ]
+    named = _PLACE.findall(backtrace or message)
+    places = [(path or other, int(number or again)) for path, number, other, again in named]
     if "Traceback (most recent" in message:
         places.reverse()
     frames = [*dict.fromkeys(line for place in places if (line := sources.at(*place)))]
@@ -29,20 +27,20 @@ def panic_lines(sources: Sources, message: str, backtrace: str = "", is_searched
         frames = said if len(said) == 1 else []
     found: Lines = []
     for line in frames[:2]:
-        found += guarded(sources, line)
-        if not ((header := sources.function_of(line)) and len(sources.block(header)) <= SHORT_FUNCTION):
+        found += guarded(line)
+        if not line.is_in_helper:
             break
     return found
 
 
-def guarded(sources: Sources, line: SourceLine) -> Lines:
+def guarded(line: SourceLine) -> Lines:
     """The line, and the conditions nearby under which it runs."""
     found = [line]
-    for each in sources.near(line, -GUARD_DISTANCE, -1)[::-1]:
+    for each in line.near(-GUARD_DISTANCE, -1)[::-1]:
         is_beside = each.number == line.number - 1 and line.code.lstrip().startswith((".", "{"))
         if each.function or len(found) > 2:
             break
-        if is_beside or (GUARD.search(each.code) and line in sources.block(each, 4 * GUARD_DISTANCE)):
+        if is_beside or (GUARD.search(each.code) and line in each.block[: 4 * GUARD_DISTANCE + 1]):
             found.append(each)
     return found
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from egg_check.diagnose.locate.source.files import Lines, SourceLine, Sources
+from egg_check.diagnose.locate.source.files import Lines
 from egg_check.reports.findings import SourceLines
 
 MOST_LINES = 12
@@ -14,33 +14,28 @@ WIDEST_GAP = 3
 class Picks:
     """What is added first is kept, when there is no room for all."""
 
-    def __init__(self, sources: Sources) -> None:
-        self._sources = sources
-        self._lines: Lines = []
+    def __init__(self) -> None:
+        self.lines: Lines = []
         self.is_guess = False
 
     def __bool__(self) -> bool:
-        return bool(self._lines)
-
-    @property
-    def first(self) -> SourceLine | None:
-        return next(iter(self._lines), None)
+        return bool(self.lines)
 
     def add(self, lines: Lines, is_guess: bool = False) -> None:
         """The whole is a guess if the first lines are. Blank ones count only as the way to others."""
         last = max((place for place, line in enumerate(lines, 1) if line.is_telling), default=0)
-        new = [line for line in dict.fromkeys(lines[:last]) if line not in self._lines]
-        if new and not self._lines:
+        new = [line for line in dict.fromkeys(lines[:last]) if line not in self.lines]
+        if new and not self.lines:
             self.is_guess = is_guess
-        self._lines += new[: MOST_LINES - len(self._lines)]
+        self.lines += new[: MOST_LINES - len(self.lines)]
 
     def ranges(self) -> tuple[SourceLines, ...]:
         """The likeliest first. Small gaps are closed while there is room, since what is missing may belong there."""
-        lines = [*self._lines]
+        lines = [*self.lines]
         for before, after in pairwise(sorted(lines, key=lambda line: line.place)):
             gap = after.number - before.number - 1
             if before.file == after.file and 0 < gap <= min(WIDEST_GAP, MOST_LINES - len(lines)):
-                lines += self._sources.near(before, 1, gap)
+                lines += before.near(1, gap)
         runs: list[Lines] = []
         for line in sorted(lines, key=lambda line: line.place):
             if not (runs and runs[-1][-1].place == (line.file, line.number - 1)):

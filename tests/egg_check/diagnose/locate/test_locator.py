@@ -7,8 +7,8 @@ from support.naive import naive_project
 from support.planted import FAULTS, LARGEST, planted_project
 
 from compiler.dialects import DIALECTS
+from egg_check.diagnose.faults import Sample
 from egg_check.diagnose.locate.locator import Locator
-from egg_check.diagnose.samples import Sample
 from egg_check.oracle.reference import Reference
 from egg_check.reports.findings import Location
 from egg_check.runs.outcomes import Outcome

@@ -11,7 +11,6 @@ from egg_check.runs.settings import Settings
 from egg_check.student.compiler import StudentCompiler
 from egg_check.student.tracing.assembly import full_name, number_in, parse_line
 from egg_check.student.tracing.coverage import Coverage
-from egg_check.student.tracing.heap import allocations
 from egg_check.student.tracing.layout import Layout, TupleLayout
 from egg_check.student.tracing.support import CannotTrace
 from egg_check.student.tracing.tracer import Tracer
@@ -48,12 +47,18 @@ def build(tracer, *lines):
 def test_each_instruction_is_a_step_and_a_call_of_the_runtime_is_one(tracer):
     code = ["push 7", "mov rdi, [rsp]", "call snek_print", "mov rdi, rsp", "call snek_clear", "pop rax", "ret"]
     trace = tracer.trace(build(tracer, *code))
-    assert [(step.line, trace.text(step).code) for step in trace.steps] == [*enumerate(code, 4)]
+    assert [(step.line, step.text.code) for step in trace.steps] == [*enumerate(code, 4)]
     assert [step.runtime for step in trace.steps if step.runtime] == ["snek_print", "snek_clear"]
     slot = trace.steps[0].after["rsp"]
     assert trace.steps[0].writes == trace.steps[1].reads == ((slot, 8, 7),)
     assert (slot, 8, 0) in trace.steps[4].runtime_writes
     assert (trace.value, trace.outcome.output, trace.crash) == (0, "7\n0", 0)
+
+
+@pytest.mark.parametrize("target", ["near snek_print", "snek_print wrt ..plt", "[rel snek_print wrt ..got]"])
+def test_the_runtime_is_known_however_a_call_names_it(tracer, target):
+    trace = tracer.trace(build(tracer, "push rax", f"call {target}", "pop rax", "ret"))
+    assert [step.runtime for step in trace.steps] == ["", "snek_print", "", ""]
 
 
 def test_a_crash_ends_the_trace_at_its_instruction(tracer):
@@ -100,7 +105,7 @@ def test_the_layout_the_heap_and_the_lines_of_a_rust_compiler(tmp_path):
         tracer = Tracer(student)
         layout = tracer.layout(DIALECTS["forest-flame"])
         assert layout == Layout(1, 0, 7, 3, 1, TupleLayout(1, 1, 0, 1, 0, "r15"))
-        inner, outer = allocations(tracer.trace(tracer.build("(vec (vec 1 2))")), layout.tuples)
+        inner, outer = layout.tuples.allocations(tracer.trace(tracer.build("(vec (vec 1 2))")))
         assert (inner.end - inner.start, outer.start - inner.start, inner.overlaps(outer)) == (24, 16, True)
         greater, less = Coverage(tracer).of([("(> 1 2)", False), ("(< 1 2)", False)])
         assert [place for place in greater if place not in less and "main" in place.file] == [

@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from egg_check.runs.outcomes import CannotRun, Outcome
-from egg_check.runs.processes import Runner, Tick
+from egg_check.runs.processes import ProcessRunner, Tick
 from egg_check.runs.settings import Settings
 from egg_check.student import cargo
 from egg_check.student.confinement.grants import passed_variables, readable_paths
@@ -30,32 +30,32 @@ _TOOLS = ("make", "cargo", "rustc", "nasm", "ar", "gcc", "clang")
 _TEMPORARY = ".egg-tmp"
 
 
-def keeps_to_itself(project: Path, settings: Settings) -> bool:
+def is_isolated(project: Path, settings: Settings) -> bool:
     """Copies keep builds apart, unless they write outside the project. Of a user's command we cannot tell."""
     if settings.confine:
         return True
     return not settings.command and not _OUTSIDE.search(build_files_text(project, ".toml").replace(str(project), ""))
 
 
-class Workshop:
-    def __init__(self, original: Original, settings: Settings, tick: Tick) -> None:
+class BuildEnvironment:
+    """Its files and processes last until `cleanup` is closed."""
+
+    def __init__(self, original: Original, settings: Settings, tick: Tick, cleanup: ExitStack) -> None:
         self._original, self._settings = original, settings
         self._mechanism = find_mechanism() if settings.confine else None
         if settings.confine and not self._mechanism:
             raise CannotRun(f"--confine cannot be obeyed: {UNAVAILABLE}")
-        self.keeps_to_itself = keeps_to_itself(original.project, settings)
+        self.is_isolated = is_isolated(original.project, settings)
         toolchain, note = cargo.toolchain_variables(original.shown, original.project, original.is_submission)
         self.notes = [note] if note else []
-        environment = {name: value for name, value in os.environ.items() if name not in _UNSET} | _SETTINGS | toolchain
+        variables = {name: value for name, value in os.environ.items() if name not in _UNSET} | _SETTINGS | toolchain
         if os.uname().machine != "x86_64":
-            environment.setdefault("QEMU_LD_PREFIX", _CROSS_LIBRARIES)
-        self._environment = environment
-        self._free = Runner(environment, tick)
+            variables.setdefault("QEMU_LD_PREFIX", _CROSS_LIBRARIES)
+        self._variables = variables
+        self._free = ProcessRunner(variables, tick)
         self.stop = self._free.stop
-        with ExitStack() as stack:
-            self._scratch = stack.enter_context(scratch_folder())
-            stack.callback(self._free.sweep)
-            self.close = stack.pop_all().close
+        self._scratch = cleanup.enter_context(scratch_folder())
+        cleanup.callback(self._free.sweep)
 
     def first_copy(self, built_earlier: Path | None, crates: Crates | None) -> Copy:
         """`built_earlier` is a target folder, in which cargo may find the dependencies."""
@@ -69,24 +69,19 @@ class Workshop:
         self._readable += copier.linked
         folder = top / original.project.relative_to(original.top)
         self.target: Path = cargo.target_folder(top, folder)
-        if (
-            built_earlier
-            and built_earlier.is_dir()
-            and not built_earlier.is_symlink()
-            and not os.path.lexists(self.target)
-        ):
+        is_reusable = built_earlier and built_earlier.is_dir() and not built_earlier.is_symlink()
+        if built_earlier and is_reusable and not os.path.lexists(self.target):
             shutil.copytree(built_earlier, self.target, symlinks=True)
         cargo.prepare(top, folder)
         if self._mechanism:
             self._move_tmp(folder, room)
-        self._first = self._copy_in(room, top, folder, self.target)
+        self._first = self._copy_in(room, folder, self.target)
         return self._first
 
     def another_copy(self, number: int) -> Copy:
         first, room = self._first, self._scratch / str(number)
         copy_again(first, room)
-        paths = (room / path.relative_to(first.room) for path in (first.top, first.folder, self.target))
-        return self._copy_in(room, *paths)
+        return self._copy_in(room, *(room / path.relative_to(first.room) for path in (first.folder, self.target)))
 
     def obstacle(self, failure: Outcome | None) -> str:
         """What on this machine, and not in the project, may explain why the simplest program was not built."""
@@ -127,11 +122,11 @@ class Workshop:
         return None
 
     def _dependencies(self, crates: Crates | None) -> Path | None:
-        skeleton = skeleton_of(self._original, self._environment.get("RUSTUP_TOOLCHAIN", ""))
+        skeleton = skeleton_of(self._original, self._variables.get("RUSTUP_TOOLCHAIN", ""))
         if not skeleton or not (crates or self._mechanism):
             return None
         with closing(Crates(builds=False)) as own:
-            return (crates or own).provide(skeleton, self._free, self._runner_in)
+            return (crates or own).provide(skeleton, self._free, self._copy_in)
 
     def _move_tmp(self, folder: Path, room: Path) -> None:
         """A build that keeps files in /tmp gets a folder of its own."""
@@ -142,13 +137,12 @@ class Workshop:
 
         edit_build_files(folder, lambda text: _IN_TMP.sub(moved, text))
 
-    def _copy_in(self, room: Path, top: Path, folder: Path, target: Path) -> Copy:
-        return Copy(room, top, folder, self._runner_in(room).branch(cargo.folder_variables(target)))
-
-    def _runner_in(self, room: Path) -> Runner:
+    def _copy_in(self, room: Path, folder: Path, target: Path) -> Copy:
         if not os.path.lexists(temporary := room / _TEMPORARY):
             temporary.mkdir()
+        # These outrank cargo's config files. With one folder for all, each project would run the first one's compiler.
+        own = {"CARGO_TARGET_DIR": str(target), "CARGO_BUILD_BUILD_DIR": str(target), "TMPDIR": str(temporary)}
         if not self._mechanism:
-            return self._free.branch({"TMPDIR": str(temporary)})
-        variables = passed_variables(self._environment) | dict.fromkeys(("TMPDIR", "HOME"), str(temporary))
-        return self._free.confined(variables, Sandbox(self._mechanism, room, self._readable))
+            return Copy(room, folder, self._free.branch(self._variables | own), None)
+        variables = passed_variables(self._variables) | own | {"HOME": str(temporary)}
+        return Copy(room, folder, self._free.branch(variables), Sandbox(self._mechanism, room, self._readable))
