@@ -8,11 +8,7 @@ In Lab itself, `labextension/views.js` puts the two together again, and makes th
 from __future__ import annotations
 
 import re
-from base64 import b64encode
-from html import escape
 from typing import Any
-
-from egg_repl import Display
 
 VIEW = "application/vnd.egg-eater.view+json"  # it calls on the extension; `below` is the HTML under a picture
 Bundle = dict[str, Any]
@@ -44,26 +40,3 @@ def with_markup(data: Bundle, markup: str) -> Bundle:
     if "image/svg+xml" in data:
         return data | {VIEW: {"below": portable(markup)}}
     return data | {"text/html": portable(markup)} | ({VIEW: {}} if "<details" in markup else {})
-
-
-def bundle(display: Display) -> Bundle:
-    from egg_text.assist.colours import CODE_FONT, html  # `export` runs in the server, and must not load the compiler
-
-    data: Bundle = {"text/plain": display.text} if display.text else {}
-    if display.svg:
-        data["image/svg+xml"] = display.svg
-    if display.pdf:  # with it, export to LaTeX needs no Inkscape
-        data["application/pdf"] = b64encode(display.pdf).decode()
-    if display.html:
-        return with_markup(data, display.html)
-    if display.language:
-        return with_markup(data, f'<pre style="margin:0;{CODE_FONT}">{html(display.text, display.language)}</pre>')
-    return data
-
-
-def remark(text: str) -> Display:
-    """A note or an error, with its severity and carets in bold. Markdown's export would keep a terminal's escapes."""
-    from egg_text.assist.colours import CODE_FONT, ansi_diagnostic
-
-    marked = re.sub(r"\x1b\[1;\d+m(.*?)\x1b\[0m", r"<b>\1</b>", escape(ansi_diagnostic(text)))
-    return Display(text, html=f'<pre style="margin:0;{CODE_FONT}">{marked}</pre>')

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 import time
+from base64 import b64encode
+from html import escape
 from uuid import uuid4
 
-from egg_kernel.outputs import bundle, remark
+from egg_kernel.outputs import Bundle, with_markup
 from egg_kernel.protocol import Message, PatientKernel
 from egg_repl import Console, Display, Failure
-from egg_text.assist.colours import ansi_diagnostic
+from egg_text.assist.colours import CODE_FONT, ansi_diagnostic, html
 
 BATCH_SECONDS = 0.05
 PATIENCE_SECONDS = 0.3
@@ -22,13 +25,28 @@ ERROR_NAMES = {
 }
 
 
-def _emphasised(diagnostic: str) -> str:
-    """Bold where a terminal has red. Lab paints an error's background red, and no one colour suits both themes."""
-    return ansi_diagnostic(diagnostic).replace("\x1b[1;31m", "\x1b[1m")
+def bundle(display: Display) -> Bundle:
+    data: Bundle = {"text/plain": display.text} if display.text else {}
+    if display.svg:
+        data["image/svg+xml"] = display.svg
+    if display.pdf:  # with it, export to LaTeX needs no Inkscape
+        data["application/pdf"] = b64encode(display.pdf).decode()
+    if display.html:
+        return with_markup(data, display.html)
+    if display.language:
+        return with_markup(data, f'<pre style="margin:0;{CODE_FONT}">{html(display.text, display.language)}</pre>')
+    return data
+
+
+def remark(text: str) -> Display:
+    """A note or an error, with its severity and carets in bold. Markdown's export would keep a terminal's escapes."""
+    marked = re.sub(r"\x1b\[1;\d+m(.*?)\x1b\[0m", r"<b>\1</b>", escape(ansi_diagnostic(text)))
+    return Display(text, html=f'<pre style="margin:0;{CODE_FONT}">{marked}</pre>')
 
 
 def error_content(failure: Failure) -> Message:
-    traceback = _emphasised(failure.text).split("\n")
+    """Bold where a terminal has red. Lab paints an error's background red, and no one colour suits both themes."""
+    traceback = ansi_diagnostic(failure.text).replace("\x1b[1;31m", "\x1b[1m").split("\n")
     return {"ename": ERROR_NAMES[failure.kind], "evalue": failure.message, "traceback": traceback}
 
 

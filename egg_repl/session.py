@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from functools import partial
 from typing import Self
@@ -105,18 +105,13 @@ class Session:
     def run_stream(self, chunks: Iterable[str], *, name: str = "<stdin>", listener: Listener | None = None) -> Result:
         """Like `run_file`, for text that arrives piece by piece. Each line's cells run as soon as they are whole."""
 
-        def interruptible() -> Iterable[str]:
-            pieces = iter(chunks)
-            while True:
-                with self._engine.interrupts.allowed():
-                    chunk = next(pieces, None)
-                if chunk is None:
-                    return
-                yield chunk
+        def next_chunk(pieces: Iterator[str]) -> str | None:
+            with self._engine.interrupts.allowed():
+                return next(pieces, None)
 
         def work(out: ResultBuilder) -> None:
             with self._shell.reading(""):
-                has_marks, lines = peek_for_marks(lines_of(interruptible()))
+                has_marks, lines = peek_for_marks(lines_of(iter(partial(next_chunk, iter(chunks)), None)))
                 if has_marks:
                     self._run_script(sections(name, lines), out)
                 else:

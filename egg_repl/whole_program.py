@@ -104,7 +104,7 @@ class WholeProgram:
 
     def trace(self) -> None:
         """Writes its calls to standard error, from a silent run that is given a few seconds at most."""
-        from egg_repl.engine.replay.trace import trace
+        from egg_repl.engine.replay.calls import trace
         from egg_repl.results import Listener
         from egg_repl.views.calls import trace_tree
 
@@ -134,12 +134,12 @@ class WholeProgram:
         """What the program has not said itself: all of an interrupt, and what follows the error of a failure."""
         import shlex
 
-        from egg_repl.engine.replay.incident import Incident, read_stack
+        from egg_repl.engine.replay.incident import Incident, UnwoundStack
         from egg_repl.failures import Interrupted, failure_of
         from egg_repl.results import Listener
 
         if not (failure := run.failure()):
-            stack = read_stack(run)
+            stack = UnwoundStack(run)
             return failure_of(Interrupted(stack.place, stack.backtrace())).text
         if failure.span is None:
             return ""

@@ -1,4 +1,4 @@
-"""Assembly text to an executable, through nasm and ld. Every file on the way is a `MemoryFile`."""
+"""Assembly text to an executable, through nasm and ld. Each file is a `MemoryFile`, closed once it is dropped."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ PADDING_FLAG = "-Wa,-mbranches-within-32B-boundaries"  # see compiler/x86/paddin
 KEPT_OBJECTS = 4
 _ELF = ("-f", "elf64")
 _MACRO = re.compile(r"^(default|section|global|extern|align) ([^;\n]*).*", re.MULTILINE)
-_STAND_IN = re.compile(r"\b(clang|LLD|mold)\b")
+_SUBSTITUTE = re.compile(r"\b(clang|LLD|mold)\b")
 
 
 def native_files(suffix: str = "") -> list[str]:
@@ -49,11 +49,11 @@ def signal_name(number: int) -> str:
 
 
 class Toolchain:
-    def __init__(self, interrupts: Interrupts | None = None) -> None:
-        self.interrupts = interrupts or Interrupts()
+    def __init__(self) -> None:
+        self.interrupts = Interrupts()
         self.assemble_seconds = self.link_seconds = 0.0  # of the last build
         self._paths: dict[Tool, str] = {}
-        self._stand_ins: dict[str, str] = {}  # by path: which other program answers to a GNU tool's name
+        self._substitutes: dict[str, str] = {}  # by path: which other program answers to a GNU tool's name
         self._has_linked = self._has_refused = False  # see `_build_quickly`
         self._runtime: MemoryFile | None = None
         self._libraries: dict[str, MemoryFile] = {}  # by their text, the most recently used last
@@ -66,9 +66,8 @@ class Toolchain:
         self._assembled = 0.0
         executable = self._build_quickly(main, others) if self._can_overlap() else None
         if executable is None:
-            with self._assemble(main) as first:
-                self._assembled = time.perf_counter()
-                executable = self._run(host().ld, ["-static", "-T", f"{NATIVE}/{LINKER_SCRIPT}"], [first, *others])
+            first, self._assembled = self._assemble(main), time.perf_counter()
+            executable = self._run(host().ld, ["-static", "-T", f"{NATIVE}/{LINKER_SCRIPT}"], [first, *others])
             self._has_linked = True
         self.assemble_seconds, self.link_seconds = self._assembled - started, time.perf_counter() - self._assembled
         return executable
@@ -76,7 +75,7 @@ class Toolchain:
     def _can_overlap(self) -> bool:
         return (
             self._has_linked
-            and not (self._stand_ins or self._has_refused)
+            and not (self._substitutes or self._has_refused)
             and {host().nasm, host().ld} <= {*self._paths}
         )
 
@@ -88,7 +87,7 @@ class Toolchain:
         """
         nasm, ld = host().nasm, host().ld
         with ExitStack() as stack:
-            source = stack.enter_context(MemoryFile("program.asm", _without_macros(main).encode()))
+            source = MemoryFile("program.asm", _without_macros(main).encode())
             reader, writer = (above_standard_streams(fd) for fd in os.pipe())
             stack.callback(os.close, reader)
             script = stack.enter_context(open(writer, "wb"))
@@ -106,7 +105,6 @@ class Toolchain:
             except (_ToolError, FileNotFoundError):
                 self._has_refused, self._paths = True, {}
                 return None
-            first.close()
             return executable
 
     def runtime(self) -> MemoryFile:
@@ -121,35 +119,28 @@ class Toolchain:
         return self._runtime
 
     def close(self) -> None:
-        for file in (self._runtime, *self._libraries.values()):
-            if file:
-                file.close()
         self._runtime, self._libraries = None, {}
 
     def _compile_runtime(self) -> bytes:
         """As one translation unit, so that the collector's visitors can be inlined."""
         unit = c_header() + "".join(f'#include "{path}"\n' for path in native_files(".c"))
-        with ExitStack() as files:
-            source = files.enter_context(MemoryFile("runtime.c", unit.encode()))
-            flags = [*C_FLAGS, "-pipe", "-I", NATIVE, "-c", "-x", "c"]
-            try:
-                objects = [files.enter_context(self._run(host().gcc, [PADDING_FLAG, *flags], [source]))]
-            except _ToolError:  # clang does not know the flag, nor do binutils before 2.34
-                objects = [files.enter_context(self._run(host().gcc, flags, [source]))]
-            sections = [f"section {name}" for name in (*_tables(), ".note.GNU-stack noalloc noexec")]
-            entry = [nasm_header(), *[_read(path).decode() for path in native_files(".asm")], *sections]
-            objects.append(files.enter_context(self._assemble("\n".join(entry))))
-            return files.enter_context(self._run(host().ld, ["-r"], objects)).read()
+        source, flags = MemoryFile("runtime.c", unit.encode()), [*C_FLAGS, "-pipe", "-I", NATIVE, "-c", "-x", "c"]
+        try:
+            compiled = self._run(host().gcc, [PADDING_FLAG, *flags], [source])
+        except _ToolError:  # clang does not know the flag, nor do binutils before 2.34
+            compiled = self._run(host().gcc, flags, [source])
+        sections = [f"section {name}" for name in (*_tables(), ".note.GNU-stack noalloc noexec")]
+        entry = [nasm_header(), *[_read(path).decode() for path in native_files(".asm")], *sections]
+        return self._run(host().ld, ["-r"], [compiled, self._assemble("\n".join(entry))]).read()
 
     def _library(self, text: str) -> MemoryFile:
         self._libraries[text] = self._libraries.pop(text) if text in self._libraries else self._assemble(text)
         if len(self._libraries) > KEPT_OBJECTS:
-            self._libraries.pop(next(iter(self._libraries))).close()
+            del self._libraries[next(iter(self._libraries))]
         return self._libraries[text]
 
     def _assemble(self, text: str) -> MemoryFile:
-        with MemoryFile("program.asm", text.encode()) as source:
-            return self._run(host().nasm, [*_ELF], [source])
+        return self._run(host().nasm, [*_ELF], [MemoryFile("program.asm", text.encode())])
 
     def _run(self, tool: Tool, flags: list[str], inputs: list[MemoryFile]) -> MemoryFile:
         """Takes the tool for GNU's until it fails, so that the usual machine pays nothing for the others."""
@@ -157,9 +148,9 @@ class Toolchain:
         try:
             output = self._finish(tool, path, flags, inputs)
         except _ToolError:
-            if path in self._stand_ins or not (found := _STAND_IN.search(self._version(path))):
+            if path in self._substitutes or not (found := _SUBSTITUTE.search(self._version(path))):
                 raise
-            self._stand_ins[path] = found[0]
+            self._substitutes[path] = found[0]
             output = self._finish(tool, path, flags, inputs)
         self._paths[tool] = path
         return output
@@ -184,11 +175,11 @@ class Toolchain:
     ) -> Iterator[tuple[MemoryFile, Callable[[], None]]]:
         """Gives the tool's output, and a function that waits until that is whole.
 
-        The stand-ins would make a file beside their output and rename it, so they write to standard output.
+        Substitutes would make a file beside their output and rename it, so they write to standard output.
         """
-        output, stand_in = MemoryFile(f"{tool.command}-output"), self._stand_ins.get(path)
-        flags = _for_mold(flags) if stand_in == "mold" else flags
-        command = [path, *flags, *[file.path for file in inputs], "-o", "-" if stand_in else output.path]
+        output, substitute = MemoryFile(f"{tool.command}-output"), self._substitutes.get(path)
+        flags = _for_mold(flags) if substitute == "mold" else flags
+        command = [path, *flags, *[file.path for file in inputs], "-o", "-" if substitute else output.path]
         fds += tuple(file.fd for file in (*inputs, output))
 
         def wait() -> None:
@@ -200,7 +191,7 @@ class Toolchain:
 
         with (
             MemoryFile("messages") as messages,
-            child(command, fds, (output if stand_in else messages).fd, is_tool=True, errors=messages.fd) as process,
+            child(command, fds, (output if substitute else messages).fd, is_tool=True, errors=messages.fd) as process,
         ):
             yield output, wait
 

@@ -41,7 +41,7 @@ def check_unit(
 ) -> Typing:
     checker = Checker(unit, dialect, input_, functions, globals_)
     with deep_recursion():
-        errors = list(islice(explain(checker), MOST_REPORTED + 1))
+        errors = list(islice(explain(checker, "Type error"), MOST_REPORTED + 1))
     if len(errors) > MOST_REPORTED:
         errors[-1] = Diagnostic(f"there are more type errors than these {MOST_REPORTED}")
     return Typing(types.show(checker.result, dialect), errors)

@@ -28,7 +28,7 @@ _REASONS = {
 Note = tuple[str, Span]
 
 
-def explain(checker: Checker) -> Iterator[Diagnostic]:
+def explain(checker: Checker, heading: str) -> Iterator[Diagnostic]:
     """In the order of the text. A variable that is wrong in one way several times on a line is reported once."""
     reporter, reported = _Reporter(checker), set()
     for mismatch in sorted(checker.mismatches, key=lambda mismatch: mismatch.node.span.start):
@@ -36,7 +36,7 @@ def explain(checker: Checker) -> Iterator[Diagnostic]:
         key = node.variable if isinstance(node, syntax.Local) else node, node.span.position[0], mismatch.need.type
         if key not in reported:
             reported.add(key)
-            yield reporter.diagnostic(mismatch)
+            yield reporter.diagnostic(mismatch, heading)
 
 
 class _Reporter:
@@ -46,12 +46,12 @@ class _Reporter:
     def show(self, type_: Type) -> str:
         return types.show(type_, self.checker.dialect)
 
-    def diagnostic(self, mismatch: Mismatch) -> Diagnostic:
+    def diagnostic(self, mismatch: Mismatch, heading: str) -> Diagnostic:
         node, found, need = mismatch
         steps = self.steps(found.trail(need.type), node)
         notes = [*steps[:-1][: MOST_STEPS - 1], *steps[-1:], *self.reason_for(need)]
         shown = "a pointer of unknown type" if found.type is SOME_POINTER else self.show(found.type)
-        message = f"Type error: {self.demand(need)}, found {shown}"
+        message = f"{heading}: {self.demand(need)}, found {shown}"
         hint = Adviser(mismatch, self.checker).advice()
         return Diagnostic(message, node.span, hint, tuple(dict.fromkeys(notes)), ErrorCode.TYPE_ERROR)
 

@@ -14,8 +14,8 @@ from egg_kernel.debugger.cell import Move
 from egg_kernel.debugger.pilot import Pilot, RefusedError
 from egg_kernel.debugger.sources import PREFIX, SEED, SUFFIX, Sources, editor_position
 from egg_kernel.debugger.variables import Row, Variables, row
-from egg_kernel.outputs import bundle
 from egg_kernel.protocol import Message
+from egg_kernel.publisher import bundle
 from egg_repl import Listener, Session
 from egg_repl.engine.replay.backtrace import runs
 from egg_repl.engine.replay.report import RecordedCall

@@ -42,7 +42,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name in arguments[:1] if arguments and arguments[0] in names else names:  # only help needs them all
         with importing():
             subcommand = import_module(f"{subcommands.__name__}.{name}")
-        chosen = choices.add_parser(name, help=subcommand.SUMMARY, description=subcommand.SUMMARY)
+        sentence = subcommand.__doc__ or ""
+        summary = sentence[:1].lower() + sentence[1:-1]  # in the style of argparse's own lines
+        chosen = choices.add_parser(name, help=summary, description=summary)
         chosen.set_defaults(main=subcommand.main)
         subcommand.add_arguments(chosen)
     is_mixed = arguments and arguments[0] in _MIXED

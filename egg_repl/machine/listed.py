@@ -34,14 +34,6 @@ class Listing(NamedTuple):
     left_out: list[str]  # the passes that would have multiplied its code
 
 
-class Comparison(NamedTuple):
-    title: str
-    plain: list[Code]
-    optimised: list[Code]
-    callees: list[Code]  # plain; the optimiser may have inlined them
-    left_out: list[str]
-
-
 class Selection:
     """`word` is the code without its comments, in case it is a name."""
 
@@ -95,22 +87,16 @@ class Selection:
                 found.setdefault(code.name, Listed(code, f"{self._describe(code, member)}, {when}"))
         return list(found.values())
 
-    def plain(self) -> list[Code]:
-        """The plain translation of it, and of all that it reaches."""
+    def comparison(self, is_whole: bool) -> tuple[Listing, list[Code], list[Code]]:
+        """The optimised code, its plain translation, and that of the callees which the optimiser may have inlined."""
+        optimised = self.listing(is_whole, None if self.options.optimise else replace(self.options, optimise=True))
         options = replace(self.options, optimise=False)
         if self.cell:
-            return self.workspace.compile(self.cell, options).program.codes
-        codes = [code for member in self.members for code in self._for_any_arguments(member, options)]
-        return list({code.name: code for code in codes}.values())
-
-    def comparison(self, is_whole: bool) -> Comparison:
-        optimised, left_out = self.listing(
-            is_whole, None if self.options.optimise else replace(self.options, optimise=True)
-        )
-        plain, names = self.plain(), {member.name for member in self.members}
-        own = [code for code in plain if self.cell or code.name in names]
-        callees = [code for code in plain if not self.cell and code.name not in names]
-        return Comparison(optimised[0].title, own, [listed.code for listed in optimised], callees, left_out)
+            return optimised, self.workspace.compile(self.cell, options).program.codes, []
+        plain = {code.name: code for member in self.members for code in self._for_any_arguments(member, options)}
+        names = {member.name for member in self.members}
+        own = [plain.pop(name) for name in list(plain) if name in names]
+        return optimised, own, list(plain.values())
 
     def ir(self, wanted: str | None) -> str:
         """As one pass leaves it; by default, the last. A function is for any arguments, and its clones follow it."""

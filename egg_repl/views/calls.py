@@ -7,10 +7,9 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from compiler.diagnostics import plural
-from egg_repl.engine.replay.profile import FEWEST_SAMPLES, Tally
-from egg_repl.engine.replay.trace import Traced
+from egg_repl.engine.replay.calls import FEWEST_SAMPLES, Tally, Traced
 from egg_repl.results import Display
-from egg_repl.views.durations import duration
+from egg_repl.views.text import duration
 from egg_text.assist.colours import CODE_FONT, html
 from runtime.replay import SAMPLE_NANOSECONDS
 

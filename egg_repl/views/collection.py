@@ -11,10 +11,10 @@ from egg_repl.engine.heap import HeapObject
 from egg_repl.machine.collections import Amount, Collection
 from egg_repl.machine.snapshot import Snapshot, quoted
 from egg_repl.results import Display
-from egg_repl.views.columns import in_columns
 from egg_repl.views.diagram import draw
 from egg_repl.views.diagram.boxes import Box
 from egg_repl.views.heap import boxes_of, empty_box
+from egg_repl.views.text import in_columns
 
 GARBAGE_TINT = "#f6c9c4"
 LONGEST_CONTENTS = 36

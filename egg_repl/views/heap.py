@@ -11,8 +11,7 @@ from egg_repl.engine.heap import UNKNOWN_WORD, HeapObject, kind_name
 from egg_repl.machine.snapshot import THE_VALUE, Snapshot, quoted
 from egg_repl.results import Display
 from egg_repl.views.diagram import draw
-from egg_repl.views.diagram.boxes import Box, Cell
-from egg_repl.views.diagram.painting import SHADE
+from egg_repl.views.diagram.boxes import SHADE, Box, Cell
 
 WRONG, WRONG_TINT = "wrong", "#f6c9c4"
 TINTS = {

@@ -13,9 +13,8 @@ from random import Random
 from compiler.source import Source
 from egg_check.generate.trees import text_of
 from egg_check.model.values import Fails, FunctionValue, NoAnswer
-from egg_repl.engine.replay.profile import profile
+from egg_repl.engine.replay.calls import MOST_CALLS, Traced, profile, trace
 from egg_repl.engine.replay.stepper import Stepper
-from egg_repl.engine.replay.trace import MOST_CALLS, Traced, trace
 from egg_repl.results import Listener
 from support import checked_session
 from support.random_programs import random_program

@@ -1,1 +1,1 @@
-"""A file for each subcommand of `egg`, with its `SUMMARY`, `add_arguments` and `main`."""
+"""A file for each subcommand of `egg`, with `add_arguments` and `main`. The file's docstring is its help."""

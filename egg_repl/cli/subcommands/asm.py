@@ -1,4 +1,4 @@
-"""`egg asm`."""
+"""Print a program's assembly."""
 
 from __future__ import annotations
 
@@ -6,8 +6,6 @@ import argparse
 
 from egg_repl.cli.common import add_program_arguments, program_of
 from egg_text.streams import write_out
-
-SUMMARY = "print a program's assembly"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

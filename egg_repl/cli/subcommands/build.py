@@ -1,12 +1,10 @@
-"""`egg build`."""
+"""Write a static executable, to be run as `EXE [input [heap-words]]`."""
 
 from __future__ import annotations
 
 import argparse
 
 from egg_repl.cli.common import add_program_arguments, program_of
-
-SUMMARY = "write a static executable, to be run as `EXE [input [heap-words]]`"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""`egg check`."""
+"""Report every mistake for which a program would be rejected."""
 
 from __future__ import annotations
 
@@ -10,8 +10,6 @@ from compiler.diagnostics import CompileError, printable
 from egg_repl.cli.common import add_program_arguments, given_input, program_of
 from egg_text.files import source_files
 from egg_text.streams import EXIT_STATUS, write_error, write_out
-
-SUMMARY = "report every mistake for which a program would be rejected"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

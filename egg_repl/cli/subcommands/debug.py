@@ -1,12 +1,10 @@
-"""`egg debug`."""
+"""Step through a program, forwards and backwards."""
 
 from __future__ import annotations
 
 import argparse
 
 from egg_repl.cli.common import add_dialect_option, add_heap_option, add_input_arguments, given_input, program_of
-
-SUMMARY = "step through a program, forwards and backwards"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

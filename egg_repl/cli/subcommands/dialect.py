@@ -1,4 +1,4 @@
-"""`egg dialect`."""
+"""List the dialects, print one as a file to start from, or fit one to a student's tests."""
 
 from __future__ import annotations
 
@@ -10,8 +10,6 @@ from egg_check.judge.job import Job
 from egg_repl.cli.checking import guarded
 from egg_text.settings import find_dialect
 from egg_text.streams import write_out
-
-SUMMARY = "list the dialects, print one as a file to start from, or fit one to a student's tests"
 
 _FIRST_FORMS = """
 # [forms]

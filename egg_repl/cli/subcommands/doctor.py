@@ -1,12 +1,10 @@
-"""`egg doctor`."""
+"""Check the tools that Egg Eater needs."""
 
 from __future__ import annotations
 
 import argparse
 
 from egg_repl.doctor import examine
-
-SUMMARY = "check the tools that Egg Eater needs"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""`egg explain`."""
+"""Run one program with a student's compiler, and if the answer is wrong, shrink it and say where."""
 
 from __future__ import annotations
 
@@ -7,8 +7,6 @@ import argparse
 from egg_check.judge.job import Job
 from egg_repl.cli.checking import add_finding_arguments, count, guarded, positive
 from egg_repl.cli.common import add_input_arguments, given_input
-
-SUMMARY = "run one program with a student's compiler, and if the answer is wrong, shrink it and say where"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

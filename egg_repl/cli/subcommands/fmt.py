@@ -1,4 +1,4 @@
-"""`egg fmt`."""
+"""Lay out files as the editors indent them."""
 
 from __future__ import annotations
 
@@ -7,8 +7,6 @@ import argparse
 from egg_repl.cli.common import add_dialect_option
 from egg_text.format_files import format_files
 from egg_text.settings import find_dialect
-
-SUMMARY = "lay out files as the editors indent them"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

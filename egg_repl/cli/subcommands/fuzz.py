@@ -1,4 +1,4 @@
-"""`egg fuzz`."""
+"""Search a student's compiler for faults, and shrink each to a small test."""
 
 from __future__ import annotations
 
@@ -6,8 +6,6 @@ import argparse
 
 from egg_check.judge.job import Job
 from egg_repl.cli.checking import add_check_arguments, guarded, positive
-
-SUMMARY = "search a student's compiler for faults, and shrink each to a small test"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""`egg grade`."""
+"""Run one suite on a class's compilers, each confined, and give the marks."""
 
 from __future__ import annotations
 
@@ -8,8 +8,6 @@ from egg_check.judge.job import Job
 from egg_check.reports.grades import RESULTS
 from egg_repl.cli import checking
 from egg_repl.failures import failure_of
-
-SUMMARY = "run one suite on a class's compilers, each confined, and give the marks"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

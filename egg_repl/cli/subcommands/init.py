@@ -1,4 +1,4 @@
-"""`egg init`."""
+"""Write a project's egg.toml, which tells every command its dialect and the checker its settings."""
 
 from __future__ import annotations
 
@@ -8,8 +8,6 @@ import os
 from egg_check.judge.job import Job, given_settings
 from egg_repl.cli.checking import add_build_arguments, guarded
 from egg_text.streams import write_out
-
-SUMMARY = "write a project's egg.toml, which tells every command its dialect and the checker its settings"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

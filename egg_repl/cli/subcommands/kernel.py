@@ -1,4 +1,4 @@
-"""`egg kernel`."""
+"""`egg kernel install` registers the Jupyter kernel."""
 
 from __future__ import annotations
 
@@ -8,8 +8,6 @@ import sys
 from egg_repl.kernelspec import install
 from egg_text.streams import write_out
 from runtime.host import host
-
-SUMMARY = "`egg kernel install` registers the Jupyter kernel"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

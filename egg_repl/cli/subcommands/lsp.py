@@ -1,4 +1,4 @@
-"""`egg lsp`."""
+"""Serve an editor, in the Language Server Protocol, on standard input and output."""
 
 from __future__ import annotations
 
@@ -7,8 +7,6 @@ import sys
 
 from egg_repl import __version__
 from egg_text.streams import write_error
-
-SUMMARY = "serve an editor, in the Language Server Protocol, on standard input and output"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""`egg run`."""
+"""Compile a program and run it."""
 
 from __future__ import annotations
 
@@ -7,8 +7,6 @@ import os
 
 from egg_repl.cli.common import add_input_arguments, add_program_arguments, given_input, program_of
 from runtime.standalone import die_by_signal
-
-SUMMARY = "compile a program and run it"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

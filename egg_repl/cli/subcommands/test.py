@@ -1,4 +1,4 @@
-"""`egg test`."""
+"""Run a course suite on a student's compiler and on ours, and say which answer is the odd one out."""
 
 from __future__ import annotations
 
@@ -6,8 +6,6 @@ import argparse
 
 from egg_check.judge.job import Job
 from egg_repl.cli.checking import add_check_arguments, count, guarded
-
-SUMMARY = "run a course suite on a student's compiler and on ours, and say which answer is the odd one out"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -15,7 +15,7 @@ from egg_repl.commands.options import code_to_draw, show_picture
 from egg_repl.commands.registry import Invocation
 from egg_repl.engine.replay.stepper import Line, Motion
 from egg_repl.failures import RunError, failure_of
-from egg_repl.views.columns import in_columns
+from egg_repl.views.text import in_columns
 from egg_text.splitting import Balance
 
 PROMPT, CONTINUATION = "debug> ", "  ...> "

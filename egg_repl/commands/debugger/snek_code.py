@@ -136,7 +136,8 @@ class SnekCode:
 
     def describe(self, name: str, frame: int) -> str | None:
         if value := self.stepper.variables(frame).get(name):
-            span = self.stepper.stop.frames[frame].bound_at.get(name)
+            at = self.stepper.stop.frames[frame].at
+            span = {bound.variable.name: bound.variable.span for bound in at.visible()}[name] if at else None
             meaning = f"A variable, bound at {place_of(span)}." if span else "A variable."
             return f"{name}\n{meaning} %heap {name} shows how it lies in memory.\nValue: {value.text}"
         known = self.scene.workspace.fork(self.scene.image)

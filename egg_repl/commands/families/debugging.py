@@ -44,8 +44,8 @@ def trace(call: Invocation) -> None:
     calls, and counts the rest. To see the top of a large tree, give a depth: `%trace -d 3 (fib 20)`.
     A file runs as a program of its own, and an input may follow its name.
     """
-    from egg_repl.engine.replay.trace import MOST_CALLS
-    from egg_repl.engine.replay.trace import trace as follow
+    from egg_repl.engine.replay.calls import MOST_CALLS
+    from egg_repl.engine.replay.calls import trace as follow
     from egg_repl.views.calls import trace_tree
 
     call, options = take_options(call, "-d DEPTH")
@@ -106,7 +106,7 @@ def profile(call: Invocation) -> None:
     The code runs twice: watched, to share out the time, and then as usual, to measure it. Ctrl-C shows the shares so
     far.
     """
-    from egg_repl.engine.replay.profile import profile as tally
+    from egg_repl.engine.replay.calls import profile as tally
     from egg_repl.views.calls import profile_table
 
     tallies, report = tally(scene := _scene(call), call.out)

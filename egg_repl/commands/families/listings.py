@@ -37,7 +37,7 @@ def asm(call: Invocation) -> None:
     with call.engine.interrupts.allowed():
         chosen = Selection(call.engine.workspace, rest.operand, rest.text)
         if "--compare" in flags:
-            display = show_comparison(chosen.comparison("--all" in flags), call.width)
+            display = show_comparison(*chosen.comparison("--all" in flags), call.width)
         else:
             display = show_assembly(chosen.listing("--all" in flags), call.width)
     call.out.display(display)

@@ -7,7 +7,7 @@ import time
 from compiler.diagnostics import plural
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.engine.runner import Muted
-from egg_repl.views.durations import duration
+from egg_repl.views.text import duration
 from runtime.mailbox import Task
 
 TIMEIT_SECONDS = 1.0

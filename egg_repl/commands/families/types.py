@@ -25,6 +25,8 @@ def type_(call: Invocation) -> None:
     only defines functions shows their signatures.
     """
     from compiler.typecheck import check_unit
+    from compiler.typecheck.checker import Checker
+    from compiler.typecheck.errors import explain
 
     engine, workspace, dialect = call.engine, call.engine.workspace, call.engine.dialect
     if dialect.infers_types:
@@ -42,20 +44,19 @@ def type_(call: Invocation) -> None:
         notes = check_definitions(unit.functions, functions, dialect, (), names)
         roots = [*filter(None, [unit.main]), *unit.functions.values()]
         reached = reachable(roots[0], functions, names, dialect, roots[1:], is_strict=False)
-        verdict = check_unit(unit, dialect, input_, functions, held)
-        for error in verdict.errors:
-            raise CompileError(*error)
+        typing = check_unit(unit, dialect, input_, functions, held)
+        if typing.errors:
+            raise CompileError(*typing.errors[0])
         for function in reached:
             if function not in roots and not function.is_inner:
                 alone = syntax.Unit({function.name: function}, None, [], [], False)
-                if errors := check_unit(alone, dialect, input_, functions, held).errors:
-                    reason = errors[0].message.partition(": ")[2]  # after the dialect's phrase
-                    message = f"this relies on {brief(function.name)}, which does not check: {reason}"
-                    notes.append(errors[0]._replace(message=message, notes=()))
+                heading = f"this relies on {brief(function.name)}, which does not check"
+                if error := next(explain(Checker(alone, dialect, input_, functions, held), heading), None):
+                    notes.append(error._replace(notes=()))
                     break
     for note in notes:
         call.out.note(note.render("note"))
-    call.show(verdict.type if unit.steps else "\n".join(map(signature, unit.functions.values())))
+    call.show(typing.type if unit.steps else "\n".join(map(signature, unit.functions.values())))
 
 
 def _inferred(call: Invocation) -> str:

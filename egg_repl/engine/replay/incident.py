@@ -5,7 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 
 from compiler import tokens
 from compiler.diagnostics import CompileError
@@ -38,7 +37,7 @@ class Incident:
     def __init__(self, session: CellRunner, unit: Unit, run: Execution) -> None:
         self.scene = scene = Scene(session, unit, must_last=True)
         self.failure = run.failure()  # None if it was interrupted
-        self.stack = read_stack(run)
+        self.stack = UnwoundStack(run)
         self.seconds = run.seconds
         code = self.failure.code if self.failure else None
         self._limit = code if code in (ErrorCode.STACK_OVERFLOW, ErrorCode.OUT_OF_MEMORY) else None
@@ -145,12 +144,18 @@ class Incident:
         return report.reason != Reason.LATE and report.failure != self.failure
 
 
-class UnwoundStack(NamedTuple):
+class UnwoundStack:
     """What the machine's stack tells. It needs no replay, but has no arguments, tail calls or inlined calls."""
 
-    place: Span | None  # where it was, if a signal stopped it
-    calls: list[Span]  # the latest first
-    is_whole: bool
+    def __init__(self, run: Execution) -> None:
+        """An interrupt may have come too late to find any, and then the mailbox holds the value."""
+        text, program = b"" if run.mailbox["status"] == Status.DONE else run.mailbox.text(), run.linked.program
+        address, numbers, self.is_whole = stack_record(text)
+        self.calls = calls = [site.span for site in map(cache(program.site), numbers) if site]  # the latest first
+        self.place = _place_at(run, address) if address else None  # where it was, if a signal stopped it
+        failure, forms = run.failure(), program.dialect.forms
+        if calls and (calls[0] == failure.span and _head(calls[0]) in forms if failure else not self.place):
+            self.place = calls.pop(0)  # that one entered the runtime
 
     def backtrace(self) -> Backtrace:
         kept = unfolded(self.calls)
@@ -159,17 +164,6 @@ class UnwoundStack(NamedTuple):
         frames = [_frame(self.calls[here], there - here - 1) for here, there in pairwise([*kept, *kept[-1:]])]
         found = backtrace(frames, f"{TITLE}, without tail calls and inlined ones")
         return found if self.is_whole or not frames else found.followed_by("  ... many more calls")
-
-
-def read_stack(run: Execution) -> UnwoundStack:
-    """An interrupt may have come too late to find any, and then the mailbox holds the value."""
-    address, numbers, is_whole = stack_record(b"" if run.mailbox["status"] == Status.DONE else run.mailbox.text())
-    program = run.linked.program
-    calls = [site.span for site in map(cache(program.site), numbers) if site]
-    failure, place = run.failure(), _place_at(run, address) if address else None
-    if calls and (calls[0] == failure.span and _head(calls[0]) in program.dialect.forms if failure else not place):
-        place, calls = calls[0], calls[1:]  # that one entered the runtime
-    return UnwoundStack(place, calls, is_whole)
 
 
 def _place_at(run: Execution, address: int) -> Span | None:

@@ -7,9 +7,12 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from compiler.diagnostics import brief, printable
+from compiler.events import IN_BOX
 from compiler.front import syntax
+from compiler.layout import WORD
 from compiler.observe.points import Point
 from compiler.observe.rewrite import Observer
+from compiler.source import Span
 from egg_repl.engine.closures import in_a_trace
 from egg_repl.engine.runner import Execution
 from egg_repl.failures import RunError
@@ -52,8 +55,19 @@ class OpenCall(NamedTuple):
 
     call: RecordedCall
     level: int  # how many calls of either kind led to it, the cell included
-    at: Point | None
+    at: Point | None  # its latest step, if it has taken one
+    place: Span
     address: int  # of its slots
+
+    @property
+    def variables(self) -> dict[str, int]:
+        return addresses_at(self.at, self.address) if self.at else {}
+
+
+def addresses_at(point: Point, slots: int) -> dict[str, int]:
+    """Of the variables in sight."""
+    visible = [(bound.variable, slots + WORD * bound.slot) for bound in point.visible()]
+    return {variable.name: address + IN_BOX if variable.boxed else address for variable, address in visible}
 
 
 class Report:
@@ -98,10 +112,12 @@ class Report:
 
     def open_calls(self) -> list[OpenCall]:
         """The latest first. The middle of a deep stack is missing."""
-        return [
-            OpenCall(self.call(function, origin, values, tails), level, self.observer.points.get(at), address)
-            for (level, function, origin, at, address, tails), values in self.named("call")
-        ]
+        calls = []
+        for (level, function, origin, step, address, tails), values in self.named("call"):
+            call, point = self.call(function, origin, values, tails), self.observer.points.get(step)
+            at = point if point and point.function is call.function else None
+            calls.append(OpenCall(call, level, at, (at or call.function).span, address))
+        return calls
 
 
 def _read(report: bytes, code_at: CodeAt) -> list[tuple[str, list[int], list[str]]]:

@@ -15,12 +15,12 @@ from compiler.front import syntax
 from compiler.front.names import Environment
 from compiler.layout import GLOBALS_BASE, TAG_MASK, UNBOUND_WORD, WORD, Kinds, kind_of
 from compiler.observe.evaluation import Rewrite, evaluation, has_no_effects
-from compiler.observe.points import Detail, Point
+from compiler.observe.points import Detail
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from egg_repl.engine.replay.backtrace import runs
 from egg_repl.engine.replay.replay import DEEPEST, Replay, Scene
-from egg_repl.engine.replay.report import OpenCall, RecordedCall, Report, ReportedWord, result
+from egg_repl.engine.replay.report import OpenCall, RecordedCall, Report, ReportedWord, addresses_at, result
 from egg_repl.engine.runner import Linked, Muted
 from egg_repl.results import Listener
 from runtime.mailbox import Task
@@ -43,21 +43,13 @@ class Value(NamedTuple):
     parts: Callable[[range], dict[str, Value]]  # from positions that count from 0, by their indexes in the dialect
 
 
-class StackFrame(NamedTuple):
-    call: RecordedCall
-    place: Span
-    level: int
-    variables: dict[str, int]  # the address of each
-    bound_at: dict[str, Span | None]
-
-
 @dataclass(frozen=True)
 class Stop:
     reason: StopReason
     number: int  # of the step, from 1
     printed: int  # characters so far
     calls: list[OpenCall]  # the latest first, with those that tail calls have replaced
-    frames: list[StackFrame]  # the latest first, the cell's own last
+    frames: list[OpenCall]  # the latest first, the cell's own last
     returned: tuple[RecordedCall, str] | None  # the call that has just done so, and its value
     failure: Diagnostic | None
     value: str | None  # at the end
@@ -182,7 +174,7 @@ class Stepper:
 
     def check_test(self, span: Span, line: Line) -> None:
         """Rejects a breakpoint's test that means nothing where the line starts."""
-        self._parse(span, _addresses(self.replay.observer.points[_marks(self.replay, [line])[0]], 0))
+        self._parse(span, addresses_at(self.replay.observer.points[_marks(self.replay, [line])[0]], 0))
 
     def _parse(self, span: Span, places: Mapping[str, int], rewrite: Rewrite = syntax.Sequence) -> syntax.Function:
         environment = Environment(self.scene.global_names, self.scene.functions)
@@ -196,7 +188,7 @@ class Stepper:
             for line, test in tests.items():
                 for point in map(self.replay.observer.points.__getitem__, _marks(self.replay, [line])):
                     with suppress(CompileError):  # it names a variable that is not in sight all along the line
-                        function = self._parse(test, _addresses(point, 0))
+                        function = self._parse(test, addresses_at(point, 0))
                         if has_no_effects(function, scene.functions, scene.global_names, scene.dialect):
                             inside[point.span] = replace(function, name=f"<test {len(inside)}>")
             self._tested = dict(tests), Replay(scene, Detail.STEPS, tests=inside) if inside else self.replay
@@ -215,7 +207,7 @@ class Stepper:
     def _move(self, output: Muted, marks: Sequence[int] = (), **fields: int) -> Stop:
         report = self._run(self.replay, output, marks=marks, **fields)
         calls = report.open_calls()
-        frames = [_frame(group[0]) for group in runs(calls)] if report.reason != Reason.END else []
+        frames = [group[0] for group in runs(calls)] if report.reason != Reason.END else []
         if frames and report.failure and report.failure.span:
             frames[0] = frames[0]._replace(place=report.failure.span)
         left = [report.call(function, origin, values) for (function, origin), values in report.named("left")]
@@ -262,20 +254,5 @@ def _lines(replay: Replay) -> dict[int, Line]:
     return {number: (at.span.source.name, at.span.position[0]) for number, at in points if at.opens_line}
 
 
-def _addresses(point: Point, slots: int) -> dict[str, int]:
-    """Of the variables in sight."""
-    visible = [(bound.variable, slots + WORD * bound.slot) for bound in point.visible()]
-    return {variable.name: address + IN_BOX if variable.boxed else address for variable, address in visible}
-
-
 def _last_line(span: Span) -> int:
     return span._replace(start=span.end - 1).position[0]
-
-
-def _frame(open_call: OpenCall) -> StackFrame:
-    call, level, at, address = open_call
-    function = call.function
-    if not at or at.function is not function:  # it has not taken its first step
-        return StackFrame(call, function.span, level, {}, {})
-    bound_at = {bound.variable.name: bound.variable.span for bound in at.visible()}
-    return StackFrame(call, at.span, level, _addresses(at, address), bound_at)

@@ -8,8 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from egg_repl.views.diagram.boxes import PITCH, Arrow, Box, on_grid
-from egg_repl.views.diagram.painting import INK, SHADE, paint_arrow, paint_box
+from egg_repl.views.diagram.boxes import INK, PITCH, SHADE, Arrow, Box, on_grid
 from egg_repl.views.diagram.placing import place
 from egg_repl.views.diagram.routing import route
 from egg_repl.views.drawing import Caption, Drawing, Rectangle, Shape, text_width
@@ -34,8 +33,8 @@ def draw(title: str, parts: Sequence[list[Box] | Drawing | str]) -> Drawing:
             right, bottom = MARGIN + across, top + BANNER_HEIGHT
         else:
             right, bottom = lay_out(part, MARGIN, top)
-            shapes += [shape for box in part for shape in paint_box(box)]
-            shapes += [paint_arrow(arrow) for box in part for arrow in box.arrows]
+            shapes += [shape for box in part for shape in box.paint()]
+            shapes += [arrow.paint() for box in part for arrow in box.arrows]
         width, top = max(width, right + MARGIN), bottom + 2 * MARGIN
     return Drawing(title, width, top - MARGIN, shapes)
 

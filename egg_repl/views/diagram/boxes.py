@@ -1,18 +1,24 @@
-"""Boxes of cells, and the arrows from cells to boxes."""
+"""Boxes of cells, and the arrows from cells to boxes.
+
+All text sits on a fill of its own, so it reads on a light or a dark page.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from math import ceil
+from math import ceil, dist
 
-from egg_repl.views.drawing import Point, text_width
+from egg_repl.views.drawing import ArrowShape, Caption, Point, Rectangle, Shape, text_width
 
 PITCH = 6  # every box and every cell's centre lies on a grid of this pitch, and arrows follow it
 CELL = 24  # the height of a cell, and its least width
 TEXT_SIZE, FAINT_SIZE, CAPTION_SIZE = 12, 10, 8.5
 CAPTION_LINE = 9
 PAGE = 660  # the width at which rows wrap
+INK, FAINT_INK, EDGE, PAPER, SHADE = "#1f2933", "#4a5563", "#7b8794", "#ffffff", "#e9edf2"
+ARROW, CYCLE = "#3d84e6", "#e0662b"
+HEAD_LENGTH, HEAD_WIDTH = 7.5, 7
 
 
 def on_grid(length: float, step: int = PITCH) -> int:
@@ -79,6 +85,22 @@ class Box:
     def centre(self) -> float:
         return self.left + self.width / 2
 
+    def paint(self) -> Iterator[Shape]:
+        floor = self.bottom - CELL
+        yield Rectangle(self.left, self.top, self.width, floor - self.top, self.tint, EDGE)
+        lines = len(self.caption) + any(cell.name for cell in self.cells)
+        first = (self.top + floor - (lines - 1) * CAPTION_LINE) / 2 + 3
+        for row, line in enumerate(self.caption):
+            yield Caption(self.centre, first + row * CAPTION_LINE, line, CAPTION_SIZE, FAINT_INK if row else INK)
+        for cell in self.cells:
+            left = self.left + cell.left
+            centre = left + cell.width / 2
+            yield Rectangle(left, floor, cell.width, CELL, PAPER, EDGE)
+            if cell.name:
+                yield Caption(centre, first + (lines - 1) * CAPTION_LINE, cell.name, CAPTION_SIZE, INK)
+            if cell.text:
+                yield Caption(centre, self.bottom - 8, cell.text, cell.text_size, FAINT_INK if cell.is_end else INK)
+
 
 @dataclass(eq=False)
 class Arrow:
@@ -97,6 +119,15 @@ class Arrow:
     @property
     def start(self) -> tuple[int, int]:
         return self.source.left + self.offset, self.source.bottom - CELL // 2
+
+    def paint(self) -> Shape:
+        colour = CYCLE if self.is_backward and self.source in reached_from(self.target) else ARROW
+        *way, before, (x, y) = self.points
+        length = dist(before, (x, y))
+        dx, dy = (x - before[0]) / length, (y - before[1]) / length
+        base = base_x, base_y = x - dx * HEAD_LENGTH, y - dy * HEAD_LENGTH
+        barbs = [(base_x + dy * side, base_y - dx * side) for side in (HEAD_WIDTH / 2, -HEAD_WIDTH / 2)]
+        return ArrowShape([*way, before, base], [(x, y), *barbs], colour)
 
 
 def reached_from(start: Box) -> set[Box]:

@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 from compiler.diagnostics import display_width, plural
 from compiler.x86.emit import Code
-from egg_repl.machine.listed import Comparison
+from egg_repl.machine.listed import Listing
 from egg_repl.results import Display
 from egg_repl.views.listings import page
 from egg_repl.views.listings.pieces import MOST_LINES, Body, Piece, cut, fitted, more_lines, texts, without
@@ -41,14 +41,15 @@ class _Row:
         self.sides[side].extend(lines)
 
 
-def show_comparison(comparison: Comparison, width: int | None) -> Display:
-    bodies = [[cut(code) for code in side] for side in (comparison.plain, comparison.optimised)]
-    rows = _rows(comparison)
+def show_comparison(listing: Listing, plain: list[Code], callees: list[Code], width: int | None) -> Display:
+    optimised, title = [code for code, _ in listing.functions], listing.functions[0].title
+    bodies = [[cut(code) for code in side] for side in (plain, optimised)]
+    rows = _rows(plain, callees, optimised)
     totals = [_total(name, side) for name, side in zip(("plain", "optimised"), bodies, strict=True)]
     has_files = len({row.file for row in rows}) > 1
     places = [f"{row.file}:{row.number}" if has_files and row.file else str(row.number) for row in rows]
     sections = [(place, row.source, *row.sides) for place, row in zip(places, rows, strict=True)]
-    opening = [*without(comparison.left_out), *([f"; {comparison.title}"] if comparison.title else [])]
+    opening = [*without(listing.left_out), *([f"; {title}"] if title else [])]
     return side_by_side(opening, totals, sections, width, [_stubs(side) for side in bodies])
 
 
@@ -83,10 +84,10 @@ def side_by_side(
     return Display("\n".join(text), "nasm", html=page.table([*cells, columns(folds)]))
 
 
-def _rows(comparison: Comparison) -> list[_Row]:
+def _rows(plain: list[Code], callees: list[Code], optimised: list[Code]) -> list[_Row]:
     """A callee's plain code appears only beside the lines that were inlined from it."""
     rows: dict[tuple[int, str], _Row] = {}
-    for side, codes in ((PLAIN, [*comparison.plain, *comparison.callees]), (OPTIMISED, comparison.optimised)):
+    for side, codes in ((PLAIN, [*plain, *callees]), (OPTIMISED, optimised)):
         for code in codes:
             head, *pieces = cut(code).pieces
             start = code.places[code.label]
@@ -96,7 +97,7 @@ def _rows(comparison: Comparison) -> list[_Row]:
                 rows.setdefault((row.number, row.source), row).add(side, code, texts(head.lines + piece.lines))
                 head = Piece()
     files = list(dict.fromkeys(row.file for row in rows.values()))
-    shown = [row for row in rows.values() if row.sides[OPTIMISED] or row.owners[PLAIN] in comparison.plain]
+    shown = [row for row in rows.values() if row.sides[OPTIMISED] or row.owners[PLAIN] in plain]
     return sorted(shown, key=lambda row: (files.index(row.file), row.number))
 
 

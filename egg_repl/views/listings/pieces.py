@@ -43,6 +43,7 @@ class Body(NamedTuple):
 
 
 def cut(code: Code) -> Body:
+    """A function's assembly, cut wherever its source line changes."""
     pieces = [Piece(lines=[Label(code.label)])]
     for line in code.body:
         if isinstance(line, Quote):

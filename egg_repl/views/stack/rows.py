@@ -35,9 +35,8 @@ def rows_of(stack: Stack) -> list[Heading | Row]:
     for caller, frame in zip([None, *stack.frames], stack.frames, strict=False):
         if caller and (missing := frame.depth - caller.depth - 1):
             rows.append(Heading(f"... {plural(missing, 'more frame')}", False))
-        rows.append(
-            Heading(f"#{frame.depth} {frame.title}, in {one_line(frame.span, 28)} at {place_of(frame.span)}", True)
-        )
+        running = f"{one_line(frame.span, 28)} at {place_of(frame.span)}"
+        rows.append(Heading(f"#{frame.depth} {frame.title}, in {running}", True))
         rows += _frame_rows(frame, stack)
     return rows
 

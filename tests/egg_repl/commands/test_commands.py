@@ -8,7 +8,7 @@ from support import command, value_of
 from compiler.pipeline import PASSES
 from egg_repl import Session
 from egg_repl.commands import COMMANDS
-from egg_repl.views.durations import duration
+from egg_repl.views.text import duration
 
 SUM = "; Adds up a list.\n; It may be empty.\n(fun (sum l)\n  (if (= l nil) 0 (+ (index l 0) (sum (index l 1)))))"
 

@@ -10,7 +10,7 @@ import pytest
 from support import checked_session
 from support.structures import CROSSED, DEFINITIONS, PLANAR
 
-from egg_repl.views.diagram.painting import ARROW, EDGE, PAPER
+from egg_repl.views.diagram.boxes import ARROW, EDGE, PAPER
 
 PAGE = 700
 

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from support import value_of
 
-from egg_repl.views.diagram.painting import ARROW, CYCLE
+from egg_repl.views.diagram.boxes import ARROW, CYCLE
 
 SVG = "{http://www.w3.org/2000/svg}"
 

@@ -5,8 +5,8 @@ import re
 import pytest
 from support import checked_session, value_of
 
-from egg_repl.engine.replay import trace
-from egg_repl.engine.replay.profile import Tally
+from egg_repl.engine.replay import calls
+from egg_repl.engine.replay.calls import Tally
 from egg_repl.views.calls import profile_table
 
 FUNCTIONS = """(fun (fib n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))
@@ -63,7 +63,7 @@ def test_a_trace_is_bounded_and_counts_the_rest(show):
 
 
 def test_endless_calls_are_stopped(session, monkeypatch):
-    monkeypatch.setattr(trace, "SECONDS_AFTER", 1)
+    monkeypatch.setattr(calls, "SECONDS_AFTER", 1)
     assert "stopped before its end" in session.run("%trace (fun (f n) (f n)) (f 1)").notes[0]
 
 

@@ -1,4 +1,4 @@
-"""Text in columns."""
+"""Plain text: columns, and lengths of time."""
 
 from __future__ import annotations
 
@@ -17,3 +17,12 @@ def in_columns(rows: Sequence[Sequence[str] | str], indent: str = "") -> list[st
         return (indent + "  ".join(padded)).rstrip()
 
     return [row if isinstance(row, str) else line(row) for row in rows]
+
+
+def duration(seconds: float) -> str:
+    """To three figures."""
+    amount, unit = seconds * 1e9, "ns"
+    for larger in ("µs", "ms", "s"):
+        if amount >= 1000:
+            amount, unit = amount / 1000, larger
+    return f"{amount:.{0 if amount >= 100 else 1 if amount >= 10 else 2}f} {unit}"
