@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from egg_kernel.debugger.adapter import Adapter
-from egg_kernel.protocol import Message, PatientKernel
+from egg_kernel.protocol import BaseKernel, Message
 from egg_kernel.publisher import Publisher, error_content
 from egg_repl import Session, __version__
 from egg_repl.session import engine_of
@@ -18,7 +18,7 @@ from egg_text.lexer import words_of
 _SESSION_NUMBER = 1  # history is kept for this kernel's life only
 
 
-class EggKernel(PatientKernel):
+class EggKernel(BaseKernel):
     implementation = "egg-eater"
     implementation_version = __version__
     banner = f"Egg Eater {__version__}: Snek, compiled to x86-64. %help lists the commands."

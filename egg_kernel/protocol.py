@@ -13,7 +13,7 @@ QUIET_SECONDS = 0.15
 LONGEST_WAIT_SECONDS = 10
 
 
-class PatientKernel(Kernel):
+class BaseKernel(Kernel):
     """Stops "Run All" at a failure.
 
     A failure aborts the requests that are already queued. A cell can fail before the browser has sent those after it,

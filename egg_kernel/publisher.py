@@ -9,7 +9,7 @@ from html import escape
 from uuid import uuid4
 
 from egg_kernel.outputs import Bundle, with_markup
-from egg_kernel.protocol import Message, PatientKernel
+from egg_kernel.protocol import BaseKernel, Message
 from egg_repl import Console, Display, Failure
 from egg_text.assist.colours import CODE_FONT, ansi_diagnostic, html
 
@@ -51,7 +51,7 @@ def error_content(failure: Failure) -> Message:
 
 
 class Publisher(Console):
-    def __init__(self, kernel: PatientKernel, count: int, is_silent: bool, is_watched: bool) -> None:
+    def __init__(self, kernel: BaseKernel, count: int, is_silent: bool, is_watched: bool) -> None:
         self.payload: list[Message] = []  # for the reply
         self._kernel, self._count, self._is_silent = kernel, count, is_silent
         self._is_watched = is_watched  # by a person

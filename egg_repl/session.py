@@ -19,7 +19,7 @@ from compiler.source import Source, Span
 from egg_repl.commands import COMMANDS, SPLITTER, Shell, dispatch, with_hint
 from egg_repl.commands.registry import Invocation
 from egg_repl.engine.engine import Engine
-from egg_repl.engine.history import History, Typed
+from egg_repl.engine.history import History, NumberedCell
 from egg_repl.engine.result_builder import ListenerError, ResultBuilder
 from egg_repl.engine.workspace import Workspace
 from egg_repl.results import Failure, Listener, Result
@@ -67,7 +67,7 @@ class Session:
         self._shell = Shell(self._engine, self._history, self._run_file, self._run_edited)
         self._follows_headers = dialect is None
         self._lock = threading.RLock()
-        self._typed: Typed | None = None  # the numbered cell that is running
+        self._numbered: NumberedCell | None = None  # the numbered cell that is running
         self._is_closed = False
 
     @property
@@ -89,7 +89,7 @@ class Session:
         """
 
         def work(out: ResultBuilder) -> None:
-            self._typed = self._history.add(text) if record else None
+            self._numbered = self._history.add(text) if record else None
             with nullcontext() if record else self._history.last_value_unchanged():
                 self._run_text(Source(name or (f"<cell {self.count}>" if record else "<cell>"), text), out)
 
@@ -160,7 +160,7 @@ class Session:
             if self._is_closed:
                 raise ValueError("the session is closed")
             out = ResultBuilder(listener, lambda: self._engine.dialect)
-            self._engine.timing = self._typed = None
+            self._engine.timing = self._numbered = None
             try:
                 self._attempt(lambda: work(out), out)
             except ListenerError as error:
@@ -198,11 +198,11 @@ class Session:
                 self._run_forms([source], out)
 
     def _run_script(self, parts: Iterable[Section], out: ResultBuilder) -> None:
-        outer = self._typed
+        outer = self._numbered
         try:
             with self._history.of_a_script():
                 for source, is_cell, number in parts:
-                    self._typed = self._history.add(source.text.strip(), number) if number else None
+                    self._numbered = self._history.add(source.text.strip(), number) if number else None
                     if is_cell:
                         failure = self._attempt(partial(self._run_text, source, out), out)
                     else:
@@ -210,7 +210,7 @@ class Session:
                     if failure and failure.kind == "interrupted":
                         return
         finally:
-            self._typed = outer
+            self._numbered = outer
 
     def _run_edited(self, text: str, out: ResultBuilder) -> None:
         with self._shell.reading(""):
@@ -233,8 +233,8 @@ class Session:
                 if watcher:
                     watcher.rejected(error.diagnostic)
                 raise
-        if self._typed and out.result.value is not None:
-            self._history.keep(self._typed, out.result.value)
+        if self._numbered and out.result.value is not None:
+            self._history.keep(self._numbered, out.result.value)
         if self._shell.watcher:
             self._shell.watcher.after(out, None)
 
@@ -255,7 +255,7 @@ class Session:
                 if (shape := shape_of(item)) and promised[shape] == item.start:
                     del promised[shape]
                 if are_numbered:
-                    self._typed = self._history.add(item.text)
+                    self._numbered = self._history.add(item.text)
                 failure = self._attempt(partial(self._run_cell, item, out, promised), out)
                 if failure and failure.kind == "interrupted":
                     return failure

@@ -32,7 +32,7 @@ from runtime.standalone import children_seconds, run_standalone
 
 if TYPE_CHECKING:
     from egg_repl.engine.engine import Engine
-    from egg_repl.engine.replay.replay import Scene
+    from egg_repl.engine.replay.replay import Checkpoint
     from egg_repl.engine.runner import Execution
 
 
@@ -108,7 +108,7 @@ class WholeProgram:
         from egg_repl.results import Listener
         from egg_repl.views.calls import trace_tree
 
-        calls, report = trace(self._scene(), [], Listener(), is_timed=True)
+        calls, report = trace(self._checkpoint(), [], Listener(), is_timed=True)
         write_error(trace_tree(calls, None).text)
         if report.was_interrupted:
             raise KeyboardInterrupt
@@ -117,24 +117,24 @@ class WholeProgram:
 
     def debug(self) -> int:
         """Talks to the person at standard input, or to a script that is piped there. Gives the exit status."""
-        scene = self._scene()
+        checkpoint = self._checkpoint()
         from egg_repl.terminal.prompt import debug_alone
 
-        return debug_alone(scene)
+        return debug_alone(checkpoint)
 
-    def _scene(self) -> Scene:
+    def _checkpoint(self) -> Checkpoint:
         compile_program(self.source, self.dialect, Options(optimise=False))  # which rejects what a cell may do
         parse_input(self.input or self.dialect.default_input, self.dialect)
         host()
-        from egg_repl.engine.replay.replay import Scene
+        from egg_repl.engine.replay.replay import Checkpoint
 
-        return Scene(self._engine(), parse_program(self.source.whole(), self.dialect))
+        return Checkpoint(self._engine(), parse_program(self.source.whole(), self.dialect))
 
     def _explain(self, run: Execution) -> str:
         """What the program has not said itself: all of an interrupt, and what follows the error of a failure."""
         import shlex
 
-        from egg_repl.engine.replay.incident import Incident, UnwoundStack
+        from egg_repl.engine.replay.post_mortem import PostMortem, UnwoundStack
         from egg_repl.failures import Interrupted, failure_of
         from egg_repl.results import Listener
 
@@ -143,13 +143,13 @@ class WholeProgram:
             return failure_of(Interrupted(stack.place, stack.backtrace())).text
         if failure.span is None:
             return ""
-        incident = Incident(self._engine(), parse_program(self.source.whole(), self.dialect), run)
-        if incident.is_out_of_memory and self.heap_words is not None:  # a cell has no such limit to meet
-            return "\n".join(incident.stack.backtrace().lines)
+        post_mortem = PostMortem(self._engine(), parse_program(self.source.whole(), self.dialect), run)
+        if post_mortem.is_out_of_memory and self.heap_words is not None:  # a cell has no such limit to meet
+            return "\n".join(post_mortem.stack.backtrace().lines)
         flags = ["--dialect", self.dialect_name] if self.dialect_name else []
         flags += ["--heap-limit", str(self.heap_limit)] if self.heap_limit != DEFAULT_HEAP_BYTES else []
         repl = shlex.join(["egg-repl", *flags, "-i", self.source.name, *filter(None, [self.input])])
-        return "\n".join(incident.explain(Listener(), f"`{printable(repl)}`, then %where", "--input VALUE").lines)
+        return "\n".join(post_mortem.explain(Listener(), f"`{printable(repl)}`, then %where", "--input VALUE").lines)
 
     def _engine(self) -> Engine:
         """An empty session, of which a replay takes the program for the first cell."""

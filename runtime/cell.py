@@ -17,7 +17,7 @@ from runtime.mailbox import Mailbox
 from runtime.memory_file import MemoryFile, above_standard_streams
 
 TICK_SECONDS = 0.05
-LAST_WORDS_SECONDS = 1.0
+GRACE_SECONDS = 1.0
 
 
 class Relay:
@@ -75,7 +75,7 @@ def run_cell(
                 status = -signal.SIGINT
                 process.send_signal(signal.SIGINT)
                 with suppress(subprocess.TimeoutExpired):
-                    process.wait(LAST_WORDS_SECONDS)
+                    process.wait(GRACE_SECONDS)
         relay.deliver(relay.reader.readall())
         relay.deliver(mailbox.output_after(relay.received))
     return status

@@ -42,7 +42,7 @@ def labels(content: bytes) -> list[tuple[int, str]]:
     return sorted(found)
 
 
-class Executable:
+class ElfFile:
     """What is loaded into memory stays as it is."""
 
     def __init__(self, content: bytes) -> None:

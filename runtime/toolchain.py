@@ -73,11 +73,8 @@ class Toolchain:
         return executable
 
     def _can_overlap(self) -> bool:
-        return (
-            self._has_linked
-            and not (self._substitutes or self._has_refused)
-            and {host().nasm, host().ld} <= {*self._paths}
-        )
+        are_found = {host().nasm, host().ld} <= self._paths.keys()
+        return self._has_linked and are_found and not (self._substitutes or self._has_refused)
 
     def _build_quickly(self, main: str, others: list[MemoryFile]) -> MemoryFile | None:
         """Most of a small build goes on starting the tools. So nasm runs without its preprocessor, and ld starts

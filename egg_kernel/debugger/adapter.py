@@ -11,9 +11,9 @@ from typing import NoReturn
 from compiler.diagnostics import CompileError, brief, plural
 from compiler.source import Source
 from egg_kernel.debugger.cell import Move
-from egg_kernel.debugger.pilot import Pilot, RefusedError
-from egg_kernel.debugger.sources import PREFIX, SEED, SUFFIX, Sources, editor_position
-from egg_kernel.debugger.variables import Row, Variables, row
+from egg_kernel.debugger.controller import Controller, RefusedError
+from egg_kernel.debugger.sources import PREFIX, SEED, SUFFIX, SourcePaths, editor_position
+from egg_kernel.debugger.variables import Row, VariableTree, row
 from egg_kernel.protocol import Message
 from egg_kernel.publisher import bundle
 from egg_repl import Listener, Session
@@ -36,9 +36,9 @@ _NOTHING: dict[str, Message] = {"scopes": {"scopes": []}, "variables": {"variabl
 class Adapter:
     def __init__(self, session: Session, publish: Callable[[Message], None]) -> None:
         self.session, self.engine, self._publish = session, engine_of(session), publish
-        self.sources = Sources()
-        self.pilot = Pilot(self.engine, self.sources, self._announce)
-        self.variables = Variables(lambda: self.engine.dialect.first_index)
+        self.sources = SourcePaths()
+        self.controller = Controller(self.engine, self.sources, self._announce)
+        self.variables = VariableTree(lambda: self.engine.dialect.first_index)
         self._serials = count(1)
         self._globals: list[Row] = []  # as they were when the session was last idle
         self._are_globals_stale = True
@@ -59,7 +59,7 @@ class Adapter:
             "stepOut": partial(self.resume, "return"),
             "stepBack": partial(self.resume, "back"),
             "reverseContinue": partial(self.resume, "rewind"),
-            "pause": lambda _: self.pilot.pause(),
+            "pause": lambda _: self.controller.pause(),
             "threads": lambda _: {"threads": [{"id": THREAD, "name": "cell"}]},
             "stackTrace": self.stack_trace,
             "scopes": self.scopes,
@@ -91,7 +91,7 @@ class Adapter:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        with self.pilot.running():
+        with self.controller.running():
             try:
                 yield
             finally:
@@ -115,7 +115,7 @@ class Adapter:
 
     @property
     def paused(self) -> Stepper:
-        if not (stepper := self.pilot.paused):
+        if not (stepper := self.controller.paused):
             raise RefusedError("no cell is paused")
         return stepper
 
@@ -125,20 +125,20 @@ class Adapter:
         """All that a page needs to carry on after it is reloaded."""
         marked = self.sources.breakpoints.items()
         return {
-            "isStarted": self.pilot.is_on,
+            "isStarted": self.controller.is_on,
             "hashMethod": "Murmur2",
             "hashSeed": SEED,
             "tmpFilePrefix": PREFIX,
             "tmpFileSuffix": SUFFIX,
             "breakpoints": [{"source": path, "breakpoints": [{"line": n} for n in lines]} for path, lines in marked],
-            "stoppedThreads": [THREAD] if self.pilot.paused else [],
+            "stoppedThreads": [THREAD] if self.controller.paused else [],
             "richRendering": True,
             "exceptionPaths": [],
-            "exceptionFilters": [FAILURES] if self.pilot.stops_at_failures else [],  # for our extension
+            "exceptionFilters": [FAILURES] if self.controller.stops_at_failures else [],  # for our extension
         }
 
     def initialize(self, _: Message) -> Message:
-        self.pilot.is_on = True
+        self.controller.is_on = True
         return {
             "supportsConfigurationDoneRequest": True,
             "supportsStepBack": True,
@@ -152,7 +152,7 @@ class Adapter:
         self._event("initialized")
 
     def disconnect(self, _: Message) -> None:
-        self.pilot.switch_off()
+        self.controller.switch_off()
         self._event("terminated")
 
     def source(self, given: Message) -> Message:
@@ -170,17 +170,17 @@ class Adapter:
         return {"breakpoints": [{"verified": True, "line": line, "source": {"path": path}} for line in lines]}
 
     def set_exception_breakpoints(self, given: Message) -> None:
-        self.pilot.stops_at_failures = FAILURES in given["filters"]
+        self.controller.stops_at_failures = FAILURES in given["filters"]
 
     def resume(self, motion: Move, _: Message) -> Message:
-        self.pilot.resume(motion)
+        self.controller.resume(motion)
         return {"allThreadsContinued": True}
 
     # ---- Looking ----
 
     def stack_trace(self, _: Message) -> Message:
         """A frame's id is its position from 1, the latest first. Lab may ask just after the cell has gone on."""
-        if not (stepper := self.pilot.paused):
+        if not (stepper := self.controller.paused):
             return {"stackFrames": [], "totalFrames": 0}
         stop, frames = stepper.stop, list[Message]()
         groups = runs(stop.calls)
@@ -193,7 +193,7 @@ class Adapter:
         return {"stackFrames": frames, "totalFrames": len(frames)}
 
     def scopes(self, given: Message) -> Message:
-        with self.pilot.looking():
+        with self.controller.looking():
             stepper, frame, variables = self.paused, self._frame(given), self.variables
             listings = {
                 "Locals": lambda: (_news(stepper) if frame == 0 else []) + variables.rows(stepper.variables(frame)),
@@ -203,25 +203,25 @@ class Adapter:
         return {"scopes": [{"name": k, "variablesReference": v, "expensive": False} for k, v in references.items()]}
 
     def list_variables(self, given: Message) -> Message:
-        with self.pilot.looking():
+        with self.controller.looking():
             if not (listing := self.variables.listings.get(given["variablesReference"])):
                 raise RefusedError("that value is from before the last move")
             return {"variables": listing()}
 
     def inspect_variables(self, _: Message) -> Message:
         """The globals, between cells. Lab asks after each message of a running cell too."""
-        with suppress(RefusedError), self.pilot.looking():
-            if self._are_globals_stale and not self.pilot.paused:
+        with suppress(RefusedError), self.controller.looking():
+            if self._are_globals_stale and not self.controller.paused:
                 self._globals, self._are_globals_stale = self._idle_globals(), False
         return {"variables": self._globals}
 
     def draw_variable(self, given: Message) -> Message:
         """A paused cell's variable is shown at length, and a global between cells is drawn."""
         name = given["variableName"]
-        with self.pilot.looking():
-            if stepper := self.pilot.paused:
+        with self.controller.looking():
+            if stepper := self.controller.paused:
                 frame = self._frame(given)
-                if name in stepper.stop.frames[frame].variables or name in stepper.scene.global_names:
+                if name in stepper.stop.frames[frame].variables or name in stepper.checkpoint.global_names:
                     text = stepper.evaluate(Source("<debug>", name).whole(), frame).text
                     return {"data": {"text/plain": lay_out_value(text, self.engine.dialect, WIDTH)}, "metadata": {}}
             elif name in self.engine.workspace.globals:
@@ -231,7 +231,7 @@ class Adapter:
 
     def evaluate(self, given: Message) -> Message:
         """An error is told as the result, since Lab hides the message of a request that fails."""
-        with self.pilot.looking():
+        with self.controller.looking():
             stepper, frame = self.paused, self._frame(given)
             stepper.listener = printed = _Printed()
             try:
@@ -249,7 +249,7 @@ class Adapter:
         """They are seen from a cell that does nothing."""
         if not self.engine.workspace.globals:
             return []
-        stepper = Stepper(self.engine.scene(Source("<debug>", "0").whole()), Listener())
+        stepper = Stepper(self.engine.checkpoint(Source("<debug>", "0").whole()), Listener())
         stepper.resume("step")
         return self.variables.rows(stepper.globals())
 

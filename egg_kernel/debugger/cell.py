@@ -6,7 +6,7 @@ from collections.abc import Collection
 from functools import cached_property
 from typing import Literal
 
-from egg_repl.engine.replay.replay import Scene
+from egg_repl.engine.replay.replay import Checkpoint
 from egg_repl.engine.replay.stepper import Line, Motion, Stepper, Stop
 from egg_repl.engine.runner import Muted
 from egg_repl.results import Listener
@@ -14,18 +14,18 @@ from egg_repl.results import Listener
 Move = Motion | Literal["back", "rewind"]  # the last goes back to the last breakpoint, or else to the first step
 
 
-class Cell(Muted):
+class DebuggedCell(Muted):
     """It listens to every run of the cell, and passes on what no earlier one has printed."""
 
-    def __init__(self, scene: Scene, listener: Listener) -> None:
+    def __init__(self, checkpoint: Checkpoint, listener: Listener) -> None:
         super().__init__(listener, 0)
-        self.scene = scene
+        self.checkpoint = checkpoint
         self.has_shown_failure = False
         self.is_abandoned = False  # by the stop button, after it had failed
 
     @cached_property
     def stepper(self) -> Stepper:
-        return Stepper(self.scene, self)
+        return Stepper(self.checkpoint, self)
 
     def from_start(self) -> Listener:
         self.printed = 0

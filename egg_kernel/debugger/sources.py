@@ -9,7 +9,7 @@ from ipykernel.compiler import murmur2_x86
 
 from compiler.source import Source, Span, normalise_newlines
 from egg_repl.commands import SPLITTER
-from egg_repl.engine.replay.replay import Scene
+from egg_repl.engine.replay.replay import Checkpoint
 from egg_repl.engine.replay.stepper import Line, Stepper
 
 # Lab works out a cell's path from a hash of its text. No such file is written. It shows a path that holds
@@ -17,7 +17,7 @@ from egg_repl.engine.replay.stepper import Line, Stepper
 PREFIX, SUFFIX, SEED = f"/ipykernel_{os.getpid()}/", ".snek", 0
 
 
-class Sources:
+class SourcePaths:
     def __init__(self) -> None:
         self.texts: dict[str, str] = {}  # by path
         self.breakpoints: dict[str, list[int]] = {}  # by path, in the editor's lines
@@ -36,27 +36,27 @@ class Sources:
         self.texts[source.name] = source.text
         return source.name
 
-    def may_stop(self, scene: Scene) -> bool:
+    def may_stop(self, checkpoint: Checkpoint) -> bool:
         """Whether a breakpoint lies in code that the cell could reach. It costs no replay to know."""
-        code = [*[step.span for step in scene.unit.steps], *[function.span for function in scene.plan.reached[1:]]]
+        code = [*[step.span for step in checkpoint.unit.steps], *[each.span for each in checkpoint.plan.reached[1:]]]
         return any(
             span.source is form.source and form.start <= span.start < form.end
-            for _, form in self._marked(scene)
+            for _, form in self._marked(checkpoint)
             for span in code
         )
 
     def stopping_lines(self, stepper: Stepper) -> set[Line]:
         """A breakpoint on a line with no step stops at the next one of its top-level form."""
         lines = set()
-        for number, form in self._marked(stepper.scene):
+        for number, form in self._marked(stepper.checkpoint):
             line = stepper.line_at_or_after(form.source.name, max(number, form.position[0]))
             if line and line[1] <= form._replace(start=form.end).position[0]:
                 lines.add(line)
         return lines
 
-    def _marked(self, scene: Scene) -> Iterator[tuple[int, Span]]:
+    def _marked(self, checkpoint: Checkpoint) -> Iterator[tuple[int, Span]]:
         """Each breakpoint's line as the compiler counts, and the first top-level form that does not end before it."""
-        for source in {function.span.source for function in scene.plan.reached} if self.breakpoints else ():
+        for source in {function.span.source for function in checkpoint.plan.reached} if self.breakpoints else ():
             for number in self.breakpoints.get(self.path_of(source), ()):
                 start = sum(len(line) + 1 for line in source.text.split("\n")[: number - 1])
                 if form := next((form for form in SPLITTER.items(source) if form.end > start), None):

@@ -18,7 +18,7 @@ def row(name: str, text: str, reference: int = 0) -> Row:
     return {"name": name, "value": text, "variablesReference": reference}
 
 
-class Variables:
+class VariableTree:
     """Each listing costs a replay, so it is made when it is first asked for."""
 
     def __init__(self, first_index: Callable[[], int]) -> None:

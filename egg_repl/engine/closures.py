@@ -8,17 +8,17 @@ from compiler.ir import ops
 from compiler.lower.records import Record
 from compiler.recursion import deep_recursion
 from compiler.source import Span
-from egg_repl.engine.heap import Closure
+from egg_repl.engine.heap import ClosureFields
 
 _STATES = {ops.NOT_STARTED: "not started", ops.RUNNING: "running", ops.ENDED: "ended"}
 LONGEST_NAME = 40
 MOST_CAPTURES = 4
 
 
-def describe(name: str, definition: syntax.Function | None, state: int) -> Closure:
+def describe(name: str, definition: syntax.Function | None, state: int) -> ClosureFields:
     """`state` matters only for a generator."""
     if definition is None:
-        return Closure(title_of(name, None), "(forgotten)", "", ["code"], frozenset())
+        return ClosureFields(title_of(name, None), "(forgotten)", "", ["code"], frozenset())
     with deep_recursion():
         record = Record(definition)
     fields = ["code", "state"] if definition.is_generator else ["code"]
@@ -28,7 +28,7 @@ def describe(name: str, definition: syntax.Function | None, state: int) -> Closu
     }
     boxed = [holder.name for holder in record.fields if isinstance(holder, syntax.Variable) and holder.boxed]
     shown = (_STATES | waits)[state] if definition.is_generator else ""
-    return Closure(title_of(name, definition), one_line(definition.span, 28), shown, fields, frozenset(boxed))
+    return ClosureFields(title_of(name, definition), one_line(definition.span, 28), shown, fields, frozenset(boxed))
 
 
 def title_of(name: str, definition: syntax.Function | None) -> str:

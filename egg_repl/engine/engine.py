@@ -26,8 +26,8 @@ from runtime.toolchain import Toolchain
 
 if TYPE_CHECKING:  # a cell that succeeds does not import them
     from compiler.observe.evaluation import Rewrite
-    from egg_repl.engine.replay.incident import Incident
-    from egg_repl.engine.replay.replay import Scene
+    from egg_repl.engine.replay.post_mortem import PostMortem
+    from egg_repl.engine.replay.replay import Checkpoint
 
 # It is given a cell and the means to run it for good, which it may use again after a failure or an interrupt.
 Supervisor = Callable[[Unit, Callable[[Listener], None], Listener], None]
@@ -45,7 +45,7 @@ class Engine(CellRunner):
     ) -> None:
         super().__init__(Workspace(dialect, options, Image()), input_, heap_limit, tools)
         self.timing: Timing | None = None  # of the last cell that ran
-        self.incident: Incident | None = None  # the last run that failed or was interrupted
+        self.post_mortem: PostMortem | None = None  # the last run that failed or was interrupted
         self.last_code: Span | None = None  # the last cell that was run
         self.save_file = SaveFile(dialect, options.optimise)
         self.on_reset: Callable[[], None] = lambda: None
@@ -58,7 +58,7 @@ class Engine(CellRunner):
     def reset(self, dialect: Dialect) -> None:
         old, self.workspace = self.image, Workspace(dialect, self.options, Image())
         self.save_file = SaveFile(dialect, self.options.optimise)
-        self.incident, self.last_code, self.input_globals = None, None, set()
+        self.post_mortem, self.last_code, self.input_globals = None, None, set()
         self.on_reset()
         old.close()
 
@@ -101,7 +101,7 @@ class Engine(CellRunner):
             listener.note(f"{news} follows it")
 
     def close(self) -> None:
-        self.incident = None
+        self.post_mortem = None
         self.image.close()
         self.toolchain.close()
 
@@ -113,11 +113,11 @@ class Engine(CellRunner):
             main = replace(main, body=rewrite(main.span, unit.steps)) if rewrite else main
             return self.workspace.compile(replace(unit, main=main), options)._replace(unit=unit)
 
-    def scene(self, span: Span) -> Scene:
+    def checkpoint(self, span: Span) -> Checkpoint:
         """A cell, ready to be replayed against the data as it is now. Nothing that it defines is kept."""
-        from egg_repl.engine.replay.replay import Scene
+        from egg_repl.engine.replay.replay import Checkpoint
 
-        return Scene(self, self.compile(span, Options(optimise=False)).unit)
+        return Checkpoint(self, self.compile(span, Options(optimise=False)).unit)
 
     def execute(self, span: Span, listener: Listener, promised: Promised | None = None) -> None:
         """Runs a cell and keeps what it defines. Only a form of a file comes with `promised`."""
@@ -170,8 +170,8 @@ class Engine(CellRunner):
                 self.interrupts.request()
         elif not run.was_interrupted:
             return run.checked()
-        from egg_repl.engine.replay.incident import Incident
+        from egg_repl.engine.replay.post_mortem import PostMortem
 
-        self.incident = incident = Incident(runner, unit, run)
-        backtrace = incident.explain(listener, "%where", "%input VALUE")
-        raise RunError(failure, backtrace) if failure else Interrupted(incident.stack.place, backtrace)
+        self.post_mortem = post_mortem = PostMortem(runner, unit, run)
+        backtrace = post_mortem.explain(listener, "%where", "%input VALUE")
+        raise RunError(failure, backtrace) if failure else Interrupted(post_mortem.stack.place, backtrace)

@@ -21,7 +21,7 @@ UNKNOWN_WORD = 1 << 64  # in place of one that was never seen
 LONGEST_WORD = 30  # of a dialect's own
 
 
-class Closure(NamedTuple):
+class ClosureFields(NamedTuple):
     """What the words of a function or a generator stand for."""
 
     title: str
@@ -39,7 +39,7 @@ class HeapObject:
     length: int
     header: Sequence[int]
     body: Sequence[int]  # as many of the other words as were read
-    closure: Closure | None = None
+    closure: ClosureFields | None = None
     variable: str = ""  # the one that it is the box of, if that is known
     length_word: int | None = 0  # which word of the header holds the length
 

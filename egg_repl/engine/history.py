@@ -27,7 +27,7 @@ _ASIDE = "<last value>"
 
 
 @dataclass
-class Typed:
+class NumberedCell:
     number: int
     text: str
     value: str | None = None
@@ -41,15 +41,15 @@ class _Kept(NamedTuple):
 
 class History:
     def __init__(self, engine: Engine) -> None:
-        self.cells: list[Typed] = []
+        self.cells: list[NumberedCell] = []
         self.recalled: set[str] = set()  # the globals that came from here
         self._engine = engine
         self._kept: dict[int, _Kept] = {}
         self._outer: list[dict[int, _Kept]] = []  # those that are put by while a script runs
         engine.on_reset = self._forget_values
 
-    def add(self, text: str, number: int | None = None) -> Typed:
-        self.cells.append(Typed(number or len(self.cells) + 1, text))
+    def add(self, text: str, number: int | None = None) -> NumberedCell:
+        self.cells.append(NumberedCell(number or len(self.cells) + 1, text))
         return self.cells[-1]
 
     @contextmanager
@@ -65,9 +65,9 @@ class History:
                 self._drop(number)
             self.cells, self._kept = cells, self._outer.pop()
 
-    def select(self, ranges: list[str]) -> list[Typed] | None:
+    def select(self, ranges: list[str]) -> list[NumberedCell] | None:
         """The cells in ranges such as 3, 4-6, 4- or 4:7, which leaves out its end. None if one is no range."""
-        found: list[Typed] = []
+        found: list[NumberedCell] = []
         for text in ranges:
             if not (bounds := _RANGE.fullmatch(text)):
                 return None
@@ -76,7 +76,7 @@ class History:
             found += self.cells[max(int(first), 1) - 1 : max(end, 0)]
         return found
 
-    def keep(self, cell: Typed, value: str) -> None:
+    def keep(self, cell: NumberedCell, value: str) -> None:
         """Keeps the value that is now in `_`. The oldest ones make room, and one that is too large is not kept."""
         engine, workspace = self._engine, self._engine.workspace
         cell.value, word = value, workspace.value_of(LAST_VALUE)

@@ -42,10 +42,10 @@ class SaveFile:
         """All that is left of a cell if it fails. Its functions may name globals that then never come to be."""
         new = unit.functions.values()
         named = {use.name: None for function in new for body in function.family() for use in body.uses.globals}
-        unborn = [name for name in named if name not in before.globals]
+        undefined = [name for name in named if name not in before.globals]
         placeholder = _OF_EVERY_TYPE if self.dialect.infers_types else "false"
-        lines = [f"(define {name} {placeholder})" for name in unborn] + [definition_text(function) for function in new]
-        self.entries.append(entry := SavedCell(lines + [f"%forget {name}" for name in unborn], is_cell))
+        lines = [*[f"(define {name} {placeholder})" for name in undefined], *map(definition_text, new)]
+        self.entries.append(entry := SavedCell(lines + [f"%forget {name}" for name in undefined], is_cell))
         return entry
 
     def add_steps(self, entry: SavedCell, unit: syntax.Unit, input_: str) -> None:

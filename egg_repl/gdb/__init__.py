@@ -14,7 +14,7 @@ from compiler.debuginfo.statements import label_instructions
 from compiler.dialects import Dialect
 from compiler.program import Program
 from egg_text.files import path_bytes
-from runtime.elf import Executable, labels
+from runtime.elf import ElfFile, labels
 
 _FOR_GDB = "\nsection .rodata\nglobal egg_for_gdb\negg_for_gdb: db 1\n"  # see `program.h`
 _PYTHON_TEXT = b"\x04"  # the kind of an entry in .debug_gdb_scripts
@@ -24,7 +24,7 @@ def build_for_gdb(program: Program, file: str, heap_limit: int, link: Callable[[
     """The program must have been compiled with `Notes`."""
     functions = [*map(label_instructions, program.codes)]
     linked = link(replace(program, codes=[function.code for function in functions]).assembly(heap_limit) + _FOR_GDB)
-    executable, symbols = Executable(linked), labels(linked)
+    executable, symbols = ElfFile(linked), labels(linked)
     addresses = {name: address for address, name in symbols}
     folder = b"" if os.path.isabs(file) else os.getcwdb()
     sections = debug_sections(functions, addresses, executable.code, path_bytes(file), folder)

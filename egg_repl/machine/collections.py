@@ -15,7 +15,7 @@ from compiler.source import Span
 from egg_repl.engine.closures import LONGEST_NAME
 from egg_repl.engine.engine import Engine
 from egg_repl.machine.frames import FrameReader, MachineFrame
-from egg_repl.machine.snapshot import Dump, Legend, Root, Snapshot
+from egg_repl.machine.snapshot import CellLayout, Dump, Root, Snapshot
 from egg_repl.results import Listener
 from runtime.mailbox import DESCRIBED_COLLECTIONS, Task
 
@@ -78,16 +78,16 @@ def watch_collections(engine: Engine, code: Span, listener: Listener) -> tuple[l
 
 
 def _collection(dump: Dump, reader: FrameReader, globals_: dict[int, str], last: Span) -> Collection:
-    earlier, before, legend = dump.word(), _side(dump, reader, globals_), reader.legend
+    earlier, before, layout = dump.word(), _side(dump, reader, globals_), reader.layout
     young_dead, young_live, old_dead, old_live = (Amount(dump.word(), dump.word()) for _ in range(4))
-    garbage = _with_tags(dump.objects(), legend)
+    garbage = _with_tags(dump.objects(), layout)
     after, words_after = _side(dump, reader, globals_), dump.word()
     innermost = before.frames[-1].span
     return Collection(
         None if innermost is last else innermost,
         earlier,
-        legend.snapshot([root for root, _ in before.roots], before.survivors | garbage),
-        legend.snapshot([root for root, _ in after.roots], after.survivors),
+        layout.snapshot([root for root, _ in before.roots], before.survivors | garbage),
+        layout.snapshot([root for root, _ in after.roots], after.survivors),
         [home for _, home in before.roots],
         dict(zip(before.survivors, after.survivors, strict=True)),
         [*garbage],
@@ -114,14 +114,14 @@ def _stack_roots(frames: list[MachineFrame]) -> Iterator[tuple[Root, str]]:
                 yield Root(label, held.word), f"{held.place} of {frame.title}"
 
 
-def _with_tags(objects: dict[int, list[int]], legend: Legend) -> dict[int, list[int]]:
+def _with_tags(objects: dict[int, list[int]], layout: CellLayout) -> dict[int, list[int]]:
     """An object's kind is in the words that point at it. With none left, a box passes for a tuple."""
     texts = {address for address, words in objects.items() if words[0] & HEADER_MASK == STRING_HEADER}
     pointing = [word for address, words in objects.items() if address not in texts for word in words[1:]]
-    known = {word & ~TAG_MASK: word for word in pointing if legend.kind(word) & Kinds.HEAP}
+    known = {word & ~TAG_MASK: word for word in pointing if layout.kind(word) & Kinds.HEAP}
 
     def tagged(address: int, words: list[int]) -> int:
-        kind = Kinds.STRING if address in texts else legend.closure_kind(words[1:]) or Kinds.TUPLE
+        kind = Kinds.STRING if address in texts else layout.closure_kind(words[1:]) or Kinds.TUPLE
         return known.get(address, address + TAG_OF_KIND[kind])
 
     return {tagged(address, words): words for address, words in sorted(objects.items())}

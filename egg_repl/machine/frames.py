@@ -14,13 +14,13 @@ from compiler.x86.machine import Place, slot_place
 from egg_repl.engine.closures import one_line, title_of
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.workspace import CompiledCell, original_of
-from egg_repl.machine.snapshot import Dump, Legend
+from egg_repl.machine.snapshot import CellLayout, Dump
 from runtime.elf import labels
 
 LONGEST = 24  # of a slot's name
 
 
-class Held(NamedTuple):
+class Location(NamedTuple):
     """A slot or a register."""
 
     place: Place
@@ -30,7 +30,7 @@ class Held(NamedTuple):
     saved_from: Place
 
 
-class Elsewhere(NamedTuple):
+class UnplacedVariable(NamedTuple):
     """A variable with no place of its own: a constant, or one that is reached from a closure."""
 
     name: ops.Name
@@ -45,9 +45,9 @@ class MachineFrame(NamedTuple):
     size: int  # in slots
     return_word: int  # which is the collector's marker, if it is not the return address
     return_address: int
-    slots: list[Held]  # the first few
-    registers: list[Held]  # those in use; only the innermost frame has any
-    elsewhere: list[Elsewhere]
+    slots: list[Location]  # the first few
+    registers: list[Location]  # those in use; only the innermost frame has any
+    elsewhere: list[UnplacedVariable]
 
     @property
     def end(self) -> int:
@@ -60,7 +60,7 @@ class FrameReader:
 
     def __init__(self, engine: Engine, cell: CompiledCell, for_collections: bool) -> None:
         """The probes watch either the collections, or else the depth of the stack."""
-        self.legend = Legend.of(cell)
+        self.layout = CellLayout.of(cell)
         probed = [add_probes(code, not for_collections, for_collections) for code in cell.program.codes]
         self.linked = engine.link(replace(cell.program, codes=[each.code for each in probed]))
         moments = {label: (code.name, moment) for code, found in probed for label, moment in found.items()}
@@ -81,18 +81,18 @@ class FrameReader:
         name, moment = self._by_address[running]
         values = registers | {place: word for bit, (place, word) in enumerate(slots.items()) if live >> bit & 1}
 
-        def held(place: Place, word: int) -> Held:
+        def held(place: Place, word: int) -> Location:
             holding = moment.note.places.get(moment.holds.get(place, ""))
             if place not in values or not holding:
-                return Held(place, word, place in values, "", "")
-            return Held(place, word, True, self._name(word, holding.names, holding.origin), holding.saved_from)
+                return Location(place, word, place in values, "", "")
+            return Location(place, word, True, self._name(word, holding.names, holding.origin), holding.saved_from)
 
         elsewhere = []
         for variable, place in moment.variables():
             word = values.get(place) if isinstance(place, str) else place
-            is_captured = word is not None and variable.offsets and self.legend.kind(word) & Kinds.CLOSURE
+            is_captured = word is not None and variable.offsets and self.layout.kind(word) & Kinds.CLOSURE
             if word is not None and not variable.is_hidden and (is_captured or isinstance(place, int)):
-                elsewhere.append(Elsewhere(variable, word))
+                elsewhere.append(UnplacedVariable(variable, word))
         title = title_of(name.partition("#")[0] if name == original_of(name) else name, None)
         in_slots, in_registers = ([held(*pair) for pair in group.items()] for group in (slots, registers))
         place_and_size = moment.note.span, address, size
@@ -101,7 +101,7 @@ class FrameReader:
         )
 
     def _name(self, word: int, names: list[ops.Name], origin: Span | None) -> str:
-        is_closure = self.legend.kind(word) & Kinds.CLOSURE
+        is_closure = self.layout.kind(word) & Kinds.CLOSURE
         direct = [name.text for name in names if not name.offsets]
         if is_closure and (len(direct) < len(names) or "(self)" in direct):
             direct = ["(self)", *direct]

@@ -24,13 +24,13 @@ ANY_ARGUMENTS, LAST_RUN = "for any arguments", "as it last ran"
 SPECIALISED = f"{LAST_RUN}: specialised to the values that could reach it"
 
 
-class Listed(NamedTuple):
+class TitledCode(NamedTuple):
     code: Code
     title: str
 
 
-class Listing(NamedTuple):
-    functions: list[Listed]
+class CodeListing(NamedTuple):
+    functions: list[TitledCode]
     left_out: list[str]  # the passes that would have multiplied its code
 
 
@@ -56,11 +56,11 @@ class Selection:
         known = {member.name: member for function in workspace.functions.values() for member in function.family()}
         return (known | workspace.stored.inner).get(original_of(word))
 
-    def listing(self, is_whole: bool, options: Options | None = None) -> Listing:
+    def listing(self, is_whole: bool, options: Options | None = None) -> CodeListing:
         """Unless it is to be whole, it is compiled without the passes that only multiply code, if they change it."""
         whole, options, fired, sizes = self._assembly(options), options or self.options, set(), dict[str, int]()
         if is_whole or not options.optimise:
-            return Listing(whole, [])
+            return CodeListing(whole, [])
 
         def observe(pass_name: str, function: Function) -> None:
             if pass_name in MULTIPLYING_PASSES and sizes.get(function.name) != size(function.blocks):
@@ -69,25 +69,24 @@ class Selection:
 
         self._assembly(replace(options, observer=observe))
         lean = self._assembly(replace(options, skip=options.skip | MULTIPLYING_PASSES)) if fired else whole
-        return (
-            Listing(whole, []) if _outline(lean) == _outline(whole) else Listing(lean, sorted(fired, key=PASSES.index))
-        )
+        is_alike = _outline(lean) == _outline(whole)
+        return CodeListing(whole, []) if is_alike else CodeListing(lean, sorted(fired, key=PASSES.index))
 
-    def _assembly(self, options: Options | None) -> list[Listed]:
+    def _assembly(self, options: Options | None) -> list[TitledCode]:
         """A function that has run is shown for the values that it ran with. With no options, it is that very code."""
         if self.cell:
-            return [Listed(code, "") for code in self.workspace.compile(self.cell, options).program.codes]
-        found: dict[str, Listed] = {}
+            return [TitledCode(code, "") for code in self.workspace.compile(self.cell, options).program.codes]
+        found: dict[str, TitledCode] = {}
         for member in self.members:
             is_alike = not (self.unit or (options and options.optimise != self.options.optimise))
             cell = self.workspace.last_run.get(member.name) if is_alike else None
             codes = _as_run(cell, options) if cell else self._for_any_arguments(member, options)
             when = (SPECIALISED if self.options.optimise else LAST_RUN) if cell else ANY_ARGUMENTS
             for code in self._made_from(member, codes):
-                found.setdefault(code.name, Listed(code, f"{self._describe(code, member)}, {when}"))
+                found.setdefault(code.name, TitledCode(code, f"{self._describe(code, member)}, {when}"))
         return list(found.values())
 
-    def comparison(self, is_whole: bool) -> tuple[Listing, list[Code], list[Code]]:
+    def comparison(self, is_whole: bool) -> tuple[CodeListing, list[Code], list[Code]]:
         """The optimised code, its plain translation, and that of the callees which the optimiser may have inlined."""
         optimised = self.listing(is_whole, None if self.options.optimise else replace(self.options, optimise=True))
         options = replace(self.options, optimise=False)
@@ -148,7 +147,7 @@ def _as_run(cell: CompiledCell, options: Options | None) -> list[Code]:
         return Compiler(cell.compiler.context, options).compile(cell.job).codes if options else cell.program.codes
 
 
-def _outline(functions: list[Listed]) -> list[str]:
+def _outline(functions: list[TitledCode]) -> list[str]:
     """What two compilations of the same code share, whatever their labels and site numbers."""
     return [line.mnemonic for code, _ in functions for line in code.body if isinstance(line, Instruction)]
 

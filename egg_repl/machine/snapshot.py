@@ -40,14 +40,14 @@ class Dump:
 
 
 @dataclass(frozen=True)
-class Legend(OurLayout):
+class CellLayout(OurLayout):
     """Our layout, with what it takes to read a closure."""
 
     codes: CodeTable
     functions: Mapping[str, syntax.Function]  # inner ones too
 
     @classmethod
-    def of(cls, cell: CompiledCell) -> Legend:
+    def of(cls, cell: CompiledCell) -> CellLayout:
         inner = {entry.name: entry.definition for entry in cell.program.table if entry.definition}
         inner |= {function.name: function for function in cell.job.root.family()}
         return cls(cell.program.dialect, cell.compiler.context.codes, {**cell.job.functions, **inner})

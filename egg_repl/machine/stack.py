@@ -13,8 +13,8 @@ from compiler.layout import TAG_MASK, WORD
 from compiler.source import Span
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.runner import Muted
-from egg_repl.machine.frames import Elsewhere, FrameReader, MachineFrame
-from egg_repl.machine.snapshot import Dump, Legend
+from egg_repl.machine.frames import FrameReader, MachineFrame, UnplacedVariable
+from egg_repl.machine.snapshot import CellLayout, Dump
 from egg_repl.results import Listener
 from runtime.mailbox import Task
 
@@ -23,11 +23,11 @@ class Stack(NamedTuple):
     frames: list[MachineFrame]  # the outermost first
     objects: dict[int, list[int]]  # those nearest to the frames
     texts: dict[int, str]  # how each of them begins to print
-    legend: Legend
+    layout: CellLayout
     failure: Diagnostic | None
     is_at_failure: bool
 
-    def value_of(self, variable: Elsewhere) -> int | None:
+    def value_of(self, variable: UnplacedVariable) -> int | None:
         word = variable.word
         for offset in variable.name.offsets:
             words, position = self.objects.get(word, []), ((word & TAG_MASK) + offset) // WORD
@@ -53,4 +53,4 @@ def take_stack(engine: Engine, code: Span, is_as_run: bool, listener: Listener) 
     texts = {value: array("q", dump.words()).tobytes().rstrip(b"\0").decode(errors="ignore") for value in objects}
     if failure and not is_at_failure:  # the stack overflowed, perhaps in a probe
         failure = failure._replace(span=frames[-2:][0].span)
-    return Stack(frames, objects, texts, reader.legend, failure, is_at_failure)
+    return Stack(frames, objects, texts, reader.layout, failure, is_at_failure)

@@ -11,7 +11,7 @@ from compiler.source import Span
 from egg_repl.engine.closures import LONGEST_NAME, one_line
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.replay.stepper import Stepper
-from egg_repl.machine.snapshot import Dump, Legend, Root, Snapshot
+from egg_repl.machine.snapshot import CellLayout, Dump, Root, Snapshot
 from egg_repl.results import Listener
 from runtime.mailbox import DESCRIBED_OBJECTS, Task
 
@@ -22,15 +22,15 @@ def heap_snapshot(engine: Engine, code: Span, listener: Listener) -> Snapshot:
     mailbox = engine.run(engine.link(cell.program), Task.DESCRIBE, listener, cell.unit)
     dump, words, workspace = Dump(mailbox.text()), mailbox.globals(), engine.workspace
     boxes = {words[workspace.slots[name]]: name for name, is_boxed in workspace.globals.items() if is_boxed}
-    return Legend.of(cell).snapshot([*map(Root, names, dump.words())], dump.objects(), boxes)
+    return CellLayout.of(cell).snapshot([*map(Root, names, dump.words())], dump.objects(), boxes)
 
 
 def heap_at_stop(stepper: Stepper, code: Span, frame: int) -> Snapshot:
     """With the variables of one of a debugger's frames."""
     names: list[str] = []
-    dump, scene = Dump(stepper.describe_heap(code, frame, partial(_keep_values, names))), stepper.scene
-    legend = Legend(scene.dialect, scene.plan.context.codes, stepper.replay.definitions)
-    return legend.snapshot([*map(Root, names, dump.words())], dump.objects())
+    dump, checkpoint = Dump(stepper.describe_heap(code, frame, partial(_keep_values, names))), stepper.checkpoint
+    layout = CellLayout(checkpoint.dialect, checkpoint.plan.context.codes, stepper.replay.definitions)
+    return layout.snapshot([*map(Root, names, dump.words())], dump.objects())
 
 
 def _keep_values(names: list[str], span: Span, steps: list[syntax.Expr]) -> syntax.Expr:

@@ -17,7 +17,7 @@ from egg_text.prose import wrap
 from egg_text.streams import write_out
 
 if TYPE_CHECKING:
-    from egg_repl.engine.replay.replay import Scene
+    from egg_repl.engine.replay.replay import Checkpoint
 
 
 def _abilities() -> tuple[bool, bool]:
@@ -26,7 +26,7 @@ def _abilities() -> tuple[bool, bool]:
     return is_capable, is_capable and not os.environ.get("NO_COLOR")
 
 
-def debug_alone(scene: Scene) -> int:
+def debug_alone(checkpoint: Checkpoint) -> int:
     """`egg debug`: the debugger's prompt, with no other around it. Gives the exit status."""
     from egg_repl.commands.debugger.snek_code import step_through
 
@@ -36,11 +36,11 @@ def debug_alone(scene: Scene) -> int:
             from egg_repl.terminal.editor import Editor
 
             read_line = Editor(session, has_colour).read_line
-        scene.toolchain = engine_of(session).toolchain
-        scene.interrupts = scene.toolchain.interrupts
+        checkpoint.toolchain = engine_of(session).toolchain
+        checkpoint.interrupts = checkpoint.toolchain.interrupts
         screen = Screen(0, is_capable, has_colour, read_line)
         screen.width = screen.width if sys.stdout.isatty() else sys.maxsize
-        invoke(session, "%debug", partial(step_through, scene), screen)
+        invoke(session, "%debug", partial(step_through, checkpoint), screen)
     return screen.status
 
 

@@ -12,7 +12,7 @@ from egg_repl.machine.collections import Amount, Collection
 from egg_repl.machine.snapshot import Snapshot, quoted
 from egg_repl.results import Display
 from egg_repl.views.diagram import draw
-from egg_repl.views.diagram.boxes import Box
+from egg_repl.views.diagram.boxes import CellBox
 from egg_repl.views.heap import boxes_of, empty_box
 from egg_repl.views.text import in_columns
 
@@ -21,7 +21,7 @@ LONGEST_CONTENTS = 36
 
 
 def show_collections(collections: list[Collection], more: int) -> Display:
-    parts: list[list[Box] | str] = []
+    parts: list[list[CellBox] | str] = []
     lines: list[str] = []
     for collection in collections:
         view = _View(collection)
@@ -50,7 +50,7 @@ class _View:
         hidden = " and ".join(plural(count, noun) for noun, count in counts.items() if count)
         self.note = f"Not shown: {hidden}." if hidden else ""
 
-    def parts(self) -> list[list[Box] | str]:
+    def parts(self) -> list[list[CellBox] | str]:
         found = self.collection
         before = {value: empty_box(each) for value, each in found.before.objects.items()}
         after = {value: empty_box(each) for value, each in found.after.objects.items()}

@@ -11,7 +11,7 @@ from egg_repl.engine.heap import UNKNOWN_WORD, HeapObject, kind_name
 from egg_repl.machine.snapshot import THE_VALUE, Snapshot, quoted
 from egg_repl.results import Display
 from egg_repl.views.diagram import draw
-from egg_repl.views.diagram.boxes import SHADE, Box, Cell
+from egg_repl.views.diagram.boxes import SHADE, Cell, CellBox
 
 WRONG, WRONG_TINT = "wrong", "#f6c9c4"
 TINTS = {
@@ -80,7 +80,7 @@ def _value(word: int, label: str, snapshot: Snapshot) -> tuple[str, str]:
     return kind_name(word, snapshot.layout), label + text
 
 
-def boxes_of(snapshot: Snapshot, objects: dict[int, Box] | None = None) -> list[Box]:
+def boxes_of(snapshot: Snapshot, objects: dict[int, CellBox] | None = None) -> list[CellBox]:
     """A label for each root, then a box for each object. The caller may bring the `empty_box`es."""
     boxes = objects or {value: empty_box(found) for value, found in snapshot.objects.items()}
 
@@ -93,7 +93,7 @@ def boxes_of(snapshot: Snapshot, objects: dict[int, Box] | None = None) -> list[
         return Cell("\u2026" if text is None else text, is_end=kind in (Kinds.NIL, Kinds.FALSE) or text is None)
 
     tint = WRONG_TINT if THE_VALUE in snapshot.faults else SHADE
-    labels = [Box([root.name], tint, is_label=True) for root in snapshot.roots]
+    labels = [CellBox([root.name], tint, is_label=True) for root in snapshot.roots]
     for label, root in zip(labels, snapshot.roots, strict=True):
         label.fill([cell(root.word)])
     for value, found in snapshot.objects.items():
@@ -113,11 +113,11 @@ def boxes_of(snapshot: Snapshot, objects: dict[int, Box] | None = None) -> list[
     return [*labels, *boxes.values()]
 
 
-def empty_box(found: HeapObject) -> Box:
+def empty_box(found: HeapObject) -> CellBox:
     """What the header word says goes in the caption, so every cell is an element."""
     if found.closure:
-        return Box([f"{found.closure.title}, {found.address:#x}"], TINTS[found.kind])
+        return CellBox([f"{found.closure.title}, {found.address:#x}"], TINTS[found.kind])
     title = f"& {brief(found.variable, 20)}".strip() if found.kind == Kinds.POINTER else f"length {found.length}"
     title = title if found.kind else "other words"
     shape = found.length if found.kind == Kinds.TUPLE and found.length else None
-    return Box([title, f"{found.address:#x}"], TINTS[found.kind], shape)
+    return CellBox([title, f"{found.address:#x}"], TINTS[found.kind], shape)

@@ -125,10 +125,10 @@ def check(dialect, seed, emphasis=()):
     print(text)  # for a failing test to show
     given = dialect.nil if input_ is None else input_
     with closing(checked_session(dialect.name, input=given)) as session:
-        scene = session._engine.scene(Source("p", text).whole())
-        calls, report = trace(scene, [], traced := Printed())
-        tallies, profiled = profile(scene, counted := Printed())
-        stepper = Stepper(scene, stepped := Printed())
+        checkpoint = session._engine.checkpoint(Source("p", text).whole())
+        calls, report = trace(checkpoint, [], traced := Printed())
+        tallies, profiled = profile(checkpoint, counted := Printed())
+        stepper = Stepper(checkpoint, stepped := Printed())
         end = stepper.resume("continue")
         check_stepping(stepper, random)
         result = session.run(text, name="p")

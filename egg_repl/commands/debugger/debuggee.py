@@ -19,9 +19,7 @@ NUMBER = re.compile("[1-9][0-9]{0,8}")
 class Debuggee(Protocol):
     """It stands at a step. A `frame` counts calls from the latest, which is 0. A refusal is a `CompileError`."""
 
-    @property
-    def helps(self) -> Mapping[str, str]:
-        """For the debugger's commands that mean something of their own here, by name."""
+    helps: Mapping[str, str]  # for the debugger's commands that mean something of their own here, by name
 
     @property
     def number(self) -> int:

@@ -13,7 +13,7 @@ from egg_repl.commands.debugger.dialogue import Debugger
 from egg_repl.commands.registry import COMMANDS, Invocation
 from egg_repl.engine.closures import place_of
 from egg_repl.engine.replay.backtrace import backtrace, frames_of
-from egg_repl.engine.replay.replay import Scene
+from egg_repl.engine.replay.replay import Checkpoint
 from egg_repl.engine.replay.stepper import Line, Motion, Stepper
 from egg_repl.failures import RunError, failure_of
 from egg_repl.machine.values import heap_at_stop
@@ -27,9 +27,9 @@ SHOWN_VARIABLES = 8  # at a stop: the latest bound
 _CELL = re.compile(r"^<cell (\d+)>$")
 
 
-def step_through(scene: Scene, call: Invocation) -> None:
+def step_through(checkpoint: Checkpoint, call: Invocation) -> None:
     """From the first step."""
-    stepper = Stepper(scene, call.out)
+    stepper = Stepper(checkpoint, call.out)
     stepper.resume("step")
     Debugger(SnekCode(stepper, call), call).interact()
 
@@ -38,7 +38,7 @@ class SnekCode:
     helps: Mapping[str, str] = {}
 
     def __init__(self, stepper: Stepper, call: Invocation) -> None:
-        self.stepper, self.scene, self._call = stepper, stepper.scene, call
+        self.stepper, self.checkpoint, self._call = stepper, stepper.checkpoint, call
 
     @property
     def number(self) -> int:
@@ -79,7 +79,7 @@ class SnekCode:
 
     def find(self, place: str, frame: int) -> Line:
         name, _, number = place.rpartition(":")
-        stepper, functions = self.stepper, self.scene.functions
+        stepper, functions = self.stepper, self.checkpoint.functions
         if not NUMBER.fullmatch(number):
             if line := stepper.first_line(place):
                 return line
@@ -109,7 +109,7 @@ class SnekCode:
         return {"breakpoint": "breakpoint", "interrupt": "interrupted"}.get(stop.reason, "")
 
     def place(self, frame: int) -> Span:
-        return self.stepper.stop.frames[frame].place if self.depth else self.scene.unit.steps[-1].span
+        return self.stepper.stop.frames[frame].place if self.depth else self.checkpoint.unit.steps[-1].span
 
     def call(self, frame: int) -> str:
         call = self.stepper.stop.frames[frame].call
@@ -127,12 +127,12 @@ class SnekCode:
         return backtrace(frames.values(), marked=frames.get(level)).lines
 
     def names(self, frame: int) -> Collection[str]:
-        scene = self.scene
-        return [*self.stepper.variables(frame), *scene.global_names, *scene.functions, *scene.dialect.keywords]
+        known = self.checkpoint
+        return [*self.stepper.variables(frame), *known.global_names, *known.functions, *known.dialect.keywords]
 
     def evaluate(self, text: str, frame: int) -> str:
         value = self.stepper.evaluate(Source("<debug>", text).whole(), frame).text
-        return lay_out_value(value, self.scene.dialect, self._call.width or 2 * len(value))
+        return lay_out_value(value, self.checkpoint.dialect, self._call.width or 2 * len(value))
 
     def describe(self, name: str, frame: int) -> str | None:
         if value := self.stepper.variables(frame).get(name):
@@ -140,8 +140,8 @@ class SnekCode:
             span = {bound.variable.name: bound.variable.span for bound in at.visible()}[name] if at else None
             meaning = f"A variable, bound at {place_of(span)}." if span else "A variable."
             return f"{name}\n{meaning} %heap {name} shows how it lies in memory.\nValue: {value.text}"
-        known = self.scene.workspace.fork(self.scene.image)
-        known.functions, known.globals = self.scene.functions, dict.fromkeys(self.scene.global_names, False)
+        known = self.checkpoint.workspace.fork(self.checkpoint.image)
+        known.functions, known.globals = self.checkpoint.functions, dict.fromkeys(self.checkpoint.global_names, False)
         value = self.stepper.globals().get(name)
         return describe(name, known, COMMANDS, self._call.width, value.text if value else "")
 

@@ -19,14 +19,14 @@ from egg_text.splitting import FILE_SPLITTER, is_blank
 from runtime.mailbox import Task
 
 if TYPE_CHECKING:  # a session that uses none of these commands does not import what they need
-    from egg_repl.engine.replay.incident import Incident
-    from egg_repl.engine.replay.replay import Scene
+    from egg_repl.engine.replay.post_mortem import PostMortem
+    from egg_repl.engine.replay.replay import Checkpoint
 
 
-def _last_failure(call: Invocation, hint: str = "") -> Incident:
-    if call.engine.incident is None:
+def _last_failure(call: Invocation, hint: str = "") -> PostMortem:
+    if call.engine.post_mortem is None:
         raise CompileError("Invalid command: no cell has failed while running, or been interrupted", None, hint)
-    return call.engine.incident
+    return call.engine.post_mortem
 
 
 @command("%where")
@@ -52,39 +52,39 @@ def trace(call: Invocation) -> None:
     (names, code), depth = _leading_names(call), options.get("-d", str(MOST_CALLS))
     if is_blank(code.text) or not re.fullmatch("[1-9][0-9]{0,8}", depth):
         raise call.misuse()
-    scene = _scene(call := call._replace(operand=code))
+    checkpoint = _checkpoint(call := call._replace(operand=code))
     for name in names:
-        if name.text not in scene.functions:
-            hint = suggestion(name.text, scene.functions)
+        if name.text not in checkpoint.functions:
+            hint = suggestion(name.text, checkpoint.functions)
             raise CompileError(f"Invalid command: {brief(name.text)} is not a function", name, hint)
-    calls, report = follow(scene, [name.text for name in names], call.out, int(depth))
+    calls, report = follow(checkpoint, [name.text for name in names], call.out, int(depth))
     call.out.display(trace_tree(calls, report.value))
     if report.failure:
-        _run_unwatched(call, scene)
+        _run_unwatched(call, checkpoint)
     report.check()
     if report.value is None:
         call.out.note("note: the code was stopped before its end, since the trace was full")
 
 
-def _scene(call: Invocation) -> Scene:
+def _checkpoint(call: Invocation) -> Checkpoint:
     if not (file := file_and_input(call)):
         call.refuse_bare_function()
-        return call.engine.scene(call.place)
+        return call.engine.checkpoint(call.place)
     source, given = read_source(file[0]), file[1] or call.engine.given_input
     for line in FILE_SPLITTER.commands(source):
         raise CompileError(f"Invalid command: {call.name} takes a file of code alone", line, "%load runs this one")
     dialect = dialect_for(source) or call.engine.dialect
     parse_input(given or dialect.default_input, dialect)
     apart = Engine(dialect, given, call.engine.heap_limit, call.engine.options, call.engine.toolchain)
-    return apart.scene(source.whole())
+    return apart.checkpoint(source.whole())
 
 
-def _run_unwatched(call: Invocation, scene: Scene) -> float:
+def _run_unwatched(call: Invocation, checkpoint: Checkpoint) -> float:
     """Gives its time, and drops its output. A failure is then explained as any other, and is there for `%debug`."""
-    with scene.interrupts.allowed():
-        program = scene.workspace.compile(scene.unit).program
-    run = scene.launch(scene.link(program), Task.NOTHING, Muted(call.out))
-    return call.engine.explained(run, scene, scene.unit, call.out)["nanoseconds"] / 1e9
+    with checkpoint.interrupts.allowed():
+        program = checkpoint.workspace.compile(checkpoint.unit).program
+    run = checkpoint.launch(checkpoint.link(program), Task.NOTHING, Muted(call.out))
+    return call.engine.explained(run, checkpoint, checkpoint.unit, call.out)["nanoseconds"] / 1e9
 
 
 def _leading_names(call: Invocation) -> tuple[list[Span], Span]:
@@ -109,12 +109,12 @@ def profile(call: Invocation) -> None:
     from egg_repl.engine.replay.calls import profile as tally
     from egg_repl.views.calls import profile_table
 
-    tallies, report = tally(scene := _scene(call), call.out)
+    tallies, report = tally(checkpoint := _checkpoint(call), call.out)
     if report.failure or report.was_interrupted:
         call.out.display(profile_table(tallies, None))
     if report.was_interrupted:
         raise KeyboardInterrupt
-    seconds = _run_unwatched(call, scene)
+    seconds = _run_unwatched(call, checkpoint)
     report.check()
     call.out.display(profile_table(tallies, seconds))
 
@@ -139,12 +139,12 @@ def debug(call: Invocation) -> None:
             raise call.misuse()
         yours.debug(call, code)
     elif not is_blank(call.operand.text):
-        step_through(_scene(call), call)
-    elif call.engine.last_code and not call.engine.incident:
+        step_through(_checkpoint(call), call)
+    elif call.engine.last_code and not call.engine.post_mortem:
         call.out.note("note: nothing has failed, so this is the last cell again, with the data as it is now")
-        step_through(call.engine.scene(call.engine.last_code), call)
+        step_through(call.engine.checkpoint(call.engine.last_code), call)
     else:
-        incident = _last_failure(call, "%debug CODE steps through any code")
-        stepper = Stepper(incident.scene, call.out, incident.deepest)
-        stepper.run_silently(incident.running_time)
+        post_mortem = _last_failure(call, "%debug CODE steps through any code")
+        stepper = Stepper(post_mortem.checkpoint, call.out, post_mortem.deepest)
+        stepper.run_silently(post_mortem.running_time)
         Debugger(SnekCode(stepper, call), call).interact()

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from compiler.diagnostics import brief
 from compiler.observe.points import Detail
-from egg_repl.engine.replay.replay import Replay, Scene
-from egg_repl.engine.replay.report import RecordedCall, Report, result
+from egg_repl.engine.replay.replay import Checkpoint, Replay
+from egg_repl.engine.replay.report import RecordedCall, ReplayReport, result
 from egg_repl.results import Listener
 
 MOST_CALLS = 200
@@ -27,16 +27,16 @@ class Traced:
 
 
 def trace(
-    scene: Scene, names: Collection[str], listener: Listener, depth: int = MOST_CALLS, is_timed: bool = False
-) -> tuple[list[Traced | int], Report]:
+    checkpoint: Checkpoint, names: Collection[str], listener: Listener, depth: int = MOST_CALLS, is_timed: bool = False
+) -> tuple[list[Traced | int], ReplayReport]:
     """With no names, it follows every function. A name takes in the functions that are written inside that one.
 
     If it `is_timed`, the code has no longer to fill the trace than it has afterwards.
     """
-    replay = Replay(scene, Detail.CALLS)
+    replay = Replay(checkpoint, Detail.CALLS)
     functions = replay.observer.functions
     named = {member for function in functions.values() if function.name in names for member in function.family()}
-    marks = [number for number, found in functions.items() if (found in named if names else found is not scene.main)]
+    marks = [number for number, each in functions.items() if (each in named if names else each is not checkpoint.main)]
     limits = {"traced_calls": MOST_CALLS, "traced_depth": depth, "microseconds": SECONDS_AFTER * 10**6}
     report = replay.run(listener, None, marks=marks, shows_closures=True, is_timed_from_start=is_timed, **limits)
     top: list[Traced | int] = []
@@ -66,9 +66,9 @@ class Tally(NamedTuple):
     bytes_allocated: int  # by itself
 
 
-def profile(scene: Scene, listener: Listener) -> tuple[list[Tally], Report]:
+def profile(checkpoint: Checkpoint, listener: Listener) -> tuple[list[Tally], ReplayReport]:
     """The costliest first. The code is optimised as the session's is. A function that is inlined still counts."""
-    replay = Replay(scene, Detail.COUNTS, scene.workspace.compiler.options.optimise)
+    replay = Replay(checkpoint, Detail.COUNTS, checkpoint.workspace.compiler.options.optimise)
     report = replay.run(listener, is_profile=True)
     rows = [(replay.observer.functions[number], counts) for (number, *counts), _ in report.named("tally")]
     labels = Counter(report.label(function) for function, _ in rows)

@@ -16,7 +16,7 @@ from compiler.observe.rewrite import Observer
 from compiler.pipeline import Options
 from compiler.recursion import deep_recursion
 from compiler.source import Span
-from egg_repl.engine.replay.report import Report
+from egg_repl.engine.replay.report import ReplayReport
 from egg_repl.engine.runner import CellRunner, Execution, Linked
 from egg_repl.engine.workspace import Plan
 from egg_repl.results import Listener
@@ -28,7 +28,7 @@ VALUE_BYTES = 200  # of a variable's text
 DEEPEST = 12_000_000  # unfinished calls; a replay's own record of them takes about 40 bytes each
 
 
-class Scene(CellRunner):
+class Checkpoint(CellRunner):
     """A cell that can be run again, even after the session has moved on."""
 
     def __init__(self, session: CellRunner, unit: syntax.Unit, must_last: bool = False) -> None:
@@ -55,46 +55,47 @@ class Scene(CellRunner):
 
 class Replay:
     def __init__(
-        self, scene: Scene, detail: Detail, optimise: bool = False, tests: Mapping[Span, syntax.Function] = {}
+        self, checkpoint: Checkpoint, detail: Detail, optimise: bool = False, tests: Mapping[Span, syntax.Function] = {}
     ) -> None:
         """`tests` are those of breakpoints, by the places of their steps. They must have no effects."""
-        self.scene = scene
-        self._options = Options(optimise, verify=scene.workspace.compiler.options.verify)
+        self.checkpoint = checkpoint
+        self._options = Options(optimise, verify=checkpoint.workspace.compiler.options.verify)
         self._compiler: Compiler | None = None
         self._tests = {test.name: test for test in tests.values()}
-        self.definitions = ChainMap({}, scene.functions, scene.workspace.stored.inner)  # of all that a closure may hold
-        self.observer = Observer(scene.dialect, detail, scene.functions, scene.global_names)
+        self.definitions = ChainMap({}, checkpoint.functions, checkpoint.workspace.stored.inner)  # for `code_at`
+        self.observer = Observer(checkpoint.dialect, detail, checkpoint.functions, checkpoint.global_names)
         self.observer.tests = {span: test.name for span, test in tests.items()}
         self.plain = self.build()
 
     def build(self, evaluation: syntax.Function | None = None, reports: bool = True) -> Linked:
         """With an evaluation, the program turns to that where it stops. Its steps are numbered alike either way."""
-        scene, extra = self.scene, self._tests | ({EVALUATION: evaluation} if evaluation else {})
-        with scene.interrupts.allowed(), deep_recursion():
-            job, context, reached = scene.plan
+        checkpoint, extra = self.checkpoint, self._tests | ({EVALUATION: evaluation} if evaluation else {})
+        with checkpoint.interrupts.allowed(), deep_recursion():
+            job, context, reached = checkpoint.plan
             if extra:
-                new = scene.unit.functions | extra
-                job, context, reached = scene.workspace.plan(calling(scene.main, extra), new, scene.unit.defined)
+                main, unit = calling(checkpoint.main, extra), checkpoint.unit
+                job, context, reached = checkpoint.workspace.plan(main, unit.functions | extra, unit.defined)
             self.definitions |= {member.name: member for function in reached for member in function.family()}
             if not self._compiler or self._compiler.context != context:
                 self._compiler = Compiler(context, self._options)
-            root = entry(self.observer.copy(scene.main), bool(evaluation), reports)
+            root = entry(self.observer.copy(checkpoint.main), bool(evaluation), reports)
             called = [each for each in reached if each.name not in extra and each.name in job.functions]
             functions = {**job.functions, **{each.name: self.observer.copy(each) for each in called}}
             program = self._compiler.compile(replace(job, root=root, functions=functions))
-        return scene.link(program)
+        return checkpoint.link(program)
 
     def code_at(self, entry: int) -> syntax.Function | None:
-        return self.definitions.get(self.scene.plan.context.codes.name(entry))
+        """The function that a closure with this entry of the code table holds."""
+        return self.definitions.get(self.checkpoint.plan.context.codes.name(entry))
 
-    def run(self, listener: Listener, build: Linked | None = None, **fields: Any) -> Report:
+    def run(self, listener: Listener, build: Linked | None = None, **fields: Any) -> ReplayReport:
         """The fields are those of `runtime.replay.request`. Ctrl-C gives a report too, if it can."""
         run = self.launch(listener, build or self.plain, Task.NOTHING, **fields)
-        report = Report(run, self.observer, self.code_at)
+        report = ReplayReport(run, self.observer, self.code_at)
         if not report.is_whole:
             run.checked()
         return report
 
     def launch(self, listener: Listener, build: Linked, task: Task, **fields: Any) -> Execution:
         fields = {"deepest": DEEPEST, "value_bytes": VALUE_BYTES, "evaluates": build is not self.plain, **fields}
-        return self.scene.launch(build, task, listener, request(**fields))
+        return self.checkpoint.launch(build, task, listener, request(**fields))

@@ -70,7 +70,7 @@ def addresses_at(point: Point, slots: int) -> dict[str, int]:
     return {variable.name: address + IN_BOX if variable.boxed else address for variable, address in visible}
 
 
-class Report:
+class ReplayReport:
     def __init__(self, run: Execution, observer: Observer, code_at: CodeAt) -> None:
         self.observer, self.failure, self.was_interrupted = observer, run.failure(), run.was_interrupted
         self.records = _read(run.mailbox.reply(), code_at)

@@ -19,8 +19,8 @@ from compiler.observe.points import Detail
 from compiler.recursion import deep_recursion
 from compiler.source import Span
 from egg_repl.engine.replay.backtrace import runs
-from egg_repl.engine.replay.replay import DEEPEST, Replay, Scene
-from egg_repl.engine.replay.report import OpenCall, RecordedCall, Report, ReportedWord, addresses_at, result
+from egg_repl.engine.replay.replay import DEEPEST, Checkpoint, Replay
+from egg_repl.engine.replay.report import OpenCall, RecordedCall, ReplayReport, ReportedWord, addresses_at, result
 from egg_repl.engine.runner import Linked, Muted
 from egg_repl.results import Listener
 from runtime.mailbox import Task
@@ -57,10 +57,10 @@ class Stop:
 
 
 class Stepper:
-    def __init__(self, scene: Scene, listener: Listener, deepest: int = DEEPEST) -> None:
+    def __init__(self, checkpoint: Checkpoint, listener: Listener, deepest: int = DEEPEST) -> None:
         """It stands before the first step. The listener hears what the cell prints as it moves forwards."""
-        self.scene, self.listener, self.deepest = scene, listener, deepest
-        self.replay = Replay(scene, Detail.STEPS)
+        self.checkpoint, self.listener, self.deepest = checkpoint, listener, deepest
+        self.replay = Replay(checkpoint, Detail.STEPS)
         self.stop = Stop("step", 0, 0, [], [], None, None, None, {})
         self._tested: tuple[Tests, Replay] = {}, self.replay
         self._serials = count(-1, -1)  # for the inner functions of evaluations
@@ -128,9 +128,9 @@ class Stepper:
             return None
         line, point = min(later)
         at, function = points[point].span, points[point].function
-        spans = [other.span for other in self.scene.functions.values() if other.span.source is at.source]
+        spans = [other.span for other in self.checkpoint.functions.values() if other.span.source is at.source]
         leaves = any(span.position[0] <= number <= _last_line(span) < line[1] for span in spans)
-        enters = function is not self.scene.main and function.span.position[0] > number
+        enters = function is not self.checkpoint.main and function.span.position[0] > number
         return None if leaves or enters else line
 
     def sources(self) -> list[str]:
@@ -148,8 +148,8 @@ class Stepper:
         return self._look(self.replay.plain, self._places(frame))
 
     def globals(self) -> dict[str, Value]:
-        workspace, boxed = self.scene.workspace, self.scene.plan.context.boxed
-        names = self.scene.global_names
+        workspace, boxed = self.checkpoint.workspace, self.checkpoint.plan.context.boxed
+        names = self.checkpoint.global_names
         places = {
             name: GLOBALS_BASE + WORD * workspace.slots[name] + (IN_BOX if name in boxed else 0) for name in names
         }
@@ -177,24 +177,24 @@ class Stepper:
         self._parse(span, addresses_at(self.replay.observer.points[_marks(self.replay, [line])[0]], 0))
 
     def _parse(self, span: Span, places: Mapping[str, int], rewrite: Rewrite = syntax.Sequence) -> syntax.Function:
-        environment = Environment(self.scene.global_names, self.scene.functions)
+        environment = Environment(self.checkpoint.global_names, self.checkpoint.functions)
         with deep_recursion():
-            return evaluation(span, places, self.scene.dialect, environment, self._serials, rewrite)
+            return evaluation(span, places, self.checkpoint.dialect, environment, self._serials, rewrite)
 
     def _testing(self, tests: Tests) -> Replay:
         """A replay that holds the tests which have no effects. Its steps are numbered alike, but not its points."""
         if tests != self._tested[0]:
-            scene, inside = self.scene, dict[Span, syntax.Function]()
+            checkpoint, inside = self.checkpoint, dict[Span, syntax.Function]()
             for line, test in tests.items():
                 for point in map(self.replay.observer.points.__getitem__, _marks(self.replay, [line])):
                     with suppress(CompileError):  # it names a variable that is not in sight all along the line
                         function = self._parse(test, addresses_at(point, 0))
-                        if has_no_effects(function, scene.functions, scene.global_names, scene.dialect):
+                        if has_no_effects(function, checkpoint.functions, checkpoint.global_names, checkpoint.dialect):
                             inside[point.span] = replace(function, name=f"<test {len(inside)}>")
-            self._tested = dict(tests), Replay(scene, Detail.STEPS, tests=inside) if inside else self.replay
+            self._tested = dict(tests), Replay(checkpoint, Detail.STEPS, tests=inside) if inside else self.replay
         return self._tested[1]
 
-    def _run(self, replay: Replay, output: Muted, **fields: Any) -> Report:
+    def _run(self, replay: Replay, output: Muted, **fields: Any) -> ReplayReport:
         return replay.run(output, is_stepped=True, deepest=self.deepest, shows_closures=True, **fields)
 
     def _rank(self, motion: Motion, level: int) -> int:
@@ -219,7 +219,7 @@ class Stepper:
         self.stop = Stop(reason, number, output.printed, *found)
         return self.stop
 
-    def _revisit(self, build: Linked, output: Muted, **fields: Any) -> Report:
+    def _revisit(self, build: Linked, output: Muted, **fields: Any) -> ReplayReport:
         report = self._run(self.replay, output, build=build, after=self.stop.number - 1, rank=NEVER, **fields)
         if report.was_interrupted:
             raise KeyboardInterrupt
@@ -235,7 +235,7 @@ class Stepper:
 
     def _value(self, build: Linked, word: ReportedWord) -> Value:
         """Its parts can be read only while the stepper stays at this stop."""
-        kind, first = kind_of(word.word, self.scene.dialect.shift), self.scene.dialect.first_index
+        kind, first = kind_of(word.word, self.checkpoint.dialect.shift), self.checkpoint.dialect.first_index
 
         def parts(positions: range) -> dict[str, Value]:
             names = {at: str(at + first) if kind == Kinds.TUPLE else "deref" for at in positions}

@@ -28,7 +28,7 @@ def on_grid(length: float, step: int = PITCH) -> int:
 @dataclass(eq=False)
 class Cell:
     text: str = ""
-    target: Box | None = None
+    target: CellBox | None = None
     is_end: bool = False  # it could end a list, as nil does
     is_small: bool = False
     name: str = ""  # written above it
@@ -41,7 +41,7 @@ class Cell:
 
 
 @dataclass(eq=False)
-class Box:
+class CellBox:
     """Lines of caption, above a row of cells."""
 
     caption: list[str]
@@ -104,9 +104,9 @@ class Box:
 
 @dataclass(eq=False)
 class Arrow:
-    source: Box
+    source: CellBox
     cell: Cell
-    target: Box
+    target: CellBox
     is_in_row: bool = False  # it leads to the next box of a list
     is_backward: bool = False  # it leads to a box above its own, or out of turn in its row
     points: list[Point] = field(default_factory=list)
@@ -130,7 +130,7 @@ class Arrow:
         return ArrowShape([*way, before, base], [(x, y), *barbs], colour)
 
 
-def reached_from(start: Box) -> set[Box]:
+def reached_from(start: CellBox) -> set[CellBox]:
     found, work = {start}, [start]
     while work:
         new = {arrow.target for arrow in work.pop().arrows} - found

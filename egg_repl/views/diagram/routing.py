@@ -12,7 +12,7 @@ from heapq import heappop, heappush
 from itertools import pairwise
 from math import dist
 
-from egg_repl.views.diagram.boxes import CELL, PITCH, Arrow, Box
+from egg_repl.views.diagram.boxes import CELL, PITCH, Arrow, CellBox
 from egg_repl.views.drawing import Point
 
 # Costs, in steps along the grid.
@@ -26,18 +26,18 @@ Pose = tuple[Spot, Spot]  # a spot, and the step that reached it
 DOWN, UP, LEFT, RIGHT = STEPS = (0, 1), (0, -1), (-1, 0), (1, 0)
 
 
-def route(boxes: list[Box], hangers: list[Arrow]) -> None:
+def route(boxes: list[CellBox], tree_edges: list[Arrow]) -> None:
     arrows = [arrow for box in boxes for arrow in box.arrows]
     arrows.sort(key=lambda arrow: dist(arrow.start, (arrow.target.centre, arrow.target.top)))
-    arrows.sort(key=lambda arrow: arrow not in hangers and not arrow.is_in_row)
+    arrows.sort(key=lambda arrow: arrow not in tree_edges and not arrow.is_in_row)
     slants: list[tuple[Point, Point]] = []
     for arrow in arrows:
-        _go_straight(arrow, slants, arrow in hangers)
+        _go_straight(arrow, slants, arrow in tree_edges)
     if winding := [arrow for arrow in arrows if not arrow.points]:
         _wind(boxes, arrows, winding)
 
 
-def _wind(boxes: list[Box], arrows: list[Arrow], winding: list[Arrow]) -> None:
+def _wind(boxes: list[CellBox], arrows: list[Arrow], winding: list[Arrow]) -> None:
     """An arrow that had to cross another goes first on the next try. Many arrows get one hasty try."""
     tries: list[tuple[int, dict[Arrow, list[Point]]]] = []
     for _ in range(min(max(EFFORT // len(winding), 1), MOST_TRIES)):
@@ -53,17 +53,17 @@ def _wind(boxes: list[Box], arrows: list[Arrow], winding: list[Arrow]) -> None:
         arrow.points = points
 
 
-def _go_straight(arrow: Arrow, slants: list[tuple[Point, Point]], is_hanger: bool) -> None:
+def _go_straight(arrow: Arrow, slants: list[tuple[Point, Point]], is_tree_edge: bool) -> None:
     source, target, (x, y) = arrow.source, arrow.target, arrow.start
     if arrow.is_in_row and source.level == target.level and arrow.cell is source.cells[-1]:
         arrow.points = [(x, y), (target.left, y)]
     elif target.level == source.level + 1 and not arrow.is_backward and not arrow.is_in_row:
         start = x, source.bottom
-        doors = range(target.left + CELL // 2, target.right - PITCH, PITCH)
-        wish = x if x in doors else target.centre
-        for end in sorted([(door, target.top) for door in doors], key=lambda end: abs(end[0] - wish)):
+        ports = range(target.left + CELL // 2, target.right - PITCH, PITCH)
+        wish = x if x in ports else target.centre
+        for end in sorted([(port, target.top) for port in ports], key=lambda end: abs(end[0] - wish)):
             is_clear = all(not _cross(start, end, *other) and dist(end, other[1]) > PITCH for other in slants)
-            if is_clear and (is_hanger or abs(end[0] - x) <= LONGEST_SLANT):
+            if is_clear and (is_tree_edge or abs(end[0] - x) <= LONGEST_SLANT):
                 arrow.points = [(x, y), start, end]
                 slants.append((start, end))
                 return
@@ -85,7 +85,7 @@ def _after(spot: Spot, step: Spot, count: int = 1) -> Spot:
 
 
 class _Grid:
-    def __init__(self, boxes: list[Box], arrows: list[Arrow]) -> None:
+    def __init__(self, boxes: list[CellBox], arrows: list[Arrow]) -> None:
         def area(left: int, top: int, right: int, bottom: int, beyond: int) -> list[Spot]:
             columns = range(left // PITCH - beyond, right // PITCH + beyond + 1)
             return [(x, y) for x in columns for y in range(top // PITCH - beyond, bottom // PITCH + beyond + 1)]
@@ -128,7 +128,7 @@ class _Grid:
         if arrow.cell is box.cells[0]:
             yield _spot(box.left - PITCH, y), LEFT
 
-    def doors(self, arrow: Arrow) -> dict[Spot, tuple[Spot, float]]:
+    def ports(self, arrow: Arrow) -> dict[Spot, tuple[Spot, float]]:
         """Where an arrow can start its last two steps to a box, which way they go, and what that costs."""
         box = arrow.target
         is_return = any(other.is_in_row and other.target is arrow.source for other in box.arrows)
@@ -146,7 +146,7 @@ class _Grid:
     def route(self, arrow: Arrow, haste: float) -> bool:
         """Gives whether it crosses another. With a `haste` above 1 the search is quicker, and may miss the best."""
         self.taken.subtract(self.covered(arrow))
-        box, doors = arrow.target, self.doors(arrow)
+        box, ports = arrow.target, self.ports(arrow)
         (left, top), (right, bottom) = _spot(box.left, box.top), _spot(box.right, box.bottom)
         came_from: dict[Pose, Pose | None] = {}
         work: list[tuple[float, float, Pose, Pose | None]] = []
@@ -171,8 +171,8 @@ class _Grid:
                 bend, ahead = BEND if turn != step else 0, _after(spot, turn)
                 if turn == (-step[0], -step[1]):
                     continue
-                if spot in doors and doors[spot][0] == turn:
-                    offer((_after(spot, turn, 2), turn), cost + bend + doors[spot][1], pose)
+                if spot in ports and ports[spot][0] == turn:
+                    offer((_after(spot, turn, 2), turn), cost + bend + ports[spot][1], pose)
                 if ahead in self.costs and (ahead, turn) not in came_from:
                     offer((ahead, turn), cost + bend + self.cost(ahead), pose)
         corners, crosses = [spot], self.taken[_after(spot, step, -1)] > 0

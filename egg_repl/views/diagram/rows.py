@@ -6,12 +6,12 @@ doubly linked list has two that undo each other. Boxes with any other links are 
 
 from __future__ import annotations
 
-from egg_repl.views.diagram.boxes import Arrow, Box
+from egg_repl.views.diagram.boxes import Arrow, CellBox
 
-Row = tuple[Box, ...]
+Row = tuple[CellBox, ...]
 
 
-def find_rows(boxes: list[Box]) -> list[Row]:
+def find_rows(boxes: list[CellBox]) -> list[Row]:
     """Puts every box in a row, perhaps alone. Rings start at their earliest box."""
     links = {box: {field for field in range(len(box.cells)) if _is_link(box, field)} for box in boxes}
     has_conses = any(len(box.cells) == 2 and 0 not in links[box] and box.shape for box in boxes)
@@ -26,8 +26,8 @@ def find_rows(boxes: list[Box]) -> list[Row]:
                 offers += [arrow] if field > back else []  # with the later field leading left, the two would cross
             elif not others or (has_conses and len(box.cells) == 2 and field == 1):
                 offers.append(arrow)
-    following: dict[Box, Arrow] = {}
-    led: set[Box] = set()
+    following: dict[CellBox, Arrow] = {}
+    led: set[CellBox] = set()
     # Where two lists share a tail, it stays with the longer. A queue's header, with its two arrows, comes last.
     offers.reverse()
     for arrow in sorted(offers, key=lambda arrow: len(arrow.source.arrows)):
@@ -41,7 +41,7 @@ def find_rows(boxes: list[Box]) -> list[Row]:
     return sorted(rows, key=lambda row: min(map(boxes.index, row)))
 
 
-def _is_link(start: Box, field: int) -> bool:
+def _is_link(start: CellBox, field: int) -> bool:
     box, seen = start, set()
     while box not in seen:
         seen.add(box)
@@ -54,7 +54,7 @@ def _is_link(start: Box, field: int) -> bool:
     return True
 
 
-def _row(first: Box, following: dict[Box, Arrow]) -> Row:
+def _row(first: CellBox, following: dict[CellBox, Arrow]) -> Row:
     row = [first]
     while (arrow := following.get(row[-1])) and arrow.target is not first:
         arrow.is_in_row = True

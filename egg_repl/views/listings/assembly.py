@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 
 from compiler.diagnostics import brief
 from compiler.x86.lines import Instruction
-from egg_repl.machine.listed import Listed, Listing
+from egg_repl.machine.listed import CodeListing, TitledCode
 from egg_repl.results import Display
 from egg_repl.views.listings import page
-from egg_repl.views.listings.pieces import MOST_LINES, Piece, cut, fitted, more_lines, texts, without
+from egg_repl.views.listings.pieces import MOST_LINES, Fragment, cut, fitted, more_lines, texts, without
 
 WIDTH = 36  # of the instructions
 LONGEST_QUOTE = 100
 
 
-def show_assembly(listing: Listing, width: int | None) -> Display:
+def show_assembly(listing: CodeListing, width: int | None) -> Display:
     text = without(listing.left_out)
     rows = [page.cell(page.prose(line), 2) for line in text]
     left_out = 0
@@ -41,11 +41,11 @@ def show_assembly(listing: Listing, width: int | None) -> Display:
     return Display("\n".join(text), "nasm", html=page.table(rows))
 
 
-def _parts(functions: Sequence[Listed]) -> Iterator[tuple[list[str], Piece, str]]:
+def _parts(functions: Sequence[TitledCode]) -> Iterator[tuple[list[str], Fragment, str]]:
     """Each piece, with the text above it, and what to say in its place if it is folded."""
     for position, (code, title) in enumerate(functions):
         body = cut(code)
         heading = [f"; {title}"] if title else []
         yield ["", *heading] if position else heading, body.pieces[0], ""
         yield from (([], piece, "") for piece in body.pieces[1:])
-        yield [], Piece(lines=body.stubs), body.describe_stubs()
+        yield [], Fragment(lines=body.stubs), body.describe_stubs()

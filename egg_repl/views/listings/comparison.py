@@ -9,10 +9,10 @@ from itertools import zip_longest
 
 from compiler.diagnostics import display_width, plural
 from compiler.x86.emit import Code
-from egg_repl.machine.listed import Listing
+from egg_repl.machine.listed import CodeListing
 from egg_repl.results import Display
 from egg_repl.views.listings import page
-from egg_repl.views.listings.pieces import MOST_LINES, Body, Piece, cut, fitted, more_lines, texts, without
+from egg_repl.views.listings.pieces import MOST_LINES, Body, Fragment, cut, fitted, more_lines, texts, without
 from egg_text.assist.colours import DIVIDER
 
 PLAIN, OPTIMISED = 0, 1
@@ -41,7 +41,7 @@ class _Row:
         self.sides[side].extend(lines)
 
 
-def show_comparison(listing: Listing, plain: list[Code], callees: list[Code], width: int | None) -> Display:
+def show_comparison(listing: CodeListing, plain: list[Code], callees: list[Code], width: int | None) -> Display:
     optimised, title = [code for code, _ in listing.functions], listing.functions[0].title
     bodies = [[cut(code) for code in side] for side in (plain, optimised)]
     rows = _rows(plain, callees, optimised)
@@ -91,11 +91,11 @@ def _rows(plain: list[Code], callees: list[Code], optimised: list[Code]) -> list
         for code in codes:
             head, *pieces = cut(code).pieces
             start = code.places[code.label]
-            for piece in pieces or [Piece()]:
+            for piece in pieces or [Fragment()]:
                 file, number, source = piece.quote or ("", start.position[0], "")
                 row = _Row(file or start.source.name, number, source)
                 rows.setdefault((row.number, row.source), row).add(side, code, texts(head.lines + piece.lines))
-                head = Piece()
+                head = Fragment()
     files = list(dict.fromkeys(row.file for row in rows.values()))
     shown = [row for row in rows.values() if row.sides[OPTIMISED] or row.owners[PLAIN] in plain]
     return sorted(shown, key=lambda row: (files.index(row.file), row.number))

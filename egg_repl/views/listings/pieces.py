@@ -15,7 +15,7 @@ MOST_LINES = 2000
 
 
 @dataclass
-class Piece:
+class Fragment:
     """Instructions in a row, and the source line that they come from."""
 
     quote: Quote | None = None
@@ -23,7 +23,7 @@ class Piece:
 
 
 class Body(NamedTuple):
-    pieces: list[Piece]  # the first holds the function's label
+    pieces: list[Fragment]  # the first holds the function's label
     stubs: list[Line]  # the rare paths, which follow them
 
     @property
@@ -44,14 +44,14 @@ class Body(NamedTuple):
 
 def cut(code: Code) -> Body:
     """A function's assembly, cut wherever its source line changes."""
-    pieces = [Piece(lines=[Label(code.label)])]
+    pieces = [Fragment(lines=[Label(code.label)])]
     for line in code.body:
         if isinstance(line, Quote):
             earlier = pieces[-1].lines
             kept = len(earlier)
             while kept and _prepares(earlier[kept - 1]):
                 kept -= 1
-            pieces.append(Piece(line, earlier[kept:]))
+            pieces.append(Fragment(line, earlier[kept:]))
             del earlier[kept:]
         else:
             pieces[-1].lines.append(line)

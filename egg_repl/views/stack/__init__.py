@@ -11,7 +11,7 @@ from egg_repl.machine.snapshot import Root, Snapshot
 from egg_repl.machine.stack import Stack
 from egg_repl.results import Display
 from egg_repl.views.diagram import MARGIN, draw
-from egg_repl.views.diagram.boxes import EDGE, FAINT_INK, INK, PAPER, SHADE, Box
+from egg_repl.views.diagram.boxes import EDGE, FAINT_INK, INK, PAPER, SHADE, CellBox
 from egg_repl.views.drawing import Caption, Drawing, Rectangle, Shape, text_width
 from egg_repl.views.heap import boxes_of
 from egg_repl.views.stack.rows import HEADINGS, Heading, Row, rows_of
@@ -34,7 +34,7 @@ def show_stack(stack: Stack) -> Display:
 def show_frames(title: str, rows: list[Heading | Row], heap: Snapshot) -> Display:
     table = in_columns([HEADINGS, *[row.texts if isinstance(row, Row) else row.text for row in rows]], "  ")
     frames = draw_frames(title, [Heading(title, False), *rows])
-    below: list[list[Box] | str] = ["What the frames point at", boxes_of(heap), *heap.notes()] if heap.roots else []
+    below: list[list[CellBox] | str] = ["What the frames point at", boxes_of(heap), *heap.notes()] if heap.roots else []
     return draw(title, [frames, *below]).figure("\n".join([title, *table]), "As text")
 
 
@@ -45,7 +45,7 @@ def _heap(stack: Stack) -> Snapshot:
         for held in (*frame.slots, *frame.registers):
             if held.is_live and held.word in objects:
                 roots[Root(f"{held.name or held.place} in #{frame.depth}", held.word)] = None
-    return stack.legend.snapshot([*roots][:MOST_ROOTS][::-1], objects)
+    return stack.layout.snapshot([*roots][:MOST_ROOTS][::-1], objects)
 
 
 def draw_frames(title: str, rows: list[Heading | Row]) -> Drawing:

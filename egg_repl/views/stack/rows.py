@@ -9,7 +9,7 @@ from compiler.diagnostics import brief, plural
 from compiler.layout import WORD, Kinds
 from egg_repl.engine.closures import one_line, place_of
 from egg_repl.engine.heap import kind_name
-from egg_repl.machine.frames import Held, MachineFrame
+from egg_repl.machine.frames import Location, MachineFrame
 from egg_repl.machine.snapshot import Root
 from egg_repl.machine.stack import Stack
 
@@ -57,26 +57,26 @@ def _frame_rows(frame: MachineFrame, stack: Stack) -> Iterator[Row]:
         name = brief(variable.name.text, 24)
         if word is not None:
             yield Row(
-                "elsewhere", (home, "", _hex(word), kind_name(word, stack.legend), f"{name} = {_text(word, stack)}")
+                "elsewhere", (home, "", _hex(word), kind_name(word, stack.layout), f"{name} = {_text(word, stack)}")
             )
 
 
-def _held(role: Role, address: str, held: Held, stack: Stack) -> Row:
+def _held(role: Role, address: str, held: Location, stack: Stack) -> Row:
     if not held.is_live:
         return Row("unused", (address, held.place, _hex(held.word), "", "not in use"))
     meaning = f"{held.name or 'a temporary'} = {_text(held.word, stack)}"
     meaning += f", saved from {held.saved_from}" if held.saved_from else ""
-    return Row(role, (address, held.place, _hex(held.word), kind_name(held.word, stack.legend), meaning))
+    return Row(role, (address, held.place, _hex(held.word), kind_name(held.word, stack.layout), meaning))
 
 
 def _text(word: int, stack: Stack) -> str:
-    legend = stack.legend
-    if legend.kind(word) & Kinds.CLOSURE:
+    layout = stack.layout
+    if layout.kind(word) & Kinds.CLOSURE:
         objects = {word: stack.objects[word]} if word in stack.objects else {}
-        found = legend.snapshot([Root("", word)], objects).objects.get(word)
+        found = layout.snapshot([Root("", word)], objects).objects.get(word)
         if found and found.closure:
             return f"<{found.closure.title}>"
-    text = legend.immediate(word)
+    text = layout.immediate(word)
     return brief(stack.texts.get(word, "..."), LONGEST_VALUE) if text is None else text
 
 

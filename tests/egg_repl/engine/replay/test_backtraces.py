@@ -9,7 +9,7 @@ from support import BIN, checked_session, command, value_of
 
 from compiler.dialects import DIALECTS
 from egg_repl import Frame, Listener
-from egg_repl.engine.replay import incident
+from egg_repl.engine.replay import post_mortem
 
 LISTS = """(fun (head l) (index l 0))
 (fun (second l) (add1 (head (index l 1))))
@@ -96,7 +96,7 @@ def test_deep_recursion_keeps_both_ends(session):
 
 
 def test_a_stack_overflow_shows_how_it_began(session, monkeypatch):
-    monkeypatch.setattr(incident, "REPLAY_SECONDS", 60)
+    monkeypatch.setattr(post_mortem, "REPLAY_SECONDS", 60)
     found = calls(session, "(fun (up n) (add1 (up (add1 n))))\n(up 42)")
     assert found[-3:] == ["p:1:19 (up 44)", "p:1:19 (up 43)", "p:2:1 (up 42)"]
     assert len(found) == 7
@@ -171,8 +171,8 @@ def test_nothing_is_printed_or_changed_twice(session):
 
 
 def test_the_error_is_told_before_the_replay(session, monkeypatch):
-    events, explain = [], incident.Incident.explain
-    monkeypatch.setattr(incident.Incident, "explain", lambda *given: events.append("replay") or explain(*given))
+    events, explain = [], post_mortem.PostMortem.explain
+    monkeypatch.setattr(post_mortem.PostMortem, "explain", lambda *given: events.append("replay") or explain(*given))
     listener = Listener()
     listener.failing = events.append
     error = session.run(LISTS + "(head nil)", listener=listener).error
@@ -180,7 +180,7 @@ def test_the_error_is_told_before_the_replay(session, monkeypatch):
 
 
 def test_after_a_long_run_the_stack_tells_and_where_gives_the_rest(session, monkeypatch):
-    monkeypatch.setattr(incident, "LONGEST_RUN", -1)
+    monkeypatch.setattr(post_mortem, "LONGEST_RUN", -1)
     session.run("%opt off\n" + DEEP, name="d")
     assert calls(session, "(inner 1)") == [
         "d:2:66 (inner ...)",
@@ -192,7 +192,7 @@ def test_after_a_long_run_the_stack_tells_and_where_gives_the_rest(session, monk
 
 
 def test_a_replay_that_takes_too_long_is_given_up(session, monkeypatch):
-    monkeypatch.setattr(incident, "REPLAY_SECONDS", 0.001)
+    monkeypatch.setattr(post_mortem, "REPLAY_SECONDS", 0.001)
     text = "(fun (down n) (if (= n 0) (/ 1 n) (down (sub1 n)))) (down 20000000)"
     assert session.run(text).error.text.endswith("use %where")
 

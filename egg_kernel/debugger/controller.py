@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from compiler.front.syntax import Unit
-from egg_kernel.debugger.cell import Cell, Move
-from egg_kernel.debugger.sources import Sources
+from egg_kernel.debugger.cell import DebuggedCell, Move
+from egg_kernel.debugger.sources import SourcePaths
 from egg_repl.engine.engine import Engine
-from egg_repl.engine.replay.replay import Scene
+from egg_repl.engine.replay.replay import Checkpoint
 from egg_repl.engine.replay.stepper import Stepper
 from egg_repl.failures import Backtrace, Interrupted, RunError
 from egg_repl.results import Listener
@@ -27,8 +27,8 @@ class RefusedError(Exception):
     """A request that cannot be met now. Its text is for the person."""
 
 
-class Pilot:
-    def __init__(self, engine: Engine, sources: Sources, announce: Callable[[str | None], None]) -> None:
+class Controller:
+    def __init__(self, engine: Engine, sources: SourcePaths, announce: Callable[[str | None], None]) -> None:
         """`announce` hears why the cell has paused, and None when it goes on."""
         self.engine, self.sources, self._announce = engine, sources, announce
         self.is_on = self.stops_at_failures = False
@@ -90,8 +90,8 @@ class Pilot:
         if not self.is_on:
             run(listener)
             return
-        cell, incident = Cell(Scene(self.engine, unit), listener), self.engine.incident
-        if self._is_stepping or self.sources.may_stop(cell.scene):
+        cell, earlier = DebuggedCell(Checkpoint(self.engine, unit), listener), self.engine.post_mortem
+        if self._is_stepping or self.sources.may_stop(cell.checkpoint):
             self._debug(cell)
         while True:
             try:
@@ -101,12 +101,12 @@ class Pilot:
             except KeyboardInterrupt:
                 if not self._wants_pause:
                     raise
-                paused, self.engine.incident = self.engine.incident, incident  # it is nothing for %where to explain
-                cell.catch_up(paused.running_time if paused and paused is not incident else 0.01)
+                paused, self.engine.post_mortem = self.engine.post_mortem, earlier  # %where need not explain a pause
+                cell.catch_up(paused.running_time if paused and paused is not earlier else 0.01)
                 self._debug(cell, "pause")
             except RunError:
-                failed = self.engine.incident
-                if self.stops_at_failures and not cell.has_shown_failure and failed and failed is not incident:
+                failed = self.engine.post_mortem
+                if self.stops_at_failures and not cell.has_shown_failure and failed and failed is not earlier:
                     cell.stepper.deepest = failed.deepest
                     cell.catch_up(0)
                     self._debug(cell, "exception")
@@ -114,7 +114,7 @@ class Pilot:
                     self.engine.interrupts.request()  # for the rest of a file that is being loaded
                 raise
 
-    def _debug(self, cell: Cell, reason: str = "") -> None:
+    def _debug(self, cell: DebuggedCell, reason: str = "") -> None:
         """With a reason, it first pauses where the cell stands."""
         try:
             self._follow(cell, self._wait(cell, reason) if reason else "step" if self._is_stepping else "continue")
@@ -123,9 +123,9 @@ class Pilot:
                 raise
             cell.is_abandoned = True  # so the stop button ends it with that error, and not as "interrupted"
 
-    def _follow(self, cell: Cell, motion: Move) -> None:
+    def _follow(self, cell: DebuggedCell, motion: Move) -> None:
         """Until the cell ends, fails, or can meet no more breakpoints."""
-        while self.is_on and (motion != "continue" or self.sources.may_stop(cell.scene)):
+        while self.is_on and (motion != "continue" or self.sources.may_stop(cell.checkpoint)):
             if cell.stepper.stop.reason in ("failure", "end") and motion not in ("back", "rewind"):
                 return
             before, lines = cell.stepper.stop, self.sources.stopping_lines(cell.stepper)
@@ -159,7 +159,7 @@ class Pilot:
                 if self._wants_pause:
                     self.engine.interrupts.check()
 
-    def _wait(self, cell: Cell, reason: str) -> Move:
+    def _wait(self, cell: DebuggedCell, reason: str) -> Move:
         """Stays paused until it is told how to go on, or is interrupted."""
         stepper = cell.stepper
         if failure := stepper.stop.failure:

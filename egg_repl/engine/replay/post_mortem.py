@@ -14,8 +14,8 @@ from compiler.layout import FALSE_WORD, MAX_HEAP_BYTES, TRUE_WORD
 from compiler.observe.points import Detail
 from compiler.source import Span
 from egg_repl.engine.replay.backtrace import TITLE, backtrace, frames_of, unfolded
-from egg_repl.engine.replay.replay import DEEPEST, Replay, Scene
-from egg_repl.engine.replay.report import Report
+from egg_repl.engine.replay.replay import DEEPEST, Checkpoint, Replay
+from egg_repl.engine.replay.report import ReplayReport
 from egg_repl.engine.runner import CellRunner, Execution, Muted
 from egg_repl.failures import Backtrace, Interrupted, RunError
 from egg_repl.results import Frame, Listener
@@ -33,9 +33,9 @@ SPARE_HEAP = 4  # times the limit: a replay keeps the arguments alive
 _FALLS_SHORT = f"{TITLE}, as far as a replay followed them"
 
 
-class Incident:
+class PostMortem:
     def __init__(self, session: CellRunner, unit: Unit, run: Execution) -> None:
-        self.scene = scene = Scene(session, unit, must_last=True)
+        self.checkpoint = checkpoint = Checkpoint(session, unit, must_last=True)
         self.failure = run.failure()  # None if it was interrupted
         self.stack = UnwoundStack(run)
         self.seconds = run.seconds
@@ -43,7 +43,7 @@ class Incident:
         self._limit = code if code in (ErrorCode.STACK_OVERFLOW, ErrorCode.OUT_OF_MEMORY) else None
         self.is_out_of_memory = code is ErrorCode.OUT_OF_MEMORY
         if not self.is_out_of_memory:
-            scene.heap_limit = min(SPARE_HEAP * scene.heap_limit, MAX_HEAP_BYTES)
+            checkpoint.heap_limit = min(SPARE_HEAP * checkpoint.heap_limit, MAX_HEAP_BYTES)
 
     def explain(self, listener: Listener, where: str, giving_input: str) -> Backtrace:
         """All that can be found in about a second. The texts say how to ask for the rest, and how to give an input."""
@@ -56,7 +56,7 @@ class Incident:
                     if self._comes_from_no_input(listener):
                         hints.append(f"hint: there was no input, so input is false; give one with {giving_input}")
             except KeyboardInterrupt:
-                self.scene.interrupts.request()  # the failure is still told, and whatever follows is stopped
+                self.checkpoint.interrupts.request()  # the failure is still told, and whatever follows is stopped
         if found is None:
             found = self.stack.backtrace().followed_by(f"hint: to see the calls with their arguments, use {where}")
         return found.followed_by(*(hints or self._what_was_meant()))
@@ -68,7 +68,7 @@ class Incident:
             return []
         for span in self._texts():
             if span.source is place.source and span.start <= place.start < span.end <= span.start + LONGEST_SOURCE:
-                return [f"hint: {advice}"] if (advice := advise(self.failure, span, self.scene.dialect)) else []
+                return [f"hint: {advice}"] if (advice := advise(self.failure, span, self.checkpoint.dialect)) else []
         return []
 
     def explain_fully(self, listener: Listener) -> Backtrace:
@@ -88,16 +88,17 @@ class Incident:
         return 0 if self.failure else max(self.seconds, 0.01)
 
     def _replay(self, listener: Listener, seconds: float, deepest: int) -> Backtrace | None:
-        replay = Replay(self.scene, Detail.CALLS)
+        replay = Replay(self.checkpoint, Detail.CALLS)
         report = replay.run(Muted(listener), microseconds=round(seconds * 1e6), deepest=deepest)
         calls = report.open_calls()
         is_exact = self.failure and not self._limit and not report.was_interrupted
         found = backtrace(frames_of(calls).values(), TITLE if is_exact else _FALLS_SHORT)
         if report.was_interrupted:
-            raise Interrupted(calls[0].at.span if calls and calls[0].at else None, found)
+            at = calls[0].at or calls[0].call.origin if calls else None
+            raise Interrupted(at.span if at else None, found)
         return found if self._is_reproduced(report) else None
 
-    def _is_reproduced(self, report: Report) -> bool:
+    def _is_reproduced(self, report: ReplayReport) -> bool:
         if not self.failure:
             return report.reason == Reason.LATE
         if not report.failure or self._limit not in (None, report.failure.code):
@@ -108,35 +109,36 @@ class Incident:
         return bool(self._limit) or report.failure.span == self.failure.span
 
     def _is_in_a_call(self) -> bool:
-        place, unit = self.failure.span if self.failure else self.stack.place, self.scene.unit
+        place, unit = self.failure.span if self.failure else self.stack.place, self.checkpoint.unit
         if place is None:
             return False
-        functions = [*unit.functions.values(), *self.scene.main.uses.inner]
+        functions = [*unit.functions.values(), *self.checkpoint.main.uses.inner]
         return (
             self._limit is ErrorCode.STACK_OVERFLOW
-            or place.source is not self.scene.main.span.source
+            or place.source is not self.checkpoint.main.span.source
             or not any(step.span.start <= place.start < step.span.end for step in unit.steps)
             or any(function.span.start <= place.start < function.span.end for function in functions)
         )
 
     def _texts(self) -> list[Span]:
         """The top-level forms that the run can reach."""
-        outermost = [function for function in self.scene.plan.reached[1:] if not function.is_inner]
-        return [*[step.span for step in self.scene.unit.steps], *[function.span for function in outermost]]
+        outermost = [function for function in self.checkpoint.plan.reached[1:] if not function.is_inner]
+        return [*[step.span for step in self.checkpoint.unit.steps], *[function.span for function in outermost]]
 
     def _is_small(self) -> bool:
         return sum(span.end - span.start for span in self._texts()) <= LONGEST_SOURCE
 
     def _comes_from_no_input(self, listener: Listener) -> bool:
         """It does if things go otherwise when the input, and each global that was defined as it, is true."""
-        scene = self.scene
-        names = scene.input_globals & scene.plan.job.global_kinds.keys()
-        may_read_input = names or any("input" in step.span.text for step in scene.unit.steps)
-        if scene.given_input or scene.dialect.infers_types or self._limit or not may_read_input or not self._is_small():
+        checkpoint = self.checkpoint
+        names = checkpoint.input_globals & checkpoint.plan.job.global_kinds.keys()
+        may_read_input = names or any("input" in step.span.text for step in checkpoint.unit.steps)
+        has_no_input = not (checkpoint.given_input or checkpoint.dialect.infers_types)
+        if not (has_no_input and may_read_input and not self._limit and self._is_small()):
             return False
-        other = Scene(scene, scene.unit, must_last=True)
+        other = Checkpoint(checkpoint, checkpoint.unit, must_last=True)
         other.given_input = "true"
-        for slot in map(scene.workspace.slots.__getitem__, names if other.image is not scene.image else ()):
+        for slot in map(checkpoint.workspace.slots.__getitem__, names if other.image is not checkpoint.image else ()):
             other.image.globals[slot] = TRUE_WORD if (word := other.image.globals[slot]) == FALSE_WORD else word
         report = Replay(other, Detail.COUNTS).run(Muted(listener), microseconds=round(REPLAY_SECONDS * 1e6))
         if report.was_interrupted:
