@@ -37,6 +37,7 @@ from compiler.layout import MAX_LENGTH, Kinds
 MAX_WALKS = 12  # then every loop's parameters are taken to be anything
 TRACKED_ELEMENTS = 8  # in longer tuples, all the elements share one type
 
+_IN_BOUNDS = ops.in_bounds(0)
 _ANY_LENGTH = number(0, MAX_LENGTH)
 _ANY_EFFECT = Type(Kinds.HEAP | keys.CHANGES)
 
@@ -88,6 +89,9 @@ class _Inference:
         function = self.function
         for position, param in enumerate(function.entry.params):
             self.types[param] = self.view.read((keys.PARAMETER, function.name, position))
+        if earlier := self.view.world.results.get(function.name):  # types only widen, so its loops go on from there
+            params = [param for loop in function.loops for param in loop.header.params]
+            self.types |= {param: earlier.types[param] for param in params if param in earlier.types}
         for instr in function.instructions():  # first, so that a recursive function needs no second visit for them
             if instr.op.has_effect or instr.op is ops.ALLOCATE:
                 self.effects |= _own_effects(instr)
@@ -105,27 +109,25 @@ class _Inference:
                 break
         self.view.widen((keys.EFFECTS, function.name), Type(self.effects))
 
-    def type_of(self, value: Value) -> Type:
-        type_ = self.narrowed.table.get(value) or self.types.get(value)
-        if type_ is None:
-            assert isinstance(value, Const)
-            type_ = self.types[value] = of_word(value, self.shift)
+    def constant(self, value: Value) -> Type:
+        assert isinstance(value, Const)
+        type_ = self.types[value] = of_word(value, self.shift)
         return type_
 
     def block(self, block: Block) -> None:
         self.narrowed.enter(block)
         self.less.enter(block)
-        operands, type_of = self.analysis.operands, self.type_of
+        operands, narrowed, defined = self.analysis.operands, self.narrowed.table.get, self.types.get
         branch = block.preds[0].exit if block.preds else block.exit
         is_arm = block.preds and branch.op is ops.BRANCH
         if is_arm and not self.learn(branch, block.preds[0].targets[0] is block, operands[branch]):
             return
         for instr in block.instrs:
-            operands[instr] = types = [type_of(arg) for arg in instr.args]
+            operands[instr] = types = [narrowed(arg) or defined(arg) or self.constant(arg) for arg in instr.args]
             if not (result := self.instr(instr, types)).kinds:
                 return  # it always fails, or never returns
             self.types[instr] = result
-        operands[block.exit] = types = [type_of(arg) for arg in block.exit.args]
+        operands[block.exit] = types = [narrowed(a) or defined(a) or self.constant(a) for a in block.exit.args]
         op = block.exit.op
         if op is ops.BRANCH:
             holds = self.decide(block.exit, types)
@@ -138,7 +140,7 @@ class _Inference:
 
     def decide(self, instr: Instr, types: list[Type]) -> bool | None:
         holds = facts.decide(instr.condition, types, self.shift)
-        if instr.detail == ops.in_bounds(0) and types[0].low >= 0 and (instr.args[0], instr.args[1]) in self.less.table:
+        if instr.detail == _IN_BOUNDS and types[0].low >= 0 and (instr.args[0], instr.args[1]) in self.less.table:
             holds = True
         self.analysis.holds[instr] = holds
         return holds

@@ -11,8 +11,6 @@ than read. A call through a closure that is made in sight becomes a call by name
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from compiler.analysis import facts
 from compiler.analysis.memory import Epoch, Memory, part_accessed, reads_memory
 from compiler.ir import ops
@@ -28,15 +26,8 @@ def number_values(function: Function) -> None:
     _Numbering(function).run()
 
 
-class _Question(NamedTuple):
-    condition: Condition
-    operands: tuple[Value, Value] | frozenset[Value]
-
-
-class _Computation(NamedTuple):
-    op: Op
-    detail: Detail
-    operands: tuple[Value, ...]
+_Question = tuple[Condition, tuple[Value, Value] | frozenset[Value]]  # and its operands
+_Computation = tuple[Op, Detail, tuple[Value, ...]]
 
 
 def _question(instr: Instr) -> tuple[_Question, bool]:
@@ -45,12 +36,12 @@ def _question(instr: Instr) -> tuple[_Question, bool]:
     a, b = instr.args[0], instr.args[condition.arity - 1]
     match condition.name:
         case "eq" | "ne":
-            return _Question(ops.EQ, frozenset((a, b))), condition.name == "eq"
+            return (ops.EQ, frozenset((a, b))), condition.name == "eq"
         case "lt" | "ge":
-            return _Question(ops.LT, (a, b)), condition.name == "lt"
+            return (ops.LT, (a, b)), condition.name == "lt"
         case "gt" | "le":
-            return _Question(ops.LT, (b, a)), condition.name == "gt"
-    return _Question(condition, (a, b)), True
+            return (ops.LT, (b, a)), condition.name == "gt"
+    return (condition, (a, b)), True
 
 
 def _is_call(value: Value) -> bool:
@@ -114,9 +105,10 @@ class _Numbering:
     def answer(self, instr: Instr, block: Block | None = None) -> bool | None:
         """Whether the instruction's condition is known to hold. It is first put in its most direct form."""
         self.fuse(instr, block)
-        types = [type_ for arg in instr.args[: instr.condition.arity] if (type_ := self.evident_type(arg))]
-        is_evident = len(types) == instr.condition.arity
-        if is_evident and (holds := facts.decide(instr.condition, types, self.dialect.shift)) is not None:
+        condition, args = instr.condition, instr.args
+        first = self.evident_type(args[0])
+        last = first and self.evident_type(args[condition.arity - 1])
+        if first and last and (holds := facts.decide(condition, [first, last], self.dialect.shift)) is not None:
             return holds
         question, is_plain = _question(instr)
         known = self.answers.table.get(question)
@@ -171,10 +163,10 @@ class _Numbering:
 
     def earlier(self, instr: Instr, op: Op) -> Value | None:
         """The same computation, if it has been made. Otherwise this one is remembered."""
-        key = _Computation(op, instr.detail, tuple(instr.args))
+        key: _Computation = (op, instr.detail, tuple(instr.args))
         if op is ops.ADD or op is ops.SUB:  # so that (- (- n 1) 1) is (- n 2)
             base, offset = split_offset(instr)
-            key = key if base is instr else _Computation(ops.ADD, offset, (base,))
+            key = key if base is instr else (ops.ADD, offset, (base,))
         same = self.known.table.get(key)
         if same and not ((op is ops.CALL or reads_memory(instr)) and self.memory.has_changed(instr, same[1])):
             return same[0]
@@ -190,7 +182,7 @@ class _Numbering:
         neutral = 0 if op is ops.ADD or op is ops.SUB else 1 << shift
         if b == neutral and op is not ops.REM:
             return a
-        if op is ops.DIV and self.answers.table.get(_Question(ops.multiple_of(self.power_of_two(b)), (a, a))):
+        if op is ops.DIV and self.answers.table.get((ops.multiple_of(self.power_of_two(b)), (a, a))):
             instr.detail = ops.EXACT
         return b if a == neutral and (op is ops.ADD or op is ops.MUL) else None
 
@@ -207,7 +199,7 @@ class _Numbering:
     def note_effect(self, instr: Instr) -> None:
         self.memory.note(instr)
         if instr.op in ops.READER_OF:
-            read = _Computation(ops.READER_OF[instr.op], instr.detail, tuple(instr.args[:-1]))
+            read = (ops.READER_OF[instr.op], instr.detail, tuple(instr.args[:-1]))
             self.known.add(read, (instr.args[-1], self.memory.now))
         elif instr.op is ops.ALLOCATE or instr.op is ops.MAKE:
             self.made[instr] = self.memory.now

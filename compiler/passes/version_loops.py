@@ -33,12 +33,10 @@ GUARDS_PER_GAIN = 4
 
 
 def version_loops(function: Function) -> bool:
-    loops = [Induction(function, loop) for loop in simple_loops(function)]
+    loops = [each for loop in simple_loops(function) if not (each := Induction(function, loop)).is_brief]
     duplicator = Duplicator(function)
     moved: Replacements = {}
     for induction in loops:
-        if induction.is_brief:
-            continue
         entry = preheader(induction.header)
         plan = _Plan(Invariants(induction, entry, Guards(function.context, entry.exit.span or function.span)))
         gain, guards = plan.gain, plan.guards.count
