@@ -31,6 +31,7 @@ from compiler.ir.nodes import Block, Const, Function, Instr, Value
 MOST_MOVES = 2
 LONGEST_SPECULATED = 3  # instructions in one arm
 MOST_ACCESSES = 8  # besides those: loads and stores, with their checks
+_ORDERS = (ops.LT, ops.LE, ops.GT, ops.GE)  # on data, these are the branches that are hard to predict
 _ACCESSES = (ops.LOAD, ops.STORE, ops.LENGTH, ops.CHECK)
 LARGEST_CONSTANT = 1 << 30  # as a word; a larger one would need a register
 
@@ -63,7 +64,7 @@ def _is_cheap(arm: Block) -> bool:
     arithmetic = [instr for instr in arm.instrs if instr.op not in _ACCESSES]
     if arm.loop is None or len(arithmetic) > LONGEST_SPECULATED or not all(map(_is_quick, arithmetic)):
         return False
-    return arithmetic == arm.instrs or _compared_element(arm) is not None
+    return arithmetic == arm.instrs or _descends_tree(arm.preds[0]) or _compared_element(arm) is not None
 
 
 def _is_quick(instr: Instr) -> bool:
@@ -73,11 +74,26 @@ def _is_quick(instr: Instr) -> bool:
     return bool(is_quick) and all(abs(constant) <= LARGEST_CONSTANT for constant in constants)
 
 
+def _descends_tree(source: Block) -> bool:
+    """Whether the branch compares a node's key, and each arm only loads a child, which every such node has."""
+    loads = [instr for arm in source.targets for instr in arm.instrs if instr.op in _ACCESSES]
+    nodes = [key.args[0] for key in source.exit.args if isinstance(key, Instr) and key.op is ops.LOAD]
+
+    def is_child(load: Instr) -> bool:
+        if load.op is not ops.LOAD or load.args[0] not in nodes or not load.types or not load.types[0].shapes:
+            return False
+        lengths = [shape.length or 0 for shape in load.types[0].shapes]
+        return isinstance(load.args[1], Const) and 0 <= load.types[1].low < min(lengths)
+
+    is_one_node = len(loads) == 2 and loads[0].args[0] is loads[1].args[0]
+    return source.exit.condition in _ORDERS and is_one_node and all(map(is_child, loads))
+
+
 def _compared_element(arm: Block) -> Instr | None:
     """The load that decides the branch, if this arm writes to its tuple, and neither arm touches any other."""
     source = arm.preds[0]
     accesses = [instr for target in source.targets for instr in target.instrs if instr.op in _ACCESSES]
-    if source.exit.condition not in (ops.LT, ops.LE, ops.GT, ops.GE) or not set(accesses) <= set(arm.instrs):
+    if source.exit.condition not in _ORDERS or not set(accesses) <= set(arm.instrs):
         return None
     if len(accesses) > MOST_ACCESSES or not any(instr.op is ops.STORE for instr in accesses):
         return None
