@@ -12,6 +12,7 @@ from compiler.ir.context import Context, Names, Notes
 from compiler.ir.nodes import Function
 from compiler.ir.verifier import verify
 from compiler.lower.functions import lower
+from compiler.passes.accumulate import accumulate
 from compiler.passes.build_in_order import build_in_order
 from compiler.passes.dead_code import dead_code
 from compiler.passes.dissolve import dissolve
@@ -69,6 +70,7 @@ TABLE = (
     HOIST := Pass("hoist", hoist),
     SHARE_CALLS := Pass("share-calls", share_calls, (_SIMPLIFY,), multiplies_code=True),
     BUILD_IN_ORDER := Pass("build-in-order", build_in_order, (_SIMPLIFY,), multiplies_code=True),
+    ACCUMULATE := Pass("accumulate", accumulate, (_SIMPLIFY,), multiplies_code=True),
     UNROLL_RECURSION := Pass("unroll-recursion", unroll_recursion, (_SIMPLIFY,), multiplies_code=True),
     UNBOX := Pass("unbox", dissolve, (DEAD_CODE, _SIMPLIFY)),  # once more, now that inference has removed checks
     VERSION_LOOPS := Pass("version-loops", _loop_pass("version_loops"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
@@ -123,7 +125,7 @@ class Pipeline:
     def finish(self, function: Function) -> None:
         for each in (SPECIALISE, DEAD_CODE, HOIST):
             self._run(each, function)
-        for each in (SHARE_CALLS, BUILD_IN_ORDER, UNROLL_RECURSION):  # the first that applies
+        for each in (SHARE_CALLS, BUILD_IN_ORDER, ACCUMULATE, UNROLL_RECURSION):  # the first that applies
             if self._run(each, function):
                 break
         for each in (

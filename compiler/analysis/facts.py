@@ -51,6 +51,8 @@ def decide(condition: Condition, types: list[Type], shift: int) -> bool | None:
         return answers.pop() if len(answers) == 1 else None
     if name == "multiple_of":
         return a.low % condition.operand == 0 if a.low == a.high else None
+    if name == "modest":
+        return None
     b = types[1]
     if name == "eq" or name == "ne":
         same = _same(a, b, shift)

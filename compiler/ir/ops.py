@@ -48,7 +48,7 @@ INPUT = Op("input")
 KEEP = Op("keep", has_result=False, has_effect=True)  # does nothing, but its operands stay alive until here
 # With notes for debuggers, a KEEP whose detail is a Scope precedes each instruction.
 
-# How many iterations a loop may make in place of calls (see `passes/build_in_order.py`).
+# How many iterations a loop may make in place of calls (see `ir/self_calls.py`).
 GET_ALLOWANCE = Op("get_allowance", has_effect=True)
 SET_ALLOWANCE = Op("set_allowance", has_result=False, has_effect=True)
 
@@ -82,6 +82,7 @@ class Condition(NamedTuple):
 
 EQ, NE, LT, LE, GT, GE = (Condition(name) for name in ("eq", "ne", "lt", "le", "gt", "ge"))
 COMPARABLE = Condition("comparable")  # `=` accepts the pair
+MODEST = Condition("modest", 1)  # the number is within an eighth of the range, either way
 NEGATION = {EQ: NE, NE: EQ, LT: GE, GE: LT, GT: LE, LE: GT}
 MIRROR = {EQ: EQ, NE: NE, LT: GT, GT: LT, LE: GE, GE: LE}  # the same condition with its operands swapped
 

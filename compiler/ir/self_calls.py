@@ -1,25 +1,53 @@
-"""Copies a recursive function, or just its base cases, into itself.
+"""What the passes on recursion share: copies of a function inside itself, and the allowance of their loops.
 
 Assumes the annotations of inference: what it found holds for every call, so it holds for the copies too.
 """
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 
 from compiler.ir import ops
-from compiler.ir.edit import inline_call, size
+from compiler.ir.edit import copy_function, inline_call, size
 from compiler.ir.graph import arrange
-from compiler.ir.nodes import Block, Function, Instr, Value
+from compiler.ir.nodes import ZERO, Block, Function, Instr, Purity, Value
+from compiler.ir.types import number
+from compiler.layout import MAX_LENGTH
+from compiler.source import Span
 
-LARGEST_BASE_CASES = 8  # instructions
+MOST_LEVELS = 7
+LARGEST_UNROLLED = 80  # instructions
+LARGEST_BASE_CASES = 8
 LARGEST_WITH_BASE_CASES = 160
+
+
+def branch_on_allowance(block: Block, looping: Block, as_written: Block, span: Span | None) -> Instr:
+    """Ends a block. While the runtime's allowance is 0, no loop may stand in for calls."""
+    block.instrs.append(allowance := Instr(ops.GET_ALLOWANCE, [], span=span))
+    allowance.type = number(0, MAX_LENGTH)
+    block.end(Instr(ops.BRANCH, [allowance, ZERO], ops.NE, span), looping, as_written)
+    return allowance
+
+
+def without_allowance(call: Instr, args: Sequence[Value]) -> list[Instr]:
+    """Makes the call with these arguments, and real calls for all that it does."""
+    call.args, call.types, call.purity = [*args], None, Purity.IMPURE
+    usual = Instr(ops.GET_ALLOWANCE, [], span=call.span)
+    none, again = (Instr(ops.SET_ALLOWANCE, [value], span=call.span) for value in (ZERO, usual))
+    return [usual, none, call, again]
+
+
+def unroll(function: Function) -> None:
+    body = copy_function(function)
+    for _ in range(MOST_LEVELS):
+        if not _inline_everywhere(function, body, LARGEST_UNROLLED):
+            break
 
 
 def inline_base_cases(function: Function, body: Function, but: Container[Instr] = ()) -> None:
     """Uses up `body`, a copy of the function as it was written."""
     if _keep_base_cases(body):
-        inline_self_calls(function, body, LARGEST_WITH_BASE_CASES, but)
+        _inline_everywhere(function, body, LARGEST_WITH_BASE_CASES, but)
     _drop_repeated_checks(function)
 
 
@@ -42,7 +70,7 @@ def _drop_repeated_checks(function: Function) -> None:
         block.instrs = [instr for instr in block.instrs if not passes(instr)]
 
 
-def inline_self_calls(function: Function, body: Function, largest: int, but: Container[Instr] = ()) -> bool:
+def _inline_everywhere(function: Function, body: Function, largest: int, but: Container[Instr] = ()) -> bool:
     calls = [
         (block, position)
         for block in function.blocks

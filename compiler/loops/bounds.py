@@ -10,7 +10,7 @@ from compiler.ir.nodes import ZERO, Block, Const, Instr, Value, split_offset
 from compiler.ir.ops import Condition
 from compiler.ir.types import Type
 from compiler.loops.guards import LEAST_ROOM, Impossible, Range
-from compiler.loops.induction import Exit, Step
+from compiler.loops.induction import Exit, Increment
 from compiler.loops.invariants import Invariants
 
 LOW, HIGH = -1, 1
@@ -122,7 +122,7 @@ class Bounds:
         other = self._bound(limit.other, limit.side, path, (*chain, limit.variable))
         return self.guards.add(other, self.guards.number(limit.offset >> self.guards.shift))
 
-    def _reached(self, variable: Value, step: Step, side: int, path: Path, is_loose: bool) -> Value:
+    def _reached(self, variable: Value, step: Increment, side: int, path: Path, is_loose: bool) -> Value:
         """How far the steps of a variable can take it."""
         invariants, guards = self.invariants, self.guards
         first, op = invariants.first(variable), ops.ADD
@@ -159,5 +159,5 @@ class Bounds:
         return self.guards.arithmetic(op, *ends)
 
 
-def _reach(step: Step, side: int) -> int:
+def _reach(step: Increment, side: int) -> int:
     return max(step.high, 0) if side == HIGH else min(step.low, 0)

@@ -24,7 +24,7 @@ def simple_loops(function: Function) -> list[Loop]:
     return [loop for loop in loops if is_simple(function.body(loop))][:MOST_LOOPS]
 
 
-class Step(NamedTuple):
+class Increment(NamedTuple):
     """The least and the most that one iteration adds to a variable."""
 
     low: int
@@ -59,9 +59,9 @@ class Induction:
         self._passed = {
             param: _passed(block.preds, i) for block in self.blocks[1:] for i, param in enumerate(block.params)
         }
-        self.steps: dict[Value, Step] = {}
+        self.steps: dict[Value, Increment] = {}
         for position, param in enumerate(header.params):
-            if step := self._either(_passed(self.latches, position), {param: Step(0, 0)}):
+            if step := self._either(_passed(self.latches, position), {param: Increment(0, 0)}):
                 self.steps[param] = step
         self.exits = [exit_ for block in self._in_every_iteration() if (exit_ := self._exit(block))]
 
@@ -77,7 +77,7 @@ class Induction:
         toward = (ops.LT, ops.LE) if step > 0 else (ops.GT, ops.GE)
         return step != 0 and (exit_.condition in toward or (exit_.condition == ops.NE and abs(step) == 1))
 
-    def _step(self, value: Value, known: dict[Value, Step | None]) -> Step | None:
+    def _step(self, value: Value, known: dict[Value, Increment | None]) -> Increment | None:
         """What has been added to the variable, if that is how this value came from it."""
         if value not in known:
             known[value] = None
@@ -92,7 +92,7 @@ class Induction:
                     )
         return known[value]
 
-    def _sum(self, instr: Instr, position: int, known: dict[Value, Step | None]) -> Step | None:
+    def _sum(self, instr: Instr, position: int, known: dict[Value, Increment | None]) -> Increment | None:
         if (before := self._step(instr.args[position], known)) is None:
             return None
         amount, sign = instr.args[1 - position], 1 if instr.op is ops.ADD else -1
@@ -104,13 +104,13 @@ class Induction:
             low, high = self.dialect.smallest, self.dialect.largest
         low, high = sorted([low * sign, high * sign])
         is_first = before.low == before.high == 0 and low != high
-        return Step(low, high, amount, sign) if is_first else Step(before.low + low, before.high + high)
+        return Increment(low, high, amount, sign) if is_first else Increment(before.low + low, before.high + high)
 
-    def _either(self, values: list[Value], known: dict[Value, Step | None]) -> Step | None:
+    def _either(self, values: list[Value], known: dict[Value, Increment | None]) -> Increment | None:
         steps = [step for value in values if (step := self._step(value, known))]
         if len(steps) < len(values):
             return None
-        return steps[0] if len(set(steps)) == 1 else Step(min(s.low for s in steps), max(s.high for s in steps))
+        return steps[0] if len(set(steps)) == 1 else Increment(min(s.low for s in steps), max(s.high for s in steps))
 
     def _in_every_iteration(self) -> list[Block]:
         ends = set(self.latches)

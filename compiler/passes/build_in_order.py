@@ -20,7 +20,7 @@ from compiler.ir import ops
 from compiler.ir.edit import Replacements, calls_itself, copy_blocks, copy_function, copy_instr, size
 from compiler.ir.graph import arrange
 from compiler.ir.nodes import NIL, ZERO, Block, Const, Function, Instr, Param, Purity, Value
-from compiler.ir.self_calls import inline_base_cases
+from compiler.ir.self_calls import branch_on_allowance, inline_base_cases, without_allowance
 from compiler.ir.types import number
 from compiler.layout import MAX_LENGTH, MOST_WORDS_AHEAD, Kinds
 
@@ -58,7 +58,9 @@ def build_in_order(function: Function) -> bool:
     header, too_deep = Block([*top.params, *state]), Block()
     top.params, span = [], function.span
     header.end(Instr(ops.BRANCH, [state.allowance, ZERO], ops.NE, span), top, too_deep)
-    _call_for_real(too_deep, copy_instr(next(iter(sites.values())).call, {}), header, state)
+    call = copy_instr(next(iter(sites.values())).call, {})
+    too_deep.instrs, too_deep.exit.span = without_allowance(call, header.params[: len(call.args)]), call.span
+    _finish(too_deep, state, call)
     one = Const(1 << function.context.dialect.shift)
     for block, copy in copies.items():
         if block in sites:
@@ -122,9 +124,8 @@ def _make_ahead(block: Block, site: _Site, result: Value, one: Const) -> tuple[V
 def _enter_loop(block: Block, site: _Site, header: Block, one: Const) -> None:
     as_written, ahead, span = Block(), Block(), site.call.span
     as_written.instrs, as_written.exit = [site.call, *site.after], block.exit
-    block.instrs[block.instrs.index(site.call) :] = [allowance := Instr(ops.GET_ALLOWANCE, [], span=span)]
-    allowance.type = number(0, MAX_LENGTH)
-    block.end(Instr(ops.BRANCH, [allowance, ZERO], ops.NE, span), ahead, as_written)
+    del block.instrs[block.instrs.index(site.call) :]
+    allowance = branch_on_allowance(block, ahead, as_written, span)
     result, hole = _make_ahead(ahead, site, as_written.exit.args[0], one)
     ahead.jump(header, [*site.call.args, result, *hole, allowance], span)
 
@@ -136,11 +137,3 @@ def _fill(block: Block, state: _Unfinished, value: Value) -> None:
 def _finish(block: Block, state: _Unfinished, value: Value) -> None:
     _fill(block, state, value)
     block.end(Instr(ops.RETURN, [state.result], span=block.exit.span))
-
-
-def _call_for_real(block: Block, call: Instr, header: Block, state: _Unfinished) -> None:
-    call.args, call.types, call.purity = [*header.params[: len(call.args)]], None, Purity.IMPURE
-    usual = Instr(ops.GET_ALLOWANCE, [], span=call.span)
-    none, again = (Instr(ops.SET_ALLOWANCE, [value], span=call.span) for value in (ZERO, usual))
-    block.instrs, block.exit.span = [usual, none, call, again], call.span
-    _finish(block, state, call)

@@ -10,18 +10,13 @@ from __future__ import annotations
 
 from compiler.ir.edit import calls_itself, copy_function, size
 from compiler.ir.nodes import Function
-from compiler.ir.self_calls import LARGEST_WITH_BASE_CASES, inline_base_cases, inline_self_calls
-
-MOST_LEVELS = 7
-LARGEST_RESULT = 80  # instructions
+from compiler.ir.self_calls import LARGEST_WITH_BASE_CASES, inline_base_cases, unroll
 
 
 def unroll_recursion(function: Function) -> bool:
     if not calls_itself(function) or size(function.blocks) > LARGEST_WITH_BASE_CASES:
         return False
     body = copy_function(function)
-    for _ in range(MOST_LEVELS):
-        if not inline_self_calls(function, body, LARGEST_RESULT):
-            break
+    unroll(function)
     inline_base_cases(function, body)
     return True

@@ -8,13 +8,13 @@ from compiler import layout
 from compiler.ir import ops
 from compiler.ir.nodes import Bits, Const
 from compiler.layout import Kinds
-from compiler.x86.lines import Label, at
+from compiler.x86.lines import Instruction, Label, Line, Quote, at
 from compiler.x86.machine import Operand, Step, is_memory, is_register, low_8, low_32, size_of
 from compiler.x86.vectors import test_lanes
 from compiler.x86.writer import Writer
 
 _CODES = {ops.EQ: "e", ops.NE: "ne", ops.LT: "l", ops.LE: "le", ops.GT: "g", ops.GE: "ge"}
-_OPPOSITES = {"e": "ne", "l": "ge", "le": "g", "b": "ae", "a": "be", "z": "nz", "c": "nc"}
+_OPPOSITES = {"e": "ne", "l": "ge", "le": "g", "b": "ae", "a": "be", "z": "nz", "c": "nc", "o": "no"}
 NEGATED = _OPPOSITES | {second: first for first, second in _OPPOSITES.items()}
 
 
@@ -26,7 +26,8 @@ def set_flags(out: Writer, step: Step) -> str:
     if condition in _CODES:
         if isinstance(a, int):
             a, b, condition = b, a, ops.MIRROR[condition]
-        _compare(out, a, b)
+        if not (b == 0 and condition in (ops.EQ, ops.NE) and _was_just_summed(out, a)):
+            _compare(out, a, b)
         return _CODES[condition]
     if condition.name == "is":
         possible = out.type_of(step.instr, 0).kinds & Kinds.ANY
@@ -34,6 +35,9 @@ def set_flags(out: Writer, step: Step) -> str:
     if condition.name == "multiple_of":
         out.emit("test", out.in_register(a, "rax"), (condition.operand << out.shift) - 1)
         return "z"
+    if condition == ops.MODEST:
+        out.emit("imul", "rax", out.in_register(a, "rax"), 8)
+        return "no"
     if condition.name == "takes":
         out.emit("mov", "rax", at(out.in_register(a, "rax"), layout.WORD - layout.FUNCTION_TAG))
         out.emit("cmp", at("rax", layout.CODE_ARITY), condition.operand, size="dword")
@@ -49,6 +53,17 @@ def set_flags(out: Writer, step: Step) -> str:
         return "a"
     _compare(out, a, b)
     return "b"
+
+
+def _was_just_summed(out: Writer, operand: Operand) -> bool:
+    """Then the flags already say whether it is zero, as at the end of a loop that counts down."""
+    recent = [line for line in out.lines[-4:] if not isinstance(line, Quote) and not _is_overflow_jump(line)]
+    last = recent[-1] if recent else None
+    return isinstance(last, Instruction) and last.mnemonic in ("add", "sub") and last.operands[0] == operand
+
+
+def _is_overflow_jump(line: Line) -> bool:
+    return isinstance(line, Instruction) and line.mnemonic == "jo"
 
 
 def _compare(out: Writer, a: Operand, b: Operand) -> None:

@@ -1,4 +1,4 @@
-"""Recursion that builds tuples runs as a loop, and nothing that a program can see may show it."""
+"""Recursion that builds tuples or sums runs as a loop, and nothing that a program can see may show it."""
 
 import pytest
 from support.whole_programs import failure, printed
@@ -52,3 +52,42 @@ def test_what_may_fail_after_the_call_waits_for_it():
     output, message = failure(text, arguments=[3])
     assert output == "nil"
     assert "division by zero" in message
+
+
+LARGEST = 2**61 - 1
+SUM = "(fun (sum l) (if (= l nil) 0 (+ (index l 0) (sum (index l 1)))))"
+
+
+def sum_of(*terms):
+    return f"{SUM} (sum {''.join(f'(tuple {term} ' for term in terms)}nil{')' * len(terms)})"
+
+
+@pytest.mark.parametrize("terms", [(1, 2, 3), (LARGEST, 1, -1), (LARGEST, LARGEST, -LARGEST), (2**58, 2**58, -5)])
+def test_a_sum_that_fits_from_the_right(terms):
+    assert is_a_loop(sum_of(*terms))
+    assert printed(sum_of(*terms)) == str(sum(terms))
+
+
+@pytest.mark.parametrize(
+    ("terms", "expected"),
+    [
+        ((-5, LARGEST, 1), f"(+ {LARGEST} 1)"),
+        ((-LARGEST, LARGEST, LARGEST), f"(+ {LARGEST} {LARGEST})"),
+        (("true", 1, "false"), "got false"),
+    ],
+)
+def test_a_sum_fails_from_the_right(terms, expected):
+    assert is_a_loop(sum_of(*terms))
+    assert expected in failure(sum_of(*terms))[1]
+
+
+def test_a_sum_that_prints_is_not_started_again():
+    text = f"(fun (f n) (if (= n 0) {LARGEST - 3} (+ (block (print n) n) (f (sub1 n))))) (f input)"
+    assert printed(text, arguments=[2]) == f"2 | 1 | {LARGEST}"
+
+
+def test_a_sum_of_any_depth():
+    text = "(fun (depth n) (if (= n 0) 0 (add1 (depth (sub1 n))))) (depth input)"
+    assert is_a_loop(text)
+    assert printed(text, arguments=[17_000_000], collectors=[""]) == "17000000"
+    assert "stack overflow" in failure(text, arguments=[-1], collectors=[""])[1]
