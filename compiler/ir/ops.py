@@ -46,7 +46,7 @@ SET_GLOBAL = Op("set_global", has_result=False, has_effect=True)  # value; detai
 STRING = Op("string")  # detail: the text
 INPUT = Op("input")
 KEEP = Op("keep", has_result=False, has_effect=True)  # does nothing, but its operands stay alive until here
-# With notes for debuggers, a KEEP whose detail is a Scope precedes each instruction.
+# With notes for debuggers, a KEEP whose detail says what is Visible precedes each instruction.
 
 # How many iterations a loop may make in place of calls (see `ir/self_calls.py`).
 GET_ALLOWANCE = Op("get_allowance", has_effect=True)
@@ -179,9 +179,9 @@ class Name(NamedTuple):
         return self.text.startswith("(")
 
 
-class Scope(NamedTuple):
+class Visible(NamedTuple):
     names: list[Name]  # one for each operand
 
 
 # What an instruction holds besides its operands. The comments on the operations say which.
-Detail = Condition | Speculation | Shape | Field | Lanes | Scope | Routine | str | int | None
+Detail = Condition | Speculation | Shape | Field | Lanes | Visible | Routine | str | int | None

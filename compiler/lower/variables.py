@@ -77,7 +77,7 @@ class Variables(Builder):
             ops.Name(v.name, offsets + unbox if v.boxed else offsets, v in self.parameters)
             for v, (_, offsets) in ways.items()
         ]
-        super().emit(ops.KEEP, [value for value, _ in ways.values()], ops.Scope(names))
+        super().emit(ops.KEEP, [value for value, _ in ways.values()], ops.Visible(names))
 
     def number(self, n: int) -> Const:
         return Const(n << self.context.dialect.shift)

@@ -41,11 +41,11 @@ class NoteTaker:
         for block in function.blocks:
             scope: InScope = []
             for instr in (*block.instrs, block.exit):
-                if isinstance(instr.detail, ops.Scope):
+                if isinstance(instr.detail, ops.Visible):
                     scope = list(zip(instr.detail.names, instr.args, strict=True))
                 self.scopes[instr] = scope
             if notes < Notes.KEPT:  # then the code is just what it would be without notes
-                block.instrs = [instr for instr in block.instrs if not isinstance(instr.detail, ops.Scope)]
+                block.instrs = [instr for instr in block.instrs if not isinstance(instr.detail, ops.Visible)]
         params = function.entry.params
         scope = [(ops.Name(param.name, is_parameter=True), param) for param in params]
         first = next(iter(self.scopes))
