@@ -9,7 +9,7 @@ from egg_check.fuzz.explaining import Explainer
 from egg_check.judge.check import Check
 from egg_check.judge.coverage import report_coverage
 from egg_check.judge.flags import OtherFlags
-from egg_check.judge.verdicts import Verdict, by_program
+from egg_check.judge.verdicts import Judgement, by_program
 from egg_check.runs.outcomes import CannotRun
 from egg_check.student.compiler import PROGRAMS_FOR_A_SHORT_CUT
 from egg_check.suites.cases import Case
@@ -30,7 +30,7 @@ def run_suite(check: Check) -> None:
     explainer, tries_left = Explainer(check), causes_left * TRIES_FOR_A_CAUSE
     flags = OtherFlags(check, cases) if student else None
 
-    def examine(group: list[Case]) -> list[Verdict]:
+    def examine(group: list[Case]) -> list[Judgement]:
         return [flags.checked(verdict) if flags else verdict for verdict in check.examiner.examine(group, student)]
 
     verdicts = (student.map if student else map)(examine, by_program(cases))

@@ -48,8 +48,8 @@ def _remark(search: GuessSearch, question: str, dialect: Dialect) -> str | None:
     if not dialect.has_tuples:
         return None
     if rivals := search.rivals(question, math.inf if question == SHARED else FAR_FETCHED):
-        usage = chosen.text.partition(" = ")[0]
-        others = [answers[it].text.removeprefix(f"{usage} = ") for it in rivals if answers[it].is_usual][:3]
+        usual = [answers[it] for it in rivals if answers[it].is_usual][:3]
+        others = [it.said[-1] if it.said[0] == chosen.said[0] else it.text for it in usual]
         is_worth_saying = others and tests and question != NUMBER_BITS
         return f"{chosen.text} fits, and so does {' or '.join(others)}" if is_worth_saying else ""
     # Few suites try a constructor with no operands, so they seldom tell (tuple e+) from (tuple e*).
@@ -63,9 +63,8 @@ def _unseen(search: GuessSearch, dialect: Dialect) -> Iterator[Doubt]:
     keys = ["open", "separator", "close", *([NIL] if dialect.nil else []), *(["cycle"] if can_write else [])]
     for section, known, wanted in (("print", search.style(), keys), ("errors", search.phrases(), TUPLE_CAUSES)):
         if missing := [key for key in wanted if key not in known]:
-            yield Doubt(
-                [f"{section}.{key}" for key in missing], f"no test shows [{section}] {brief(', '.join(missing))}"
-            )
+            remark = f"no test shows [{section}] {brief(', '.join(missing))}"
+            yield Doubt([f"{section}.{key}" for key in missing], remark)
     if not can_write and "cycle" not in search.style():  # it may still stand for a shared tuple
         yield Doubt(["print.cycle"])
     if "empty" not in search.style() and dialect.smallest_size == 0 and _may_be_empty(dialect):

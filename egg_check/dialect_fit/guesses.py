@@ -33,8 +33,12 @@ _BLOCKS = ("begin", "do", "progn")
 class Answer(NamedTuple):
     cost: float
     table: Table  # what it adds to the dialect file
-    text: str  # how it reads in a report
+    said: tuple[str, ...]  # for a report: what it is about and what that is, as in a file, or else a phrase
     shape: Hashable = None  # answers of one shape accept the same programs
+
+    @property
+    def text(self) -> str:
+        return " = ".join(self.said)
 
     @property
     def is_usual(self) -> bool:
@@ -71,15 +75,13 @@ def ask(survey: Survey, inputs: Iterable[str]) -> Questions:
             answers = sorted(_answers(word, uses, builders, bool(likely), survey), key=lambda answer: answer.cost)
             questions[form_question(word)] = [answer._replace(cost=answer.cost - answers[0].cost) for answer in answers]
     for word, meanings in CHANGED.items():
-        questions[form_question(word)] = sorted(
-            (_form(word, it, it.cost) for it in meanings), key=lambda answer: answer.cost
-        )
+        questions[form_question(word)] = [_form(word, it, it.cost) for it in sorted(meanings, key=lambda it: it.cost)]
     if likely:
-        questions[NIL] = [*_settings(NIL, likely[:4]), Answer(NO_FORM, {}, "no nil")]
+        questions[NIL] = [*_settings(NIL, likely[:4]), Answer(NO_FORM, {}, ("no nil",))]
     questions[FIRST_INDEX] = _settings(FIRST_INDEX, [1, 0] if _counts_from_1(survey, questions) else [0, 1])
     questions[NUMBER_BITS] = _settings(NUMBER_BITS, [63, 62])
-    questions[SHARED] = [Answer(0, {}, "shared = false"), _printing(SHARED, True)]
-    questions[PRINTED_NIL] = [Answer(0, {}, "a text for nil"), *(_printing(NIL, text) for text in ("false", "0", ""))]
+    questions[SHARED] = [Answer(0, {}, ("shared", "false")), _printing(SHARED, True)]
+    questions[PRINTED_NIL] = [Answer(0, {}, ("a text for nil",)), *(_printing(NIL, it) for it in ("false", "0", ""))]
     return questions
 
 
@@ -89,13 +91,13 @@ def _is_like_nil(word: str) -> bool:
 
 def _settings(key: str, values: list[int] | list[str]) -> list[Answer]:
     return [
-        Answer(cost, {key: value}, f"{key} = {value}", value if key != FIRST_INDEX else None)
+        Answer(cost, {key: value}, (key, str(value)), value if key != FIRST_INDEX else None)
         for cost, value in enumerate(values)
     ]
 
 
 def _printing(key: str, value: str | bool) -> Answer:
-    return Answer(FAR_FETCHED + (key == NIL), {"print": {key: value}}, f"printing with {key} = {value}")
+    return Answer(FAR_FETCHED + (key == NIL), {"print": {key: value}}, (f"printing with {key}", str(value)))
 
 
 def _form(word: str, meaning: Meaning, cost: float, grouped_from: int | None = None) -> Answer:
@@ -104,7 +106,7 @@ def _form(word: str, meaning: Meaning, cost: float, grouped_from: int | None = N
         parts[grouped_from:] = [f"({' '.join(parts[grouped_from:])})"]
     form = Form(f"({' '.join([word, *parts])})", DEFINED)
     table = {"forms": {form.usage: meaning.definition}}
-    return Answer(cost, table, f"{form.usage} = {meaning.definition}", (form.fewest, form.most))
+    return Answer(cost, table, (form.usage, meaning.definition), (form.fewest, form.most))
 
 
 def _share(uses: list[Use], holds: Callable[[Use], bool]) -> float:
@@ -153,8 +155,8 @@ def _answers(word: str, uses: list[Use], builders: set[str], has_nil: bool, surv
         cost += sum(_doubt(role, position, fitting, builders) for position, role in enumerate(form.operands))
         yield _form(word, meaning, cost, grouped_from)
     if counts[0] > 0 and word != ASSIGN and grouped_from is None:
-        yield Answer(-5 if word in _BLOCKS else 7, {"synonyms": {word: "block"}}, f"{word} = block", "block")
-    yield Answer(NO_FORM if _weight(uses) >= 0.3 else 0, {}, f"no form {word}")
+        yield Answer(-5 if word in _BLOCKS else 7, {"synonyms": {word: "block"}}, (word, "block"), "block")
+    yield Answer(NO_FORM if _weight(uses) >= 0.3 else 0, {}, (f"no form {word}",))
 
 
 def _weight(uses: list[Use]) -> float:

@@ -12,7 +12,7 @@ from compiler.dialects import BASE_DIALECT, EMPTY_LIST
 from compiler.dialects.loader import NEVER_FREE, is_word
 from egg_check.generate.trees import Forms, Tree, head
 
-Scope = dict[str, str]  # the look of each variable
+Looks = dict[str, str]  # the look of each variable
 
 # How an expression looks: one of these, or the unknown word that it calls.
 NUMBER, BOOLEAN, ANYTHING = "<number>", "<boolean>", "<anything>"
@@ -75,12 +75,12 @@ class _Surveyor:
         if word not in BASE_DIALECT.keywords | {*NEVER_FREE} and tokens.is_name(word) and self.weight >= 0.3:
             self.survey.synonyms[word] = special_form
 
-    def bind(self, parameters: Sequence[Tree], scope: Scope) -> Scope:
+    def bind(self, parameters: Sequence[Tree], scope: Looks) -> Looks:
         names = [str(head(parameter) or parameter) for parameter in parameters]
         self.names.update(names)
         return scope | dict.fromkeys(names, ANYTHING)
 
-    def look(self, tree: Tree, scope: Scope, place: str = "") -> str:
+    def look(self, tree: Tree, scope: Looks, place: str = "") -> str:
         match tree:
             case int():
                 return NUMBER
@@ -110,14 +110,14 @@ class _Surveyor:
                 return self.call(word, tuple(operands), scope, place)
         return ANYTHING
 
-    def atom(self, word: str, scope: Scope) -> str:
+    def atom(self, word: str, scope: Looks) -> str:
         if word in ("true", "false"):
             return BOOLEAN
         if word not in scope and word not in BASE_DIALECT.keywords | self.functions and is_word(word):
             self.survey.constants[word] += self.weight  # type: ignore[assignment]
         return scope.get(word, ANYTHING)
 
-    def let(self, bindings: Sequence[Tree], scope: Scope) -> Scope:
+    def let(self, bindings: Sequence[Tree], scope: Looks) -> Looks:
         for binding in bindings:
             match binding:
                 case (str(name), value):
@@ -125,7 +125,7 @@ class _Surveyor:
                     scope = scope | {name: self.look(value, scope)}
         return scope
 
-    def call(self, word: str, operands: Forms, scope: Scope, place: str) -> str:
+    def call(self, word: str, operands: Forms, scope: Looks, place: str) -> str:
         is_known = word in BASE_DIALECT.keywords and not (word == "set!" and len(operands) == 3)
         is_call = word in self.functions or (word in scope and self.survey.has_closures) or not is_word(word)
         if not (is_known or is_call):

@@ -13,6 +13,7 @@ from egg_check.oracle.trials import Trial
 Dispatcher = Callable[[Vocabulary, Sequence[Tree]], Tree]  # gives an expression that runs the one numbered `input`
 Item = TypeVar("Item")
 
+FRAME_TOKENS = 8  # that each trial adds to its batch
 _FORGET_TYPE = parse("(fun (untyped x) (as (forall (a b) (-> (a) b))) x)")[0]
 _NUMBERS = {"true": 1, "false": 0}
 

@@ -23,7 +23,7 @@ from egg_check.generate.trees import parse
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.judge.check import Check, run_check
 from egg_check.judge.job import Job
-from egg_check.oracle.answers import MOST_STEPS, Oracle
+from egg_check.oracle.answers import MOST_STEPS, NEAR_MISS, Oracle
 from egg_check.oracle.features import features_of
 from egg_check.oracle.reference import is_modelled
 from egg_check.oracle.trials import Trial
@@ -128,7 +128,7 @@ class Explainer:
             forms = parse(case.text or "")
             yield from trials_of(oracle, case)
             if case.types:
-                yield from filter(None, [oracle.typed(forms, "this program")])
+                yield from filter(None, [oracle.typed(forms, NEAR_MISS)])
             # It is too long for the model, or needs its very heap. The smaller programs may not.
             whole = Trial(forms, ours, case.input, case.heap_words, reason=ours.cause, steps=MOST_STEPS)
             yield replace(whole, features=features_of(forms, oracle.dialect))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection
-from typing import NamedTuple
 
 from compiler.dialects import Dialect
 from egg_check.diagnose.causes import STATIC_TYPES, likely_causes
@@ -15,13 +14,9 @@ from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import ENDLESS
 
 Features = frozenset[str]
+Pattern = tuple[Features, str]  # those of a program that could be shrunk no further, and the flag that ran it
 
 STRIKES = 3  # after so many, programs like these are left out even though some of them are sound
-
-
-class _Pattern(NamedTuple):
-    features: Features  # of a program that could be shrunk no further
-    flag: str
 
 
 class Known:
@@ -30,10 +25,10 @@ class Known:
     def __init__(self, dialect: Dialect, sound: Collection[Features]) -> None:
         self._dialect, self._sound = dialect, sound
         self._keys: set[str] = set()
-        self._patterns: set[_Pattern] = set()
+        self._patterns: set[Pattern] = set()
         self._costly: dict[str, Features] = {}  # for each cause that spoils a batch, what its programs have in common
         self._strikes: Counter[str] = Counter()
-        self._avoided: set[_Pattern] = set()
+        self.avoided: set[Pattern] = set()
 
     def learn(self, fault: Fault, incidental: Features = frozenset()) -> None:
         cause = likely_causes(fault, self._dialect)[0]
@@ -42,11 +37,11 @@ class Known:
             self._keys.add(f"types {NEAR_MISS}")
         elif self._dialect.infers_types and "typed" in fault.trial.features and fault.actual.ending == "rejected":
             # A rule that is too strict, or not written yet, refuses every program that needs it.
-            self._avoided.add(_Pattern(fault.trial.features - {"typed"}, fault.actual.flag))
+            self.avoided.add((fault.trial.features - {"typed"}, fault.actual.flag))
         if fault.trial.is_fixed or not fault.is_steady:
             return
         if cause.key == STATIC_TYPES:
-            self._avoided.add(_Pattern(frozenset(["ill-typed"]), fault.actual.flag))
+            self.avoided.add((frozenset(["ill-typed"]), fault.actual.flag))
         features = fault.trial.features - incidental or fault.trial.features
         if not (cause.is_specific or fault.is_in_build):
             self.dismiss(fault, features)
@@ -55,21 +50,17 @@ class Known:
             common = self._costly[cause.key] = self._costly.get(cause.key, features) & features or features
             for candidate in (features, common):
                 if self._strikes[cause.key] >= STRIKES or not any(candidate <= sound for sound in list(self._sound)):
-                    self._avoided.add(_Pattern(candidate, fault.actual.flag))
+                    self.avoided.add((candidate, fault.actual.flag))
 
     def dismiss(self, fault: Fault, features: Features) -> None:
         """Faults of programs with all these features are not worth a closer look."""
-        self._patterns.add(_Pattern(features, fault.actual.flag))
-
-    @property
-    def avoids_any(self) -> bool:
-        return bool(self._avoided)
+        self._patterns.add((features, fault.actual.flag))
 
     def avoids(self, trial: Trial, evaluates: bool = False) -> bool:
         """Whether it would show nothing new, at the price of a build."""
         if trial.is_invalid and trial.reason in self._keys:
             return True
-        return any(features <= trial.features and (evaluates or not flag) for features, flag in self._avoided)
+        return any(features <= trial.features and (evaluates or not flag) for features, flag in self.avoided)
 
     def covers(self, fault: Fault) -> bool:
         """Whether it is all but sure to have a known cause, before it is shrunk."""

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from random import Random
 
 from compiler.diagnostics import plural
-from egg_check.fuzz.batching import alternate, can_be_summed, varied
+from egg_check.fuzz.batching import FRAME_TOKENS, alternate, can_be_summed, varied
 from egg_check.fuzz.bench import Batch, Bench, Results
 from egg_check.fuzz.calibration import Calibration, oracle_for
 from egg_check.fuzz.directed import Directed
@@ -22,7 +22,6 @@ from egg_check.oracle.trials import Trial
 
 # nasm's time grows with the square of a batch, so the best size depends on what the rest of a build costs.
 BATCH_TOKENS, SHORT_CUT_TOKENS = 3000, 1000
-FRAME_TOKENS = 8  # that each trial adds to its batch
 EVALUATED = 12  # trials to a batch, when each needs a run of the compiler
 INVALID_TO_A_BATCH = 6  # a rejection is quick
 FIRST_INPUTS = 2  # of the programs that read input, those that are tried with the first ones
@@ -57,7 +56,7 @@ class Fuzzer:
             self._run(random)
         finally:
             self.triage.catch_up(lambda: False)
-            if self.triage.known.avoids_any:
+            if self.triage.known.avoided:
                 self.check.report.untried.append("programs like those that do not build or do not end")
 
     def _run(self, random: Random | None) -> None:
@@ -78,8 +77,7 @@ class Fuzzer:
             return
         for fault in filter(None, [calibration.one_word_fault(), calibration.find_unbatchable()]):
             self.triage.settle(fault)
-        for fault in calibration.find_dispatcher():
-            self.triage.put_off(fault)  # a smaller program usually shows the cause
+        self.triage.put_off += calibration.find_dispatcher()  # a smaller program usually shows the cause
         inputs = (Batch(trials, evaluates=True) for trials in directed.with_inputs())
         if calibration.checks_types():
             invalid = chain(invalid, self._batched(directed.typed()))
@@ -88,15 +86,13 @@ class Fuzzer:
             self._try(invalid)
             mixed = random_trials(self.oracle, random, lambda: self.seconds_left > seconds / 2) if random else ()
             self._try(self._batched(islice(mixed, EARLY_RANDOM)))
-        tests = self._batched(directed.of_suite(self.check.suite), evaluates=not self.bench.dispatcher)
+        tests = self._batched(directed.of_suite(self.check.suite))
         first = alternate(self._valid(directed.first()), islice(inputs, FIRST_INPUTS))
-        batches: Iterator[Batch]
+        rest = self._valid(directed.valid())
         if self.bench.dispatcher:  # which leaves few builds, and each is worth many of any other
-            batches = chain(
-                first, alternate(tests, self._valid(directed.valid()), inputs, *[invalid] * INVALID_TO_A_BATCH)
-            )
+            batches: Iterator[Batch] = chain(first, alternate(tests, rest, inputs, *[invalid] * INVALID_TO_A_BATCH))
         else:
-            batches = alternate(*[chain(first, self._valid(directed.valid()))] * 3, tests, inputs, invalid)
+            batches = alternate(*[chain(first, rest)] * 3, tests, inputs, invalid)
         if not self._try(batches):
             why = "the time ended before all the directed programs were tried; --seconds gives more"
             note(why, untried=["the rest of the directed programs"])
@@ -123,12 +119,12 @@ class Fuzzer:
     def _valid(self, trials: Iterable[Trial]) -> Iterator[Batch]:
         """Those that need a build each come last, and in varied order, since there may be no time for all."""
         alone: list[Trial] = []
-        for batch in self._batched(trials, evaluates=not self.bench.dispatcher):
+        for batch in self._batched(trials):
             if len(batch.trials) > 1:
                 yield batch
             else:
                 alone += batch.trials
-        yield from self._batched(varied(alone), evaluates=not self.bench.dispatcher)
+        yield from self._batched(varied(alone))
 
     def _evaluated(self, trials: Iterable[Trial]) -> Iterator[Batch]:
         """With -e each run compiles anew, so programs are summed where they can be."""
@@ -167,10 +163,7 @@ class Fuzzer:
 
         while self.seconds_left:
             for batch, results in self.bench.student.map(lambda batch: (batch, self.bench.run(batch)), in_turn()):
-                if results.failed_whole:
-                    self._bisect(batch)
-                else:
-                    self._account(batch, results)
+                self._account(batch, results)
                 if catches_up:
                     self.triage.catch_up(lambda: self.seconds_left > 0)
                 if self.bench.is_late:
@@ -183,6 +176,9 @@ class Fuzzer:
         return batch.of([trial for trial in batch.trials if not self.triage.known.avoids(trial, batch.evaluates)])
 
     def _account(self, batch: Batch, results: Results) -> None:
+        if results.failed_whole:
+            self._bisect(batch)
+            return
         self._put_back.append(batch.of(batch.trials[results.tried :]))
         self._count(results.tried)
         self.triage.examine(results.faults)
@@ -197,11 +193,7 @@ class Fuzzer:
         for half, untried in ((first, second), (second, failed.of([]))):
             if self.bench.is_late:
                 return
-            results = self.bench.run(half)
-            if results.failed_whole:
-                self._bisect(half)
-            else:
-                self._account(half, results)
+            self._account(half, results := self.bench.run(half))
             if results.failed_whole or (results.faults and not half.is_shared):
                 self._put_back.append(untried)
                 return

@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from itertools import takewhile
 
 from egg_check.diagnose.faults import Fault
+from egg_check.diagnose.repeats import STEADY_RUNS
+from egg_check.fuzz.batching import FRAME_TOKENS
 from egg_check.fuzz.bench import Batch, Bench
+from egg_check.fuzz.excerpts import excerpts
 from egg_check.fuzz.known import Features, Known
-from egg_check.fuzz.shrinking import Allows, Shrinking
-from egg_check.generate.shrinker import weight
+from egg_check.generate.shrinker import shrink, weight
+from egg_check.generate.trees import Forms, text_of
 from egg_check.oracle.features import features_of
+from egg_check.oracle.reference import accepts
 from egg_check.oracle.trials import Trial
 from egg_check.runs.outcomes import ENDLESS
 
 MOST_TOKENS = 1000  # a larger program would take too long to shrink, and may just be past a compiler's limits
+CANDIDATE_TOKENS = 2000  # to a build
+FEW_TOKENS = 25
+MOST_BUILDS = 80
+
+Allows = Callable[[Fault, Fault], bool]  # whether the second, smaller fault may take the place of the first
 
 
 class Triage:
@@ -22,9 +32,9 @@ class Triage:
     def __init__(
         self, bench: Bench, report: Callable[[Fault], Fault | None], allows: Allows = lambda a, b: True
     ) -> None:
-        self.bench, self.oracle, self.report, self._allows = bench, bench.oracle, report, allows
+        self.bench, self.oracle, self.report, self.allows = bench, bench.oracle, report, allows
         self.known = Known(self.oracle.dialect, bench.sound)
-        self._put_off: list[Fault] = []
+        self.put_off: list[Fault] = []
 
     def examine(self, faults: Iterable[Fault]) -> None:
         """What looks like a known fault can wait. So can a lacking phrase, since the message may be about something
@@ -38,30 +48,27 @@ class Triage:
             is_alike = self.known.resembles(suspect) and not suspect.is_in_build
             runs_on = suspect.kind in ENDLESS and suspect.trial.wanted.ending == "error"
             if is_alike or runs_on or _is_only_worded_wrongly(suspect):
-                self.put_off(suspect)
+                self.put_off.append(suspect)
             elif suspect.is_alone or not self.bench.is_late:
                 self.settle(suspect)
 
-    def put_off(self, fault: Fault) -> None:
-        self._put_off.append(fault)
-
     def catch_up(self, has_time: Callable[[], bool]) -> None:
-        self._put_off.sort(key=_urgency, reverse=True)
-        while self._put_off:
-            suspect = self._put_off.pop()
+        self.put_off.sort(key=_urgency, reverse=True)
+        while self.put_off:
+            suspect = self.put_off.pop()
             if not self.known.covers(suspect) and (has_time() or _is_only_worded_wrongly(suspect)):
                 self.settle(suspect)
 
     def settle(self, suspect: Fault) -> None:
         """Most faults show just as well in a shared build, so only the end of the shrinking is confirmed at first."""
-        smallest = self._shrunk(suspect, is_careful=False)
+        smallest = _Shrinking(self, suspect, is_careful=False).run()
         if self.known.explains(smallest):
             added = smallest.trial.features - suspect.trial.features  # by shrinking, so they did not spoil the build
             self.known.learn(smallest, added if suspect.is_in_build else frozenset())
-        elif self._conclude(smallest) or smallest.is_alone or not smallest.is_steady:
+        elif self.conclude(smallest) or smallest.is_alone or not smallest.is_steady:
             return
         elif smallest is not suspect and (alone := self.bench.alone(suspect.trial, bool(suspect.actual.flag))):
-            self._conclude(self._shrunk(alone, is_careful=True))
+            self.conclude(_Shrinking(self, alone, is_careful=True).run())
         else:
             self.examine_batch(self.bench.batch([smallest.trial], bool(smallest.actual.flag)))
             self.known.dismiss(smallest, smallest.trial.features)
@@ -79,7 +86,7 @@ class Triage:
             whole = self._as_one(batch.of(trials), input_)
             if whole and not self.bench.is_late and (fault := self.bench.alone(whole, batch.evaluates)):
                 frame = features_of(self.bench.whole(batch.of([zero, Trial((1,), zero.wanted)])), self.oracle.dialect)
-                self._conclude(self._shrunk(fault, is_careful=True), frame | {"ifs"})
+                self.conclude(_Shrinking(self, fault, is_careful=True).run(), frame | {"ifs"})
                 return
 
     def _as_one(self, batch: Batch, input_: str) -> Trial | None:
@@ -88,19 +95,90 @@ class Triage:
         whole = self.oracle.valid(self.bench.whole(batch), None if batch.is_summed else input_)
         return whole if whole and whole.tokens <= MOST_TOKENS else None
 
-    def _shrunk(self, fault: Fault, is_careful: bool) -> Fault:
-        shrinking = Shrinking(self.bench, self.known, fault, is_careful, self._allows)
-        try:
-            return shrinking.run()
-        except KeyboardInterrupt:
-            if shrinking.smallest.is_alone and shrinking.smallest.kind != "timeout":
-                self._conclude(shrinking.smallest)
-            raise
-
-    def _conclude(self, fault: Fault, incidental: Features = frozenset()) -> bool:
+    def conclude(self, fault: Fault, incidental: Features = frozenset()) -> bool:
         if confirmed := fault if self.known.explains(fault) else self.report(fault):
             self.known.learn(confirmed, incidental)
         return bool(confirmed)
+
+
+class _Shrinking:
+    """Candidates share builds. Only if it `is_careful` must each that is taken also fail in a build of its own."""
+
+    def __init__(self, triage: Triage, fault: Fault, is_careful: bool) -> None:
+        self.triage, self.bench, self.known = triage, triage.bench, triage.known
+        self.smallest, self.is_careful, self._evaluates = fault, is_careful, bool(fault.actual.flag)
+        self._last_build = self.bench.builds + max(MOST_BUILDS, fault.trial.tokens)
+
+    def run(self) -> Fault:
+        trial, oracle = self.smallest.trial, self.bench.oracle
+        if trial.is_fixed:
+            return self.smallest
+        self.bench.runs_if_right = 1 if self.smallest.is_steady else STEADY_RUNS
+        try:
+            if trial.tokens > FEW_TOKENS:
+                self._search(each for each in excerpts(oracle, trial) if accepts(text_of(each), oracle.dialect))
+            shrink(self.smallest.trial.forms, oracle.dialect, self._search, lambda _: self.smallest.trial.literals)
+        except KeyboardInterrupt:
+            if self.smallest.is_alone and self.smallest.kind != "timeout":
+                self.triage.conclude(self.smallest)
+            raise
+        self.bench.runs_if_right = 1
+        return self.smallest
+
+    def _goes_on(self) -> bool:
+        return not self.bench.is_late and self.bench.builds < self._last_build
+
+    def _fits(self, fault: Fault) -> bool:
+        """It may turn into another fault, but not into a known one that looks different: that would hide this one."""
+        current = self.smallest
+        is_alike = (fault.is_in_build, fault.is_steady) == (current.is_in_build, current.is_steady)
+        becomes_endless = fault.kind in ENDLESS and current.kind not in ENDLESS
+        if not is_alike or becomes_endless or not self.triage.allows(current, fault):
+            return False
+        if fault.is_in_build:
+            return fault.symptom == current.symptom
+        starts_to_fail = current.trial.wanted.ending == "value" != fault.trial.wanted.ending
+        return (fault.symptom == current.symptom and not starts_to_fail) or not self.known.covers(fault)
+
+    def _search(self, candidates: Iterable[Forms]) -> Forms | None:
+        if self.known.covers(self.smallest):
+            return None
+        some: list[Trial] = []
+        alone: list[Trial] = []
+        found = None
+        for trial in filter(None, (self.bench.oracle.like(self.smallest.trial, forms) for forms in candidates)):
+            if self.bench.has_seen(trial, self._evaluates):
+                found = self._taken(self.bench.recall(trial, self._evaluates))
+            elif self.bench.can_batch(trial):
+                some.append(trial)
+                if sum(trial.tokens + FRAME_TOKENS for trial in some) > CANDIDATE_TOKENS:
+                    found, some = self._among(some), []
+            else:
+                alone.append(trial)
+            if found or not self._goes_on():
+                break
+        if found := found or self._among(some) or self._one_by_one(alone):
+            self.smallest = found
+        return found.trial.forms if found else None
+
+    def _among(self, trials: list[Trial]) -> Fault | None:
+        while trials and self._goes_on():
+            if not (suspect := self.bench.first_fault(self.bench.batch(trials, self._evaluates), self._fits)):
+                break
+            if fault := self._taken(suspect):
+                return fault
+            trials = trials[[trial.key for trial in trials].index(suspect.trial.key) + 1 :]
+        return None
+
+    def _one_by_one(self, trials: list[Trial]) -> Fault | None:
+        wanted = takewhile(lambda _: self._goes_on(), trials)
+        faults = self.bench.student.map(lambda trial: self.bench.alone(trial, self._evaluates), wanted)
+        return next(filter(None, map(self._taken, faults)), None)
+
+    def _taken(self, fault: Fault | None) -> Fault | None:
+        if fault and self._fits(fault) and self.is_careful and not fault.is_alone:
+            fault = self.bench.alone(fault.trial, self._evaluates)
+        return fault if fault and self._fits(fault) else None
 
 
 def _is_only_worded_wrongly(fault: Fault) -> bool:

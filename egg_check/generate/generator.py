@@ -108,7 +108,7 @@ class Generator:
         return self.random.random() < probability
 
     def _pick(self, rules: list[Production]) -> Production:
-        return self.random.choices(rules, [rule.weight for rule in rules])[0]
+        return self.random.choices(rules, [self.grammar.weights[rule] for rule in rules])[0]
 
     def _grow(self, type_: str, place: Hole, size: float, may_err: bool = True) -> Tree:
         errs = may_err and self._chance(self.mistakes)

@@ -27,7 +27,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 from egg_check.generate.trees import Tree, parse, variants, words_of
 from egg_check.generate.vocabulary import Vocabulary
@@ -37,30 +36,27 @@ TYPED_WORD = re.compile(r"(?P<mark>[?!@]|\w+:)(?P<type>[\w>,]+)'?(?P<repeats>\.\
 TYPE_VARIABLES = frozenset("TUVWB")
 
 
-class Production(NamedTuple):
-    kind: str
-    type: str
-    weight: float
-    template: Tree
-    types: frozenset[str]  # those of its holes and variables
-    variables: tuple[str, ...]  # the words such as @num
-    holes: int
-    yields: bool  # it belongs in the text of a generator
+class Production:
+    def __init__(self, kind: str, type_: str, weight: float, template: Tree) -> None:
+        self.kind, self.type, self.weight, self.template = kind, type_, weight, template
+        words = words_of(template)
+        typed = [found for word in words if (found := TYPED_WORD.fullmatch(word))]
+        self.types = frozenset(found["type"] for found in typed)  # those of its holes and variables
+        self.variables = tuple(dict.fromkeys(found[0] for found in typed if found["mark"] == "@"))  # such as @num
+        self.holes = sum(2 if found["repeats"] else 1 for found in typed if found["mark"] == "?")
+        self.yields = "yield" in words and "generator" not in words  # it belongs in the text of a generator
 
 
 class Grammar:
     """The rules of some topics that a dialect can spell. A topic's weight multiplies those of its rules."""
 
     def __init__(self, vocabulary: Vocabulary, topics: Mapping[Path, float]) -> None:
-        rules = [
-            rule._replace(weight=rule.weight * weight)
-            for path, weight in topics.items()
-            for rule in _load(path, vocabulary)
-        ]
+        rules = {rule: rule.weight * weight for path, weight in topics.items() for rule in _load(path, vocabulary)}
+        self.weights = rules
         known = {*TYPE_VARIABLES, "any"}
         while found := {rule.type for rule in rules if rule.kind == "leaf" and rule.types <= known} - known:
             known |= found
-        self.types = {rule.type: rule.weight for rule in rules if rule.kind == "type" and rule.type in known}
+        self.types = {rule.type: rules[rule] for rule in rules if rule.kind == "type" and rule.type in known}
         self.annotations = {rule.type: str(rule.template).strip('"') for rule in rules if rule.kind == "annotation"}
         self._rules: dict[tuple[str, str], list[Production]] = defaultdict(list)
         for rule in rules:
@@ -85,10 +81,10 @@ def _load(path: Path, vocabulary: Vocabulary) -> list[Production]:
 def _rules_of(entry: Tree, vocabulary: Vocabulary) -> Iterator[Production]:
     match entry:
         case ("type", str(type_), int(weight)):
-            yield _rule("type", type_, weight, ())
+            yield Production("type", type_, weight, ())
             return
         case ("annotation", str(type_), str(text)):
-            yield _rule("annotation", type_, 0, text)
+            yield Production("annotation", type_, 0, text)
             return
         case ("leaf" | "mistake" as kind, str(type_), *templates):
             weight = 1
@@ -98,19 +94,4 @@ def _rules_of(entry: Tree, vocabulary: Vocabulary) -> Iterator[Production]:
             raise ValueError(f"not an entry of a grammar: {entry}")
     for template in templates:
         usable = [variant for variant in variants(template) if vocabulary.try_spell((variant,))]
-        yield from (_rule(kind, type_, weight / len(usable), variant) for variant in usable)
-
-
-def _rule(kind: str, type_: str, weight: float, template: Tree) -> Production:
-    words = words_of(template)
-    typed = [found for word in words if (found := TYPED_WORD.fullmatch(word))]
-    return Production(
-        kind,
-        type_,
-        weight,
-        template,
-        types=frozenset(found["type"] for found in typed),
-        variables=tuple(dict.fromkeys(found[0] for found in typed if found["mark"] == "@")),
-        holes=sum(2 if found["repeats"] else 1 for found in typed if found["mark"] == "?"),
-        yields="yield" in words and "generator" not in words,
-    )
+        yield from (Production(kind, type_, weight / len(usable), variant) for variant in usable)

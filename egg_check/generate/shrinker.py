@@ -6,6 +6,7 @@ The moves know little of the grammar. Most of what they propose is not a program
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import pairwise
 
 from compiler.dialects import Dialect
@@ -55,7 +56,7 @@ def _smaller(forms: Forms, values: Values) -> list[Forms]:
     definitions = forms[:-1]
     proposals = [
         *((*definitions, part) for part in walk(forms) if isinstance(part, tuple)),
-        *_edits(forms, _Moves(forms, values)),
+        *_edits(forms, partial(_moves, values, {defined_name(form): form for form in definitions})),
         *_without_a_parameter(forms),
     ]
     weights = {tidy: weight(tidy) for tidy in map(_without_unused, dict.fromkeys(proposals)) if tidy}
@@ -74,38 +75,33 @@ def _edits(parts: Forms, moves: Callable[[Tree], Iterable[Tree]]) -> Iterator[Fo
             yield *parts[:i], changed, *parts[i + 1 :]
 
 
-class _Moves:
+def _moves(values: Values, functions: Mapping[Tree | None, Tree], tree: Tree) -> Iterator[Tree]:
     """What might stand in the place of one expression."""
+    if tree in values:
+        yield values[tree]
+    if isinstance(tree, int):
+        powers = [power for power in _POWERS if power < abs(tree)]
+        yield from (0, 1, 2, -tree, *powers, *([-1, *(-power for power in powers)] if tree < 0 else ()))
+    elif isinstance(tree, tuple) or tree in values:
+        yield 0
+    if isinstance(tree, tuple):
+        yield from (1, *tree[1:], *(inner for part in tree if isinstance(part, tuple) for inner in part[1:]))
+        yield from _unfolded(tree, functions.get(head(tree)))
+        if head(tree) == "if":
+            yield "if", "true", *tree[2:]
 
-    def __init__(self, forms: Forms, values: Values) -> None:
-        self.values = values
-        self.functions = {defined_name(form): form for form in forms[:-1]}
 
-    def __call__(self, tree: Tree) -> Iterator[Tree]:
-        if tree in self.values:
-            yield self.values[tree]
-        if isinstance(tree, int):
-            powers = [power for power in _POWERS if power < abs(tree)]
-            yield from (0, 1, 2, -tree, *powers, *([-1, *(-power for power in powers)] if tree < 0 else ()))
-        elif isinstance(tree, tuple) or tree in self.values:
-            yield 0
-        if isinstance(tree, tuple):
-            yield from (1, *tree[1:], *(inner for part in tree if isinstance(part, tuple) for inner in part[1:]))
-            yield from self._unfolded(tree)
-            if head(tree) == "if":
-                yield "if", "true", *tree[2:]
-
-    def _unfolded(self, tree: Forms) -> Iterator[Tree]:
-        """A let with one binding put in place of its uses, or a call as a let around the function's body."""
-        match tree, self.functions.get(head(tree)):
-            case ("let", tuple(bindings), body), _:
-                for i, binding in enumerate(bindings):
-                    if isinstance(binding, tuple) and len(binding) == 2:
-                        *later, inlined = substitute((*bindings[i + 1 :], body), {str(binding[0]): binding[1]})
-                        kept = (*bindings[:i], *later)
-                        yield ("let", kept, inlined) if kept else inlined
-            case (_, *operands), (_, (_, *params), body):
-                yield ("let", tuple(zip(params, operands, strict=False)), body) if params else body
+def _unfolded(tree: Forms, callee: Tree | None) -> Iterator[Tree]:
+    """A let with one binding put in place of its uses, or a call as a let around the function's body."""
+    match tree, callee:
+        case ("let", tuple(bindings), body), _:
+            for i, binding in enumerate(bindings):
+                if isinstance(binding, tuple) and len(binding) == 2:
+                    *later, inlined = substitute((*bindings[i + 1 :], body), {str(binding[0]): binding[1]})
+                    kept = (*bindings[:i], *later)
+                    yield ("let", kept, inlined) if kept else inlined
+        case (_, *operands), (_, (_, *params), body):
+            yield ("let", tuple(zip(params, operands, strict=False)), body) if params else body
 
 
 def _without_a_parameter(forms: Forms) -> Iterator[Forms]:

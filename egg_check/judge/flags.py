@@ -10,7 +10,7 @@ from compiler.diagnostics import CompileError
 from compiler.source import Source
 from compiler.typecheck import check_program
 from egg_check.judge.check import Check
-from egg_check.judge.verdicts import Verdict, finding_for
+from egg_check.judge.verdicts import Judgement, finding_for
 from egg_check.oracle.phrases import TYPE_ERROR
 from egg_check.oracle.reference import program_arguments
 from egg_check.runs.outcomes import Outcome, judge, says
@@ -34,7 +34,7 @@ class OtherFlags:
         self._has_g = has_flags and self._works("-g", self._try_g(simplest, Outcome("value", "42")))
         self._has_t = has_flags and has_types and self._works("-t", self._try_t(simplest))
 
-    def checked(self, verdict: Verdict) -> Verdict:
+    def checked(self, verdict: Judgement) -> Judgement:
         """Call it holding no build."""
         case = verdict.case
         if verdict.finding or not (verdict.is_confirmed and case.expected) or case.is_repl or case.heap_words:

@@ -28,7 +28,7 @@ ARGUMENT_BYTES = 128 << 10  # Linux starts no program with a longer one
 Blame = tuple[str | None, str]  # the kind of finding, and the odd one out
 
 
-class Verdict(NamedTuple):
+class Judgement(NamedTuple):
     case: Case
     finding: Finding | None = None
     is_confirmed: bool = True  # whether our compiler could vouch for the expectation
@@ -54,7 +54,7 @@ class Examiner(NamedTuple):
     keeps_files: bool = False
     follows_first_lines: bool = False  # a program's `; dialect:` line wins, since no flag does
 
-    def examine(self, cases: Sequence[Case], student: StudentCompiler | None) -> list[Verdict]:
+    def examine(self, cases: Sequence[Case], student: StudentCompiler | None) -> list[Judgement]:
         """The cases have one program. With no student's compiler, it checks the expectations alone."""
         if not student or cases[0].text is None:
             return [self._verdict(case, None) for case in cases]
@@ -82,11 +82,11 @@ class Examiner(NamedTuple):
         path = os.path.relpath(case.path, self.suite.project)
         return case.place if case.is_repl else f"{path} ({case.place})" if case.place else path
 
-    def _verdict(self, case: Case, built: Built | Repl | None) -> Verdict:
+    def _verdict(self, case: Case, built: Built | Repl | None) -> Judgement:
         expected = case.expected
         finding = replace(finding_for(case, why_unusable(case) or ""), expected=expected, place=self.place(case))
         if finding.kind:
-            return Verdict(case, finding)
+            return Judgement(case, finding)
         ours = self.answer(case)
         is_sound = is_right(expected, ours, self.dialect) if expected else None if ours.is_open else True
         wanted = ours if is_sound is False else expected or ours
@@ -97,7 +97,7 @@ class Examiner(NamedTuple):
             actual, frequency = repeat(run, lambda each: blame(each)[0] in COMPILER_FAULTS)
         kind, odd = blame(actual) if actual else _blame_suite(expected, ours, is_sound)
         if not kind:
-            return Verdict(case, None, bool(is_sound))
+            return Judgement(case, None, bool(is_sound))
         finding = replace(finding, kind=kind, ours=ours, actual=actual, odd_one_out=odd)
         if actual and kind in COMPILER_FAULTS:
             finding = replace(finding, frequency=frequency, cause=frequency.cause or cause_of(case, wanted, actual))
@@ -105,7 +105,7 @@ class Examiner(NamedTuple):
             finding = replace(finding, files=files_of(built))
         if ours.is_open and not finding.cause:
             finding = replace(finding, cause=_why_open(ours))
-        return Verdict(case, finding, bool(is_sound))
+        return Judgement(case, finding, bool(is_sound))
 
     def _blame(self, expected: Outcome | None, ours: Outcome, is_sound: bool | None, actual: Outcome) -> Blame:
         if actual.ending not in ORDERLY:
@@ -131,7 +131,7 @@ class Examiner(NamedTuple):
         return "fun" in self.dialect.special_forms if told is None else told
 
 
-def _kinds(verdicts: Iterable[Verdict]) -> set[str]:
+def _kinds(verdicts: Iterable[Judgement]) -> set[str]:
     return {verdict.finding.kind for verdict in verdicts if verdict.finding}
 
 

@@ -119,13 +119,13 @@ class CautiousInterpreter(Interpreter):
         errors, families = {error.reason for error in self.type_errors(form, written)}, {*map(family, written)}
         if form.name not in BASE_DIALECT.forms or Items in families or (form.name == "=" and len(families) > 1):
             self._rely_on(form.name)
-        if len(errors) > 1 or (
-            errors and len(written) > 1 and None in written and Items in self.table[form.primitive][0]
-        ):
+        may_meet_nil_first = errors and len(written) > 1 and None in written and Items in self.table[form.primitive][0]
+        if len(errors) > 1 or may_meet_nil_first:
             raise SeveralErrors
         if form.primitive in p.EQUALITIES:
             is_mixed = len(families) > 1 and not errors
-            if FunctionValue in families or (is_mixed and self._leaves_mixed_equality_open(form, families)):
+            is_open = self.dialect.open_equality or (form.primitive == p.SAME and Items in families)
+            if FunctionValue in families or (is_mixed and is_open):
                 raise NoAnswer("it compares values of different types, or functions")
         if self._is_guess and form.name == "=" and len(families) > 1:
             raise NoAnswer("a student's own = may take any types")
@@ -142,9 +142,6 @@ class CautiousInterpreter(Interpreter):
         if items is not None:
             self._rely_on("first-index")
         return super().position(items, index)
-
-    def _leaves_mixed_equality_open(self, form: Form, families: set[type]) -> bool:
-        return self.dialect.open_equality or (form.primitive == p.SAME and Items in families)
 
     def fit(self, number: int) -> int:
         limit = 1 << (self.dialect.literal_bits - 1)

@@ -29,7 +29,7 @@ _PLAIN_VALUE = re.compile(r"-?\d+|true|false|")
 def repl_answer(text: str, dialect: Dialect, checks_types: bool, expected: Outcome | None) -> Outcome:
     """Its pieces are the values. The words of an error, and what a failed entry leaves behind, are the student's."""
     try:
-        replies = list(_Repl(dialect, checks_types).replies(text))
+        replies = list(_ModelRepl(dialect, checks_types).replies(text))
     except NoAnswer as reason:
         return Outcome("value", left_open=str(reason))
     shown = "\n".join(filter(None, (reply.output if reply.ending == "value" else reply.message for reply in replies)))
@@ -47,11 +47,11 @@ def repl_answer(text: str, dialect: Dialect, checks_types: bool, expected: Outco
 
 def repl_accepts(text: str, dialect: Dialect) -> bool:
     with suppress(NoAnswer):
-        return all(reply.ending != "rejected" for reply in _Repl(dialect, False, steps=1000).replies(text))
+        return all(reply.ending != "rejected" for reply in _ModelRepl(dialect, False, steps=1000).replies(text))
     return True
 
 
-class _Repl:
+class _ModelRepl:
     def __init__(self, dialect: Dialect, checks_types: bool, steps: int = MOST_STEPS) -> None:
         self._dialect, self._checks_types = dialect, checks_types
         self._model = CautiousInterpreter(dialect, False, steps)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 from compiler.diagnostics import CompileError
 from egg_check.judge.job import Job
@@ -19,11 +20,9 @@ COULD_NOT_RUN = 2
 
 
 def positive(text: str) -> float:
-    try:
+    with suppress(ValueError):
         if 0 < (number := float(text)) < math.inf:
             return number
-    except ValueError:
-        pass
     raise argparse.ArgumentTypeError("expected a number above 0")
 
 

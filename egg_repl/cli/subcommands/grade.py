@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from contextlib import suppress
 
 from egg_check.judge.job import Job
 from egg_check.reports.grades import RESULTS
@@ -44,9 +45,7 @@ def main(job: Job) -> int:
 
 def _weight(text: str) -> tuple[str, float]:
     name, sign, number = text.rpartition("=")
-    try:
+    with suppress(ValueError):
         if sign and 0 <= (weight := float(number)) < 1e9:
             return name, weight
-    except ValueError:
-        pass
     raise argparse.ArgumentTypeError("expected part of a test's name and a number, as in tuple=2")
