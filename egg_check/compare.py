@@ -13,7 +13,7 @@ from compiler.dialects import DEFAULT_DIALECT, DIALECTS, Dialect
 from egg_check.diagnose.faults import Sample
 from egg_check.diagnose.locate.locator import Locator
 from egg_check.diagnose.symptoms import evident_cause
-from egg_check.dialect_fit.inference import Inference, infer_dialect
+from egg_check.dialect_fit.inference import ChosenDialect, infer_dialect
 from egg_check.judge.verdicts import Examiner
 from egg_check.oracle.reference import Reference, accepts
 from egg_check.reports.findings import Finding
@@ -43,7 +43,7 @@ class WatchedCompiler:
         self.project = self._suite.project
         with ExitStack() as stack:
             self._reference = stack.enter_context(closing(Reference(settings.run_seconds, tick)))
-            self.inferred: Inference | None = None
+            self.inferred: ChosenDialect | None = None
             with suppress(CannotRun):
                 self.inferred = infer_dialect(self._suite, self._reference, lambda status: tick())
             self._built_from = _state_of(self.project)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import signal
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
 
@@ -13,8 +13,8 @@ from compiler.diagnostics import brief, plural
 from egg_check.grading.files import MarkFiles
 from egg_check.grading.journal import Journal
 from egg_check.grading.marking import Marker
-from egg_check.grading.paper import Paper, set_paper
-from egg_check.grading.roster import Submission, read_roster
+from egg_check.grading.paper import set_paper
+from egg_check.grading.roster import read_roster
 from egg_check.judge.check import Check
 from egg_check.judge.job import INTERRUPTED, Job
 from egg_check.reports.grades import Gradebook, as_table, class_summary
@@ -29,72 +29,62 @@ from egg_text.streams import write_out
 UPDATE_SECONDS = 0.25
 LONGEST_DEADLINE = 1e8  # seconds; the system's timer takes no more
 
-Wording = Callable[[Exception], str]  # for a failure of our own
-
 
 class _DeadlinePassed(KeyboardInterrupt):
     pass
 
 
-def grade_class(job: Job, wording: Wording) -> int:
-    """Gives the exit status. However the run is stopped, the marks so far are written."""
-    submissions = read_roster(job.options.submissions)
-    book = Gradebook([], [each.blank_grade() for each in submissions], job.options.points)
-    files = MarkFiles(job.options, book)
-    stop: KeyboardInterrupt | None = None
-    try:
-        with ExitStack() as timer:
-            _set_deadline(job.options.deadline, timer)
-            Grader(Check("grade", job), book, submissions, wording).grade_all(files.update)
-    except KeyboardInterrupt as error:
-        stop = error
-    job.progress.clear()
-    files.update(is_last=True)
-    is_late = isinstance(stop, _DeadlinePassed)
-    start = "the deadline passed after " if is_late else "interrupted after " if stop else ""
-    write_out("\n".join([as_table(book), *filter(None, [book.unconfined]), f"{start}{class_summary(book)}\n"]))
-    has_faults = not book.tests or not all(map(book.is_perfect, book.grades))
-    return INTERRUPTED if stop and not is_late else int(has_faults)
-
-
-def _set_deadline(seconds: float | None, timer: ExitStack) -> None:
-    def passed(number: int, frame: object) -> None:
-        raise _DeadlinePassed
-
-    if seconds:
-        timer.callback(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, passed))
-        timer.callback(signal.setitimer, signal.ITIMER_REAL, 0)
-        signal.setitimer(signal.ITIMER_REAL, min(seconds, LONGEST_DEADLINE))
-
-
 class Grader:
     """Fills in a book that has a grade for each submission. At any moment the book can be written out as it stands."""
 
-    def __init__(self, check: Check, book: Gradebook, submissions: Sequence[Submission], wording: Wording) -> None:
-        self._check, self._book, self._submissions, self._wording = check, book, submissions, wording
-        self._options = options = check.options
-        self._cases = check.chosen_cases()
+    def __init__(self, job: Job, wording: Callable[[Exception], str]) -> None:
+        """`wording` tells of a failure of our own."""
+        self._job, self._options, self._wording = job, job.options, wording
+        self._submissions = read_roster(job.options.submissions)
+        self._book = Gradebook([], [each.blank_grade() for each in self._submissions], job.options.points)
+        self._files = MarkFiles(job.options, self._book)
+
+    def run(self) -> int:
+        """Gives the exit status. However the run is stopped, the marks so far are written."""
+        book, stop = self._book, None
+        try:
+            with ExitStack() as timer:
+                _set_deadline(self._options.deadline, timer)
+                self._grade_all(Check("grade", self._job))
+        except KeyboardInterrupt as error:
+            stop = error
+        self._job.progress.clear()
+        self._files.update(is_last=True)
+        is_late = isinstance(stop, _DeadlinePassed)
+        start = "the deadline passed after " if is_late else "interrupted after " if stop else ""
+        write_out("\n".join([as_table(book), *filter(None, [book.unconfined]), f"{start}{class_summary(book)}\n"]))
+        has_faults = not book.tests or not all(map(book.is_perfect, book.grades))
+        return INTERRUPTED if stop and not is_late else int(has_faults)
+
+    def _grade_all(self, check: Check) -> None:
+        book, options, cases = self._book, self._options, check.chosen_cases()
         if command := check.settings.command:
             check_command(command)
-            self._cases = check.runnable(self._cases, "{t}" in command, bool(compiler_in(command)))
-        book.tests = [case.name for case in self._cases]
+            cases = check.runnable(cases, "{t}" in command, bool(compiler_in(command)))
+        book.tests = [case.name for case in cases]
         book.hidden = frozenset(name for text in options.hidden for name in self._named("--hidden", text))
         book.weights = {name: weight for text, weight in options.weight for name in self._named("--weight", text)}
-        self._settings = self._confined(check.settings)
-
-    def grade_all(self, publish: Callable[[], None]) -> None:
-        """`publish` is called whenever the book may have changed."""
-        book, check = self._book, self._check
-        paper = set_paper(check, self._cases, book.hidden)
+        settings = self._confined(check)
+        paper = set_paper(check, cases, book.hidden)
         book.tests, book.notes = [case.name for case in paper.tests], check.report.notes
         if not any(map(book.weight, book.tests)):
             raise CannotRun("every test has the weight 0")
-        language = check.dialect.table if self._options.translate else None
-        settings = self._settings._replace(jobs=None, private=())
-        journal = Journal((paper.tests, sorted(paper.hidden), paper.ignores_case, settings, language))
-        if waiting := self._resume(journal):
-            publish()
-            self._mark_all(waiting, paper, journal, publish)
+        language = check.dialect.table if options.translate else None
+        terms = paper.tests, sorted(book.hidden), check.examiner.ignores_case, language
+        journal = Journal((terms, settings._replace(jobs=None, private=())))
+        for place, submission in enumerate(self._submissions):
+            if (grade := journal.recall(submission)) and not options.restart:
+                book.grades[place] = grade
+        if done := sum(grade.is_finished for grade in book.grades):
+            check.note(f"resuming a stopped run, with {plural(done, 'submission')} done; --restart begins anew")
+        if done < len(book.grades):
+            self._files.update()
+            self._mark_all(Marker(check, paper, settings), journal)
         journal.discard()
 
     def _named(self, flag: str, text: str) -> list[str]:
@@ -103,40 +93,30 @@ class Grader:
             raise CannotRun(f"{flag}: no test has {brief(text)} in its name")
         return names
 
-    def _confined(self, settings: Settings) -> Settings:
-        wish, suite = self._options.confine, self._check.suite
+    def _confined(self, check: Check) -> Settings:
+        wish, suite, settings = self._options.confine, check.suite, check.settings
         mechanism = None if wish is False else find_mechanism()
         if wish and not mechanism:
             raise CannotRun(f"--confine cannot be obeyed: {UNAVAILABLE}")
         if mechanism:
-            self._check.note(f"each student's code is confined by {mechanism.description}")
+            check.note(f"each student's code is confined by {mechanism.description}")
         else:
             why = UNAVAILABLE if wish is None else "--no-confine"
             self._book.unconfined = f"the students' code ran unconfined: {why}"
-            self._check.note("each student's code runs unconfined, with all your rights, and can read the answers")
+            check.note("each student's code runs unconfined, with all your rights, and can read the answers")
         programs = (case.path for case in suite.cases if not case.path.is_relative_to(suite.folder))
         outputs = filter(None, (self._options.csv, self._options.html, self._options.gradescope))
         private = [suite.folder, *programs, *(each.path for each in self._submissions), *outputs]
         return settings._replace(confine=bool(mechanism), private=tuple(sorted({*map(os.path.realpath, private)})))
 
-    def _resume(self, journal: Journal) -> list[int]:
-        """Gives the places of the submissions that are still to do."""
-        for place, submission in enumerate(self._submissions):
-            if (grade := journal.recall(submission)) and not self._options.restart:
-                self._book.grades[place] = grade
-        waiting = [place for place, grade in enumerate(self._book.grades) if not grade.is_finished]
-        if done := len(self._submissions) - len(waiting):
-            self._check.note(f"resuming a stopped run, with {plural(done, 'submission')} done; --restart begins anew")
-        return waiting
-
-    def _mark_all(self, waiting: list[int], paper: Paper, journal: Journal, publish: Callable[[], None]) -> None:
-        settings, progress, grades = self._settings, self._check.progress, self._book.grades
-        jobs = settings.jobs or Machine().jobs
-        if len(waiting) > 1:
-            settings = settings._replace(jobs=1)
+    def _mark_all(self, marker: Marker, journal: Journal) -> None:
+        book, grades, progress, publish = self._book, self._book.grades, self._job.progress, self._files.update
+        waiting = [place for place, grade in enumerate(grades) if not grade.is_finished]
+        jobs = marker.settings.jobs or Machine().jobs
         with ExitStack() as stack:
-            crates = stack.enter_context(closing(Crates(builds=True))) if len(waiting) > 1 else None
-            marker = Marker(self._check, paper, settings, crates)
+            if len(waiting) > 1:  # each gets one of the jobs, and they share their crates
+                marker.settings = marker.settings._replace(jobs=1)
+                marker.crates = stack.enter_context(closing(Crates(builds=True)))
             pool = ThreadPoolExecutor(jobs)
             stack.callback(pool.shutdown, cancel_futures=True)
             stack.callback(publish)  # before the wait for the threads, in case we are given no more time
@@ -149,11 +129,11 @@ class Grader:
                     if grade.problem:
                         progress.say(f"{grade.name}: {grade.problem}")
                     done = f"{len(grades) - len(running)} of {len(grades)}"
-                    asked = plural(len(self._book.asked(grade)), "test")
+                    asked = plural(len(book.asked(grade)), "test")
                     progress.log(f"{grade.name}: {grade.passed} of {asked} passed ({done})")
                 active = (grades[place] for future, place in running.items() if future.running())
                 states = (
-                    f"{each.name}: {f'{len(each.results)} of {len(paper.tests)} tests' if each.results else 'building'}"
+                    f"{each.name}: {f'{len(each.results)} of {len(book.tests)} tests' if each.results else 'building'}"
                     for each in active
                 )
                 progress.show("; ".join([f"{len(grades) - len(running)} of {len(grades)} done", *states]))
@@ -176,3 +156,13 @@ class Grader:
         grade.seconds, grade.is_finished = time.monotonic() - started, True
         if not grade.problem:  # the teacher may mend the machine before resuming
             journal.record(submission, grade)
+
+
+def _set_deadline(seconds: float | None, timer: ExitStack) -> None:
+    def passed(number: int, frame: object) -> None:
+        raise _DeadlinePassed
+
+    if seconds:
+        timer.callback(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, passed))
+        timer.callback(signal.setitimer, signal.ITIMER_REAL, 0)
+        signal.setitimer(signal.ITIMER_REAL, min(seconds, LONGEST_DEADLINE))

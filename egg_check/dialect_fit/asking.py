@@ -76,7 +76,7 @@ def discover(dialect: Dialect, student: StudentCompiler, guesses: Iterable[Table
         points += [*([] if can_read else [FIRST_INDEX]), *([] if dialect.has_tuples else _OF_TUPLES)]
         if not (marked := _changed(dialect, guess | {"unsettled": sorted({*dialect.unsettled, *points})})):
             continue
-        may_be_known = words or _ask(student, [("isnum", marked.nil)])[0].output == "false"
+        may_be_known = words or _Interview(marked, student).answers([("isnum", marked.nil)])[0].output == "false"
         if may_be_known and (found := settle(marked, student)).unsettled.isdisjoint(words):
             return found
     return dialect
@@ -91,19 +91,6 @@ def _changed(dialect: Dialect, change: Table, settled: Sequence[str] = ()) -> Di
     return None
 
 
-def _ask(student: StudentCompiler, expressions: Sequence[Tree]) -> list[Outcome]:
-    """What the compiler does with each, in one build: the input chooses the expression."""
-    program = expressions[-1]
-    for number, expression in enumerate(expressions[:-1]):
-        program = ("if", ("=", "input", number), expression, program)
-    with student.build(f"{source(program)}\n") as built:
-        outcomes: list[Outcome] = []
-        for number in range(len(expressions)):
-            is_stuck = any(outcome.ending == "timeout" for outcome in outcomes)
-            outcomes.append(Outcome("timeout") if is_stuck else built.run(str(number)))
-        return outcomes
-
-
 def _builds(form: Form) -> bool:
     return form.primitive in (p.BUILD, p.BUILD_OR_NIL) or (form.builds and form.most is None)
 
@@ -114,8 +101,16 @@ class _Interview:
         self._answers: dict[Tree, Outcome] = {}
 
     def answers(self, expressions: Sequence[Tree]) -> list[Outcome]:
+        """What the compiler does with each, in one build: the input chooses the expression."""
         if new := [it for it in dict.fromkeys(expressions) if it not in self._answers]:
-            self._answers.update(zip(new, _ask(self._student, new), strict=True))
+            program = new[-1]
+            for number, expression in enumerate(new[:-1]):
+                program = ("if", ("=", "input", number), expression, program)
+            with self._student.build(f"{source(program)}\n") as built:
+                is_stuck = False
+                for number, expression in enumerate(new):
+                    answer = self._answers[expression] = Outcome("timeout") if is_stuck else built.run(str(number))
+                    is_stuck = answer.ending == "timeout"
         return [self._answers[it] for it in expressions]
 
     def spell(self, texts: Sequence[str]) -> Forms:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,14 +13,15 @@ from typing import NamedTuple
 from compiler.diagnostics import brief, plural
 from compiler.dialects import BASE_DIALECT, DIALECTS, Dialect, Table, make_dialect
 from compiler.dialects.loader import KEYS
-from egg_check.dialect_fit.doubts import doubts
-from egg_check.dialect_fit.guesses import FIRST_INDEX, ask
+from egg_check.dialect_fit.guesses import FIRST_INDEX, NIL, NUMBER_BITS, SHARED, ask, word_of
+from egg_check.dialect_fit.meanings import CHANGED, FAR_FETCHED
 from egg_check.dialect_fit.printing import MARKS
 from egg_check.dialect_fit.search import EFFORTS, GuessSearch
 from egg_check.dialect_fit.survey import UNTESTED, Survey, take_survey
 from egg_check.dialect_fit.trials import Example, OutOfTime, Trials
 from egg_check.dialect_fit.wording import DEFAULTS
 from egg_check.generate.trees import readable_trees
+from egg_check.oracle.phrases import TUPLE_CAUSES
 from egg_check.oracle.reference import Reference, accepts, is_right
 from egg_check.runs.outcomes import ORDERLY, CannotRun
 from egg_check.suites.cases import Case
@@ -45,6 +47,11 @@ class Fit(NamedTuple):
             why = f"`egg test --reference --dialect {file}` shows why"
             lines.append(f"not satisfied: {brief(', '.join(self.unsatisfied), 400)}; {why}")
         return "\n".join([*lines, *(f"not settled: {remark}" for remark in self.unsettled)])
+
+
+class Doubt(NamedTuple):
+    points: list[str]  # for the file's `unsettled`
+    remark: str = ""  # for the user, if it is worth one
 
 
 def fit_folder(
@@ -76,7 +83,7 @@ def fit_folder(
         table = _with_texts(search)
         smaller = _smaller_language(tests, make_dialect(table))
         trials.deadline = started + DOUBTS_END * seconds
-        open_points = list(doubts(search, make_dialect(table)))
+        open_points = list(_doubts(search, make_dialect(table)))
         table["unsettled"] = [point for doubt in open_points for point in doubt.points]
         unsettled += [doubt.remark for doubt in open_points if doubt.remark]
         show("running the tests in the dialect found")
@@ -122,6 +129,63 @@ def _with_texts(search: GuessSearch) -> Table:
     table, style = search.trials.table(search.guess), search.style()
     printing = {key: style[key] for key in MARKS if key in style} | table.get("print", {})
     return table | {"print": printing, "errors": search.phrases()}
+
+
+def _doubts(search: GuessSearch, dialect: Dialect) -> Iterator[Doubt]:
+    """What the suite leaves open about the dialect that was fitted to it."""
+    for question in search.trials.questions:
+        word = word_of(question)
+        points = [word] if word in dialect.forms else []
+        if dialect.has_tuples and question in (FIRST_INDEX, NUMBER_BITS, SHARED):
+            points = ["print.shared" if question == SHARED else question]
+        try:
+            if (remark := _remark(search, question, dialect)) is not None:
+                yield Doubt(points, remark)
+        except OutOfTime:
+            yield Doubt(points if dialect.has_tuples or word not in CHANGED else [])
+    if dialect.has_tuples:
+        yield Doubt(["unreserved"])  # a suite seldom shows that every word of its design is a keyword
+        yield from _unseen(search, dialect)
+
+
+def _remark(search: GuessSearch, question: str, dialect: Dialect) -> str | None:
+    """None if the tests settle the question."""
+    trials, guess = search.trials, search.guess
+    answers, word = trials.questions[question], word_of(question)
+    chosen = answers[guess[question]]
+    tests = [test for test in trials.tests if question in trials.run(test, guess).consulted]
+    is_tested = any(test.case.expected and trials.passes(test, guess) for test in tests)
+    if word and word not in CHANGED and not is_tested:
+        return f"{chosen.text} is a guess: no satisfied test uses it" if chosen.table else None
+    if not dialect.has_tuples:
+        return None
+    if rivals := search.rivals(question, math.inf if question == SHARED else FAR_FETCHED):
+        usual = [answers[it] for it in rivals if answers[it].is_usual][:3]
+        others = [it.said[-1] if it.said[0] == chosen.said[0] else it.text for it in usual]
+        is_worth_saying = others and tests and question != NUMBER_BITS
+        return f"{chosen.text} fits, and so does {' or '.join(others)}" if is_worth_saying else ""
+    # Few suites try a constructor with no operands, so they seldom tell (tuple e+) from (tuple e*).
+    is_variadic = word in dialect.forms and dialect.forms[word].most is None
+    is_tried_empty = any(test.case.expected and f"({word})" in (test.case.text or "") for test in tests)
+    return "" if is_variadic and not is_tried_empty else None
+
+
+def _unseen(search: GuessSearch, dialect: Dialect) -> Iterator[Doubt]:
+    can_write = any("set-" in meaning for meaning in dialect.table["forms"].values())
+    keys = ["open", "separator", "close", *([NIL] if dialect.nil else []), *(["cycle"] if can_write else [])]
+    for section, known, wanted in (("print", search.style(), keys), ("errors", search.phrases(), TUPLE_CAUSES)):
+        if missing := [key for key in wanted if key not in known]:
+            remark = f"no test shows [{section}] {brief(', '.join(missing))}"
+            yield Doubt([f"{section}.{key}" for key in missing], remark)
+    if not can_write and "cycle" not in search.style():  # it may still stand for a shared tuple
+        yield Doubt(["print.cycle"])
+    if "empty" not in search.style() and dialect.smallest_size == 0 and _may_be_empty(dialect):
+        yield Doubt(["print.empty"])
+
+
+def _may_be_empty(dialect: Dialect) -> bool:
+    meanings = dialect.table["forms"].items()
+    return any("make" in meaning or ("*" in usage[2:] and meaning == "build") for usage, meaning in meanings)
 
 
 def _smaller_language(tests: list[Case], fitted: Dialect) -> Dialect | None:

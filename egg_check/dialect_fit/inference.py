@@ -47,7 +47,7 @@ _EXTENDS = re.compile(r"""(?m)^\s*["']?extends["']?\s*=\s*["']([^"'\n]+)""")
 Show = Callable[[str], None]  # tells of progress
 
 
-class Inference(NamedTuple):
+class ChosenDialect(NamedTuple):
     dialect: Dialect
     reason: str
     misfits: int = 0  # tests of programs that should build, but that the dialect rejects
@@ -57,7 +57,7 @@ class Inference(NamedTuple):
 
 def infer_dialect(
     suite: Suite, reference: Reference, show: Show = lambda _: None, project: Path | None = None, anew: bool = False
-) -> Inference:
+) -> ChosenDialect:
     """`project` is the compiler's, if the suite is another's. With `anew`, no egg.toml counts."""
     cases = [case for case in suite.cases if case.text is not None]
     homes = [project, suite.folder] if project and project != suite.project else [suite.folder]
@@ -66,22 +66,26 @@ def infer_dialect(
         for config in filter(None, map(find_config, homes)):
             if config.dialect:
                 where = f"in {config.folder}" if config.dialect.name == FILE_NAME else f"as {config.path} says"
-                return Inference(config.dialect, where, is_stated=True)
+                return ChosenDialect(config.dialect, where, is_stated=True)
     if declared:
-        return Inference(Counter(declared).most_common(1)[0][0], "as the programs' first lines say", is_stated=True)
+        return ChosenDialect(Counter(declared).most_common(1)[0][0], "as the programs' first lines say", is_stated=True)
     if files := dialect_files(project or suite.project) or dialect_files(suite.project):
         best = max(files, key=lambda dialect: sum(_reads(case, dialect) for case in cases))
-        return Inference(best, "the dialect file at the top of the project", len(_misfits(cases, best)), is_stated=True)
+        return ChosenDialect(
+            best, "the dialect file at the top of the project", len(_misfits(cases, best)), is_stated=True
+        )
     return _guess(suite, cases, reference, show, anew)
 
 
-def _guess(suite: Suite, cases: list[Case], reference: Reference, show: Show, is_to_keep: bool) -> Inference:
+def _guess(suite: Suite, cases: list[Case], reference: Reference, show: Show, is_to_keep: bool) -> ChosenDialect:
     strings = source_strings(suite.project)
     named, spoken = _named(suite), _spoken(strings)
     if not cases:
         if not (name := named or spoken):
             raise CannotRun(f"{why_no_programs(suite)}\nso nothing tells the language; name it with --dialect")
-        return Inference(DIALECTS[name], "going by the project's name" if named else "going by the compiler's source")
+        return ChosenDialect(
+            DIALECTS[name], "going by the project's name" if named else "going by the compiler's source"
+        )
     show("inferring the dialect")
     names = dict.fromkeys([*filter(None, [named or spoken]), *COURSE_LANGUAGES, *DESIGNS])
     words = {word for case in cases if not case.is_invalid for word in case.words}
@@ -101,10 +105,10 @@ def _guess(suite: Suite, cases: list[Case], reference: Reference, show: Show, is
     is_settled = dialect.name == named and named not in _EGG_EATERS
     if not is_settled and (fit := _fit(suite, dialect, misses, len(telling), show, is_to_keep)):
         dialect = make_dialect(fit.table, FITTED)
-        return Inference(dialect, f"{reason} (`egg init` writes it down)", len(_misfits(cases, dialect)), fit=fit)
+        return ChosenDialect(dialect, f"{reason} (`egg init` writes it down)", len(_misfits(cases, dialect)), fit=fit)
     if added := sorted(dialect.keywords - DIALECTS[dialect.name].keywords):
         reason = f"with {' and '.join(added)} added, {reason}"
-    return Inference(dialect, reason, len(_misfits(cases, dialect)))
+    return ChosenDialect(dialect, reason, len(_misfits(cases, dialect)))
 
 
 def _additions(cases: list[Case], strings: set[str] | None) -> set[str]:
@@ -145,12 +149,12 @@ def _misfits(cases: list[Case], dialect: Dialect) -> list[Case]:
 def dialect_files(project: Path) -> list[Dialect]:
     """Those at the top of a project, but for any that another of them extends."""
     found = {file: _EXTENDS.search(text_in(file) or "") for file in sorted(project.glob("*.toml"))}
-    parents = {file: match[1] for file, match in found.items() if match and _is_a_dialects(file, match)}
+    parents = {file: match[1] for file, match in found.items() if match and _is_dialect_file(file, match)}
     extended = {os.path.normpath(project / parent) for parent in parents.values()}
     return [read_dialect(file.name, str(file), None) for file in parents if str(file) not in extended]
 
 
-def _is_a_dialects(file: Path, extends: re.Match[str]) -> bool:
+def _is_dialect_file(file: Path, extends: re.Match[str]) -> bool:
     """Other tools' files have such a key too, but under a table, or naming no dialect."""
     is_at_top = not re.search(r"(?m)^\s*\[", extends.string[: extends.start()])
     return is_at_top and not file.name.startswith(".") and (extends[1] in DIALECTS or extends[1].endswith(".toml"))

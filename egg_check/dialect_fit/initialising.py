@@ -10,7 +10,7 @@ from pathlib import Path
 from compiler.diagnostics import CompileError, plural
 from compiler.dialects import DIALECTS, Dialect, Table
 from compiler.dialects.writer import as_table, to_toml
-from egg_check.dialect_fit.inference import Inference, infer_dialect
+from egg_check.dialect_fit.inference import ChosenDialect, infer_dialect
 from egg_check.oracle.reference import Reference
 from egg_check.runs.outcomes import CannotRun
 from egg_check.student.recipes import check_command
@@ -72,7 +72,7 @@ def _as_value(dialect: Dialect, project: Path, file: Path) -> str | Table:
     return {"extends": dialect.name} | {key: table for key, table in added.items() if table}
 
 
-def _account(found: Inference) -> str:
+def _account(found: ChosenDialect) -> str:
     if found.fit:
         return f"the dialect is your own, fitted to your tests\n{found.fit.account(FILE_NAME)}"
     account = f"the dialect is {found.dialect.name}, {found.reason}"

@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from random import Random
 
-from egg_check.generate.generator import Generator
+from egg_check.generate.generator import Generator, near_miss
 from egg_check.generate.grammar import TOPICS
-from egg_check.generate.near_misses import near_miss
 from egg_check.generate.trees import walk
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.oracle.answers import Oracle

@@ -11,13 +11,25 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from compiler.dialects.forms import ALL_SPECIAL_FORMS, Binds
+from compiler.dialects.forms import ALL_SPECIAL_FORMS, CLAIMS, Binds
 from egg_check.generate.grammar import TYPED_WORD, Grammar, Production
-from egg_check.generate.trees import Forms, Tree, reached, substitute, words_of
+from egg_check.generate.trees import (
+    Forms,
+    Position,
+    Tree,
+    head,
+    parse,
+    positions,
+    reached,
+    spliced,
+    substitute,
+    words_of,
+)
 from egg_check.generate.vocabulary import Vocabulary
 
 SIZES = (1, 2, 3, 3, 4, 4, 5, 6, 7, 8, 8, 9, 12, 16, 17, 33)  # around the widths to which loops are unrolled
 TAKE_ANYTHING = ("any", "effect", "call")
+_OF_EACH_TYPE = parse("1 true (tuple 1 true) (fn (z) z)")
 _BIND_ONE_NAME = [word for word, form in ALL_SPECIAL_FORMS.items() if form.binds is Binds.BINDING]
 
 
@@ -233,3 +245,20 @@ class Generator:
         name = self.random.choice(shadowed) if shadowed and self._chance(0.05) else f"v{next(self._serials)}"
         scope = {**place.scope, name: place.types.get(type_, type_)}
         return name, replace(place, scope=scope, names={**place.names, word: name})
+
+
+def near_miss(forms: Forms, vocabulary: Vocabulary, random: Random) -> Forms:
+    """A small change, which most likely makes a well-typed program ill-typed.
+
+    One part gives way to a small value or to another part, or is left out. The result need not parse.
+    """
+    places = [(at, part) for at, part in positions(forms) if at and not _is_head(at, part)]
+    for claim in [at for at, part in places if head(part) in CLAIMS]:
+        places = [(at, part) for at, part in places if at[: len(claim)] != claim]
+    at, _ = random.choice(places)
+    values = [spelt for value in _OF_EACH_TYPE if (spelt := vocabulary.try_spell((value,)))]
+    return spliced(forms, at, *random.choice([*values, (random.choice(places)[1],), (random.choice(places)[1],), ()]))
+
+
+def _is_head(at: Position, part: Tree) -> bool:
+    return len(at) > 1 and at[-1] == 0 and isinstance(part, str)

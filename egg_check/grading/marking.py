@@ -51,7 +51,7 @@ class Marker:
     check: Check
     paper: Paper
     settings: Settings
-    crates: Crates | None
+    crates: Crates | None = None
     is_stopped: threading.Event = field(default_factory=threading.Event)
     _outside: threading.Lock = field(default_factory=threading.Lock)
 
@@ -182,7 +182,7 @@ class Marker:
 
     def _run(self, case: Case, wanted: Outcome, built: Built | Repl) -> Finding | None:
         actual = built.run(case.input, case.heap_words, wanted)
-        ignores_case = self.paper.ignores_case or not case.expected
+        ignores_case = self.check.examiner.ignores_case or not case.expected
         if not (kind := judge(wanted, actual, ignores_case) if actual.ending in ORDERLY else actual.ending):
             return None
         cause, most = cause_of(case, wanted, actual), len(wanted.output) + KEPT_CHARACTERS

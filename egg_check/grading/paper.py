@@ -13,7 +13,6 @@ from egg_check.generate.grammar import TOPICS
 from egg_check.generate.trees import walk
 from egg_check.generate.vocabulary import Lacks, Vocabulary
 from egg_check.judge.check import Check
-from egg_check.judge.verdicts import why_unusable
 from egg_check.oracle.answers import Oracle
 from egg_check.oracle.reference import is_right
 from egg_check.runs.outcomes import ORDERLY, CannotRun, Outcome
@@ -31,7 +30,6 @@ class Paper:
     tests: Tests
     hidden: frozenset[str]  # names
     unseen: Tests
-    ignores_case: bool
 
 
 def set_paper(check: Check, cases: list[Case], hidden: frozenset[str]) -> Paper:
@@ -39,7 +37,7 @@ def set_paper(check: Check, cases: list[Case], hidden: frozenset[str]) -> Paper:
     tests, disputed, left_out = Tests(), [], []
     for number, case in enumerate(cases, 1):
         check.progress.show(f"checking the suite: {number} of {len(cases)} tests")
-        ours = None if why_unusable(case) else check.examiner.answer(case)
+        ours = None if case.why_unusable else check.examiner.answer(case)
         if not ours or (not case.expected and (ours.is_open or ours.ending not in ORDERLY)):
             left_out.append(case.name)
             continue
@@ -54,7 +52,7 @@ def set_paper(check: Check, cases: list[Case], hidden: frozenset[str]) -> Paper:
     if not tests:
         raise CannotRun(f"{check.suite.folder} has no test that can be marked")
     unseen = unseen_programs(check.dialect, [*tests], Random(check.report.seed))
-    return Paper(tests, hidden, unseen, check.examiner.ignores_case)
+    return Paper(tests, hidden, unseen)
 
 
 def _listed(names: list[str]) -> str:

@@ -14,7 +14,6 @@ from compiler.parse import first_mistake
 from egg_check.generate.trees import head, readable_trees, walk, words_in
 from egg_check.judge.check import Check
 from egg_check.judge.repl import typed_for
-from egg_check.judge.verdicts import why_unusable
 from egg_check.oracle.reference import program_arguments
 from egg_check.reports.findings import Gaps, SourceLines
 from egg_check.runs.outcomes import ENDLESS, Outcome
@@ -58,7 +57,7 @@ _FAILURES: dict[ErrorCode, tuple[str, tuple[p.Primitive, ...]]] = {
 
 def report_coverage(check: Check) -> None:
     check.progress.show("looking for what no test tries")
-    cases = [case for case in check.suite.cases if check.options.only in case.name and not why_unusable(case)]
+    cases = [case for case in check.suite.cases if check.options.only in case.name and not case.why_unusable]
     answers = [(case, check.examiner.answer(case)) for case in cases if not case.is_repl]
     gaps = Gaps(untried_forms(answers, cases, check.dialect), untried_errors(answers, check.dialect))
     try:

@@ -23,8 +23,6 @@ from egg_check.student.built import Built
 from egg_check.student.compiler import StudentCompiler
 from egg_check.suites.cases import Case, Suite
 
-ARGUMENT_BYTES = 128 << 10  # Linux starts no program with a longer one
-
 Blame = tuple[str | None, str]  # the kind of finding, and the odd one out
 
 
@@ -84,7 +82,7 @@ class Examiner(NamedTuple):
 
     def _verdict(self, case: Case, built: Built | Repl | None) -> Judgement:
         expected = case.expected
-        finding = replace(finding_for(case, why_unusable(case) or ""), expected=expected, place=self.place(case))
+        finding = replace(finding_for(case, case.why_unusable), expected=expected, place=self.place(case))
         if finding.kind:
             return Judgement(case, finding)
         ours = self.answer(case)
@@ -133,14 +131,6 @@ class Examiner(NamedTuple):
 
 def _kinds(verdicts: Iterable[Judgement]) -> set[str]:
     return {verdict.finding.kind for verdict in verdicts if verdict.finding}
-
-
-def why_unusable(case: Case) -> str | None:
-    """The kind of finding, for a test that no compiler could pass."""
-    if case.text is None:
-        return "missing-program"
-    argument = (case.input or "").encode(errors="replace")
-    return "unusable-input" if len(argument) >= ARGUMENT_BYTES or 0 in argument else None
 
 
 def _blame_suite(expected: Outcome | None, ours: Outcome, is_sound: bool | None) -> Blame:

@@ -36,11 +36,8 @@ def repl_answer(text: str, dialect: Dialect, checks_types: bool, expected: Outco
     values = [line for reply in replies if reply.ending == "value" for line in reply.output.split("\n") if line]
     ours = Outcome("value", shown, pieces=tuple(values))
     has_errors = any(reply.ending != "value" for reply in replies)
-    if (
-        expected
-        and judge(expected, ours)
-        and (has_errors or not all(map(_PLAIN_VALUE.fullmatch, expected.pieces or ())))
-    ):
+    wants_words = expected and not all(map(_PLAIN_VALUE.fullmatch, expected.pieces or ()))
+    if expected and judge(expected, ours) and (has_errors or wants_words):
         return replace(ours, left_open="a REPL has its own words, and its own ways after an error")
     return ours
 

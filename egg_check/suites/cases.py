@@ -9,6 +9,8 @@ from egg_check.generate.trees import words_in
 from egg_check.runs.outcomes import Outcome
 from egg_text.project.entries import Shape
 
+ARGUMENT_BYTES = 128 << 10  # Linux starts no program with a longer one
+
 
 @dataclass(frozen=True)
 class Case:
@@ -26,6 +28,14 @@ class Case:
     def is_invalid(self) -> bool:
         """Whether the test expects its program to be rejected."""
         return bool(self.expected and self.expected.ending == "rejected")
+
+    @property
+    def why_unusable(self) -> str:
+        """The kind of finding, for a test that no compiler could pass."""
+        if self.text is None:
+            return "missing-program"
+        argument = (self.input or "").encode(errors="replace")
+        return "unusable-input" if len(argument) >= ARGUMENT_BYTES or 0 in argument else ""
 
     @property
     def words(self) -> set[str]:

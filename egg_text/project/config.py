@@ -74,7 +74,7 @@ def find_config(path: str | os.PathLike[str]) -> Config | None:
 
 def config_in(folder: str | os.PathLike[str]) -> Config | None:
     path = os.path.join(folder, FILE_NAME)
-    if not os.path.isfile(path) or _is_a_strangers(path):
+    if not os.path.isfile(path) or _belongs_to_another_user(path):
         return None
     source = read_source(min(path, os.path.relpath(path), key=len))
     table = parse_toml(source.name, source.whole(), noun="project file")
@@ -88,7 +88,7 @@ def config_in(folder: str | os.PathLike[str]) -> Config | None:
     return Config(source.name, _dialect(file), table.get("check", {}))
 
 
-def _is_a_strangers(path: str) -> bool:
+def _belongs_to_another_user(path: str) -> bool:
     """Anyone may leave a file in a folder such as /tmp, and this one can name a command to run."""
     is_shared = os.stat(os.path.dirname(path)).st_mode & stat.S_ISVTX
     return bool(is_shared) and os.lstat(path).st_uid not in (0, os.getuid())

@@ -38,9 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @checking.guarded
 def main(job: Job) -> int:
-    from egg_check.grade import grade_class
+    from egg_check.grade import Grader
 
-    return grade_class(job, lambda error: failure_of(error).message)
+    return Grader(job, lambda error: failure_of(error).message).run()
 
 
 def _weight(text: str) -> tuple[str, float]:

@@ -10,9 +10,8 @@ from compiler.dialects import DIALECTS, make_dialect
 from compiler.parse import first_mistake
 from compiler.source import Source
 from compiler.typecheck import check_program
-from egg_check.generate.generator import Generator
+from egg_check.generate.generator import Generator, near_miss
 from egg_check.generate.grammar import TOPICS
-from egg_check.generate.near_misses import near_miss
 from egg_check.generate.trees import text_of
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.model.interpreter import Interpreter
