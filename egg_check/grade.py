@@ -16,7 +16,7 @@ from egg_check.grading.marking import Marker
 from egg_check.grading.paper import set_paper
 from egg_check.grading.roster import read_roster
 from egg_check.judge.check import Check
-from egg_check.judge.job import INTERRUPTED, Job
+from egg_check.judge.job import INTERRUPTED, CheckJob
 from egg_check.reports.grades import Gradebook, as_table, class_summary
 from egg_check.runs.machine import Machine
 from egg_check.runs.outcomes import CannotRun, NeedsAttention
@@ -37,7 +37,7 @@ class _DeadlinePassed(KeyboardInterrupt):
 class Grader:
     """Fills in a book that has a grade for each submission. At any moment the book can be written out as it stands."""
 
-    def __init__(self, job: Job, wording: Callable[[Exception], str]) -> None:
+    def __init__(self, job: CheckJob, wording: Callable[[Exception], str]) -> None:
         """`wording` tells of a failure of our own."""
         self._job, self._options, self._wording = job, job.options, wording
         self._submissions = read_roster(job.options.submissions)

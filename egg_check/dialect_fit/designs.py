@@ -8,7 +8,6 @@ import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from compiler import primitives as p
 from compiler.diagnostics import CompileError, brief, plural
@@ -16,7 +15,7 @@ from compiler.dialects import BASE_DIALECT, DIALECTS, OPERATIONS, Dialect, make_
 from compiler.dialects.loader import is_word
 from egg_check.dialect_fit.asking import discover, settle, unsettled_points
 from egg_check.dialect_fit.fitting import fit_folder
-from egg_check.dialect_fit.inference import dialect_files
+from egg_check.dialect_fit.inference import ChosenDialect, dialect_files
 from egg_check.dialect_fit.meanings import BUILDING, MEANINGS, NOTHING
 from egg_check.runs.outcomes import CannotRun
 from egg_check.runs.processes import Tick
@@ -35,34 +34,13 @@ _NAMED_FILE = re.compile(r"""(?:extends|dialect)["']?\s*=\s*["']+([^"'\n]*)""")
 _fitting = threading.Lock()  # fits are all Python, so two at once would only halve each other's time
 
 
-class Design(NamedTuple):
-    dialect: Dialect
-    origin: str
-    is_fitted: bool = False
-
-    def lines(self) -> list[str]:
-        """All that a reader of the marks needs to know of it."""
-        dialect, style = self.dialect, self.dialect.style
-        own = dialect.table["forms"].items()
-        forms = [f"{usage} = {it}" for usage, it in own if BASE_DIALECT.table["forms"].get(usage) != it]
-        values = [f"indexes start at {dialect.first_index}", f"numbers have {64 - dialect.shift} bits"]
-        values.append(f"nil is {dialect.nil}" if dialect.nil else "no word for nil")
-        printed = f"prints {style.open}1{style.separator}{style.nil}{style.close}, and a cycle as {style.cycle}"
-        if dialect.marks_shared:
-            printed += ", as it does a tuple that is merely shared"
-        lines = [f"design: {self.origin}"]
-        lines += ["; ".join(forms), "; ".join(values), printed] if dialect.has_tuples else []
-        if points := unsettled_points(dialect):
-            lines.append(f"not settled: {points}")
-        return [brief(line, 600) for line in lines]
-
-
-def find_design(project: Path, student: StudentCompiler, wanted: Dialect, tick: Tick = lambda: None) -> Design:
+def find_design(project: Path, student: StudentCompiler, wanted: Dialect, tick: Tick = lambda: None) -> ChosenDialect:
     """`wanted` is the suite's dialect. The compiler is asked for those of its operations that no test shows."""
     problem = ""
     try:
         if stated := _stated(project):
-            return Design(settle(stated, student), f"from {stated.name if not stated.is_built_in else FILE_NAME}")
+            file = FILE_NAME if stated.is_built_in else stated.name
+            return ChosenDialect(settle(stated, student), f"from {file}", is_stated=True)
     except CompileError as error:
         problem = f", since the dialect file is unusable ({error.diagnostic.message})"
     dialect, origin = make_dialect({"extends": BASE_DIALECT.name}), "found by asking the compiler"
@@ -72,7 +50,24 @@ def find_design(project: Path, student: StudentCompiler, wanted: Dialect, tick: 
         dialect = make_dialect(fit.table | {"extends": BASE_DIALECT.name})
         origin = f"fitted to {plural(fit.tests, 'test')} of the submission, and to its compiler's answers"
     dialect = _completed(settle(dialect, student), student, wanted, source_strings(project))
-    return Design(dialect, origin + problem, is_fitted=True)
+    return ChosenDialect(dialect, origin + problem)
+
+
+def describe_design(design: ChosenDialect) -> list[str]:
+    """All that a reader of the marks needs to know of it."""
+    dialect, style = design.dialect, design.dialect.style
+    own = dialect.table["forms"].items()
+    forms = [f"{usage} = {it}" for usage, it in own if BASE_DIALECT.table["forms"].get(usage) != it]
+    values = [f"indexes start at {dialect.first_index}", f"numbers have {64 - dialect.shift} bits"]
+    values.append(f"nil is {dialect.nil}" if dialect.nil else "no word for nil")
+    printed = f"prints {style.open}1{style.separator}{style.nil}{style.close}, and a cycle as {style.cycle}"
+    if dialect.marks_shared:
+        printed += ", as it does a tuple that is merely shared"
+    lines = [f"design: {design.reason}"]
+    lines += ["; ".join(forms), "; ".join(values), printed] if dialect.has_tuples else []
+    if points := unsettled_points(dialect):
+        lines.append(f"not settled: {points}")
+    return [brief(line, 600) for line in lines]
 
 
 def _stated(project: Path) -> Dialect | None:

@@ -21,7 +21,7 @@ from egg_check.dialect_fit.meanings import (
     MEANINGS,
     NEVER_EMPTY,
     NOTHING,
-    Meaning,
+    Candidate,
 )
 from egg_check.dialect_fit.survey import BOOLEAN, NUMBER, UNTESTED, Survey, Use
 
@@ -100,7 +100,7 @@ def _printing(key: str, value: str | bool) -> Answer:
     return Answer(FAR_FETCHED + (key == NIL), {"print": {key: value}}, (f"printing with {key}", str(value)))
 
 
-def _form(word: str, meaning: Meaning, cost: float, grouped_from: int | None = None) -> Answer:
+def _form(word: str, meaning: Candidate, cost: float, grouped_from: int | None = None) -> Answer:
     parts = meaning.operands.split()
     if grouped_from is not None:
         parts[grouped_from:] = [f"({' '.join(parts[grouped_from:])})"]
@@ -163,27 +163,27 @@ def _weight(uses: list[Use]) -> float:
     return sum(use.weight for use in uses)
 
 
-def _ways_to_build(word: str, uses: list[Use], counts: list[int], is_sure: bool, has_nil: bool) -> Iterator[Meaning]:
+def _ways_to_build(word: str, uses: list[Use], counts: list[int], is_sure: bool, has_nil: bool) -> Iterator[Candidate]:
     cost = 1 - 2 * is_sure
     if counts == [0]:
-        yield Meaning("", "build-or-nil", 1, NOTHING)
-    yield Meaning("e+", "build", cost, BUILDING)
-    yield Meaning("e*", "build", cost + 0.2 + FAR_FETCHED * (counts[0] > 0), BUILDING)
+        yield Candidate("", "build-or-nil", 1, NOTHING)
+    yield Candidate("e+", "build", cost, BUILDING)
+    yield Candidate("e*", "build", cost + 0.2 + FAR_FETCHED * (counts[0] > 0), BUILDING)
     if counts[0] == 0:  # with no word for nil, the empty tuple most likely plays it
-        yield Meaning("e*", "build-or-nil", cost + (0.5 if has_nil else 0), BUILDING)
-        yield Meaning("e*", NEVER_EMPTY, cost + 6, BUILDING)
+        yield Candidate("e*", "build-or-nil", cost + (0.5 if has_nil else 0), BUILDING)
+        yield Candidate("e*", NEVER_EMPTY, cost + 6, BUILDING)
     for count in {*counts, 2} & {1, 2, 3}:
         is_named = counts == [count] and _is_named(word, "pair|cons|triple|box")
-        yield Meaning(" ".join("abc"[:count]), "build", cost + (-0.1 if is_named else FAR_FETCHED), BUILDING)
+        yield Candidate(" ".join("abc"[:count]), "build", cost + (-0.1 if is_named else FAR_FETCHED), BUILDING)
     if counts[-1] > 2 and counts[0] < 2:
-        yield Meaning("a b+", "build", cost + FAR_FETCHED, BUILDING)
+        yield Candidate("a b+", "build", cost + FAR_FETCHED, BUILDING)
     sized = _share(uses, lambda use: use.operands[:1] == (len(use.operands) - 1,))
     if sized:  # the length comes first
         checked = "(if (same n (length (build e*))) (build e*) (fail))"
         for extra, definition in ((0, "(build e*)"), (FAR_FETCHED, checked)):
             for more, elements in ((0, "e+"), (0.2, "e*")):
                 total = cost + extra + more + 7 - 7 * sized
-                yield Meaning(f"n {elements}", definition.replace("e*", elements), total, BUILDING)
+                yield Candidate(f"n {elements}", definition.replace("e*", elements), total, BUILDING)
 
 
 def _doubt(role: str, position: int, uses: list[Use], builders: set[str]) -> float:

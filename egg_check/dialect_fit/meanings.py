@@ -23,7 +23,7 @@ MAKING = r"make|mk|new|alloc|fill|init|create|repl|repeat"
 _FIELDS = (r"fst|first|car|head|hd|left", r"snd|second|cdr|tail|tl|rest|right", r"th(ir)?d|trd")
 
 
-class Meaning(NamedTuple):
+class Candidate(NamedTuple):
     operands: str
     definition: str  # an operation, or an expression
     cost: float
@@ -35,14 +35,14 @@ def counting_from(first: int, definition: str) -> str:
     return re.sub(r"#(\d)", lambda index: str(first + int(index[1])), definition)
 
 
-def _in_any_order(meaning: Meaning) -> Iterator[Meaning]:
+def _in_any_order(meaning: Candidate) -> Iterator[Candidate]:
     usual = meaning.operands.split()
     for operands in permutations(usual):
         moved = sum(ours != theirs for ours, theirs in zip(usual, operands, strict=True))
         yield meaning._replace(operands=" ".join(operands), cost=meaning.cost + 0.3 * moved)
 
 
-def _reads() -> Iterator[Meaning]:
+def _reads() -> Iterator[Candidate]:
     for definition, cost in (
         ("get", 1),
         ("(if (is-nil t) nil (get t i))", 7),
@@ -50,12 +50,12 @@ def _reads() -> Iterator[Meaning]:
         ("(if (same-any i 0) (length t) (get t i))", 7.5),
         ("(if (or (less i #0) (at-least i (add #0 (length t)))) nil (get t i))", 8),
     ):
-        yield from _in_any_order(Meaning("t i", definition, cost, _READING))
+        yield from _in_any_order(Candidate("t i", definition, cost, _READING))
     for index, names in enumerate(_FIELDS):
-        yield Meaning("t", f"(get t #{index})", 2.5 + index / 2, names)
+        yield Candidate("t", f"(get t #{index})", 2.5 + index / 2, names)
 
 
-def _writes() -> Iterator[Meaning]:
+def _writes() -> Iterator[Candidate]:
     def results(index: str) -> Iterator[tuple[str, float]]:
         write = f"(set-giving-value t {index} x)"
         yield ("set-giving-tuple" if index == "i" else f"(set-giving-tuple t {index} x)"), 0
@@ -65,10 +65,10 @@ def _writes() -> Iterator[Meaning]:
         yield f"(get (build (get t {index}) {write}) #0)", FAR_FETCHED + 1  # the old element
 
     for definition, cost in results("i"):
-        yield from _in_any_order(Meaning("t i x", definition, 1 + cost, _WRITING, "step"))
+        yield from _in_any_order(Candidate("t i x", definition, 1 + cost, _WRITING, "step"))
     for index, names in enumerate(_FIELDS[:2]):
         for definition, cost in results(f"#{index}"):
-            yield Meaning("t x", definition, 3 + cost, f"({_WRITING}).*({names})|({names}).*({_WRITING})", "step")
+            yield Candidate("t x", definition, 3 + cost, f"({_WRITING}).*({names})|({names}).*({_WRITING})", "step")
 
 
 def _comparisons(operation: str) -> Iterator[tuple[str, float]]:
@@ -82,58 +82,58 @@ def _comparisons(operation: str) -> Iterator[tuple[str, float]]:
     yield f"(if (or {either}) {compare} (same a b))", FAR_FETCHED + 0.4
 
 
-def _equalities() -> Iterator[Meaning]:
+def _equalities() -> Iterator[Candidate]:
     for definition, cost in _comparisons("equal-any"):
-        yield Meaning("a b", definition, 2 + cost, r"==|eq|struct|deep|alike|~", "test")
-    yield Meaning("a b", "equal-tuples", 2.5, r"==|eq|struct|deep|alike", "test")
+        yield Candidate("a b", definition, 2 + cost, r"==|eq|struct|deep|alike|~", "test")
+    yield Candidate("a b", "equal-tuples", 2.5, r"==|eq|struct|deep|alike", "test")
     for definition, cost in _comparisons("same-any"):
-        yield Meaning("a b", definition, 2.3 + cost, r"==|eq|same|ident|^is$", "test")
+        yield Candidate("a b", definition, 2.3 + cost, r"==|eq|same|ident|^is$", "test")
     for cost, operation in enumerate(["same", "same-any", "equal-any"]):
-        yield Meaning("a b", f"(not ({operation} a b))", 4.5 + cost / 4, r"!=|/=|<>|^ne|not.?eq", "test")
+        yield Candidate("a b", f"(not ({operation} a b))", 4.5 + cost / 4, r"!=|/=|<>|^ne|not.?eq", "test")
 
 
 MEANINGS = [
     *_reads(),
     *_writes(),
     *_equalities(),
-    *_in_any_order(Meaning("n x", "make", 3, MAKING)),
-    *_in_any_order(Meaning("n x", "(if (less n 0) (fail) (make n x))", 8.5, MAKING)),
-    *_in_any_order(Meaning("n x", "(if (less n 1) (fail) (make n x))", 9, MAKING)),
-    *(Meaning("n", f"(make n {fill})", 4 + n / 4, MAKING) for n, fill in enumerate(["0", "nil", "false"])),
-    Meaning("t", "length", 1, r"len|size|count|arity|dim"),
-    Meaning("t", "(if (is-nil t) 0 (length t))", 6.5, r"len|size|count|arity|dim"),
-    Meaning("x", "is-tuple", 2, rf"^is.?{_NOUN}|{_NOUN}\?", "test"),
-    Meaning("x", "(and (is-tuple x) (not (is-nil x)))", 3, rf"^is.?{_NOUN}|{_NOUN}\?", "test"),
-    Meaning("x", "is-nil", 2, NOTHING, "test"),
-    Meaning("x", "(if (is-tuple x) (or (is-nil x) (same (length x) 0)) false)", 7, NOTHING, "test"),
-    Meaning("t", "(or (is-nil t) (same (length t) 0))", 7.5, NOTHING, "test"),
-    Meaning("x", "(not (is-nil x))", 6, rf"not.?({NOTHING})", "test"),
-    Meaning("n", "negate", 3, r"neg|minus"),
-    Meaning("n m", "quotient", 3.5, r"/|div|quot"),
-    Meaning("n m", "remainder", 3.5, r"%|mod$|modulo|^rem"),
-    Meaning("x", "not", 3, r"^not$|^!$|^~$", "test"),
-    Meaning("a b+", "and", 3.5, r"^and$|&", "test"),
-    Meaning("a b+", "or", 3.5, r"^or$|\|", "test"),
-    Meaning("", "gc", 2, r"gc|collect"),
-    Meaning("x", "print", 6, r"print|show|display|echo"),
-    Meaning("n", "add1", 7, r"inc|succ"),
-    Meaning("n", "sub1", 7, r"dec|pred"),
-    Meaning("x", "is-number", 6, r"num|int", "test"),
-    Meaning("x", "is-boolean", 6, r"bool", "test"),
+    *_in_any_order(Candidate("n x", "make", 3, MAKING)),
+    *_in_any_order(Candidate("n x", "(if (less n 0) (fail) (make n x))", 8.5, MAKING)),
+    *_in_any_order(Candidate("n x", "(if (less n 1) (fail) (make n x))", 9, MAKING)),
+    *(Candidate("n", f"(make n {fill})", 4 + n / 4, MAKING) for n, fill in enumerate(["0", "nil", "false"])),
+    Candidate("t", "length", 1, r"len|size|count|arity|dim"),
+    Candidate("t", "(if (is-nil t) 0 (length t))", 6.5, r"len|size|count|arity|dim"),
+    Candidate("x", "is-tuple", 2, rf"^is.?{_NOUN}|{_NOUN}\?", "test"),
+    Candidate("x", "(and (is-tuple x) (not (is-nil x)))", 3, rf"^is.?{_NOUN}|{_NOUN}\?", "test"),
+    Candidate("x", "is-nil", 2, NOTHING, "test"),
+    Candidate("x", "(if (is-tuple x) (or (is-nil x) (same (length x) 0)) false)", 7, NOTHING, "test"),
+    Candidate("t", "(or (is-nil t) (same (length t) 0))", 7.5, NOTHING, "test"),
+    Candidate("x", "(not (is-nil x))", 6, rf"not.?({NOTHING})", "test"),
+    Candidate("n", "negate", 3, r"neg|minus"),
+    Candidate("n m", "quotient", 3.5, r"/|div|quot"),
+    Candidate("n m", "remainder", 3.5, r"%|mod$|modulo|^rem"),
+    Candidate("x", "not", 3, r"^not$|^!$|^~$", "test"),
+    Candidate("a b+", "and", 3.5, r"^and$|&", "test"),
+    Candidate("a b+", "or", 3.5, r"^or$|\|", "test"),
+    Candidate("", "gc", 2, r"gc|collect"),
+    Candidate("x", "print", 6, r"print|show|display|echo"),
+    Candidate("n", "add1", 7, r"inc|succ"),
+    Candidate("n", "sub1", 7, r"dec|pred"),
+    Candidate("x", "is-number", 6, r"num|int", "test"),
+    Candidate("x", "is-boolean", 6, r"bool", "test"),
 ]
 
 # Forms of the base language that tuples may have changed. The first meaning is the usual one.
 CHANGED = {
     "=": [
-        *(Meaning("a b", text, 0 if text == "same" else cost + 0.5, "") for text, cost in _comparisons("same-any")),
-        *(Meaning("a b", text, cost + 1, "") for text, cost in _comparisons("equal-any")),
-        Meaning("a b", "(if (is-tuple a) (fail) (same a b))", 7, ""),
-        Meaning("a b", "(if (or (is-nil a) (is-nil b)) (same-any a b) (if (is-tuple a) (fail) (same a b)))", 7.5, ""),
+        *(Candidate("a b", text, 0 if text == "same" else cost + 0.5, "") for text, cost in _comparisons("same-any")),
+        *(Candidate("a b", text, cost + 1, "") for text, cost in _comparisons("equal-any")),
+        Candidate("a b", "(if (is-tuple a) (fail) (same a b))", 7, ""),
+        Candidate("a b", "(if (or (is-nil a) (is-nil b)) (same-any a b) (if (is-tuple a) (fail) (same a b)))", 7.5, ""),
     ],
     "isbool": [
-        Meaning("x", "is-boolean", 0, ""),
-        Meaning("x", "(not (is-number x))", FAR_FETCHED, ""),
-        Meaning("x", "(or (is-boolean x) (is-nil x))", FAR_FETCHED + 1, ""),
+        Candidate("x", "is-boolean", 0, ""),
+        Candidate("x", "(not (is-number x))", FAR_FETCHED, ""),
+        Candidate("x", "(or (is-boolean x) (is-nil x))", FAR_FETCHED + 1, ""),
     ],
-    "isnum": [Meaning("x", "is-number", 0, ""), Meaning("x", "(or (is-number x) (is-nil x))", FAR_FETCHED + 1, "")],
+    "isnum": [Candidate("x", "is-number", 0, ""), Candidate("x", "(or (is-number x) (is-nil x))", FAR_FETCHED + 1, "")],
 }

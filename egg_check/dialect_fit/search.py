@@ -144,7 +144,7 @@ class GuessSearch:
             hope -= test.weight - trials.score(test, new)
         gains = (trials.score(test, new) - score for test, score in scores.items() if test.case.expected)
         is_better = hope > _NOTHING and (self._cost(change) <= MOST_UNTESTED_COST or sum(gains) > _NOTHING)
-        if is_better := is_better and trials.is_valid(new):
+        if is_better := is_better and trials.dialect(new) is not None:
             self.guess = new
             self._losses.clear()
         return is_better

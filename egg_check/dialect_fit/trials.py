@@ -133,12 +133,9 @@ class Trials:
             for question, answers in self.questions.items()
         }
         for question in sorted(guess, key=lambda question: question != NIL):
-            if guess[question] and self.is_valid(guess | {question: 0}):
+            if guess[question] and self.dialect(guess | {question: 0}):
                 guess[question] = 0
         return guess
-
-    def is_valid(self, guess: Guess) -> bool:
-        return self._dialect(guess) is not None
 
     def score(self, test: Example, guess: Guess) -> float:
         key = test, self.run(test, guess).outcome
@@ -177,7 +174,7 @@ class Trials:
         return run
 
     def _run_anew(self, test: Example, guess: Guess) -> Followed:
-        if not (dialect := self._dialect(guess)):
+        if not (dialect := self.dialect(guess)):
             return Followed(Outcome("rejected"), {*test.questions})
         run = follow(test.forms, dialect, test.case.input) if test.forms else Followed(Outcome("timeout"), set())
         self.steps += run.steps + 100
@@ -186,13 +183,13 @@ class Trials:
 
     def _compile(self, test: Example, guess: Guess) -> Followed:
         case, outcome = test.case, Outcome("timeout")
-        if test.long_runs < MOST_LONG_RUNS and (dialect := self._dialect(guess)):
+        if test.long_runs < MOST_LONG_RUNS and (dialect := self.dialect(guess)):
             test.long_runs += 1
             outcome = self.reference.run(case.text or "", dialect, case.input, case.heap_words)
         return Followed(outcome, {*test.questions})
 
     def _rejection(self, test: Example, guess: Guess) -> Outcome | None:
-        if not (dialect := self._dialect(guess)):
+        if not (dialect := self.dialect(guess)):
             return Outcome("rejected")
         self.steps += len(test.case.text or "")
         if not (mistake := first_mistake(test.case.text or "", dialect)):
@@ -200,7 +197,7 @@ class Trials:
         is_count = mistake.code is ErrorCode.OPERAND_COUNT
         return Outcome("rejected", message=mistake.message, cause=WRONG_COUNT if is_count else "")
 
-    def _dialect(self, guess: Guess) -> Dialect | None:
+    def dialect(self, guess: Guess) -> Dialect | None:
         """None if two answers claim one word. Every run begins here, so this is where time runs out."""
         if time.monotonic() > self.deadline:
             raise OutOfTime

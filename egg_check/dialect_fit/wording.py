@@ -49,12 +49,9 @@ def solve_phrases(results: Iterable[tuple[Outcome, Outcome]]) -> dict[str, str]:
 
 def _with_placeholders(pairs: list[tuple[Outcome, str]]) -> list[str]:
     """A number is the index, unless a test with another index expects the same words: then it is an error's code."""
-
-    def general(ours: Outcome, text: str) -> str:
-        return re.sub(rf"(?<![\d-]){ours.index}(?!\d)", "{index}", text, count=1)
-
-    fixed = {text for ours, text in pairs if general(ours, text) == text}
-    return [text if text in fixed else general(ours, text) for ours, text in pairs]
+    general = [(text, re.sub(rf"(?<![\d-]){ours.index}(?!\d)", "{index}", text, count=1)) for ours, text in pairs]
+    fixed = {text for text, template in general if template == text}
+    return [text if text in fixed else template for text, template in general]
 
 
 def _joined(phrases: list[str], default: str) -> str:

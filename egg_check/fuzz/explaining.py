@@ -22,7 +22,7 @@ from egg_check.fuzz.triage import Triage
 from egg_check.generate.trees import parse
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.judge.check import Check, run_check
-from egg_check.judge.job import Job
+from egg_check.judge.job import CheckJob
 from egg_check.oracle.answers import MOST_STEPS, NEAR_MISS, Oracle
 from egg_check.oracle.features import features_of
 from egg_check.oracle.reference import is_modelled
@@ -39,7 +39,7 @@ MOST_PROBES = 8  # invalid programs with the test's mistake that are tried in it
 _OF_ONE_WORD = (ErrorCode.MALFORMED_FORM, ErrorCode.OPERAND_COUNT, ErrorCode.KEYWORD_AS_NAME, ErrorCode.BAD_NAME)
 
 
-def explain(job: Job, input_: str | None) -> int:
+def explain(job: CheckJob, input_: str | None) -> int:
     options, file = job.options, Path(os.path.abspath(job.options.file))
     case = Case(file.stem, file, read_source(options.file).text, None, input_, options.heap_words, options.typecheck)
     folders = (here := Path.cwd(), *here.parents[:1], *file.parents[:3])

@@ -16,7 +16,7 @@ from egg_check.fuzz.calibration import Calibration, oracle_for
 from egg_check.fuzz.directed import Directed
 from egg_check.fuzz.random_trials import random_trials
 from egg_check.fuzz.triage import Triage
-from egg_check.fuzz.write_up import Reporter
+from egg_check.fuzz.write_up import WriteUp
 from egg_check.judge.check import Check
 from egg_check.oracle.trials import Trial
 
@@ -38,7 +38,7 @@ def fuzz(check: Check) -> None:
 class Fuzzer:
     def __init__(self, bench: Bench) -> None:
         self.check, self.bench, self.oracle = bench.check, bench, bench.oracle
-        self.triage = Triage(bench, Reporter(bench).report)
+        self.triage = Triage(bench, WriteUp(bench).report)
         self._is_directed = True
         self._grace = 0.0
         self._batch_tokens = SHORT_CUT_TOKENS if bench.student.has_short_cut else BATCH_TOKENS

@@ -13,11 +13,12 @@ from egg_check.fuzz.bench import Bench
 from egg_check.fuzz.diagnosis import Diagnoser
 from egg_check.fuzz.directed import trials_of
 from egg_check.runs.outcomes import Outcome
+from egg_check.suites.cases import Case
 from egg_check.suites.entries import write_entry
 from egg_text.files import write_file
 
 
-class Reporter:
+class WriteUp:
     def __init__(self, bench: Bench) -> None:
         self.check, self.suite, self.bench, self.oracle = bench.check, bench.check.suite, bench, bench.oracle
         self._names = {case.name for case in self.suite.cases}
@@ -32,9 +33,10 @@ class Reporter:
         trial, (fault, finding) = suspect.trial, diagnosis
         if not finding.same_as:
             wanted = replace(trial.wanted, phrases=trial.wanted.phrases or (self._phrase(trial.wanted),))
-            entry = write_entry(self.suite.shape, finding.name, wanted, trial.input, trial.heap_words, trial.types)
-            place = self._save(finding.name, finding.source) if self.check.options.save else ""
-            self.check.add(replace(finding, entry=entry, place=place))
+            path = self._path(finding.name)
+            case = Case(finding.name, path, finding.source, wanted, trial.input, trial.heap_words, trial.types)
+            place = self._save(path, finding.source) if self.check.options.save else ""
+            self.check.add(replace(finding, entry=write_entry(self.suite.shape, case), place=place))
         return fault
 
     def _phrase(self, wanted: Outcome) -> str:
@@ -57,10 +59,10 @@ class Reporter:
         self._names.add(name)
         return name
 
-    def _save(self, name: str, text: str) -> str:
+    def _save(self, path: Path, text: str) -> str:
         self._folder.mkdir(exist_ok=True)
-        write_file(str(self._path(name)), text.encode(), overwrite=False)
-        return os.path.relpath(self._path(name), self.suite.project)
+        write_file(str(path), text.encode(), overwrite=False)
+        return os.path.relpath(path, self.suite.project)
 
 
 def _without_numbers(message: str) -> str:

@@ -10,14 +10,8 @@ from compiler.dialects.forms import ALL_SPECIAL_FORMS, CLAIMS, Binds
 from egg_check.generate.trees import Forms, Tree, substitute
 
 # The operations that may serve for each word, the best first.
-OPERATIONS = {name: (form.primitive,) for name, form in DEFAULT_DIALECT.forms.items()} | {
-    "tuple": (p.BUILD, p.BUILD_OR_NIL),
-    "update!": p.WRITES,
-    "=": (p.SAME, p.SAME_ANY, p.EQUAL_ANY),
-    "==": (p.EQUAL_TUPLES, p.EQUAL_ANY, p.SAME_ANY),
-    "negate": (p.NEGATE,),
-    "isnil": (p.IS_NIL,),
-}
+OPERATIONS = {name: (it.primitive, *p.SUBSTITUTES.get(it.primitive, ())) for name, it in DEFAULT_DIALECT.forms.items()}
+OPERATIONS |= {"==": (p.EQUAL_TUPLES, p.EQUAL_ANY, p.SAME_ANY), "negate": (p.NEGATE,), "isnil": (p.IS_NIL,)}
 _BINDING_FORMS = {word for word, form in ALL_SPECIAL_FORMS.items() if form.binds is not Binds.NOTHING}
 
 

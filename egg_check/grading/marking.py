@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 
-from egg_check.dialect_fit.designs import find_design
+from egg_check.dialect_fit.designs import describe_design, find_design
 from egg_check.fuzz.explaining import Explainer
 from egg_check.grading.paper import Paper, Tests
 from egg_check.grading.roster import Submission
@@ -129,7 +129,7 @@ class Marker:
         """The paper in the submission's own design. That, and the tests that it cannot express, go into the grade."""
         paper, source = self.paper, self.check.dialect
         design = find_design(project, student, source, self._tick)
-        grade.design = design.lines()
+        grade.design = describe_design(design)
         if source.has_tuples and not design.dialect.has_tuples:  # or a compiler would gain by having none
             grade.remarks.append("no form that builds a tuple was found, so the tests were run as they are written")
             return paper
@@ -146,7 +146,7 @@ class Marker:
             return found
 
         with closing(Reference(self.settings.run_seconds, self._tick)) as reference:
-            translator = Translator(source, design.dialect, reference, design.is_fitted)
+            translator = Translator(source, design.dialect, reference, is_fitted=not design.is_stated)
             tests = translated(paper.tests, grade.inexpressible)
             return replace(paper, tests=tests, unseen=translated(paper.unseen, {}))
 

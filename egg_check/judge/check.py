@@ -10,11 +10,11 @@ from functools import cached_property
 from compiler.diagnostics import brief, plural
 from compiler.dialects import BASE_DIALECT
 from egg_check.dialect_fit.inference import declared_by, infer_dialect
-from egg_check.judge.job import INTERRUPTED, Job, check_writable, make_folder, settings_of, write_report
+from egg_check.judge.job import INTERRUPTED, CheckJob, check_writable, make_folder, settings_of, write_report
 from egg_check.judge.keeping import SOURCE, kept
 from egg_check.judge.verdicts import Examiner
 from egg_check.oracle.reference import Reference
-from egg_check.reports.findings import Finding, Report
+from egg_check.reports.findings import CheckReport, Finding
 from egg_check.reports.formats import as_json, as_junit
 from egg_check.reports.text import describe, summary
 from egg_check.runs.outcomes import CannotRun
@@ -25,7 +25,7 @@ from egg_text.settings import find_dialect
 from egg_text.streams import write_out
 
 
-def run_check(command: str, job: Job, work: Callable[[Check], None], only: Case | None = None) -> int:
+def run_check(command: str, job: CheckJob, work: Callable[[Check], None], only: Case | None = None) -> int:
     """Gives the exit status. After Ctrl-C, what `work` has added so far is reported as usual."""
     options = job.options
     check_writable(options.json, options.junit)
@@ -44,7 +44,7 @@ def run_check(command: str, job: Job, work: Callable[[Check], None], only: Case 
 
 
 class Check:
-    def __init__(self, command: str, job: Job, only: Case | None = None) -> None:
+    def __init__(self, command: str, job: CheckJob, only: Case | None = None) -> None:
         """`only` is the one program to check. The suite then just helps to tell the dialect."""
         self._job, self.options, self.progress = job, job.options, job.progress
         self.settings, other_suite = settings_of(self.options)
@@ -66,7 +66,7 @@ class Check:
         keeps_files = bool(self.options.keep)
         self.examiner = Examiner(suite, self.dialect, self.reference, self.is_inferred, keeps_files, not named)
         seed = random.randrange(1_000_000) if self.options.seed is None else self.options.seed
-        self.report = Report(command, self.dialect.name, seed)
+        self.report = CheckReport(command, self.dialect.name, seed)
         if inferred:
             self.note(f"the dialect is {self.dialect.name}, {inferred.reason}; --dialect chooses another")
         if inferred and inferred.misfits:
@@ -121,5 +121,4 @@ class Check:
 
     def add(self, finding: Finding) -> None:
         self.report.findings.append(finding := kept(finding, self.options.keep))
-        self.progress.clear()
-        write_out(f"{describe(finding)}\n\n")
+        self.progress.print(f"{describe(finding)}\n\n")

@@ -20,7 +20,6 @@ from egg_check.runs.outcomes import ENDLESS, Outcome
 from egg_check.student.tracing.support import CannotTrace, require_tracing
 from egg_check.suites.cases import Case
 from egg_text.project.listing import text_in
-from egg_text.streams import write_out
 
 WIDEST_GAP = 4  # lines without code, across which two unreached ones still make one range
 WIDTH = 100
@@ -65,8 +64,7 @@ def report_coverage(check: Check) -> None:
     except CannotTrace as obstacle:
         check.note(f"the compiler's lines are not traced: {obstacle}")
     check.report.gaps = gaps
-    check.progress.clear()
-    write_out("".join(f"{line}\n" for line in _described(gaps)))
+    check.progress.print("".join(f"{line}\n" for line in _described(gaps)))
 
 
 def untried_forms(answers: Answers, cases: Sequence[Case], dialect: Dialect) -> list[str]:

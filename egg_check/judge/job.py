@@ -17,7 +17,7 @@ from egg_text.project.config import CHECK_KEYS, find_config
 INTERRUPTED = 130  # the exit status
 
 
-class Job(ExitStack):
+class CheckJob(ExitStack):
     """Leaving it ends the processes and removes the copies. Only the first signal counts, to let that finish."""
 
     def __init__(self, options: Namespace) -> None:

@@ -14,7 +14,7 @@ from compiler.dialects.forms import ASSIGN
 from compiler.recursion import deep_recursion
 from egg_check.generate.trees import Forms, Tree, head
 from egg_check.model.operations import Operations
-from egg_check.model.values import Box, Fails, FunctionValue, LoopExit, Scope, TooLong, Value
+from egg_check.model.values import Box, Fails, LoopExit, Procedure, Scope, TooLong, Value
 
 MOST_CALLS = 1000  # that are unfinished at once, tail calls included
 
@@ -23,7 +23,7 @@ class Interpreter(Operations):
     def __init__(self, dialect: Dialect, input_: Value = False, most_steps: int = 50_000) -> None:
         super().__init__(dialect, most_steps)
         self.copies = dialect.function_values == "copied"
-        self.functions: dict[Tree, FunctionValue] = {}
+        self.functions: dict[Tree, Procedure] = {}
         self.globals: Scope = {}
         self.calls = 0
         literals = {"true": True, "false": False, "input": input_, dialect.nil: None}
@@ -63,7 +63,7 @@ class Interpreter(Operations):
     def define(self, form: Any) -> None:
         """A function keeps its identity when it is defined again."""
         _, (name, *params), *_, body = form
-        function = self.functions.setdefault(name, FunctionValue((), body, {}))
+        function = self.functions.setdefault(name, Procedure((), body, {}))
         function.params, function.body = tuple(head(param) or param for param in params), body
 
     def eval(self, form: Tree, scope: Scope) -> Value:
@@ -88,7 +88,7 @@ class Interpreter(Operations):
     def holds_function(self, name: Tree, scope: Scope) -> bool:
         """Whether a call of this name goes to a variable, though a function or a form has the name too."""
         box = scope.get(name) or self.globals.get(name)
-        return bool(box and self.dialect.function_values and (self.copies or isinstance(box.value, FunctionValue)))
+        return bool(box and self.dialect.function_values and (self.copies or isinstance(box.value, Procedure)))
 
     def word(self, word: str, scope: Scope) -> Value:
         if word in self.constants:
@@ -124,7 +124,7 @@ class Interpreter(Operations):
         return value
 
     def call(self, function: Value, values: Sequence[Value]) -> Value:
-        if not isinstance(function, FunctionValue):
+        if not isinstance(function, Procedure):
             raise Fails("not-function", "callee is not a function" if self.copies else "not a function")
         if len(values) != len(function.params):
             raise Fails("arity-mismatch", "arity mismatch")
@@ -140,10 +140,10 @@ class Interpreter(Operations):
     def captured(self, scope: Scope) -> Scope:
         return {name: Box(box.value) for name, box in scope.items()} if self.copies else scope
 
-    def close(self, scope: Scope, params: Forms, body: Tree) -> FunctionValue:
-        return FunctionValue(params, body, self.captured(scope))
+    def close(self, scope: Scope, params: Forms, body: Tree) -> Procedure:
+        return Procedure(params, body, self.captured(scope))
 
-    def close_over_itself(self, scope: Scope, header: Forms, *claim_and_body: Tree) -> FunctionValue:
+    def close_over_itself(self, scope: Scope, header: Forms, *claim_and_body: Tree) -> Procedure:
         function = self.close(scope, header[1:], claim_and_body[-1])
         function.scope[header[0]] = Box(function)
         return function

@@ -16,10 +16,10 @@ from egg_check.model.interpreter import Interpreter
 from egg_check.model.values import (
     Box,
     Fails,
-    FunctionValue,
     Items,
     LoopExit,
     NoAnswer,
+    Procedure,
     Scope,
     SeveralErrors,
     Value,
@@ -125,7 +125,7 @@ class CautiousInterpreter(Interpreter):
         if form.primitive in p.EQUALITIES:
             is_mixed = len(families) > 1 and not errors
             is_open = self.dialect.open_equality or (form.primitive == p.SAME and Items in families)
-            if FunctionValue in families or (is_mixed and is_open):
+            if Procedure in families or (is_mixed and is_open):
                 raise NoAnswer("it compares values of different types, or functions")
         if self._is_guess and form.name == "=" and len(families) > 1:
             raise NoAnswer("a student's own = may take any types")
@@ -161,7 +161,7 @@ class CautiousInterpreter(Interpreter):
         self._effects.writes.add(box)
         return super().assign(box, value)
 
-    def close(self, scope: Scope, params: Forms, body: Tree) -> FunctionValue:
+    def close(self, scope: Scope, params: Forms, body: Tree) -> Procedure:
         free: Scope = {word: scope[word] for word in walk(body) if isinstance(word, str) and word in scope}
         return super().close(free, params, body)
 
@@ -183,7 +183,7 @@ class CautiousInterpreter(Interpreter):
         return super().print(value)
 
     def show(self, value: Value, path: tuple[int, ...] = ()) -> str:
-        if isinstance(value, FunctionValue):
+        if isinstance(value, Procedure):
             raise NoAnswer("it prints a function")
         if id(value) in path:
             if self.dialect.is_built_in and self.dialect.open_equality:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from compiler import primitives as p
 from compiler.dialects import OPERATIONS, Body, Dialect, Form
-from egg_check.model.values import Fails, FunctionValue, Items, TooLong, Value, equal, family, identical
+from egg_check.model.values import Fails, Items, Procedure, TooLong, Value, equal, family, identical
 
 Operation = tuple[tuple[type, ...], Callable[..., Value]]  # the types of its first operands, and what it does
 _CONSTANTS: dict[Body, Value] = {"true": True, "false": False, "nil": None}
@@ -155,7 +155,7 @@ class Operations:
     def show(self, value: Value, path: tuple[int, ...] = ()) -> str:
         self.step()
         style = self.dialect.style
-        if isinstance(value, FunctionValue):
+        if isinstance(value, Procedure):
             return "<closure>" if self.dialect.function_values == "copied" else "<function>"
         if not isinstance(value, Items):
             return style.nil if value is None else str(value).lower()

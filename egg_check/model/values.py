@@ -25,7 +25,7 @@ Scope = dict[Tree, Box]
 
 
 @dataclass(eq=False)
-class FunctionValue:
+class Procedure:
     params: Forms
     body: Tree
     scope: Scope
@@ -65,7 +65,7 @@ def children(value: Items | Box) -> list[Value]:
 
 
 def identical(a: Value, b: Value) -> bool:
-    if isinstance(a, FunctionValue) and isinstance(b, FunctionValue) and a is not b and a.body == b.body:
+    if isinstance(a, Procedure) and isinstance(b, Procedure) and a is not b and a.body == b.body:
         raise NoAnswer("two evaluations of one fn may or may not be equal")
     return a is b or (type(a) is type(b) and type(a) in (int, str) and a == b)
 

@@ -114,7 +114,7 @@ class Gaps(NamedTuple):
 
 
 @dataclass
-class Report:
+class CheckReport:
     command: str  # "test", "fuzz", "explain" or "grade"
     dialect: str
     seed: int

@@ -6,7 +6,7 @@ import json
 from xml.etree import ElementTree
 
 from compiler.diagnostics import printable
-from egg_check.reports.findings import HEADLINES, Finding, Location, Report
+from egg_check.reports.findings import HEADLINES, CheckReport, Finding, Location
 from egg_check.reports.text import describe, summary
 from egg_check.runs.outcomes import Outcome
 
@@ -14,7 +14,7 @@ FORMAT_VERSION = 1  # rises only when a key goes or changes its meaning
 ANSWER_CHARACTERS = 100_000
 
 
-def as_json(report: Report) -> str:
+def as_json(report: CheckReport) -> str:
     document: dict[str, object] = {
         "format": FORMAT_VERSION,
         "command": report.command,
@@ -38,7 +38,7 @@ def as_json(report: Report) -> str:
     return json.dumps(document, indent=2) + "\n"
 
 
-def as_junit(report: Report) -> str:
+def as_junit(report: CheckReport) -> str:
     title = f"egg {report.command}"
     errors = int(report.is_interrupted)
     passed = report.passed

@@ -7,6 +7,7 @@ import sys
 import time
 
 from compiler.diagnostics import printable
+from egg_text.streams import write_out
 
 LOG_SECONDS = 5
 
@@ -42,6 +43,11 @@ class Progress:
     def say(self, text: str) -> None:
         self.clear()
         self._write("".join(f"{printable(line)}\n" for line in text.split("\n")))
+
+    def print(self, text: str) -> None:
+        """To standard output, which may be the same terminal."""
+        self.clear()
+        write_out(text)
 
     def _write(self, text: str) -> None:
         sys.stderr.write(text)

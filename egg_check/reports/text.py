@@ -7,7 +7,7 @@ from itertools import takewhile
 from textwrap import dedent
 
 from compiler.diagnostics import brief, plural, printable
-from egg_check.reports.findings import HEADLINES, Finding, Location, Report
+from egg_check.reports.findings import HEADLINES, CheckReport, Finding, Location
 from egg_check.runs.outcomes import Outcome
 
 SHOWN_LINES = 8
@@ -63,7 +63,7 @@ def _location_rows(location: Location) -> list[str]:
     ]
 
 
-def summary(report: Report) -> str:
+def summary(report: CheckReport) -> str:
     count = len(report.findings)
     found = plural(count, "finding") if count else "no findings"
     text = f"{plural(report.programs, 'test' if report.command == 'test' else 'program')}, {found}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from egg_check.runs.outcomes import Ending, Outcome
+from egg_check.suites.cases import Case
 from egg_text.project.entries import Shape
 from egg_text.project.rust import quote
 
@@ -31,24 +32,19 @@ def repl_expectation(expected: list[str]) -> Outcome:
     return Outcome("value", "\n".join(expected).strip(), pieces=pieces)
 
 
-def write_entry(
-    shape: Shape,
-    name: str,
-    wanted: Outcome,
-    input_: str | None = None,
-    heap_words: int | None = None,
-    types: bool = False,
-) -> str:
-    """A macro call to paste into a suite of this shape, for the program `name`.snek."""
+def write_entry(shape: Shape, case: Case) -> str:
+    """A macro call to paste into a suite of this shape. It names the program after the test."""
+    name, wanted = case.name, case.expected
+    assert wanted
     macro = next(macro for macro, ending in MACROS.items() if ending == wanted.ending)
     expected = quote(wanted.output if wanted.ending == "value" else next(iter(wanted.phrases), ""))
     if shape == "boa":
         return f"{macro if wanted.ending == 'value' else 'failure_tests'}! {{ {name}: {expected}, }}"
     fields = [f"file: {quote(name if shape == '2025' else f'{name}.snek')}"]
-    if input_ or heap_words is not None:
-        fields.append(f"input: {quote(input_ or 'false')}")
-    if heap_words is not None:
-        fields.append(f"heap_size: {heap_words}")
-    body = ", ".join([*fields, f"expected: {expected}", *(["typecheck: true"] if types else [])])
+    if case.input or case.heap_words is not None:
+        fields.append(f"input: {quote(case.input or 'false')}")
+    if case.heap_words is not None:
+        fields.append(f"heap_size: {case.heap_words}")
+    body = ", ".join([*fields, f"expected: {expected}", *(["typecheck: true"] if case.types else [])])
     entry = f"{name}: {{ {body} }}" if shape == "2025" else f"{{ name: {name}, {body} }}"
     return f"{macro}! {{ {entry}, }}"

@@ -13,7 +13,7 @@ from egg_check.runs.outcomes import CannotRun
 from egg_check.suites.cases import Case, Suite
 from egg_check.suites.entries import MACROS, REPL_MACRO, expectation, repl_expectation
 from egg_text.project.entries import MacroEntry
-from egg_text.project.listing import TEST_FOLDERS, Listing, files_in, project_of, text_in
+from egg_text.project.listing import TEST_FOLDERS, SuiteMacros, files_in, project_of, text_in
 
 
 def read_suite(path: str | os.PathLike[str]) -> Suite:
@@ -63,7 +63,7 @@ def _read_file(file: Path) -> Suite:
 
 
 def _read_folder(project: Path, folder: Path, only: Path | None = None) -> Suite:
-    listing = Listing(project, folder)
+    listing = SuiteMacros(project, folder)
     suite = Suite(project, folder, ignores_case=listing.ignores_case)
     names: set[str] = set()
     unknown: Counter[tuple[str, str]] = Counter()
@@ -82,7 +82,7 @@ def _read_folder(project: Path, folder: Path, only: Path | None = None) -> Suite
     return suite
 
 
-def _case(entry: MacroEntry, listing: Listing, names: set[str]) -> Case | None:
+def _case(entry: MacroEntry, listing: SuiteMacros, names: set[str]) -> Case | None:
     fields = entry.fields
     heap = re.fullmatch(r"([0-9]{1,18})(?:[ui]\w+)?", fields.get("heap_size", "0").replace("_", ""))
     if not (heap and {"name", "file", "expected"} <= fields.keys()) or "\0" in "".join(fields.values()):

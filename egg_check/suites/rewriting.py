@@ -68,8 +68,7 @@ class DialectRewriter:
             return self._nil()
         if not isinstance(tree, tuple):
             return self._binder(tree)
-        if not (tree and isinstance(word := tree[0], str)):
-            return tuple(map(self._tree, tree))
+        word = tree[0] if tree and isinstance(tree[0], str) else ""
         is_write = word == ASSIGN and len(tree) == 4
         if word in source.special_forms and not (is_write and word in source.forms):
             return self._special(source.synonyms.get(word, word), tree[1:], use)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from compiler.diagnostics import CompileError
-from egg_check.judge.job import Job
+from egg_check.judge.job import CheckJob
 from egg_check.reports.progress import Progress
 from egg_check.runs.outcomes import CannotRun
 from egg_check.runs.settings import Settings
@@ -67,7 +67,7 @@ def add_finding_arguments(parser: argparse.ArgumentParser) -> None:
     add("--junit", metavar="FILE", help="also write the report as JUnit XML")
 
 
-def guarded(work: Callable[[Job], int]) -> Callable[[argparse.Namespace], int]:
+def guarded(work: Callable[[CheckJob], int]) -> Callable[[argparse.Namespace], int]:
     """Makes a subcommand's `main`. Status 1 means faults, so every failure of our own is 2.
 
     `work` imports what it needs: that may need Linux, and `egg --help` does not.
@@ -76,7 +76,7 @@ def guarded(work: Callable[[Job], int]) -> Callable[[argparse.Namespace], int]:
     def main(options: argparse.Namespace) -> int:
         try:
             host()
-            with Job(options) as job:
+            with CheckJob(options) as job:
                 return work(job)
         except (CompileError, OutputError):
             raise

@@ -22,7 +22,7 @@ class MacroEntry(NamedTuple):
     fields: dict[str, str]  # empty if the entry is in no known shape
     lists: dict[str, list[str]]  # the fields that hold strings in brackets
     offset: int
-    # Its `Listing` adds these.
+    # Its `SuiteMacros` adds these.
     macro: str = ""
     file: Path = Path()  # that holds the entry
     place: str = ""  # as file:line

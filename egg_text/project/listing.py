@@ -22,7 +22,7 @@ STATIC_ERROR_MACROS = ("static_error_tests", "failure_tests")
 MOST_FOLDERS = 2000  # to search, in case we were pointed at a home folder
 
 
-class Listing:
+class SuiteMacros:
     """The macros in one folder of tests."""
 
     def __init__(self, project: Path, folder: Path) -> None:
@@ -82,7 +82,7 @@ def _static_errors(folder: Path) -> Iterator[str]:
         named = [Path(config.suite)] if config and config.suite else []
         homes += [*(folder / name for name in TEST_FOLDERS), *(it if it.is_dir() else it.parent for it in named)]
     for home in homes:
-        for entry in (listing := Listing(project_of(home), home)):
+        for entry in (listing := SuiteMacros(project_of(home), home)):
             if entry.macro in STATIC_ERROR_MACROS and "\0" not in entry.fields.get("file", "\0"):
                 yield os.path.realpath(listing.program(entry))
 

@@ -12,7 +12,7 @@ from support.suites import SCRIPTED, SCRIPTED_BUILD, egg_test, kinds, scripted_p
 from compiler.dialects import DIALECTS
 from egg_check.judge.verdicts import Examiner
 from egg_check.oracle.reference import Reference
-from egg_check.reports.findings import HEADLINES, Finding, Report
+from egg_check.reports.findings import HEADLINES, CheckReport, Finding
 from egg_check.reports.formats import as_json, as_junit
 from egg_check.reports.text import describe
 from egg_check.runs.outcomes import Outcome
@@ -184,7 +184,7 @@ def test_a_fault_that_comes_and_goes_says_how_often(tmp_path):
 
 
 def test_an_interrupted_run_is_an_error_in_junit():
-    suite = ElementTree.fromstring(as_junit(Report("test", "cobra", 1, is_interrupted=True))).find("testsuite")
+    suite = ElementTree.fromstring(as_junit(CheckReport("test", "cobra", 1, is_interrupted=True))).find("testsuite")
     assert (suite.get("tests"), suite.get("errors")) == ("1", "1")
     assert suite.find("testcase/error").get("type") == "interrupted"
 
@@ -263,6 +263,6 @@ def test_what_cannot_run_gets_one_message(tmp_path, arguments, words):
 
 
 def test_the_manual_names_every_kind_and_key():
-    document = json.loads(as_json(Report("test", "cobra", 1, findings=[Finding("signal", "t", "1")])))
+    document = json.loads(as_json(CheckReport("test", "cobra", 1, findings=[Finding("signal", "t", "1")])))
     page = (ROOT / "docs/checker.md").read_text("utf-8")
     assert [word for word in [*HEADLINES, *document, *document["findings"][0]] if f"`{word}`" not in page] == []

@@ -21,6 +21,7 @@ from egg_check.dialect_fit.fitting import fit_folder
 from egg_check.generate.trees import parse
 from egg_check.oracle.reference import Reference
 from egg_check.runs.outcomes import Outcome, judge
+from egg_check.suites.cases import Case
 from egg_check.suites.entries import write_entry
 from egg_check.suites.reading import read_suite
 
@@ -172,9 +173,9 @@ class Design:
             for number, (kind, template) in enumerate(chosen):
                 text = "\n".join(map(self.spell, parse(template)))
                 input_ = str(rng.randrange(1, 6)) if "input" in text else None
-                (tests / f"{kind}{number}.snek").write_text(text)
+                (path := tests / f"{kind}{number}.snek").write_text(text)
                 wanted = self.mistake() if kind == "w" else self.expect(reference.run(text, dialect, input_))
-                entries.append(write_entry("2023", f"{kind}{number}", wanted, input_))
+                entries.append(write_entry("2023", Case(path.stem, path, text, wanted, input_)))
         for number, text in enumerate(LEFT_OVER * bool(wrong_tests)):
             (tests / f"old{number}.snek").write_text(text)
         (tests / "all_tests.rs").write_text("\n".join(entries))

@@ -12,7 +12,7 @@ from random import Random
 
 from compiler.source import Source
 from egg_check.generate.trees import text_of
-from egg_check.model.values import Fails, FunctionValue, NoAnswer
+from egg_check.model.values import Fails, NoAnswer, Procedure
 from egg_repl.engine.replay.calls import MOST_CALLS, Traced, profile, trace
 from egg_repl.engine.replay.stepper import Stepper
 from egg_repl.results import Listener
@@ -51,7 +51,7 @@ class Watcher(LibraryInterpreter):
         run = lambda: super(Watcher, self).call(function, values)  # noqa: E731
         return (
             self.watch(values, run)
-            if isinstance(function, FunctionValue) and len(values) == len(function.params)
+            if isinstance(function, Procedure) and len(values) == len(function.params)
             else run()
         )
 

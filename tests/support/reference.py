@@ -9,7 +9,7 @@ from compiler.dialects import DEFAULT_DIALECT
 from compiler.recursion import deep_recursion
 from egg_check.generate.trees import head
 from egg_check.model.interpreter import Interpreter
-from egg_check.model.values import Box, Fails, FunctionValue, Items, LoopExit, NoAnswer, family, identical
+from egg_check.model.values import Box, Fails, Items, LoopExit, NoAnswer, Procedure, family, identical
 from support.reference_strings import STRING_OPERATIONS, quote, unquote
 
 END = object()
@@ -26,7 +26,7 @@ class LibraryInterpreter(Interpreter):
     def __init__(self, dialect, input_, most_steps):
         super().__init__(dialect, input_, most_steps)
         self.coroutines = []
-        kinds = {"Str": str, "Tuple": Items, "Fun": FunctionValue, "Gen": Coroutine, "Any*": Box, "Nil": type(None)}
+        kinds = {"Str": str, "Tuple": Items, "Fun": Procedure, "Gen": Coroutine, "Any*": Box, "Nil": type(None)}
         self.types |= {name: partial(_is_a, kind) for name, kind in kinds.items()}
         self.table |= {
             p.IS_STRING: ((), self.types["Str"]),
@@ -64,7 +64,7 @@ class LibraryInterpreter(Interpreter):
         return super().has_type(value, type_) if isinstance(type_, type) else _is_a(type_, value)
 
     def same(self, a, b):
-        is_lenient = self.dialect.has_strings and {str, FunctionValue, Coroutine} & {type(a), type(b)}
+        is_lenient = self.dialect.has_strings and {str, Procedure, Coroutine} & {type(a), type(b)}
         return identical(a, b) if is_lenient else super().same(a, b)
 
     def show(self, value, path=()):

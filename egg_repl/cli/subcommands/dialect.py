@@ -6,7 +6,7 @@ import argparse
 
 from compiler.dialects import DIALECTS
 from compiler.dialects.writer import as_table, to_toml
-from egg_check.judge.job import Job
+from egg_check.judge.job import CheckJob
 from egg_repl.cli.checking import guarded
 from egg_text.settings import find_dialect
 from egg_text.streams import write_out
@@ -45,11 +45,10 @@ def _show(options: argparse.Namespace) -> None:
 
 
 @guarded
-def _fit(job: Job) -> int:
+def _fit(job: CheckJob) -> int:
     from egg_check.dialect_fit.fitting import fit_folder
 
     fit = fit_folder(job.options.folder, job.progress.show)
-    job.progress.clear()
-    write_out(to_toml(fit.table))
+    job.progress.print(to_toml(fit.table))
     job.progress.say(fit.account())
     return 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from egg_check.judge.job import Job
+from egg_check.judge.job import CheckJob
 from egg_repl.cli.checking import add_finding_arguments, count, guarded, positive
 from egg_repl.cli.common import add_input_arguments, given_input
 
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 @guarded
-def main(job: Job) -> int:
+def main(job: CheckJob) -> int:
     from egg_check.fuzz.explaining import explain
 
     return explain(job, given_input(job.options))

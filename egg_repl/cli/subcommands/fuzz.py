@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from egg_check.judge.job import Job
+from egg_check.judge.job import CheckJob
 from egg_repl.cli.checking import add_check_arguments, guarded, positive
 
 
@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 @guarded
-def main(job: Job) -> int:
+def main(job: CheckJob) -> int:
     from egg_check.fuzz.search import fuzz
     from egg_check.judge.check import run_check
 

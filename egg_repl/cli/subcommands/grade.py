@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from contextlib import suppress
 
-from egg_check.judge.job import Job
+from egg_check.judge.job import CheckJob
 from egg_check.reports.grades import RESULTS
 from egg_repl.cli import checking
 from egg_repl.failures import failure_of
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 @checking.guarded
-def main(job: Job) -> int:
+def main(job: CheckJob) -> int:
     from egg_check.grade import Grader
 
     return Grader(job, lambda error: failure_of(error).message).run()

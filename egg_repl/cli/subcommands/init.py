@@ -5,9 +5,8 @@ from __future__ import annotations
 import argparse
 import os
 
-from egg_check.judge.job import Job, given_settings
+from egg_check.judge.job import CheckJob, given_settings
 from egg_repl.cli.checking import add_build_arguments, guarded
-from egg_text.streams import write_out
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,11 +17,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 @guarded
-def main(job: Job) -> int:
+def main(job: CheckJob) -> int:
     from egg_check.dialect_fit.initialising import initialise
 
     options, progress = job.options, job.progress
     path, account = initialise(options.folder, options.dialect, given_settings(options), options.force, progress.show)
-    progress.clear()
-    write_out(f"wrote {min(path, os.path.relpath(path), key=len)}: {account}\n")
+    progress.print(f"wrote {min(path, os.path.relpath(path), key=len)}: {account}\n")
     return 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from egg_check.judge.job import Job
+from egg_check.judge.job import CheckJob
 from egg_repl.cli.checking import add_check_arguments, count, guarded
 
 
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 @guarded
-def main(job: Job) -> int:
+def main(job: CheckJob) -> int:
     from egg_check.judge.check import run_check
     from egg_check.test import run_suite
 

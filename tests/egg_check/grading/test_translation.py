@@ -109,7 +109,7 @@ def test_forms_that_no_test_uses_are_asked_for_and_no_link_is_followed(tmp_path)
     with closing(InDialect(true := make_dialect(OWN))) as compiler:
         design = find_design(project, compiler, EGG)
     assert (design.dialect.table["forms"], design.dialect.first_index) == (true.table["forms"], 1)
-    assert (design.dialect.style, "leads out of the submission" in design.origin) == (true.style, True)
+    assert (design.dialect.style, "leads out of the submission" in design.reason) == (true.style, True)
 
 
 def test_a_class(tmp_path):

@@ -9,6 +9,7 @@ from compiler.dialects import DIALECTS
 from egg_check.dialect_fit.inference import FITTED, infer_dialect
 from egg_check.oracle.reference import Reference
 from egg_check.runs.outcomes import CannotRun, Outcome
+from egg_check.suites.cases import Case
 from egg_check.suites.entries import write_entry
 from egg_check.suites.reading import read_suite
 
@@ -127,7 +128,8 @@ def test_a_broken_entry_is_named_and_the_rest_are_read(tmp_path):
 @pytest.mark.parametrize("shape", ["boa", "2023", "2025"])
 def test_a_written_entry_reads_back(tmp_path, shape):
     text = 'a "b"\n\\ \x07 é'
-    files = {"tests/t.rs": write_entry(shape, "a", Outcome("value", text)), "tests/a.snek": "1"}
+    case = Case("a", tmp_path / "tests/a.snek", "1", Outcome("value", text))
+    files = {"tests/t.rs": write_entry(shape, case), "tests/a.snek": "1"}
     assert read(tmp_path, files) == {"a": ("1", "value", text)}
 
 
