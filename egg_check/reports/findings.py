@@ -50,7 +50,7 @@ class Frequency(NamedTuple):
         )
 
 
-class Instruction(NamedTuple):
+class BlamedLine(NamedTuple):
     """A line of the student's assembly."""
 
     line: int
@@ -71,7 +71,7 @@ class SourceLines(NamedTuple):
 class Location:
     """Where the evidence puts a fault."""
 
-    instructions: tuple[Instruction, ...] = ()
+    instructions: tuple[BlamedLine, ...] = ()
     source_lines: tuple[SourceLines, ...] = ()
     cause: str = ""  # one sentence, which replaces what was guessed from the program
     repair: str = ""  # an edit of the assembly that was tried, and what it mended

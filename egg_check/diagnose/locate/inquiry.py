@@ -30,7 +30,7 @@ from egg_check.generate.trees import Forms, head, parse, walk
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.oracle.answers import Oracle
 from egg_check.oracle.reference import is_modelled
-from egg_check.reports.findings import Instruction, Location
+from egg_check.reports.findings import BlamedLine, Location
 from egg_check.runs.outcomes import Outcome, judge
 from egg_check.student.compiler import SIMPLEST_PROGRAMS, StudentCompiler
 from egg_check.student.tracing.coverage import Coverage
@@ -99,7 +99,7 @@ class Inquiry:
         if found.edit and found.mended is not None:
             others = f"this and {plural(found.mended, 'other failing program')} pass" if found.mended else "this passes"
             repair = f"{found.edit.words}, {others}"
-        instructions = [Instruction(each.line, lines[each.line - 1].text.strip(), each.remark) for each in found.blamed]
+        instructions = [BlamedLine(each.line, lines[each.line - 1].text.strip(), each.remark) for each in found.blamed]
         return Location(
             tuple(instructions[:MOST_INSTRUCTIONS]),
             self._picks.ranges(),

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from itertools import chain, count, zip_longest
+from collections.abc import Iterable, Iterator
+from itertools import chain, zip_longest
 
 from egg_check.diagnose.faults import Sample
-from egg_check.generate.trees import Forms, Tree, substitute, text_of, walk
+from egg_check.generate.trees import Forms, Position, Tree, positions, spliced, substitute, text_of, walk
 from egg_check.oracle.answers import Oracle
 
 MOST_PLACES = 4
@@ -17,7 +17,7 @@ def with_other_literals(sample: Sample, forms: Forms, oracle: Oracle) -> Iterato
     """The compiler writes the same instructions for these, so a true repair must hold for all. The likeliest first."""
     dialect = oracle.dialect
     largest, truths = oracle.vocabulary.largest, [word for word in ("true", "false") if word in dialect.constants]
-    literals = [(at, part) for at, part in enumerate(walk(forms)) if isinstance(part, int) or part in dialect.constants]
+    literals = [(at, part) for at, part in positions(forms) if isinstance(part, int) or part in dialect.constants]
     literals, constants = literals[-MOST_PLACES:], [*truths, *filter(None, [dialect.nil])]
 
     def others(old: Tree) -> list[Tree]:
@@ -26,7 +26,7 @@ def with_other_literals(sample: Sample, forms: Forms, oracle: Oracle) -> Iterato
         near = [number for number in (old - 1 if old > 0 else old + 1, -old) if abs(number) <= largest]
         return [6, *truths[:1], -3, largest, near[0], -largest - 1, 0, *near[1:], *constants[2:]]
 
-    each_place = [[(_put(forms, {at: new}), sample.input) for new in others(old)] for at, old in literals]
+    each_place = [[(spliced(forms, at, new), sample.input) for new in others(old)] for at, old in literals]
     if "input" in walk(forms):
         given = sample.input or "false"
         inputs = others(given if given in constants else int(given) if given.lstrip("-").isdigit() else 0)
@@ -34,7 +34,7 @@ def with_other_literals(sample: Sample, forms: Forms, oracle: Oracle) -> Iterato
     if len(literals) > 1:
         places, olds = zip(*literals, strict=True)
         together = [olds[::-1], *([new] * len(places) for new in (5, *truths[:1], -3, largest))]
-        each_place.insert(0, [(_put(forms, dict(zip(places, news, strict=True))), sample.input) for news in together])
+        each_place.insert(0, [(_put(forms, places, news), sample.input) for news in together])
     variants = dict.fromkeys([(forms, sample.input), *filter(None, chain.from_iterable(zip_longest(*each_place)))])
     by_ending: dict[str, list[Sample]] = {"": []}
     for changed, input_ in [*variants][1:]:
@@ -64,12 +64,7 @@ def _sample(like: Sample, forms: Forms, input_: str | None, oracle: Oracle) -> S
     return like._replace(text=text_of(forms) + "\n", wanted=trial.wanted, input=input_)
 
 
-def _put(forms: Forms, news: Mapping[int, Tree]) -> Forms:
-    """Replaces atoms, each known by its place in the order of `walk`."""
-    places = count(1)
-
-    def put(part: Tree) -> Tree:
-        place = next(places)
-        return tuple(map(put, part)) if isinstance(part, tuple) else news.get(place, part)
-
-    return tuple(map(put, forms))
+def _put(forms: Forms, places: Iterable[Position], news: Iterable[Tree]) -> Forms:
+    for at, new in zip(places, news, strict=True):
+        forms = spliced(forms, at, new)
+    return forms
