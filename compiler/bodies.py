@@ -18,26 +18,26 @@ MOST_CLONES = 64  # new ones in one job
 
 
 @dataclass(eq=False, repr=False)
-class Remembered:
+class CachedBody:
     """What is remembered of one definition, or of a clone."""
 
-    source: syntax.Function | tuple[Remembered, KnownClosures]
+    source: syntax.Function | tuple[CachedBody, KnownClosures]
     body: Function  # with nothing inlined; what other functions inline
     meanings: dict[str, Meaning] = field(default_factory=dict)  # of the names that lowering looked up
     subject: Subject | None = None  # ready for inference
-    relies_on: dict[str, Remembered] = field(default_factory=dict)  # those that the inliner looked at
+    relies_on: dict[str, CachedBody] = field(default_factory=dict)  # those that the inliner looked at
     plain: Code | None = None
 
 
 class Bodies:
     def __init__(self, pipeline: Pipeline) -> None:
         self._pipeline = pipeline
-        self._entries: dict[str, Remembered] = {}
+        self._entries: dict[str, CachedBody] = {}
         self._clones: dict[str, tuple[str, KnownClosures]] = {}
 
     def start(self, job: Job) -> None:
         self._job = job
-        self._checked: dict[str, Remembered] = {}  # the entries that are right for this job
+        self._checked: dict[str, CachedBody] = {}  # the entries that are right for this job
         self._inner = {job.root.name: job.root}
         self._most_clones = len(self._clones) + MOST_CLONES
 
@@ -54,13 +54,13 @@ class Bodies:
     def definition(self, name: str) -> syntax.Function | None:
         return self._inner.get(name) or self._job.functions.get(name)
 
-    def entry(self, name: str) -> Remembered:
+    def entry(self, name: str) -> CachedBody:
         if name not in self._checked:
             find = self._clone if name in self._clones else self._translation
             self._checked[name] = self._entries[name] = find(name, self._entries.get(name))
         return self._checked[name]
 
-    def _translation(self, name: str, old: Remembered | None) -> Remembered:
+    def _translation(self, name: str, old: CachedBody | None) -> CachedBody:
         definition, meaning = self.definition(name), self._job.meaning
         assert definition
         self._inner |= {inner.name: inner for inner in definition.uses.inner}
@@ -69,13 +69,13 @@ class Bodies:
         meanings: dict[str, Meaning] = {}
         to_box = self._job.to_box if name == MAIN else ()
         body = self._pipeline.translate(definition, lambda used: meanings.setdefault(used, meaning(used)), to_box)
-        return Remembered(definition, body, meanings)
+        return CachedBody(definition, body, meanings)
 
-    def _clone(self, name: str, old: Remembered | None) -> Remembered:
+    def _clone(self, name: str, old: CachedBody | None) -> CachedBody:
         original, closures = self.entry(self._clones[name][0]), self._clones[name][1]
         if old and old.source == (original, closures):
             return old
-        return Remembered((original, closures), clone_function(original.body, name, closures))
+        return CachedBody((original, closures), clone_function(original.body, name, closures))
 
     def name_clone(self, original: str, closures: KnownClosures) -> str:
         """Such as `map#fn#3`. Where a later parameter is meant, the signs double: `fold##add`."""
@@ -94,7 +94,7 @@ class Bodies:
             entry.subject, entry.relies_on = Subject(function), callees.seen
         return entry.subject
 
-    def _is_current(self, name: str, entry: Remembered) -> bool:
+    def _is_current(self, name: str, entry: CachedBody) -> bool:
         return (name in self._clones or self.definition(name) is not None) and self.entry(name) is entry
 
 
@@ -103,7 +103,7 @@ class _Callees:
 
     def __init__(self, bodies: Bodies) -> None:
         self.bodies = bodies
-        self.seen: dict[str, Remembered] = {}
+        self.seen: dict[str, CachedBody] = {}
 
     def body(self, name: str) -> Function:
         return self.seen.setdefault(name, self.bodies.entry(name)).body

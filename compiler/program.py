@@ -26,10 +26,8 @@ class Program:
         return next((code.sites[number] for code in self.codes if number in code.sites), None)
 
     def assembly(self, heap_limit: int = DEFAULT_HEAP_BYTES, is_cell: bool = False) -> str:
-        return (
-            module(self.codes, (), description(self.dialect, self.codes, is_cell, heap_limit, self.heap_words))
-            + self._table()
-        )
+        described = description(self.dialect, self.codes, is_cell, heap_limit, self.heap_words)
+        return module(self.codes, (), described) + self._table()
 
     def _table(self) -> str:
         return "\n".join([*code_table(sorted(self.table)), ""])

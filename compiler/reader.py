@@ -119,6 +119,7 @@ class Reader(sexpdata.Parser):  # type: ignore[misc]
         self.string, self.source, self.offset = span.text, span.source, span.start
         self.is_tolerant = is_tolerant
         self.unmatched = 0  # the parentheses that have no partner
+        self.tolerated: set[ErrorCode] = set()
         if not is_tolerant:
             check_size(span)
 
@@ -128,34 +129,35 @@ class Reader(sexpdata.Parser):  # type: ignore[misc]
     def reject(self, code: ErrorCode, message: str, start: int, length: int = 1, hint: str = "") -> None:
         if not self.is_tolerant:
             raise Mistake(code, message, self.span(start, start + length), hint)
+        self.tolerated.add(code)
 
     def parse(self) -> list[SExpr]:
-        text = self.string
+        text, source, offset = self.string, self.source, self.offset
         items: list[SExpr] = []
         enclosing: list[tuple[int, list[SExpr]]] = []
         end = 0
         while (blank := tokens.BLANK.match(text, end)) and (start := blank.end()) < len(text):
-            end = start + 1
-            if text[start] == "(":
+            first, end = text[start], start + 1
+            if first == "(":
                 if len(enclosing) == MAX_NESTING:
                     self.reject(ErrorCode.TOO_LARGE, _TOO_DEEP, start)
                     break
                 enclosing.append((start, items))
                 items = []
-            elif text[start] == ")" and enclosing:
+            elif first == ")" and enclosing:
                 opened, outer = enclosing.pop()
-                outer.append(List(self.span(opened, end), items))
+                outer.append(List(Span(source, offset + opened, offset + end), items))
                 items = outer
-            elif text[start] == ")":
+            elif first == ")":
                 self.reject(ErrorCode.UNOPENED_PAREN, "Invalid syntax: this ) closes nothing", start)
                 end = (_CLOSERS.match(text, start) or blank).end()
                 self.unmatched += text.count(")", start, end)
-            elif text[start] == '"':
+            elif first == '"':
                 end, string = self.parse_str(start)
                 items.append(string)
             else:
                 end, token = self.parse_atom(start)
-                items.append(Atom(self.span(start, end), token))
+                items.append(Atom(Span(source, offset + start, offset + end), token))
         self.unmatched += len(enclosing)
         for opened, outer in reversed(enclosing):
             self.reject(ErrorCode.UNCLOSED_PAREN, "Invalid syntax: this ( is never closed", opened)

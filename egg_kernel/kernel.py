@@ -11,7 +11,7 @@ from egg_kernel.protocol import BaseKernel, Message
 from egg_kernel.publisher import Publisher, error_content
 from egg_repl import Session, __version__
 from egg_repl.session import engine_of
-from egg_text.assist.cursor import indentation
+from egg_text.assist.indentation import indentation
 from egg_text.command_syntax import is_exit
 from egg_text.lexer import words_of
 

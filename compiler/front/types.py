@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from compiler.diagnostics import Mistake, brief
@@ -28,7 +29,7 @@ class Type:
         self.kinds, self.targets = kinds, targets
 
     def __or__(self, other: Type) -> Type:
-        return of(self.kinds | other.kinds, self.targets | other.targets)
+        return union([self, other])
 
     def __and__(self, other: Type) -> Type:
         shared = {target for target in self.targets | other.targets if self._holds(target) and other._holds(target)}
@@ -62,6 +63,14 @@ _MADE: dict[tuple[int, frozenset[Type]], Type] = {}
 def of(kinds: int, targets: frozenset[Type] = frozenset()) -> Type:
     key = kinds, frozenset() if kinds & Kinds.POINTER else targets
     return _MADE.get(key) or _MADE.setdefault(key, Type(*key))
+
+
+def union(members: Iterable[Type]) -> Type:
+    kinds, targets = 0, set[Type]()
+    for member in members:
+        kinds |= member.kinds
+        targets |= member.targets
+    return of(kinds, frozenset(targets))
 
 
 class Annotation(NamedTuple):
@@ -107,7 +116,7 @@ def parse_type(span: Span, dialect: Dialect) -> Annotation:
     """<type> := <name> (* | ?)* | <type>|<type>"""
     names = named_types(dialect)
     suffixes = ("?" if "Nil" in names else "") + ("*" if dialect.has_strings else "")
-    union = NOTHING
+    members = []
     for text in span.text.split("|") if has_unions(dialect) else [span.text]:
         written = _MEMBER.fullmatch(text)
         if not written or written[1] not in names or written[2].strip(suffixes):
@@ -118,8 +127,8 @@ def parse_type(span: Span, dialect: Dialect) -> Annotation:
         member = names[written[1]]
         for suffix in written[2]:
             member = member.pointer() if suffix == "*" else member | NIL
-        union |= member
-    return Annotation(union, span)
+        members.append(member)
+    return Annotation(union(members), span)
 
 
 def show(type_: Type, dialect: Dialect) -> str:

@@ -18,7 +18,7 @@ from compiler.hints.context import HintContext
 from compiler.hints.foreign_text import Foreign, foreign_characters, foreign_statement
 from compiler.hints.grouping import as_one
 from compiler.hints.mending import Mended
-from compiler.hints.spelling import Unspellable, code
+from compiler.hints.spelling import Unspellable, code, parenthesised
 from compiler.reader import Atom, List, SExpr, head
 
 MOST_PARTS = 16  # a form with more is not rewritten
@@ -186,11 +186,10 @@ def _extra(form: SExpr, context: HintContext) -> str:
     rest = [item for item in parsed.forms if not parsed.is_fun(item)]
     context.target = None
     if not rest:
-        usages = [
-            f"({' '.join([name, *(p.name for p in function.params)])})"
-            for name, function in parsed.unit.functions.items()
-        ]
-        return f"after the functions, write what to compute, such as a call {usages[-1]}" if usages else ""
+        if not (last := next(reversed(parsed.unit.functions.values()), None)):
+            return ""
+        call = parenthesised(last.name, *(param.name for param in last.params))
+        return f"after the functions, write what to compute, such as a call {call}"
     if not context.around or parsed.is_fun(form):
         return "the functions come first: move this one above the expression"
     if advice := words.in_a_row(form, context):

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from compiler import tokens
 from compiler.diagnostics import Diagnostic, Edit, Fix, Mistake, brief
-from compiler.error_codes import MALFORMED, WRONG_COUNTS, ErrorCode
+from compiler.error_codes import MALFORMED, UNBALANCED, WRONG_COUNTS, ErrorCode
 from compiler.hints.context import HintContext
 from compiler.reader import Atom, List, Reader, SExpr, cut_at_definitions, read, walk
 from compiler.source import Source, Span
@@ -234,7 +234,10 @@ def _score(repair: Candidate, text: Span, context: HintContext) -> Score:
     before = text.source.text[text.start : repair.token.end + min(repair.change, 0)] + ")" * repair.change
     repaired = Source("", f"{before} {text.source.text[repair.token.end : text.end]}").whole()
     reader = Reader(repaired, is_tolerant=True)
-    mistakes = context.mistakes_in(repaired, context.dialect, reader.parse())
+    forms = reader.parse()
+    if reader.tolerated.difference(UNBALANCED):  # a broken string hides the shape of what follows it
+        return Score(0, reader.unmatched)
+    mistakes = context.mistakes_in(repaired, context.dialect, forms)
     of_form = _shape_mistakes(mistakes)
     return Score(of_form, len(mistakes) - of_form + reader.unmatched)
 

@@ -8,8 +8,7 @@ from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER
 from compiler.hints import other_languages
 from compiler.hints.spelling import OPERAND_WIDTH, Speller, Unspellable, code
 from compiler.reader import read
-from compiler.typecheck.checker import Checker
-from compiler.typecheck.findings import Found, Mismatch
+from compiler.typecheck.checker import Checker, Found, Mismatch
 
 _TESTS = {NUM: "isnum", BOOL: "isbool", STR: "isstring", FUN: "isfun", GEN: "isgen", TUPLE | NIL: "istuple"}
 
@@ -44,9 +43,12 @@ class Adviser:
             return ""
         return "\n".join(filter(None, lines))
 
+    def show(self, type_: Type) -> str:
+        return types.show(type_, self.dialect)
+
     def written(self, type_: Type) -> str:
         """A type as an annotation would give it."""
-        text = types.show(type_, self.dialect)
+        text = self.show(type_)
         if not self.dialect.has_types or "(" in text or "..." in text:
             raise Unspellable
         return text

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import reduce
 from operator import and_
+from typing import Literal, NamedTuple
 
 from compiler import primitives as p
 from compiler.dialects import Dialect, Form
@@ -15,10 +17,45 @@ from compiler.front.syntax import Expr, Function, Variable
 from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, Type
 from compiler.layout import NIL_WORD, Kinds
 from compiler.recursion import deep_recursion
-from compiler.typecheck.findings import Found, Mismatch, Need
 from compiler.typecheck.narrowing import NO_FACTS, Fact, Facts, Outcomes, also, conjunction, type_test
 
 ITERABLE = STR | TUPLE | GEN | NIL
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Found:
+    """The type of an expression or a variable. A form that only hands a value on has no record of its own."""
+
+    type: Type
+    node: Expr | Variable
+    sources: Sequence[Found] = ()  # what the type was made from: branches, breaks, a binding, a bound value
+    via: Expr | Function | Form | None = None  # a call's callee; a variable's binder; a test that did not narrow
+
+    def trail(self, needed: Type) -> list[Found]:
+        """The way back to where the part that does not fit came from. A pointer's ends at its variable."""
+        trail, unfit = [self], self.type - needed
+        while not isinstance(trail[-1].node, syntax.AddressOf):
+            source = next((source for source in trail[-1].sources if (source.type & unfit).possible_kinds), None)
+            if not source:
+                return trail
+            trail.append(source)
+        return [*trail, *trail[-1].sources]
+
+
+Role = Literal["operand", "equality", "test", "callee", "source", "argument", "result", "binding", "set!", "store"]
+
+
+class Need(NamedTuple):
+    type: Type
+    role: Role
+    by: Expr | Function  # the form that asks
+    origin: Found | None = None  # what decided the type: a variable, a pointer, or the other operand
+
+
+class Mismatch(NamedTuple):
+    node: Expr
+    found: Found
+    need: Need
 
 
 class Checker:
@@ -185,7 +222,7 @@ class Checker:
         item = self.anything if source.type.kinds & (Kinds.TUPLE | Kinds.GENERATOR) else source.type & STR
         self.bind(node.variable, Found(item, node.variable, via=node))
         breaks = self.breaks_of(node.body)
-        return Found(_either(found.type for found in breaks) | NIL, node, breaks)
+        return Found(types.union(found.type for found in breaks) | NIL, node, breaks)
 
     def apply(self, node: syntax.Apply) -> Found:
         """The head may name a variable too. Each callee that the variable's type leaves possible is checked."""
@@ -232,7 +269,7 @@ class Checker:
                 parts.append(outcomes if is_and else outcomes.negated())
                 self.assume(parts[-1].if_true)
         self.outcomes[node] = conjunction(parts) if is_and else conjunction(parts).negated()
-        early = _either(found.type for found in args[:-1])
+        early = types.union(found.type for found in args[:-1])
         return Found((early & BOOL if is_and else early) | args[-1].type, node, args, form)
 
     def primitive(self, node: syntax.Apply, form: Form, written: list[Found]) -> Found:
@@ -247,7 +284,9 @@ class Checker:
         if primitive in (p.DEREFERENCE, p.STORE):
             pointer = args[0].type
             if primitive is p.DEREFERENCE:
-                return Found(self.anything if SOME_POINTER.fits(pointer) else _either(pointer.targets), node, via=form)
+                return Found(
+                    self.anything if SOME_POINTER.fits(pointer) else types.union(pointer.targets), node, via=form
+                )
             storable = NOTHING if SOME_POINTER.fits(pointer) else reduce(and_, pointer.targets, self.anything)
             if pointer.fits(SOME_POINTER):
                 self.need(nodes[1], args[1], Need(storable, "store", node, args[0]))
@@ -275,13 +314,5 @@ class Checker:
                 self.outcomes[node] = type_test(variable, Kinds.NIL, node)
 
 
-def _either(members: Iterable[Type]) -> Type:
-    kinds, targets = 0, set[Type]()
-    for member in members:
-        kinds |= member.kinds
-        targets |= member.targets
-    return types.of(kinds, frozenset(targets))
-
-
 def _union(node: Expr, parts: list[Found]) -> Found:
-    return Found(_either(found.type for found in parts), node, parts)
+    return Found(types.union(found.type for found in parts), node, parts)

@@ -8,12 +8,11 @@ from compiler import primitives as p
 from compiler.diagnostics import Diagnostic, brief
 from compiler.dialects import Form
 from compiler.error_codes import ErrorCode
-from compiler.front import syntax, types
-from compiler.front.types import NOTHING, SOME_POINTER, Type
+from compiler.front import syntax
+from compiler.front.types import NOTHING, SOME_POINTER
 from compiler.source import Span
 from compiler.typecheck.advice import Adviser, label
-from compiler.typecheck.checker import Checker
-from compiler.typecheck.findings import Found, Mismatch, Need
+from compiler.typecheck.checker import Checker, Found, Need
 
 MOST_STEPS = 3  # shown of the way back to a type's origin: the first ones, and the last
 
@@ -30,30 +29,22 @@ Note = tuple[str, Span]
 
 def explain(checker: Checker, heading: str) -> Iterator[Diagnostic]:
     """In the order of the text. A variable that is wrong in one way several times on a line is reported once."""
-    reporter, reported = _Reporter(checker), set()
+    reported = set()
     for mismatch in sorted(checker.mismatches, key=lambda mismatch: mismatch.node.span.start):
         node = mismatch.node
         key = node.variable if isinstance(node, syntax.Local) else node, node.span.position[0], mismatch.need.type
         if key not in reported:
             reported.add(key)
-            yield reporter.diagnostic(mismatch, heading)
+            yield _Report(mismatch, checker).diagnostic(heading)
 
 
-class _Reporter:
-    def __init__(self, checker: Checker) -> None:
-        self.checker = checker
-
-    def show(self, type_: Type) -> str:
-        return types.show(type_, self.checker.dialect)
-
-    def diagnostic(self, mismatch: Mismatch, heading: str) -> Diagnostic:
-        node, found, need = mismatch
-        steps = self.steps(found.trail(need.type), node)
+class _Report(Adviser):
+    def diagnostic(self, heading: str) -> Diagnostic:
+        node, found, need, steps = self.node, self.found, self.need, self.steps()
         notes = [*steps[:-1][: MOST_STEPS - 1], *steps[-1:], *self.reason_for(need)]
         shown = "a pointer of unknown type" if found.type is SOME_POINTER else self.show(found.type)
         message = f"{heading}: {self.demand(need)}, found {shown}"
-        hint = Adviser(mismatch, self.checker).advice()
-        return Diagnostic(message, node.span, hint, tuple(dict.fromkeys(notes)), ErrorCode.TYPE_ERROR)
+        return Diagnostic(message, node.span, self.advice(), tuple(dict.fromkeys(notes)), ErrorCode.TYPE_ERROR)
 
     def demand(self, need: Need) -> str:
         wanted, by, origin = self.show(need.type), need.by, need.origin
@@ -90,14 +81,14 @@ class _Reporter:
         note = self.step(trail[-1] if need.role == "store" and len(origin.type.targets) == 1 else origin, True)
         return [note] if note else []
 
-    def steps(self, trail: list[Found], blamed: syntax.Expr) -> list[Note]:
-        notes = []
+    def steps(self) -> list[Note]:
+        trail, notes = self.trail, []
         for outer, found in zip([None, *trail], trail, strict=False):
             node, part = found.node, _PARTS.get(type(outer.node)) if outer else None
             if part and isinstance(node, syntax.Expr) and type(node) not in _PARTS:
                 notes.append((f"this {part} gives {self.show(found.type)}", node.span))
             is_plain = (
-                (part or node is blamed) and isinstance(found.via, Form) and found.type is not self.checker.anything
+                (part or node is self.node) and isinstance(found.via, Form) and found.type is not self.checker.anything
             )
             if not is_plain and (note := self.step(found, found is trail[-1])):
                 notes.append(note)

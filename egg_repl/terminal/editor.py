@@ -26,7 +26,8 @@ from prompt_toolkit.styles.pygments import pygments_token_to_classname
 from egg_repl.commands import SPLITTER
 from egg_repl.session import Session, engine_of
 from egg_text.assist.colours import COLOURS
-from egg_text.assist.cursor import indentation, matching_parentheses
+from egg_text.assist.cursor import matching_parentheses
+from egg_text.assist.indentation import indentation
 from egg_text.lexer import SnekLexer
 
 _STYLE = {pygments_token_to_classname(token): colour.style for token, colour in COLOURS.items()} | {

@@ -21,15 +21,15 @@ _OF_TOKEN = {"string": "string", "unclosed": "string", "comment": "comment"}
 
 def semantic_tokens(document: Document, _: object) -> lsp.SemanticTokens:
     """Five numbers to a token, its place counted from the one before. None may cross the end of a line."""
-    positions, data = document.positions, list[int]()
+    data: list[int] = []
     line = last_line = last_start = 0
     for start, end, kind, modifiers in _coloured(document.file):
-        for piece in positions.text[start:end].split("\n"):
-            while line + 1 < len(positions.starts) and positions.starts[line + 1] <= start:
+        for piece in document.source.text[start:end].split("\n"):
+            while line + 1 < len(document.starts) and document.starts[line + 1] <= start:
                 line += 1
             if piece:
-                column = positions.units(last_start if line == last_line else positions.starts[line], start)
-                length = positions.units(start, start + len(piece))
+                column = document.units(last_start if line == last_line else document.starts[line], start)
+                length = document.units(start, start + len(piece))
                 data += [line - last_line, column, length, TYPES.index(kind), modifiers]
                 last_line, last_start = line, start
             start += len(piece) + 1

@@ -11,7 +11,6 @@ from compiler.diagnostics import Diagnostic
 from compiler.error_codes import ErrorCode
 from compiler.source import Span
 from egg_text.lsp.document import Document
-from egg_text.lsp.positions import Positions
 
 SOURCE = "egg"
 # The program runs all the same: type checking is a mode, and egg-repl takes a file of cells.
@@ -41,7 +40,7 @@ def _converted(document: Document, found: Diagnostic) -> lsp.Diagnostic:
     is_ill_typed = found.code is ErrorCode.TYPE_ERROR and document.file.dialect.infers_types  # there it is no mode
     is_fatal = is_ill_typed or found.code not in _SEVERITIES
     return lsp.Diagnostic(
-        document.positions.range(_first_line(span or source.whole())),
+        document.range(_first_line(span or source.whole())),
         "\n".join([found.message, *hints]),
         severity=lsp.DiagnosticSeverity.Error if is_fatal else _SEVERITIES[found.code],
         code=str(found.code),
@@ -60,7 +59,7 @@ def _location(document: Document, span: Span) -> lsp.Location:
     if span.source.name == document.source.name:
         return document.location(span)
     uri = from_fs_path(os.path.abspath(span.source.name)) or document.uri
-    return lsp.Location(uri, Positions(span.source.text, document.encoding).range(span))
+    return Document(uri, 0, span.source.text, document.encoding, document.client).location(span)
 
 
 def quick_fixes(document: Document, asked: lsp.CodeActionParams) -> list[lsp.CodeAction]:
@@ -75,7 +74,7 @@ def quick_fixes(document: Document, asked: lsp.CodeActionParams) -> list[lsp.Cod
     for found in _found(document):
         shown = _converted(document, found)
         for fix in found.fixes:
-            places = [shown.range, *(document.positions.range(edit.span) for edit in fix.edits[:1])]
+            places = [shown.range, *(document.range(edit.span) for edit in fix.edits[:1])]
             is_ours = all(edit.span.source.name == document.source.name for edit in fix.edits)
             if is_ours and fix not in actions and any(map(is_asked_about, places)):
                 edit, is_only = document.workspace_edit(fix.edits), len(found.fixes) == 1

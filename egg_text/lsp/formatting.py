@@ -8,7 +8,8 @@ from lsprotocol import types as lsp
 
 from compiler.diagnostics import CompileError, Edit
 from compiler.source import Span
-from egg_text.assist.cursor import indentation, open_lists
+from egg_text.assist.cursor import open_lists
+from egg_text.assist.indentation import indentation
 from egg_text.formatting import format_file
 from egg_text.lsp.document import Document
 
@@ -17,7 +18,7 @@ MOST_COMPARED_LINES = 400  # past this, a format is one edit: comparing is quadr
 
 def indent(document: Document, asked: lsp.DocumentOnTypeFormattingParams) -> list[lsp.TextEdit]:
     """Inside a string, the spaces are the user's own."""
-    start = document.positions.offset(lsp.Position(asked.position.line, 0))
+    start = document.offset(lsp.Position(asked.position.line, 0))
     source, above = document.source, document.file.near(start).code.text[:start]
     if not above or open_lists(above)[1]:
         return []
@@ -37,7 +38,7 @@ def formatting(document: Document, _: object) -> list[lsp.TextEdit] | None:
 
 def _differences(document: Document, text: str) -> list[Edit]:
     """By lines, so that the cursor and the marks on the others stay where they are."""
-    source, starts = document.source, [*document.positions.starts, len(document.source.text)]
+    source, starts = document.source, [*document.starts, len(document.source.text)]
     old, new = _lines(source.text), _lines(text)
     if len(old) > MOST_COMPARED_LINES:
         return [] if old == new else [Edit(source.whole(), text)]

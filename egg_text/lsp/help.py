@@ -27,7 +27,7 @@ _REPEATED = re.compile(r"[+*]$|\.\.\.")
 
 
 def _at(document: Document, position: lsp.Position) -> tuple[WholeFile, int]:
-    offset = document.positions.offset(position)
+    offset = document.offset(position)
     return document.file.near(offset), offset
 
 
@@ -39,7 +39,7 @@ def hover(document: Document, asked: lsp.HoverParams) -> lsp.Hover | None:
         content = lsp.MarkupContent(lsp.MarkupKind.Markdown, _markdown(found))
     else:
         content = lsp.MarkupContent(lsp.MarkupKind.PlainText, "\n\n".join(filter(None, [found.code, found.prose])))
-    return lsp.Hover(content, document.positions.range(found.span))
+    return lsp.Hover(content, document.range(found.span))
 
 
 def _markdown(found: Explanation) -> str:
@@ -68,7 +68,7 @@ def completion(document: Document, asked: lsp.CompletionParams) -> lsp.Completio
     file, offset = _at(document, asked.position)
     only_forms = Symbols(Source("", "").whole(), file.dialect)
     found = complete(file.code.text, offset, only_forms, {}, "")
-    typed = document.positions.range(file.source.whole()._replace(start=found.start, end=found.end))
+    typed = document.range(file.source.whole()._replace(start=found.start, end=found.end))
     items = []
     for name, kind in zip(found.matches, found.kinds, strict=True):
         item = lsp.CompletionItem(name, kind=_KINDS[kind], text_edit=lsp.TextEdit(typed, name))

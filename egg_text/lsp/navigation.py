@@ -12,7 +12,7 @@ from egg_text.lsp.document import Document
 
 
 def _uses(document: Document, position: lsp.Position) -> list[Occurrence]:
-    return document.file.uses_at(document.positions.offset(position))
+    return document.file.uses_at(document.offset(position))
 
 
 def definition(document: Document, asked: lsp.DefinitionParams) -> lsp.Location | None:
@@ -26,24 +26,24 @@ def references(document: Document, asked: lsp.ReferenceParams) -> list[lsp.Locat
 
 
 def highlights(document: Document, asked: lsp.DocumentHighlightParams) -> list[lsp.DocumentHighlight]:
-    return [lsp.DocumentHighlight(document.positions.range(use.span)) for use in _uses(document, asked.position)]
+    return [lsp.DocumentHighlight(document.range(use.span)) for use in _uses(document, asked.position)]
 
 
 def prepare_rename(document: Document, asked: lsp.PrepareRenameParams) -> lsp.Range | None:
-    word = document.file.word_at(document.positions.offset(asked.position))
-    return document.positions.range(word.span) if word and word.binding else None
+    word = document.file.word_at(document.offset(asked.position))
+    return document.range(word.span) if word and word.binding else None
 
 
 def rename(document: Document, asked: lsp.RenameParams) -> lsp.WorkspaceEdit:
     try:
-        edits = renaming.rename(document.file, document.positions.offset(asked.position), asked.new_name)
+        edits = renaming.rename(document.file, document.offset(asked.position), asked.new_name)
     except CompileError as error:
         raise JsonRpcException(str(error), lsp.LSPErrorCodes.RequestFailed.value) from None
     return document.workspace_edit(edits)
 
 
 def symbols(document: Document, _: object) -> list[lsp.DocumentSymbol] | list[lsp.SymbolInformation]:
-    tree, flat, place = [], [], document.positions.range
+    tree, flat, place = [], [], document.range
     for name, whole, parameters in document.file.symbols.definitions:
         kind = lsp.SymbolKind.Variable if parameters is None else lsp.SymbolKind.Function
         tree.append(lsp.DocumentSymbol(name.text, kind, place(whole), place(name), " ".join(parameters or ())))

@@ -3,7 +3,7 @@
 import pytest
 
 from compiler.diagnostics import CompileError
-from compiler.reader import read
+from compiler.reader import Reader, read
 from compiler.source import Source
 
 
@@ -24,3 +24,10 @@ def test_it_raises_the_first_mistake_or_reads_on(text, code, forms):
         read(span)
     assert raised.value.diagnostic.code == code
     assert [form.span.text for form in read(span, is_tolerant=True)] == forms
+
+
+@pytest.mark.parametrize(("text", "count"), [("(a)", 0), ("((a) ; )", 1), ('a ) )) ("(" (', 5)])
+def test_a_tolerant_reader_counts_the_parentheses_with_no_partner(text, count):
+    reader = Reader(Source("", text).whole(), is_tolerant=True)
+    reader.parse()
+    assert reader.unmatched == count

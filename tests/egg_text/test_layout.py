@@ -11,7 +11,7 @@ from compiler import tokens
 from compiler.diagnostics import CompileError, Diagnostic, display_width
 from compiler.dialects import DIALECTS, make_dialect
 from compiler.source import Source, Span
-from egg_text.assist.cursor import indentation
+from egg_text.assist.indentation import indentation
 from egg_text.formatting import format_code
 from egg_text.prose import wrap
 from egg_text.values import lay_out_value

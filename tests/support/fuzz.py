@@ -17,7 +17,8 @@ def check(data):
     from compiler.parse import find_mistakes, parse_cell, parse_program
     from compiler.source import Source
     from egg_repl.commands import SPLITTER
-    from egg_text.assist.cursor import indentation, names_at
+    from egg_text.assist.cursor import names_at
+    from egg_text.assist.indentation import indentation
     from egg_text.decoding import decode_stream
     from egg_text.settings import declared_dialect
     from egg_text.splitting import function_shape

@@ -10,7 +10,7 @@ from support.environments import install, lowest_versions, run, wheel
 from support.lab import expect, running_chromium, running_lab
 
 from compiler.dialects import DIALECTS
-from egg_text.assist.cursor import indentation
+from egg_text.assist.indentation import indentation
 
 pytestmark = pytest.mark.browser
 

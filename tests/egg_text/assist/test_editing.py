@@ -8,7 +8,8 @@ from pygments.lexers import get_lexer_by_name, get_lexer_for_filename
 from pygments.token import Comment, Error, Generic, Keyword, Name, Number, String
 from support import ROOT
 
-from egg_text.assist.cursor import indentation, matching_parentheses
+from egg_text.assist.cursor import matching_parentheses
+from egg_text.assist.indentation import indentation
 
 
 def at_cursor(text):
