@@ -83,6 +83,7 @@ class Condition(NamedTuple):
 EQ, NE, LT, LE, GT, GE = (Condition(name) for name in ("eq", "ne", "lt", "le", "gt", "ge"))
 COMPARABLE = Condition("comparable")  # `=` accepts the pair
 MODEST = Condition("modest", 1)  # the number is within an eighth of the range, either way
+ORDERS = (LT, LE, GT, GE)
 NEGATION = {EQ: NE, NE: EQ, LT: GE, GE: LT, GT: LE, LE: GT}
 MIRROR = {EQ: EQ, NE: NE, LT: GT, GT: LT, LE: GE, GE: LE}  # the same condition with its operands swapped
 

@@ -73,7 +73,7 @@ class Bounds:
             condition = self._orders.get(block) or (
                 condition if source.targets[0] is block else ops.NEGATION[condition]
             )
-        if condition.name not in ("lt", "le", "gt", "ge"):
+        if condition not in ops.ORDERS:
             return path._replace(
                 is_special=path.is_special or any(split_offset(a)[0] in self.induction.steps for a in args)
             )

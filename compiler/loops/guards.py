@@ -6,7 +6,8 @@ until `install`.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from typing import ParamSpec, TypeVar
 
 from compiler.analysis import facts
@@ -57,7 +58,7 @@ class Guards:
 
     def install(self, block: Block, otherwise: Block) -> Block:
         """Adds the code to the end of a block. Gives the block in which all the guards have passed."""
-        for step in self.steps:
+        for step in self._merged():
             if step.op is ops.BRANCH:
                 passed, failed = Block(), edge_to(otherwise)
                 block.end(step, *((passed, failed) if step.holds else (failed, passed)))
@@ -65,6 +66,36 @@ class Guards:
             else:
                 block.instrs.append(step)
         return block
+
+    def _merged(self) -> Iterator[Instr]:
+        """Of the guards that compare one value with constants, the first tests the tightest range, and the rest go."""
+        limits: dict[Value, dict[Condition, int]] = defaultdict(dict)
+        bounds = {step: bound for step in self.steps if (bound := self._bound(step))}
+        for value, side, limit in bounds.values():
+            limits[value][side] = (min if side == ops.LE else max)(limit, limits[value].get(side, limit))
+        for step in self.steps:
+            if step not in bounds:
+                yield step
+                continue
+            tests = limits.pop(value := bounds[step][0], {})
+            if tests.get(ops.GE) == 0 and ops.LE in tests:  # one unsigned comparison does both
+                tests = {ops.in_bounds(0): tests[ops.LE] + self.number(1)}
+            for condition, limit in tests.items():
+                guard = Instr(ops.BRANCH, [value, Const(limit)], condition, self.span)
+                guard.holds = True
+                yield guard
+
+    def _bound(self, step: Instr) -> tuple[Value, Condition, int] | None:
+        """A guard such as `3 < i`, as `i >= 4`."""
+        if step.op is not ops.BRANCH or not step.holds or step.condition not in ops.ORDERS:
+            return None
+        (value, limit), condition = step.args, step.condition
+        if isinstance(value, Const):
+            value, limit, condition = limit, value, ops.MIRROR[condition]
+        if not isinstance(limit, Const):
+            return None
+        gap = self.number(condition in (ops.LT, ops.GT))
+        return (value, ops.LE, limit - gap) if condition in (ops.LT, ops.LE) else (value, ops.GE, limit + gap)
 
     def type_of(self, value: Value) -> Type:
         if isinstance(value, Const):

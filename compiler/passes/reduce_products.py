@@ -63,7 +63,7 @@ def _is_number(value: Value, induction: Induction) -> bool:
     if not isinstance(value, Const) and value.type and value.type.kinds == Kinds.NUMBER:
         return True
     tests = [i for b in induction.blocks for i in (*b.instrs, b.exit) if i.op is ops.CHECK or i.op is ops.BRANCH]
-    return not any(value in test.args and test.condition.name not in ("lt", "le", "gt", "ge") for test in tests)
+    return not any(value in test.args and test.condition not in ops.ORDERS for test in tests)
 
 
 def _pass(block: Block, op: Op, a: Value, b: Value) -> None:

@@ -31,7 +31,6 @@ from compiler.ir.nodes import Block, Const, Function, Instr, Value
 MOST_MOVES = 2
 LONGEST_SPECULATED = 3  # instructions in one arm
 MOST_ACCESSES = 8  # besides those: loads and stores, with their checks
-_ORDERS = (ops.LT, ops.LE, ops.GT, ops.GE)  # on data, these are the branches that are hard to predict
 _ACCESSES = (ops.LOAD, ops.STORE, ops.LENGTH, ops.CHECK)
 LARGEST_CONSTANT = 1 << 30  # as a word; a larger one would need a register
 
@@ -86,14 +85,14 @@ def _descends_tree(source: Block) -> bool:
         return isinstance(load.args[1], Const) and 0 <= load.types[1].low < min(lengths)
 
     is_one_node = len(loads) == 2 and loads[0].args[0] is loads[1].args[0]
-    return source.exit.condition in _ORDERS and is_one_node and all(map(is_child, loads))
+    return source.exit.condition in ops.ORDERS and is_one_node and all(map(is_child, loads))
 
 
 def _compared_element(arm: Block) -> Instr | None:
     """The load that decides the branch, if this arm writes to its tuple, and neither arm touches any other."""
     source = arm.preds[0]
     accesses = [instr for target in source.targets for instr in target.instrs if instr.op in _ACCESSES]
-    if source.exit.condition not in _ORDERS or not set(accesses) <= set(arm.instrs):
+    if source.exit.condition not in ops.ORDERS or not set(accesses) <= set(arm.instrs):
         return None
     if len(accesses) > MOST_ACCESSES or not any(instr.op is ops.STORE for instr in accesses):
         return None

@@ -234,7 +234,7 @@ class _VectorLoop:
         """The greater or the lesser of a total and a new value."""
         condition, (*compared, then, otherwise) = select.condition, select.args
         part, other = (then, otherwise) if then in self.parts else (otherwise, then)
-        if condition.name not in ("lt", "le", "gt", "ge") or set(compared) != {then, otherwise} or part is other:
+        if condition not in ops.ORDERS or set(compared) != {then, otherwise} or part is other:
             raise Impossible
         wanted = ops.GT if (condition in (ops.GT, ops.GE)) == (compared[0] == then) else ops.LT
         if self.parts[part] in self.induction.steps or self.extremes.setdefault(self.parts[part], wanted) != wanted:
