@@ -76,8 +76,7 @@ class EggKernel(BaseKernel):
             if self._first_note and not silent:
                 publisher.note(self._first_note)
                 self._first_note = ""
-            with self.debugger.running():
-                result = self.snek.run(code, listener=publisher, record=record)
+            result = self.debugger.run(code, publisher, record)
             publisher.flush()
             if record:
                 self.history.append((self.snek.count, code, result.value))
@@ -90,8 +89,7 @@ class EggKernel(BaseKernel):
         return {**reply, "execution_count": self.execution_count}
 
     def _evaluate(self, expression: str) -> Message:
-        with self.debugger.running():
-            result = self.snek.run(expression, record=False)
+        result = self.debugger.run(expression)
         if result.error:
             return {"status": "error", **error_content(result.error)}
         return {"status": "ok", "data": {"text/plain": result.value or ""}, "metadata": {}}

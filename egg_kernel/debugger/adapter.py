@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from itertools import count, pairwise
 from typing import NoReturn
@@ -16,7 +16,7 @@ from egg_kernel.debugger.sources import PREFIX, SEED, SUFFIX, SourcePaths, edito
 from egg_kernel.debugger.variables import Row, VariableTree, row
 from egg_kernel.protocol import Message
 from egg_kernel.publisher import bundle
-from egg_repl import Listener, Session
+from egg_repl import Listener, Result, Session
 from egg_repl.engine.replay.backtrace import runs
 from egg_repl.engine.replay.report import RecordedCall
 from egg_repl.engine.replay.stepper import Stepper
@@ -89,11 +89,11 @@ class Adapter:
             message = failure_of(error).message
         return response | {"success": False, "message": message, "body": _NOTHING.get(command, {})}
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
+    def run(self, code: str, listener: Listener | None = None, record: bool = False) -> Result:
+        """Every cell of the kernel's runs here, since it may pause."""
         with self.controller.running():
             try:
-                yield
+                return self.session.run(code, listener=listener, record=record)
             finally:
                 self._forget_values()
 

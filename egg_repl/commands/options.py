@@ -53,16 +53,16 @@ def _take_option(call: Invocation, flag: str, has_file: bool) -> tuple[Invocatio
     return call, ""
 
 
-def code_to_draw(call: Invocation, *flags: str, default: str = "") -> tuple[Span, dict[str, str]]:
-    """And the options, among them `-o FILE`. With that, the `default` code may stand for none."""
+def code_to_draw(call: Invocation, *flags: str, default: str = "") -> tuple[Invocation, dict[str, str]]:
+    """The call with its code alone, and the options. With `-o FILE`, the `default` code may stand for none."""
     rest, options = take_options(call, *flags, "-o FILE")
     if (name := options.get("-o")) and not call.path(name).lower().endswith((".svg", ".pdf")):
         raise CompileError(f"Invalid command: {brief(name)} must end in .svg or .pdf", call.place)
     if not is_blank(rest.operand.text):
-        return rest.place, options
+        return rest, options
     if not (name and default):
         raise call.misuse()
-    return Source(call.operand.source.name, default).whole(), options
+    return call._replace(operand=Source(call.operand.source.name, default).whole()), options
 
 
 def show_picture(call: Invocation, display: Display, options: dict[str, str]) -> None:

@@ -55,24 +55,24 @@ def assembly(call: Invocation, compares: bool) -> Display:
     return show_beside_ours(opening, built.lines, yours, ours, call.width)
 
 
-def heap(call: Invocation, code: Span) -> Display:
-    return show_heap(whole_heap(_traced(call, code)))
+def heap(call: Invocation) -> Display:
+    return show_heap(whole_heap(_traced(call)))
 
 
-def stack(call: Invocation, code: Span) -> Display:
-    run = _traced(call, code)
+def stack(call: Invocation) -> Display:
+    run = _traced(call)
     position, when = (run.failure, "the failure") if run.has_failed else (run.deepest, "its deepest")
     return show_your_stack(run, position, when, ending(run))
 
 
-def debug(call: Invocation, code: Span) -> None:
-    Debugger(Instructions(_traced(call, code)), call).interact()
+def debug(call: Invocation) -> None:
+    Debugger(Instructions(_traced(call)), call).interact()
 
 
-def _traced(call: Invocation, code: Span) -> TracedRun:
-    call._replace(operand=code).refuse_bare_function()
-    file = file_and_input(call._replace(operand=code))
-    with _their_program(call, code) as (theirs, program, dialect):
+def _traced(call: Invocation) -> TracedRun:
+    call.refuse_bare_function()
+    file = file_and_input(call)
+    with _their_program(call, call.place) as (theirs, program, dialect):
         given = file[1] if file and file[1] else call.engine.input
         parse_input(given, dialect)
         if (built := theirs.tracer.build(program)).failure:

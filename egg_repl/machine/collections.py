@@ -44,14 +44,6 @@ class Collection(NamedTuple):
     words_after: int
 
 
-class _Side(NamedTuple):
-    """The heap on one side of a collection."""
-
-    frames: list[MachineFrame]
-    survivors: dict[int, list[int]]
-    roots: list[tuple[Root, str]]
-
-
 def watch_collections(engine: Engine, code: Span, listener: Listener) -> tuple[list[Collection], int]:
     """The first few that `(gc)` makes, or else one at the end, and how many more there were.
 
@@ -78,31 +70,34 @@ def watch_collections(engine: Engine, code: Span, listener: Listener) -> tuple[l
 
 
 def _collection(dump: Dump, reader: FrameReader, globals_: dict[int, str], last: Span) -> Collection:
-    earlier, before, layout = dump.word(), _side(dump, reader, globals_), reader.layout
+    earlier, frames, layout = dump.word(), reader.read(dump), reader.layout
+    before, roots = _survivors(dump, frames, globals_)
     young_dead, young_live, old_dead, old_live = (Amount(dump.word(), dump.word()) for _ in range(4))
     garbage = _with_tags(dump.objects(), layout)
-    after, words_after = _side(dump, reader, globals_), dump.word()
-    innermost = before.frames[-1].span
+    after, moved_roots = _survivors(dump, reader.read(dump), globals_)
     return Collection(
-        None if innermost is last else innermost,
+        None if frames[-1].span is last else frames[-1].span,
         earlier,
-        layout.snapshot([root for root, _ in before.roots], before.survivors | garbage),
-        layout.snapshot([root for root, _ in after.roots], after.survivors),
-        [home for _, home in before.roots],
-        dict(zip(before.survivors, after.survivors, strict=True)),
+        layout.snapshot([root for root, _ in roots], before | garbage),
+        layout.snapshot([root for root, _ in moved_roots], after),
+        [home for _, home in roots],
+        dict(zip(before, after, strict=True)),
         [*garbage],
         young_live.plus(old_live),
         young_dead.plus(old_dead),
-        words_after,
+        words_after=dump.word(),
     )
 
 
-def _side(dump: Dump, reader: FrameReader, globals_: dict[int, str]) -> _Side:
-    frames, survivors, pairs = reader.read(dump), dump.objects(), dump.words()
+def _survivors(
+    dump: Dump, frames: list[MachineFrame], globals_: dict[int, str]
+) -> tuple[dict[int, list[int]], list[tuple[Root, str]]]:
+    """On one side of a collection: the live objects, and each root with where it is."""
+    survivors, pairs = dump.objects(), dump.words()
     roots = [pair for pair in _stack_roots(frames) if pair[0].word in survivors]
     roots += [(Root(globals_[slot], word), "a global") for slot, word in zip(pairs[::2], pairs[1::2], strict=True)]
     roots += [(Root("a literal", word), "the table of literals") for word in dump.words()]
-    return _Side(frames, survivors, roots)
+    return survivors, roots
 
 
 def _stack_roots(frames: list[MachineFrame]) -> Iterator[tuple[Root, str]]:

@@ -20,7 +20,7 @@ from runtime.elf import labels
 LONGEST = 24  # of a slot's name
 
 
-class Location(NamedTuple):
+class HeldWord(NamedTuple):
     """A slot or a register."""
 
     place: Place
@@ -45,8 +45,8 @@ class MachineFrame(NamedTuple):
     size: int  # in slots
     return_word: int  # which is the collector's marker, if it is not the return address
     return_address: int
-    slots: list[Location]  # the first few
-    registers: list[Location]  # those in use; only the innermost frame has any
+    slots: list[HeldWord]  # the first few
+    registers: list[HeldWord]  # those in use; only the innermost frame has any
     elsewhere: list[UnplacedVariable]
 
     @property
@@ -81,11 +81,11 @@ class FrameReader:
         name, moment = self._by_address[running]
         values = registers | {place: word for bit, (place, word) in enumerate(slots.items()) if live >> bit & 1}
 
-        def held(place: Place, word: int) -> Location:
+        def held(place: Place, word: int) -> HeldWord:
             holding = moment.note.places.get(moment.holds.get(place, ""))
             if place not in values or not holding:
-                return Location(place, word, place in values, "", "")
-            return Location(place, word, True, self._name(word, holding.names, holding.origin), holding.saved_from)
+                return HeldWord(place, word, place in values, "", "")
+            return HeldWord(place, word, True, self._name(word, holding.names, holding.origin), holding.saved_from)
 
         elsewhere = []
         for variable, place in moment.variables():

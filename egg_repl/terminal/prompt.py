@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sys
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ from compiler.diagnostics import printable
 from egg_repl import VERSION
 from egg_repl.commands import SPLITTER
 from egg_repl.session import Session, engine_of, invoke
-from egg_repl.terminal.screen import Screen, line_width
+from egg_repl.terminal.screen import Screen
 from egg_text.command_syntax import is_exit
 from egg_text.prose import wrap
 from egg_text.streams import write_out
@@ -53,7 +54,7 @@ def interact(session: Session) -> None:
         editor = Editor(session, has_colour)
         read, read_line = editor.read, editor.read_line
     banner = f"{VERSION}, dialect {printable(session.dialect)}. %help lists the commands; Ctrl-D leaves."
-    write_out(wrap(banner, line_width()) + "\n")
+    write_out(wrap(banner, shutil.get_terminal_size().columns) + "\n")
     while True:
         try:
             write_out("\n")

@@ -16,16 +16,12 @@ QUIET_SECONDS = 1.0  # before the elapsed time shows
 _ERASE_LINE = "\r\x1b[K"
 
 
-def line_width() -> int:
-    return shutil.get_terminal_size().columns
-
-
 class Screen(PlainListener, Console):
     has_terminal = True
 
     def __init__(self, count: int, is_capable: bool, has_colour: bool, read_line: Callable[[str], str] = input) -> None:
         super().__init__()
-        self.width = line_width()
+        self.width = shutil.get_terminal_size().columns
         self.read_line = read_line
         self.count = count
         self.is_capable = is_capable
@@ -61,9 +57,8 @@ class Screen(PlainListener, Console):
 
     def display(self, display: Display) -> None:
         self._make_way()
-        write_out(
-            (ansi(display.text, display.language) if self.has_colour and display.language else display.text) + "\n"
-        )
+        text = ansi(display.text, display.language) if self.has_colour and display.language else display.text
+        write_out(f"{text}\n")
 
     def note(self, text: str) -> None:
         self._make_way()

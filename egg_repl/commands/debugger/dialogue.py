@@ -231,8 +231,8 @@ class Debugger:
 
     def draw(self, command: str, operand: str) -> None:
         call = self.call._replace(name=command, operand=Source("<debug>", operand).whole())
-        code, options = code_to_draw(call) if command == "%heap" else (call.operand, {})
-        if not (display := self.debuggee.picture(command, code, self.frame)):
+        call, options = code_to_draw(call) if command == "%heap" else (call, {})
+        if not (display := self.debuggee.picture(command, call.place, self.frame)):
             raise CompileError(f"Invalid command: {brief(command)} is not for this prompt", None, "quit leaves it")
         show_picture(call, display, options)
 

@@ -12,7 +12,7 @@ from egg_repl.commands.debugger.debuggee import NUMBER, Breakpoints, Ending
 from egg_repl.commands.debugger.dialogue import Debugger
 from egg_repl.commands.registry import COMMANDS, Invocation
 from egg_repl.engine.closures import place_of
-from egg_repl.engine.replay.backtrace import backtrace, frames_of
+from egg_repl.engine.replay.backtrace import backtrace_of
 from egg_repl.engine.replay.replay import Checkpoint
 from egg_repl.engine.replay.stepper import Line, Motion, Stepper
 from egg_repl.failures import RunError, failure_of
@@ -123,8 +123,7 @@ class SnekCode:
 
     def backtrace(self, frame: int) -> Collection[str]:
         level = self.stepper.stop.frames[frame].level if self.depth else 0
-        frames = frames_of(self.stepper.stop.calls, level)
-        return backtrace(frames.values(), marked=frames.get(level)).lines
+        return backtrace_of(self.stepper.stop.calls, marked=level).lines
 
     def names(self, frame: int) -> Collection[str]:
         known = self.checkpoint

@@ -137,7 +137,7 @@ def debug(call: Invocation) -> None:
 
         if not (code := call.engine.last_code if is_blank(call.operand.text) else call.place):
             raise call.misuse()
-        yours.debug(call, code)
+        yours.debug(call._replace(operand=code))
     elif not is_blank(call.operand.text):
         step_through(_checkpoint(call), call)
     elif call.engine.last_code and not call.engine.post_mortem:

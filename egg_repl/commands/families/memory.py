@@ -19,13 +19,13 @@ def heap(call: Invocation) -> None:
     from egg_repl.views.heap import show_heap
 
     last = LAST_VALUE if LAST_VALUE in call.engine.workspace.globals else ""
-    code, options = code_to_draw(call, "--yours", default=last)
+    call, options = code_to_draw(call, "--yours", default=last)
     if "--yours" in options:
         from egg_repl.commands import yours
 
-        show_picture(call, yours.heap(call, code), options)
+        show_picture(call, yours.heap(call), options)
     else:
-        show_picture(call, show_heap(heap_snapshot(call.engine, code, call.out)), options)
+        show_picture(call, show_heap(heap_snapshot(call.engine, call.place, call.out)), options)
 
 
 @command("%stack [-O|--yours] [-o FILE] CODE", ["--yours"])
@@ -38,14 +38,14 @@ def stack(call: Invocation) -> None:
     from egg_repl.machine.stack import take_stack
     from egg_repl.views.stack import show_stack
 
-    code, options = code_to_draw(call, "-O", "--yours")
+    call, options = code_to_draw(call, "-O", "--yours")
     if "--yours" in options:
         from egg_repl.commands import yours
 
-        show_picture(call, yours.stack(call, code), options)
+        show_picture(call, yours.stack(call), options)
         return
-    call._replace(operand=code).refuse_bare_function()
-    show_picture(call, show_stack(found := take_stack(call.engine, code, "-O" in options, call.out)), options)
+    call.refuse_bare_function()
+    show_picture(call, show_stack(found := take_stack(call.engine, call.place, "-O" in options, call.out)), options)
     if found.failure:
         raise RunError(found.failure)
 
@@ -59,6 +59,6 @@ def gc(call: Invocation) -> None:
     from egg_repl.machine.collections import watch_collections
     from egg_repl.views.collection import show_collections
 
-    code, options = code_to_draw(call)
-    call._replace(operand=code).refuse_bare_function()
-    show_picture(call, show_collections(*watch_collections(call.engine, code, call.out)), options)
+    call, options = code_to_draw(call)
+    call.refuse_bare_function()
+    show_picture(call, show_collections(*watch_collections(call.engine, call.place, call.out)), options)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 
 from compiler.diagnostics import brief, display_width, plural
 from egg_repl.engine.replay.report import OpenCall
@@ -38,18 +38,18 @@ def runs(calls: Sequence[OpenCall]) -> list[list[OpenCall]]:
     return found
 
 
-def frames_of(calls: Sequence[OpenCall], needed: int = 0) -> dict[int, Frame]:
-    """Those to show, by their levels. The call at the level `needed` is never folded away."""
+def backtrace_of(calls: Sequence[OpenCall], title: str = TITLE, marked: int = 0) -> Backtrace:
+    """The call at the level that is `marked` is never folded away."""
     groups = runs([call for call in calls if not call.call.is_main])
     places = [(group[-1].call.function, id(group[-1].call.origin)) for group in groups]
-    kept = {*unfolded(places), *[position for position, group in enumerate(groups) if group[0].level == needed]}
+    kept = {*unfolded(places), *[position for position, group in enumerate(groups) if group[0].level == marked]}
     shown = [call for group in map(groups.__getitem__, sorted(kept)) for call in group[:-1][:TAILS] + group[-1:]]
     below = [*[call.level for call in shown[1:]], 1]
-    return {call.level: call.call.frame(call.level - level - 1) for call, level in zip(shown, below, strict=False)}
+    frames = {call.level: call.call.frame(call.level - level - 1) for call, level in zip(shown, below, strict=False)}
+    return backtrace(tuple(frames.values()), title, frames.get(marked))
 
 
-def backtrace(frames: Iterable[Frame], title: str = TITLE, marked: Frame | None = None) -> Backtrace:
-    frames = tuple(frames)
+def backtrace(frames: tuple[Frame, ...], title: str, marked: Frame | None = None) -> Backtrace:
     places = [f"{brief(frame.source, 200)}:{frame.line}:{frame.column}" for frame in frames]
     width = max(map(display_width, places), default=0)
     lines = [f"{title}:"] if frames else []

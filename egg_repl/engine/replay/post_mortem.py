@@ -13,7 +13,7 @@ from compiler.front.syntax import Unit
 from compiler.layout import FALSE_WORD, MAX_HEAP_BYTES, TRUE_WORD
 from compiler.observe.points import Detail
 from compiler.source import Span
-from egg_repl.engine.replay.backtrace import TITLE, backtrace, frames_of, unfolded
+from egg_repl.engine.replay.backtrace import TITLE, backtrace, backtrace_of, unfolded
 from egg_repl.engine.replay.replay import DEEPEST, Checkpoint, Replay
 from egg_repl.engine.replay.report import ReplayReport
 from egg_repl.engine.runner import CellRunner, Execution, Muted
@@ -92,7 +92,7 @@ class PostMortem:
         report = replay.run(Muted(listener), microseconds=round(seconds * 1e6), deepest=deepest)
         calls = report.open_calls()
         is_exact = self.failure and not self._limit and not report.was_interrupted
-        found = backtrace(frames_of(calls).values(), TITLE if is_exact else _FALLS_SHORT)
+        found = backtrace_of(calls, TITLE if is_exact else _FALLS_SHORT)
         if report.was_interrupted:
             at = calls[0].at or calls[0].call.origin if calls else None
             raise Interrupted(at.span if at else None, found)
@@ -164,7 +164,7 @@ class UnwoundStack:
         if not self.is_whole:  # the far end is only where the list was cut
             kept = [position for position in kept if position < len(self.calls) // 2]
         frames = [_frame(self.calls[here], there - here - 1) for here, there in pairwise([*kept, *kept[-1:]])]
-        found = backtrace(frames, f"{TITLE}, without tail calls and inlined ones")
+        found = backtrace(tuple(frames), f"{TITLE}, without tail calls and inlined ones")
         return found if self.is_whole or not frames else found.followed_by("  ... many more calls")
 
 

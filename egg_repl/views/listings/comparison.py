@@ -12,7 +12,7 @@ from compiler.x86.emit import Code
 from egg_repl.machine.listed import CodeListing
 from egg_repl.results import Display
 from egg_repl.views.listings import page
-from egg_repl.views.listings.pieces import MOST_LINES, Body, Fragment, cut, fitted, more_lines, texts, without
+from egg_repl.views.listings.assembly import MOST_LINES, Body, Fragment, cut, fitted, more_lines, texts, without
 from egg_text.assist.colours import DIVIDER
 
 PLAIN, OPTIMISED = 0, 1

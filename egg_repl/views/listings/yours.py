@@ -14,8 +14,8 @@ from egg_repl.engine.closures import title_of
 from egg_repl.machine.yours.listing import function_starts
 from egg_repl.results import Display
 from egg_repl.views.listings import page
+from egg_repl.views.listings.assembly import MOST_LINES, fitted, texts
 from egg_repl.views.listings.comparison import Section, side_by_side
-from egg_repl.views.listings.pieces import MOST_LINES, fitted, texts
 from egg_text.assist.colours import DIVIDER
 
 

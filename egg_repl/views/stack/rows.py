@@ -9,7 +9,7 @@ from compiler.diagnostics import brief, plural
 from compiler.layout import WORD, Kinds
 from egg_repl.engine.closures import one_line, place_of
 from egg_repl.engine.heap import kind_name
-from egg_repl.machine.frames import Location, MachineFrame
+from egg_repl.machine.frames import HeldWord, MachineFrame
 from egg_repl.machine.snapshot import Root
 from egg_repl.machine.stack import Stack
 
@@ -61,7 +61,7 @@ def _frame_rows(frame: MachineFrame, stack: Stack) -> Iterator[Row]:
             )
 
 
-def _held(role: Role, address: str, held: Location, stack: Stack) -> Row:
+def _held(role: Role, address: str, held: HeldWord, stack: Stack) -> Row:
     if not held.is_live:
         return Row("unused", (address, held.place, _hex(held.word), "", "not in use"))
     meaning = f"{held.name or 'a temporary'} = {_text(held.word, stack)}"
