@@ -26,7 +26,7 @@ MOST_PLACES = 4  # named, of several that fit
 _INDENTED = re.compile(r"\n[ \t]+[^\s;]")
 
 
-class Candidate(NamedTuple):
+class ParenRepair(NamedTuple):
     token: Span
     change: int  # how many ) to add after the token, or -1 to take it away
     opened: Span  # the ( concerned
@@ -70,7 +70,7 @@ def first_unended_string(mistake: Mistake, context: HintContext) -> Span:
     return mistake.span
 
 
-def _report(best: Candidate, is_last: bool, mistake: Mistake) -> Diagnostic:
+def _report(best: ParenRepair, is_last: bool, mistake: Mistake) -> Diagnostic:
     if best.change < 0:
         if is_last:
             return mistake.diagnostic
@@ -82,7 +82,9 @@ def _report(best: Candidate, is_last: bool, mistake: Mistake) -> Diagnostic:
     return Diagnostic("Invalid syntax: a ) is missing after this", best.token, _advice(best), notes)
 
 
-def _rivals(best: Candidate, score: Score, near: list[Candidate], text: Span, context: HintContext) -> list[Candidate]:
+def _rivals(
+    best: ParenRepair, score: Score, near: list[ParenRepair], text: Span, context: HintContext
+) -> list[ParenRepair]:
     """The other places where a ) does as well, the likeliest first. Indentation that shows `best` rules out those
     inside a line."""
     places = [
@@ -95,24 +97,24 @@ def _rivals(best: Candidate, score: Score, near: list[Candidate], text: Span, co
     return [repair for repair in places[: _affordable(text)] if _score(repair, text, context) <= limit]
 
 
-def _unlikeliness(repair: Candidate) -> tuple[bool, bool, bool]:
+def _unlikeliness(repair: ParenRepair) -> tuple[bool, bool, bool]:
     """People most often leave a line without closing what they opened on it."""
     return not _ends_line(repair), repair.opened.position[0] != repair.token.position[0], repair.token.text != ")"
 
 
-def _is_variadic(repair: Candidate, context: HintContext) -> bool:
+def _is_variadic(repair: ParenRepair, context: HintContext) -> bool:
     first = tokens.TOKEN.search(repair.opened.source.text, repair.opened.end)
     word = first[0] if first else ""
     form = context.dialect.forms.get(word)
     return form.fewest != form.most if form else context.dialect.synonyms.get(word, word) == "block"
 
 
-def _ends_line(repair: Candidate) -> bool:
+def _ends_line(repair: ParenRepair) -> bool:
     source, start, end = repair.token
     return tokens.BLANK.fullmatch(source.text, end, source.line(source.row(start)).end) is not None
 
 
-def _report_several(places: list[Candidate], best: Candidate, mistake: Mistake) -> Diagnostic:
+def _report_several(places: list[ParenRepair], best: ParenRepair, mistake: Mistake) -> Diagnostic:
     named = [*places[:-1][: MOST_PLACES - 1], places[-1]]
     lines = [_advice(place._replace(shown_by=None)) for place in named]
     more = f" ({len(places)} in all)" if len(places) > len(named) else ""
@@ -161,7 +163,7 @@ def _shape_mistakes(mistakes: list[Mistake]) -> int:
     return sum(mistake.code in (*MALFORMED, *WRONG_COUNTS) for mistake in mistakes)
 
 
-def _advice(repair: Candidate) -> str:
+def _advice(repair: ParenRepair) -> str:
     line, column = repair.token.position
     if repair.change < 0:
         reason = f", since line {repair.shown_by} is indented inside that form" if repair.shown_by else ""
@@ -174,7 +176,7 @@ def _advice(repair: Candidate) -> str:
     return f"add {closers} after the {brief(repair.token.text, 20)} at line {line}, column {column}"
 
 
-def _fix(repair: Candidate) -> Fix:
+def _fix(repair: ParenRepair) -> Fix:
     token, line = repair.token, repair.token.position[0]
     if repair.change < 0:
         return Fix(f"Take away a ) on line {line}", (Edit(token, ""),))
@@ -182,7 +184,7 @@ def _fix(repair: Candidate) -> Fix:
     return Fix(f"Add {brief(closers, MOST_AT_ONCE)} on line {line}", (Edit(token._replace(start=token.end), closers),))
 
 
-def _repairs(text: Span) -> Iterator[Candidate]:
+def _repairs(text: Span) -> Iterator[ParenRepair]:
     """In the order of the text, every place where a ) could be added or taken away. The last balances the text."""
     source, is_short = text.source, _affordable(text) > 1
     open_: list[tuple[Span, int]] = []  # each ( with its column
@@ -198,39 +200,39 @@ def _repairs(text: Span) -> Iterator[Candidate]:
             if not closes:
                 yield from _at_line_end(last, closed, open_[-MOST_AT_ONCE:], token.start - margin, token.position[0])
         if closed and not closes and is_short:
-            yield Candidate(last, -1, closed[0])
+            yield ParenRepair(last, -1, closed[0])
         if open_ and not closes and is_short and last is not open_[-1][0]:
-            yield Candidate(last, 1, open_[-1][0])
+            yield ParenRepair(last, 1, open_[-1][0])
         closed = open_.pop() if closes and open_ else None
         if match[0] == "(":
             open_.append((token, token.start - margin))
         last = token
-    yield Candidate(last, len(open_), open_[-1][0]) if open_ else Candidate(last, -1, last)
+    yield ParenRepair(last, len(open_), open_[-1][0]) if open_ else ParenRepair(last, -1, last)
 
 
 def _at_line_end(
     last: Span, closed: tuple[Span, int] | None, open_: list[tuple[Span, int]], next_column: int, next_line: int
-) -> Iterator[Candidate]:
+) -> Iterator[ParenRepair]:
     if closed and closed[1] < next_column:
-        yield Candidate(last, -1, closed[0], next_line)
+        yield ParenRepair(last, -1, closed[0], next_line)
     for count, (_, column) in enumerate(reversed(open_), 1):
         if column < next_column:
             break
-        yield Candidate(last, count, open_[-1][0], next_line)
+        yield ParenRepair(last, count, open_[-1][0], next_line)
 
 
 def _affordable(text: Span) -> int:
     return max(MOST_TRIED // (text.end - text.start), 1)
 
 
-def _best(repairs: list[Candidate], text: Span, context: HintContext) -> tuple[Score, Candidate]:
+def _best(repairs: list[ParenRepair], text: Span, context: HintContext) -> tuple[Score, ParenRepair]:
     """The first with the best score. A text too long to parse again and again gets the first."""
     if _affordable(text) == 1:
         return Score(0, 0), repairs[0]
     return min(((_score(repair, text, context), repair) for repair in repairs), key=lambda scored: scored[0])
 
 
-def _score(repair: Candidate, text: Span, context: HintContext) -> Score:
+def _score(repair: ParenRepair, text: Span, context: HintContext) -> Score:
     before = text.source.text[text.start : repair.token.end + min(repair.change, 0)] + ")" * repair.change
     repaired = Source("", f"{before} {text.source.text[repair.token.end : text.end]}").whole()
     reader = Reader(repaired, is_tolerant=True)
