@@ -40,7 +40,8 @@ def input_faults(run: FailingRun, probe: MachineTrace) -> Iterator[Diagnosis]:
 def plain_runtime_faults(run: FailingRun) -> Iterator[Diagnosis]:
     """Those that no edit of the assembly could be a better account of."""
     wanted, actual, last = run.sample.wanted, run.trace.outcome, run.steps[-1]
-    if run.has_right_outputs and (not run.trace.crash or isinstance(run.model.printed[-1], Items)):
+    is_misprinted = run.has_right_outputs and actual.output != wanted.output
+    if is_misprinted and (not run.trace.crash or isinstance(run.model.printed[-1], Items)):
         lines = zip(wanted.output.split("\n"), [*actual.output.split("\n"), ""], run.model.printed, strict=False)
         value = next((value for right, written, value in lines if right != written), run.model.printed[-1])
         if isinstance(value, Items):

@@ -50,8 +50,8 @@ class LineTable:
 
     def _read(self, program: LineProgram, unit_folder: str, project: Path) -> None:
         """Cargo may have built it in the student's own folder or in another copy, so files go by relative names."""
-        first = int(program["version"] < 5)  # before that, folders and files count from 1
-        folders = ["."] * first + [os.fsdecode(folder) for folder in program["include_directory"]]
+        folders = [os.fsdecode(folder) for folder in program["include_directory"]]
+        first, folders = (1, [".", *folders]) if program["version"] < 5 else (0, folders)  # those count from 1
         is_library = "/registry/" in unit_folder or os.path.exists(f"{unit_folder}/.cargo-checksum.json")
         files = {}
         for number, entry in enumerate(() if is_library else program["file_entry"], first):

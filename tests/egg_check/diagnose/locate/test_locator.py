@@ -140,6 +140,14 @@ def test_a_write_past_the_end_of_the_heap(careless):
     assert location.instructions[0][1:] == ("mov [r15 + 16], rax", "writes 0 bytes past the end of the heap")
 
 
+def test_printing_is_not_blamed_for_a_crash_that_follows_the_right_output(tmp_path):
+    planted_project(project := tmp_path / "p")
+    runtime = project / "runtime/start.rs"
+    runtime.write_text(runtime.read_text().replace("as_mut_ptr()) });", "as_mut_ptr()) }); std::process::abort();"))
+    with locating(project) as (locator, sample):
+        assert locator.locate(sample("(vec 1 2 3)")) == Location()
+
+
 def test_another_language_gets_what_its_text_can_give(tmp_path):
     project = naive_project(tmp_path / "p", "forest-flame", "early-overflow")
     with locating(project) as (locator, sample):
