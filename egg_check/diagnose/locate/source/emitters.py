@@ -84,7 +84,9 @@ class Emitters:
         if not instruction.mnemonic:
             stem = {word for word in wanted.words if len(word) > 1}
             lines = [line for line in self.sources.compiler if "==" not in line.code and not ARROW.search(line.code)]
-            lines = [line for line in lines if stem and stem <= _operands_in(" ".join(line.strings)).words]
+            lines = [
+                line for line in lines if stem and line.strings and stem <= _operands_in(" ".join(line.strings)).words
+            ]
             lines += [line for line in self.sources.compiler if _spells_label(line, instruction.label)]
             return dict.fromkeys([*filter(may_have_run, lines)][:1], 1.0)  # where the label is made
         lines = [*filter(may_have_run, self._lines_for(instruction.mnemonic))]
