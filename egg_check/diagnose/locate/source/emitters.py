@@ -34,7 +34,7 @@ class Operands(NamedTuple):
 
 class Emitters:
     def __init__(self, sources: SourceTree) -> None:
-        self.sources = sources
+        self.sources, self._with_strings = sources, [line for line in sources.compiler if line.strings]
         self.operands, self._lines_for = cache(self._find_operands), cache(self._find_lines_for)
         self.enums: dict[str, list[str]] = {}  # for each constructor, the types that have one of that name
         for line in sources.compiler:
@@ -83,11 +83,9 @@ class Emitters:
         wanted = _operands_in(" ".join(instruction.operands) or instruction.label)
         if not instruction.mnemonic:
             stem = {word for word in wanted.words if len(word) > 1}
-            lines = [line for line in self.sources.compiler if "==" not in line.code and not ARROW.search(line.code)]
-            lines = [
-                line for line in lines if stem and line.strings and stem <= _operands_in(" ".join(line.strings)).words
-            ]
-            lines += [line for line in self.sources.compiler if _spells_label(line, instruction.label)]
+            lines = [line for line in self._with_strings if "==" not in line.code and not ARROW.search(line.code)]
+            lines = [line for line in lines if stem and stem <= _operands_in(" ".join(line.strings)).words]
+            lines += [line for line in self._with_strings if _spells_label(line, instruction.label)]
             return dict.fromkeys([*filter(may_have_run, lines)][:1], 1.0)  # where the label is made
         lines = [*filter(may_have_run, self._lines_for(instruction.mnemonic))]
         if not lines:  # the printer may be all that knows of it
@@ -133,7 +131,7 @@ class Emitters:
 
     def _with_text(self, mnemonic: str) -> Lines:
         start = re.compile(rf"(?:^|\\n|\\t|\}})\s*{re.escape(mnemonic)}(?:$|\s|\\[nt])", re.IGNORECASE)
-        return [line for line in self.sources.compiler if any(map(start.search, line.strings))]
+        return [line for line in self._with_strings if any(map(start.search, line.strings))]
 
     def _printed_by(self, line: SourceLine) -> str:
         """The constructor of an instruction in whose arm the line stands, if any."""
