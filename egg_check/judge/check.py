@@ -115,7 +115,8 @@ class Check:
         ):
             if left_out:
                 self.note(f"left out {plural(len(left_out), 'test')} {which}")
-        if not (rest := [case for case in cases if case not in (*ill_typed, *typed_in)]):
+        unrunnable = {*ill_typed, *typed_in}
+        if not (rest := [case for case in cases if case not in unrunnable]):
             raise CannotRun("no test is left to run")
         return rest
 
