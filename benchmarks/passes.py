@@ -26,16 +26,18 @@ def report(scratch: Path, rounds: int) -> str:
             variant: compile_program(source, DEFAULT_DIALECT, options).assembly()
             for variant, options in {"whole": Options(), **VARIANTS}.items()
         }
-        commands: dict[str, Command] = {}  # by assembly, so that a pass that changes nothing counts as exactly 1
+        commands: dict[str, Command] = {}  # by assembly, since most passes leave most programs as they were
         for text in dict.fromkeys(texts.values()):
             (path := scratch / f"variant-{len(commands)}").write_bytes(toolchain.build(text).read())
             path.chmod(0o700)
             commands[text] = [path]
         times = race(commands, program.input, rounds)
         for variant in VARIANTS:
-            slowdowns[variant][program.name] = times[texts[variant]] / times[texts["whole"]]
+            if texts[variant] != texts["whole"]:
+                slowdowns[variant][program.name] = times[texts[variant]] / times[texts["whole"]]
     rows = []
     for variant, ratios in slowdowns.items():
-        most = max(ratios, key=ratios.__getitem__)
-        rows.append([variant, f"{geometric_mean(ratios.values()):.2f}", f"{ratios[most]:.2f} ({most})"])
-    return table(["Without", "Slower by (geometric mean)", "At most"], rows)
+        most = [f"{ratios[name]:.2f} ({name})" for name in sorted(ratios, key=ratios.__getitem__, reverse=True)[:3]]
+        mean = f"{geometric_mean(ratios.values()):.2f}" if ratios else ""
+        rows.append([variant, str(len(ratios)), mean, ", ".join(most)])
+    return table(["Without", "Programs changed", "Slower by (geometric mean)", "At most"], rows)
