@@ -20,7 +20,7 @@ from compiler.x86.instructions import InstructionWriter
 from compiler.x86.lines import Align, FrameEntry, Label, Line, Note, Quote, Role, at
 from compiler.x86.machine import Move, Step
 from compiler.x86.notes import NoteTaker
-from compiler.x86.padding import pad
+from compiler.x86.padding import LINE, pad
 from compiler.x86.writer import function_label
 
 MAIN_LABEL = "snek_main"
@@ -72,6 +72,7 @@ class _Layout:
     def __init__(self, function: Function, out: InstructionWriter, is_optimised: bool) -> None:
         self.function = function
         self.out = out
+        self.loop_alignment = LINE if is_optimised else 16
         self.order = block_order(function) if is_optimised else function.blocks
         for block in function.blocks if is_optimised else ():
             out.plan_batches(block.instrs)
@@ -121,7 +122,7 @@ class _Layout:
         lines: list[Line] = [self.notes.entry] if self.notes else []
         for block, piece in pieces.items():
             if block in loop_tops and block.loop and block.loop.is_innermost:
-                lines.append(Align(16))
+                lines.append(Align(self.loop_alignment))
             lines += [Label(f".b{block.index}", Role.BLOCK), *piece] if block in labelled else piece
         places = {f"{out.label}.b{block.index}": self.place(block) for block in labelled}
         return lines, places | {out.label: self.place(blocks[0])}

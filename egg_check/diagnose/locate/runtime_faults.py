@@ -14,6 +14,8 @@ from egg_check.student.tracing.record import MachineTrace
 
 PROBE_INPUT = 37
 MOST_COLLECTIONS = 10  # that are examined
+# A trace cannot tell these apart: a write past a heap of unknown size can break the allocator that printing uses.
+_CRASH_IN_PRINTING = "the runtime crashes in printing it: either that is wrong, or the program has overrun its heap"
 
 
 def input_faults(run: FailingRun, probe: MachineTrace) -> Iterator[Diagnosis]:
@@ -48,7 +50,8 @@ def plain_runtime_faults(run: FailingRun) -> Iterator[Diagnosis]:
             given = f"the {run.dialect.tuple_noun} is right in memory"
         else:
             given = f"the program gives the word {signed(run.layout.word(value) or 0)} for {run.model.show(value)}"
-        yield Diagnosis("print", f"{given}, and the runtime misprints it", runtime="print", value=value)
+        cause = f"{given}, and {_CRASH_IN_PRINTING if run.trace.crash else 'the runtime misprints it'}"
+        yield Diagnosis("print", cause, runtime="print", value=value)
     elif _reports_error(run) and says(f"{actual.output}\n{actual.message}", wanted.phrases):
         yield Diagnosis("error said", "", runtime="error", value=last.runtime)
     yield from _lost_in_print(run)

@@ -148,6 +148,15 @@ def test_printing_is_not_blamed_for_a_crash_that_follows_the_right_output(tmp_pa
         assert locator.locate(sample("(vec 1 2 3)")) == Location()
 
 
+def test_a_crash_in_printing_may_be_the_fault_of_either_side(tmp_path):
+    planted_project(project := tmp_path / "p")
+    source = project / "src/main.rs"
+    source.write_text(source.read_text().replace("mov r15, rsi", "lea r15, [rsi + 79992]"))
+    with locating(project) as (locator, sample):
+        cause = locator.locate(sample("(vec 1 2 3)")).cause
+    assert cause.endswith("either that is wrong, or the program has overrun its heap")
+
+
 def test_another_language_gets_what_its_text_can_give(tmp_path):
     project = naive_project(tmp_path / "p", "forest-flame", "early-overflow")
     with locating(project) as (locator, sample):
