@@ -53,7 +53,7 @@ def main() -> None:
         parser.error(f"no such section: {', '.join(unknown)}")
     _, most = resource.getrlimit(resource.RLIMIT_STACK)
     resource.setrlimit(resource.RLIMIT_STACK, (min(PEERS_STACK, most) if most > 0 else PEERS_STACK, most))
-    for package in ("compiler", "runtime", "egg_repl", "egg_kernel"):  # as pip does, and has done for IPython
+    for package in ("compiler", "runtime", "egg_text", "egg_repl", "egg_kernel"):  # as pip has done for IPython
         compileall.compile_dir(ROOT / package, quiet=1)
     for section in ["machine", *(options.sections or SECTIONS)]:
         with tempfile.TemporaryDirectory() as scratch:

@@ -41,6 +41,7 @@ class Pass(NamedTuple):
     rewrite: Rewrite | None  # None if it belongs to the function's `Inliner`
     clean_up: tuple[Pass, ...] = ()  # these follow, unless it changed nothing
     multiplies_code: bool = False  # it buys speed with copies of the same code, which make a listing hard to read
+    rewrites_recursion: bool = False  # of these passes, only the first that applies does
 
 
 def _loop_pass(module: str) -> Rewrite:
@@ -50,12 +51,17 @@ def _loop_pass(module: str) -> Rewrite:
     )
 
 
+def _recursion_pass(name: str, rewrite: Rewrite) -> Pass:
+    return Pass(name, rewrite, (_SIMPLIFY,), multiplies_code=True, rewrites_recursion=True)
+
+
 _SIMPLIFY = Pass("simplify", simplify)
 DEAD_CODE = Pass("dead-code", dead_code)
 NUMBER_VALUES = Pass("number-values", number_values, (_SIMPLIFY, DEAD_CODE))
 _TIDY = _SIMPLIFY, NUMBER_VALUES, _SIMPLIFY, DEAD_CODE
 
-TABLE = (
+# Before inference. These repeat while they make progress: see `Pipeline.prepare`.
+EARLY = (
     LOWER := Pass("lower", simplify),
     TAIL_LOOPS := Pass("tail-loops", tail_loops, (_SIMPLIFY,)),
     INLINE := Pass("inline", None, (TAIL_LOOPS, _SIMPLIFY)),
@@ -65,23 +71,27 @@ TABLE = (
     PEEL_LOOPS := Pass("peel-loops", peel_loops, _TIDY, multiplies_code=True),
     UNROLL_LOOPS := Pass("unroll-loops", _loop_pass("unroll_loops"), _TIDY, multiplies_code=True),
     CLONE := Pass("clone", None),
-    SPECIALISE := Pass("specialise", specialise, (_SIMPLIFY,)),
-    DEAD_CODE,
-    HOIST := Pass("hoist", hoist),
-    SHARE_CALLS := Pass("share-calls", share_calls, (_SIMPLIFY,), multiplies_code=True),
-    BUILD_IN_ORDER := Pass("build-in-order", build_in_order, (_SIMPLIFY,), multiplies_code=True),
-    ACCUMULATE := Pass("accumulate", accumulate, (_SIMPLIFY,), multiplies_code=True),
-    UNROLL_RECURSION := Pass("unroll-recursion", unroll_recursion, (_SIMPLIFY,), multiplies_code=True),
-    UNBOX := Pass("unbox", dissolve, (DEAD_CODE, _SIMPLIFY)),  # once more, now that inference has removed checks
-    VERSION_LOOPS := Pass("version-loops", _loop_pass("version_loops"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
-    SELECT := Pass("select", select, (_SIMPLIFY, DEAD_CODE)),
-    VECTORISE := Pass("vectorise", _loop_pass("vectorise"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
-    PAIR_DIVISIONS := Pass("pair-divisions", pair_divisions),
-    REDUCE_PRODUCTS := Pass("reduce-products", _loop_pass("reduce_products")),
-    SPECULATE := Pass("speculate", speculate, (_SIMPLIFY, DEAD_CODE)),
 )
-PASSES = tuple(each.name for each in TABLE)
-MULTIPLYING_PASSES = frozenset(each.name for each in TABLE if each.multiplies_code)
+# After inference. Each runs once, in this order.
+LATE = (
+    Pass("specialise", specialise, (_SIMPLIFY,)),
+    DEAD_CODE,
+    Pass("hoist", hoist),
+    _recursion_pass("share-calls", share_calls),
+    _recursion_pass("build-in-order", build_in_order),
+    _recursion_pass("accumulate", accumulate),
+    _recursion_pass("unroll-recursion", unroll_recursion),
+    NUMBER_VALUES,
+    Pass("unbox", dissolve, (DEAD_CODE, _SIMPLIFY)),  # once more, now that inference has removed checks
+    Pass("version-loops", _loop_pass("version_loops"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
+    Pass("select", select, (_SIMPLIFY, DEAD_CODE)),
+    Pass("vectorise", _loop_pass("vectorise"), (DEAD_CODE, _SIMPLIFY), multiplies_code=True),
+    Pass("pair-divisions", pair_divisions),
+    Pass("reduce-products", _loop_pass("reduce_products")),
+    Pass("speculate", speculate, (_SIMPLIFY, DEAD_CODE)),
+)
+PASSES = tuple(dict.fromkeys(each.name for each in EARLY + LATE))
+MULTIPLYING_PASSES = frozenset(each.name for each in EARLY + LATE if each.multiplies_code)
 
 
 @dataclass(frozen=True)
@@ -123,22 +133,10 @@ class Pipeline:
         run(CLONE._replace(rewrite=inliner.clone_callees), function)
 
     def finish(self, function: Function) -> None:
-        for each in (SPECIALISE, DEAD_CODE, HOIST):
-            self._run(each, function)
-        for each in (SHARE_CALLS, BUILD_IN_ORDER, ACCUMULATE, UNROLL_RECURSION):  # the first that applies
-            if self._run(each, function):
-                break
-        for each in (
-            NUMBER_VALUES,
-            UNBOX,
-            VERSION_LOOPS,
-            SELECT,
-            VECTORISE,
-            PAIR_DIVISIONS,
-            REDUCE_PRODUCTS,
-            SPECULATE,
-        ):
-            self._run(each, function)
+        is_rewritten = False  # its recursion
+        for each in LATE:
+            if not (each.rewrites_recursion and is_rewritten):
+                is_rewritten |= self._run(each, function) and each.rewrites_recursion
 
     def _run(self, pass_: Pass, function: Function) -> bool:
         is_changed = self._rewrite(pass_, function)

@@ -19,7 +19,7 @@ _KEEP_REGISTERS = ("egg_collect", "egg_remember")
 _ENDS = ("jmp", "ret", "ud2")
 
 
-class Moment(NamedTuple):
+class ProgramPoint(NamedTuple):
     """Just before a line runs."""
 
     frame_bytes: int
@@ -36,44 +36,46 @@ class Flow:
     def __init__(self, code: Code) -> None:
         self.lines = [*code.body, *code.stubs]
         self._labels = {line.name: position for position, line in enumerate(self.lines) if isinstance(line, Label)}
-        self.moments = self._follow()  # of the lines that can be reached
+        self.points = self._follow()  # of the lines that can be reached
 
     def successors(self, position: int) -> list[int]:
         mnemonic, operands = line[:2] if isinstance(line := self.lines[position], Instruction) else ("", ())
         found = [position + 1] if mnemonic not in _ENDS and position + 1 < len(self.lines) else []
         return found + [self._labels[operand] for operand in operands if operand in self._labels]
 
-    def _follow(self) -> dict[int, Moment]:
+    def _follow(self) -> dict[int, ProgramPoint]:
         assert isinstance(self.lines[0], Note)
-        moments: dict[int, Moment] = {}
-        work = [(0, Moment(0, self.lines[0], {}))]
+        points: dict[int, ProgramPoint] = {}
+        work = [(0, ProgramPoint(0, self.lines[0], {}))]
         while work:
-            position, moment = work.pop()
+            position, point = work.pop()
             if isinstance(line := self.lines[position], Note):
-                moment = Moment(moment.frame_bytes, line, {place: place for place in line.places})
-            if known := moments.get(position):  # where paths meet, only what they agree on holds
-                agreed = known.holds.items() & moment.holds.items() if known.note is moment.note else set()
+                point = ProgramPoint(point.frame_bytes, line, {place: place for place in line.places})
+            if known := points.get(position):  # where paths meet, only what they agree on holds
+                agreed = known.holds.items() & point.holds.items() if known.note is point.note else set()
                 if len(agreed) == len(known.holds):
                     continue
-                moment = known._replace(holds={p: was for p, was in known.holds.items() if (p, was) in agreed})
-            moments[position] = moment
-            after = _after(line, moment)
+                point = known._replace(holds={p: was for p, was in known.holds.items() if (p, was) in agreed})
+            points[position] = point
+            after = _after(line, point)
             work += [(successor, after) for successor in reversed(self.successors(position))]
-        return moments
+        return points
 
 
-def _after(line: Line, moment: Moment) -> Moment:
-    frame_bytes, note, holds = moment
+def _after(line: Line, point: ProgramPoint) -> ProgramPoint:
+    frame_bytes, note, holds = point
     match line:
         case Instruction("sub", ("rsp", int(size))):
-            return Moment(frame_bytes + size, note, holds)
+            return ProgramPoint(frame_bytes + size, note, holds)
         case Instruction("add", ("rsp", int(size))):
-            return Moment(frame_bytes - size, note, {p: was for p, was in holds.items() if slot_offset(p) is None})
+            return ProgramPoint(
+                frame_bytes - size, note, {p: was for p, was in holds.items() if slot_offset(p) is None}
+            )
         case Instruction("call", (callee,)) if callee not in _KEEP_REGISTERS:
-            return Moment(frame_bytes, note, {p: was for p, was in holds.items() if slot_offset(p) is not None})
+            return ProgramPoint(frame_bytes, note, {p: was for p, was in holds.items() if slot_offset(p) is not None})
         case Instruction("mov", (str(target), str(source))) if source in holds and is_home(target):
-            return Moment(frame_bytes, note, {**holds, target: holds[source]})
+            return ProgramPoint(frame_bytes, note, {**holds, target: holds[source]})
         case Instruction(mnemonic, (str(target), *_)) if mnemonic not in _ONLY_READ:
             if (lost := _WHOLE.get(target, target)) in holds:
-                return Moment(frame_bytes, note, {p: was for p, was in holds.items() if p != lost})
-    return moment
+                return ProgramPoint(frame_bytes, note, {p: was for p, was in holds.items() if p != lost})
+    return point

@@ -11,19 +11,19 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from compiler.debuginfo.flow import Flow, Moment
+from compiler.debuginfo.flow import Flow, ProgramPoint
 from compiler.layout import REGISTERS, WORD
 from compiler.x86.emit import Code
 from compiler.x86.lines import FrameEntry, Instruction, Label, Line, Note
 from compiler.x86.machine import slot_offset
 
-RANKS = 256  # at one depth, the moment with more variables in scope outranks the others
+RANKS = 256  # at one depth, the point with more variables in scope outranks the others
 PROBE_SYMBOLS = frozenset(["egg_site", "egg_check_failed", "egg_rank", "egg_probe", "egg_watch_gc"])
 
 
 class Probed(NamedTuple):
     code: Code
-    moments: dict[str, Moment]  # at each label, by its full name
+    points: dict[str, ProgramPoint]  # at each label, by its full name
 
 
 def failing_call(flow: Flow, position: int) -> list[Line] | None:
@@ -41,31 +41,31 @@ def call(callee: str | int) -> Instruction:
 
 
 def add_probes(code: Code, finds_deepest: bool, watches_collections: bool) -> Probed:
-    flow, frames, lines, moments = Flow(code), code.frames[:], list[Line](), {}
+    flow, frames, lines, points = Flow(code), code.frames[:], list[Line](), {}
     in_scope = -1
 
-    def add_call(added: list[Line], moment: Moment) -> None:
+    def add_call(added: list[Line], point: ProgramPoint) -> None:
         label = f".probe{len(frames)}"
         lines.extend([*added, Label(label)])
-        registers = sum(1 << bit for bit, register in enumerate(REGISTERS) if register in moment.holds)
-        slots = sum(1 << offset // WORD for offset in map(slot_offset, moment.holds) if offset is not None)
-        frames.append(FrameEntry(code.label + label, 0, moment.frame_bytes, registers, slots))
-        moments[code.label + label] = moment
+        registers = sum(1 << bit for bit, register in enumerate(REGISTERS) if register in point.holds)
+        slots = sum(1 << offset // WORD for offset in map(slot_offset, point.holds) if offset is not None)
+        frames.append(FrameEntry(code.label + label, 0, point.frame_bytes, registers, slots))
+        points[code.label + label] = point
 
     for position, line in enumerate(flow.lines):
-        if (moment := flow.moments.get(position)) is None:
+        if (point := flow.points.get(position)) is None:
             lines.append(line)
         elif isinstance(line, Note):
             named = sum(not name.is_hidden for name, _ in line.variables)
             if finds_deepest and named > in_scope:
-                rank = min(named, RANKS - 1) - RANKS * moment.frame_bytes
-                add_call([Instruction("mov", ("[egg_rank]", rank), size="qword"), call("egg_probe")], moment)
+                rank = min(named, RANKS - 1) - RANKS * point.frame_bytes
+                add_call([Instruction("mov", ("[egg_rank]", rank), size="qword"), call("egg_probe")], point)
             in_scope = named
         elif (failing := failing_call(flow, position)) is not None:
             if failing:
-                add_call(failing, moment)
+                add_call(failing, point)
         else:
             lines.append(call("egg_watch_gc") if watches_collections and line == call("egg_gc") else line)
             if isinstance(line, Label):
-                moments[code.label + line.name] = moment
-    return Probed(replace(code, body=lines, stubs=[], frames=frames, routines=code.routines | PROBE_SYMBOLS), moments)
+                points[code.label + line.name] = point
+    return Probed(replace(code, body=lines, stubs=[], frames=frames, routines=code.routines | PROBE_SYMBOLS), points)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from compiler.debuginfo.flow import Flow, Moment
+from compiler.debuginfo.flow import Flow, ProgramPoint
 from compiler.debuginfo.probes import PROBE_SYMBOLS, call, failing_call
 from compiler.front.syntax import MAIN
 from compiler.source import Span
@@ -24,7 +24,7 @@ Stop = Literal["", "line", "return"]  # the last is just after a call of a Snek 
 
 class Located(NamedTuple):
     label: str  # in full
-    moment: Moment
+    point: ProgramPoint
     stop: Stop
 
 
@@ -37,30 +37,30 @@ def label_instructions(code: Code) -> Labelled:
     flow = Flow(code)
     stops, instructions, lines, frames = _stops(flow), list[Located](), list[Line](), code.frames[:]
 
-    def add(added: list[Line], moment: Moment, stop: Stop = "") -> None:
+    def add(added: list[Line], point: ProgramPoint, stop: Stop = "") -> None:
         for line in added:
             lines.extend([label := Label(f".i{len(instructions)}"), line])
-            instructions.append(Located(code.label + label.name, moment, stop))
+            instructions.append(Located(code.label + label.name, point, stop))
 
     for position, line in enumerate(flow.lines):
-        if (moment := flow.moments.get(position)) is None:
+        if (point := flow.points.get(position)) is None:
             lines.append(line)
         elif isinstance(line, Note) and line in stops:
-            add([_NOP], moment, "line")
+            add([_NOP], point, "line")
         elif (failing := failing_call(flow, position)) is not None:
             if failing:
-                add([*failing, Instruction("int3"), Instruction("jmp", ("egg_quit",))], moment)  # see egg_stop
+                add([*failing, Instruction("int3"), Instruction("jmp", ("egg_quit",))], point)  # see egg_stop
         elif code.name == MAIN and isinstance(line, Instruction) and _leaves(line, flow.successors(position)):
             # Calls replace a return or a tail call, so that the main expression has a frame to the last.
-            add([*map(call, line.operands), call("egg_finish")], moment)
+            add([*map(call, line.operands), call("egg_finish")], point)
             if line.operands:
                 frames.append(FrameEntry(instructions[-1].label))
         elif isinstance(line, Instruction | Align):
-            add([line], moment)
+            add([line], point)
         else:
             lines.append(line)
             if isinstance(line, Label) and line.role is Role.AFTER_CALL:
-                add([_NOP], moment, "return")
+                add([_NOP], point, "return")
     routines = code.routines | PROBE_SYMBOLS | {"egg_quit", "egg_finish"}
     lines.append(Label(END_LABEL))
     return Labelled(replace(code, body=lines, stubs=[], frames=frames, routines=routines), instructions)

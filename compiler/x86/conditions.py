@@ -8,7 +8,7 @@ from compiler import layout
 from compiler.ir import ops
 from compiler.ir.nodes import Bits, Const
 from compiler.layout import Kinds
-from compiler.x86.lines import Instruction, Label, Line, Quote, at
+from compiler.x86.lines import Instruction, Label, at
 from compiler.x86.machine import Operand, Step, is_memory, is_register, low_8, low_32, size_of
 from compiler.x86.vectors import test_lanes
 from compiler.x86.writer import Writer
@@ -57,13 +57,12 @@ def set_flags(out: Writer, step: Step) -> str:
 
 def _was_just_summed(out: Writer, operand: Operand) -> bool:
     """Then the flags already say whether it is zero, as at the end of a loop that counts down."""
-    recent = [line for line in out.lines[-4:] if not isinstance(line, Quote) and not _is_overflow_jump(line)]
-    last = recent[-1] if recent else None
-    return isinstance(last, Instruction) and last.mnemonic in ("add", "sub") and last.operands[0] == operand
-
-
-def _is_overflow_jump(line: Line) -> bool:
-    return isinstance(line, Instruction) and line.mnemonic == "jo"
+    for line in reversed(out.lines):
+        if isinstance(line, Label):
+            break
+        if isinstance(line, Instruction) and line.mnemonic != "jo":
+            return line.mnemonic in ("add", "sub") and line.operands[0] == operand
+    return False
 
 
 def _compare(out: Writer, a: Operand, b: Operand) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from compiler.layout import REGISTERS
-from compiler.x86.lines import Instruction, Memory
+from compiler.x86.lines import Address, Instruction
 from compiler.x86.machine import fits_immediate, is_memory, low_8, low_32
 
 _WHOLE = frozenset([*REGISTERS, "rax", "rdx", "rsp", "r15"])
@@ -28,7 +28,7 @@ def length(instruction: Instruction) -> int:
         return _FIXED[mnemonic]
     first, last = operands[0], operands[-1]
     memory = next((operand for operand in operands if isinstance(operand, str) and is_memory(operand)), None)
-    is_extended = isinstance(memory, Memory) and not _NUMBERED.isdisjoint((memory.base, memory.scaled))
+    is_extended = isinstance(memory, Address) and not _NUMBERED.isdisjoint((memory.base, memory.scaled))
     if mnemonic in ("call", "jmp"):
         return 2 + is_extended + _address_length(memory) if memory else 5
     if mnemonic[0] == "v":
@@ -56,7 +56,7 @@ def length(instruction: Instruction) -> int:
 
 
 def _address_length(memory: str | None) -> int:
-    if not isinstance(memory, Memory):
+    if not isinstance(memory, Address):
         return 5 if memory else 0  # an absolute address
     if memory.base not in _WHOLE:
         return 5

@@ -31,7 +31,7 @@ NOPS = (
 IDLE_PREFIX = "2e"  # it names a segment, which 64-bit code ignores
 
 
-class Memory(Place):
+class Address(Place):
     """An operand whose address is `base + index * scale + offset`. An absolute one is a plain string."""
 
     base: str
@@ -40,9 +40,9 @@ class Memory(Place):
 
 
 @lru_cache(4096)
-def at(base: str, offset: int = 0, index: str = "", scale: int = 1) -> Memory:
+def at(base: str, offset: int = 0, index: str = "", scale: int = 1) -> Address:
     registers = "+".join(filter(None, (base, index if scale == 1 else f"{index}*{scale}")))
-    memory = Memory(f"[{registers}{offset:+}]" if offset else f"[{registers}]")
+    memory = Address(f"[{registers}{offset:+}]" if offset else f"[{registers}]")
     memory.base, memory.scaled, memory.offset = base, index, offset
     return memory
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from compiler.ir.nodes import Instr
 from compiler.layout import REGISTERS, WORD
-from compiler.x86.lines import Memory, Note, at
+from compiler.x86.lines import Address, Note, at
 from compiler.x86.lines import Operand as Operand
 from compiler.x86.lines import Place as Place
 
@@ -32,12 +32,12 @@ def argument_place(position: int) -> Place:
 
 def slot_offset(place: Place) -> int | None:
     """From rsp, if the place is a slot."""
-    return place.offset if isinstance(place, Memory) and place.base == "rsp" else None
+    return place.offset if isinstance(place, Address) and place.base == "rsp" else None
 
 
 def is_home(operand: object) -> bool:
     """Whether the allocator keeps values here, unlike in a scratch register or an object."""
-    return operand in REGISTERS or (isinstance(operand, Memory) and operand.base in ("rsp", "egg_arguments"))
+    return operand in REGISTERS or (isinstance(operand, Address) and operand.base in ("rsp", "egg_arguments"))
 
 
 def is_memory(operand: Operand) -> bool:

@@ -1,4 +1,4 @@
-"""The one walk of a heap. It reads through a value layout, so the heap may be a session's or a student's program's."""
+"""The walk of a heap that sessions and views share. It reads through a value layout, so the heap may be a student's."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The recipe for a new form in docs/architecture.md works when it is followed to the letter."""
+"""The recipes for a new form and a new pass in docs/architecture.md work when they are followed to the letter."""
 
 import re
 import shutil
@@ -38,3 +38,20 @@ def test_adding_a_form(tmp_path):
         "Type error: abs needs Num, found Bool",
         "Type error: the test of an if needs Bool, found Num",
     ], ran.stderr
+
+
+def test_adding_a_pass(tmp_path):
+    shutil.copytree(ROOT / "compiler", tmp_path / "compiler")
+    recipe = (ROOT / "docs/architecture.md").read_text().partition("### A pass")[2]
+    row = re.search(r"(?s)```python\n(.*?) *```", recipe)[1].replace("NAME", "forget")
+    (tmp_path / "compiler/passes/forget.py").write_text("def forget(function):\n    function.entry.instrs[:1] = []\n")
+    text = (pipeline := tmp_path / "compiler/pipeline.py").read_text().replace("LATE = (\n", f"LATE = (\n{row}")
+    pipeline.write_text(text.replace("\nMOST_ROUNDS", "from compiler.passes.forget import forget\n\nMOST_ROUNDS"))
+    script = """
+        from egg_repl import Session
+        with Session() as session:
+            session.run("(fun (f n) (add1 n))")
+            print(["check is" in session.run(f"%ir {name} f").displays[0].text for name in ("clone", "forget")])
+    """
+    ran = subprocess.run([sys.executable, "-c", textwrap.dedent(script)], cwd=tmp_path, capture_output=True, text=True)
+    assert ran.stdout == "[True, False]\n", ran.stderr

@@ -11,7 +11,7 @@ from compiler.debuginfo.dwarf.scopes import LexicalBlock, LinkedFunction, Locati
 from compiler.front.syntax import MAIN
 from compiler.layout import WORD
 from compiler.x86.emit import MAIN_LABEL
-from compiler.x86.lines import Memory
+from compiler.x86.lines import Address
 
 # A value is a pointer to one byte. So it shows in hexadecimal where there is no printer, and `t - 1` takes a tag off.
 VALUE_TYPE, TARGET_TYPE = "snek", "snek_object"
@@ -116,7 +116,7 @@ class _Writer:
         way = encoding.DEREFERENCE.join(map(encoding.plus, offsets))
         if isinstance(place, int):
             return encoding.constant(place) + encoding.STACK_VALUE
-        if not isinstance(place, Memory):
+        if not isinstance(place, Address):
             return encoding.register_plus(place) + way if way else encoding.in_register(place)
         if place.base != "rsp":
             address = encoding.constant(self.arguments + place.offset)

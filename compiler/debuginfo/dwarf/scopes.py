@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from compiler.debuginfo.flow import Moment
+from compiler.debuginfo.flow import ProgramPoint
 from compiler.debuginfo.statements import END_LABEL, Labelled, Stop
 from compiler.ir.ops import Name
 from compiler.x86.machine import Operand
@@ -54,16 +54,16 @@ class LinkedFunction:
         self.name = code.name
         self.addresses = [symbols[each.label] for each in self.instructions] + [symbols[code.label + END_LABEL]]
         self.start, self.end = self.addresses[0], self.addresses[-1]
-        on_entry = _variables(self.instructions[0].moment)
+        on_entry = _variables(self.instructions[0].point)
         self.parameters = {name.text: LexicalBlock(name.text) for name, _ in on_entry if name.is_parameter}
         self.body, self.rows = LexicalBlock(), list[LineRow]()
-        for (_, moment, stop), (start, end) in zip(self.instructions, pairwise(self.addresses), strict=True):
+        for (_, point, stop), (start, end) in zip(self.instructions, pairwise(self.addresses), strict=True):
             if start != end:  # or it aligns what was aligned
-                self._add(moment, stop, start, end)
+                self._add(point, stop, start, end)
 
-    def _add(self, moment: Moment, stop: Stop, start: int, end: int) -> None:
-        scope, line = self.body, moment.note.span.position[0]
-        for name, place in _variables(moment):
+    def _add(self, point: ProgramPoint, stop: Stop, start: int, end: int) -> None:
+        scope, line = self.body, point.note.span.position[0]
+        for name, place in _variables(point):
             if not name.is_parameter:
                 scope = scope.inner.get(name.text) or scope.inner.setdefault(name.text, LexicalBlock(name.text))
             holder = self.parameters.get(name.text, LexicalBlock()) if name.is_parameter else scope
@@ -78,7 +78,7 @@ class LinkedFunction:
             self.rows.append(LineRow(start, line, is_statement))
 
 
-def _variables(moment: Moment) -> list[tuple[Name, Operand | None]]:
-    named = [pair for pair in moment.variables() if not pair[0].is_hidden]
+def _variables(point: ProgramPoint) -> list[tuple[Name, Operand | None]]:
+    named = [pair for pair in point.variables() if not pair[0].is_hidden]
     others = [pair for pair in named if not pair[0].is_parameter]
     return [pair for pair in named if pair[0].is_parameter] + others[-MOST_NESTED:]

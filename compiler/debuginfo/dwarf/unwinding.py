@@ -37,8 +37,8 @@ def frame_section(functions: Sequence[LinkedFunction], symbols: Mapping[str, int
 def _steps(function: LinkedFunction) -> bytes:
     rules, address, size = [], function.start, 0
     for instruction, start in zip(function.instructions, function.addresses, strict=False):
-        if instruction.moment.frame_bytes != size:
-            size = instruction.moment.frame_bytes
+        if instruction.point.frame_bytes != size:
+            size = instruction.point.frame_bytes
             rules.append(ADVANCE + fixed(start - address, 4) + SET_OFFSET + unsigned(size + WORD))
             address = start
     return b"".join(rules)

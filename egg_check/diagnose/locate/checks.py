@@ -59,7 +59,7 @@ def missing_checks(run: FailingRun) -> Iterator[Diagnosis]:
     elif failure in ("not-tuple", "nil-access") and crashes_on_access:
         blame = Blame(last.line, "takes it for an address", "before")
         subject = "for nil" if failure == "nil-access" else f"that it is given a {run.dialect.tuple_noun}"
-        yield Diagnosis(f"no check {failure}", f"{word} does not check {subject}", (blame,))
+        yield Diagnosis("no check", f"{word} does not check {subject}", (blame,), missed=failure)
 
 
 def _overflow(run: FailingRun, word: str) -> Iterator[Diagnosis]:

@@ -27,7 +27,7 @@ def diagnose(run: FailingRun, repairs: Repairs, budget: Budget) -> tuple[Diagnos
     diagnosis = _weigh(run, harmful, repairs, budget)
     blamed = {blame.line for blame in diagnosis.blamed} if diagnosis else set()
     warnings = [each for each in broken if each.is_harmless and each.blamed[0].line not in blamed]
-    return diagnosis, [*{each.key: each for each in reversed(warnings)}.values()]
+    return diagnosis, [*{each.kind: each for each in reversed(warnings)}.values()]
 
 
 def _weigh(run: FailingRun, harmful: list[Diagnosis], repairs: Repairs, budget: Budget) -> Diagnosis | None:
@@ -79,7 +79,7 @@ def _surprise(run: FailingRun) -> Diagnosis | None:
 
 def _distinct(diagnoses: Iterable[Diagnosis]) -> list[Diagnosis]:
     """A loop breaks the same rule again and again."""
-    first: dict[tuple[str, int, bool], Diagnosis] = {}
+    first: dict[tuple[object, int, bool], Diagnosis] = {}
     for each in diagnoses:
-        first.setdefault((each.key, each.blamed[0].line, each.is_harmless), each)
+        first.setdefault((each.kind, each.blamed[0].line, each.is_harmless), each)
     return [*first.values()]

@@ -14,6 +14,19 @@ Change = Callable[[AsmLine], list[str]]  # gives the lines that take the place o
 Focus = Literal["itself", "before", "after", "constant", "operands", "slot"]
 # The part of the runtime that is at fault.
 RuntimePart = Literal["", "input", "print", "error", "call"]
+# The kinds of fault. Only an edit that mends the program shows one of operands or of operations.
+_OfStack = Literal["below rsp", "misaligned", "return address", "runtime's frame", "unbalanced", "unwritten slot"]
+_OfRegisters = Literal["callee-saved", "caller-saved", "stale flags", "unset register"]
+_OfValues = Literal["lost input", "lost value", "narrow literal", "same for all", "surprise", "wide immediate"]
+_OfHeap = Literal["nil", "overlap", "past heap", "past object"]
+_OfChecks = Literal["no check", "no overflow check", "no type check", "no zero check"]
+_OfRuntime = Literal[
+    "collection", "error said", "error unsaid", "in runtime", "input", "input unread", "print", "result"
+]
+_OfOperands = Literal["constant", "offset", "operand order", "register", "slot", "target", "width"]
+_OfOperations = Literal["condition", "late untag", "mnemonic", "needless", "no cqo", "no tag", "no untag", "unsigned"]
+_OfProgram = _OfStack | _OfRegisters | _OfValues | _OfHeap | _OfChecks | _OfOperands | _OfOperations
+Key = _OfProgram | _OfRuntime | Literal["refused", ""]
 
 
 class Blame(NamedTuple):
@@ -30,7 +43,7 @@ class Patch(NamedTuple):
 
 @dataclass(frozen=True)
 class Diagnosis:
-    key: str  # the kind of fault
+    key: Key
     cause: str
     blamed: tuple[Blame, ...] = ()  # the culprit first
     edit: Patch | None = None  # that should mend it
@@ -39,6 +52,11 @@ class Diagnosis:
     runtime: RuntimePart = ""
     value: object = None  # the one that the runtime mishandles, or the name of its function that is at fault
     mended: int | None = None  # once the edit is seen to mend the program: how many other failing ones it mends
+    missed: str = ""  # the failure for which there is "no check"
+
+    @property
+    def kind(self) -> tuple[Key, str]:
+        return self.key, self.missed
 
 
 def preceded_by(*lines: str) -> Change:

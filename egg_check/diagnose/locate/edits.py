@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from egg_check.diagnose.locate.diagnosis import Blame, Change, Diagnosis, Focus, Patch, left_out, preceded_by
+from egg_check.diagnose.locate.diagnosis import Blame, Change, Diagnosis, Focus, Key, Patch, left_out, preceded_by
 from egg_check.diagnose.locate.run import FailingRun
 from egg_check.student.tracing.assembly import AsmLine, full_name, number_in, signed
 from egg_check.student.tracing.record import TraceStep
@@ -55,9 +55,9 @@ OF_NUMBERS = ("bad-index", "bad-size", "overflow", "division-by-zero")  # errors
 NEARBY = 4  # instructions
 
 
-class Idea(NamedTuple):
+class Candidate(NamedTuple):
     cost: float  # the lower, the likelier
-    key: str
+    key: Key
     change: Change
     cause: str = ""
     words: str = ""  # if it does more than put one instruction in the place of another
@@ -75,26 +75,33 @@ def candidates(run: FailingRun, literal_lines: set[int]) -> list[Diagnosis]:
         remoteness = -2.0 if step is run.first_surprise else min(run.suspects[step], 8) / 3
         if run.is_check(step) and step is not run.last_branch:
             remoteness = 0 if run.sample.wanted.ending == "error" else 9
-        ranked += [(idea.cost + remoteness, _diagnosis(run, step, idea)) for idea in _ideas(run, step)]
+        ranked += [
+            (candidate.cost + remoteness, _diagnosis(run, step, candidate)) for candidate in _candidates(run, step)
+        ]
     return [diagnosis for _, diagnosis in sorted(ranked, key=lambda each: each[0])]
 
 
-def _diagnosis(run: FailingRun, step: TraceStep, idea: Idea) -> Diagnosis:
-    new = "; ".join(idea.change(step.text))
-    cause = idea.cause or f"the compiler writes `{step.text.code}` where `{new}` is needed"
-    blamed = (Blame(step.line, _remark(run, step, idea), idea.focus), *(Blame(other) for other, _ in idea.also))
-    edit = Patch(((step.line, idea.change), *idea.also), idea.words or f"with `{new}` at line {step.line}")
-    return Diagnosis(idea.key, cause, blamed, edit, needs_repair=True)
+def _diagnosis(run: FailingRun, step: TraceStep, candidate: Candidate) -> Diagnosis:
+    new = "; ".join(candidate.change(step.text))
+    cause = candidate.cause or f"the compiler writes `{step.text.code}` where `{new}` is needed"
+    blamed = (
+        Blame(step.line, _remark(run, step, candidate), candidate.focus),
+        *(Blame(other) for other, _ in candidate.also),
+    )
+    edit = Patch(
+        ((step.line, candidate.change), *candidate.also), candidate.words or f"with `{new}` at line {step.line}"
+    )
+    return Diagnosis(candidate.key, cause, blamed, edit, needs_repair=True)
 
 
-def _remark(run: FailingRun, step: TraceStep, idea: Idea) -> str:
+def _remark(run: FailingRun, step: TraceStep, candidate: Candidate) -> str:
     """What the instruction did."""
     setter = run.flow.flags_setter(step)
     if (compared := step if step.text.mnemonic == "cmp" else setter) and compared.text.mnemonic == "cmp":
         is_tagged = compared.values[0] in run.words - run.untagged
         shown = [(is_tagged and run.layout.constant(value or 0)) or run.show(value) for value in compared.values]
         text = f"compared {' with '.join(shown)}"
-        return f"{text} as unsigned numbers" if idea.key == "unsigned" else text
+        return f"{text} as unsigned numbers" if candidate.key == "unsigned" else text
     if step.instruction.flow == "branch":
         return "jumped" if step.is_taken else "did not jump"
     if step.result is None or setter or len(step.text.operands) < 2:
@@ -104,14 +111,14 @@ def _remark(run: FailingRun, step: TraceStep, idea: Idea) -> str:
     return f"made {result} of {given}" if is_computed else f"gave {result}"
 
 
-def _ideas(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
+def _candidates(run: FailingRun, step: TraceStep) -> Iterator[Candidate]:
     line = step.text
     if conditional := CONDITIONAL.fullmatch(line.mnemonic):
         yield from _conditions(conditional[1], SYNONYMS.get(conditional[2], conditional[2]))
     for mnemonic, cost, cause in OTHER_MNEMONICS.get(line.mnemonic, ()):
-        yield Idea(cost, "unsigned" if cause else "mnemonic", _with_mnemonic(mnemonic), cause)
+        yield Candidate(cost, "unsigned" if cause else "mnemonic", _with_mnemonic(mnemonic), cause)
     if any(map(_NARROW.search, line.operands)):
-        yield Idea(0, "width", _widened, "this works on 32 bits of a value that has 64")
+        yield Candidate(0, "width", _widened, "this works on 32 bits of a value that has 64")
     if line.mnemonic.startswith("j"):
         yield from _targets(run, step)
     else:
@@ -119,21 +126,21 @@ def _ideas(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
         yield from _constants(run, step)
         yield from _tagging(run, step)
     if line.mnemonic in ("jo", "cmovo") or (step is run.last_branch and run.is_check(step)):
-        yield Idea(4, "needless", left_out, "this check refuses what is right", "without it")
+        yield Candidate(4, "needless", left_out, "this check refuses what is right", "without it")
     elif line.mnemonic not in ("call", "ret", "push", "pop") and not line.mnemonic.startswith("j"):
-        yield Idea(7, "needless", left_out, f"`{line.code}` spoils a value", "without it")
+        yield Candidate(7, "needless", left_out, f"`{line.code}` spoils a value", "without it")
 
 
-def _conditions(kind: str, condition: str) -> Iterator[Idea]:
+def _conditions(kind: str, condition: str) -> Iterator[Candidate]:
     if twin := SIGNED_TWINS.get(condition):
         cause = f"`{kind}{condition}` is for unsigned numbers, and Snek's are signed"
-        yield Idea(-1, "unsigned", _with_mnemonic(kind + twin), cause, f"with `{kind}{twin}` there")
+        yield Candidate(-1, "unsigned", _with_mnemonic(kind + twin), cause, f"with `{kind}{twin}` there")
     for rank, other in enumerate(OTHER_CONDITIONS.get(condition, "").split()):
         cause = f"the condition is `{condition}`, where `{other}` is needed"
-        yield Idea(1 + rank / 2, "condition", _with_mnemonic(kind + other), cause, f"with `{kind}{other}` there")
+        yield Candidate(1 + rank / 2, "condition", _with_mnemonic(kind + other), cause, f"with `{kind}{other}` there")
 
 
-def _targets(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
+def _targets(run: FailingRun, step: TraceStep) -> Iterator[Candidate]:
     if not step.is_taken or step.runtime:
         return
     if run.is_check(step):
@@ -143,14 +150,14 @@ def _targets(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
         cost, labels = 5, [label for _, label in near if label not in run.error_labels][:5]
     for label in labels:
         if label != (target := step.text.target):
-            yield Idea(cost, "target", _with_operand(0, label), f"this jumps to {target}, where {label} is needed")
+            yield Candidate(cost, "target", _with_operand(0, label), f"this jumps to {target}, where {label} is needed")
 
 
-def _operands(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
+def _operands(run: FailingRun, step: TraceStep) -> Iterator[Candidate]:
     line = step.text
     if line.mnemonic in ("cmp", "sub") and len(line.operands) == 2 and number_in(line.operands[1]) is None:
         cause = f"the operands of `{line.mnemonic}` are the wrong way round"
-        yield Idea(1.25, "operand order", _swapped, cause, "with them swapped", "operands")
+        yield Candidate(1.25, "operand order", _swapped, cause, "with them swapped", "operands")
     for place, operand in enumerate(line.operands):
         if "[" in operand:
             is_slot = "rsp" in operand.lower() or "rbp" in operand.lower()
@@ -158,15 +165,17 @@ def _operands(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
                 continue
             for rank, difference in enumerate((8, -8, 16, -16) if is_slot else (8, -8, 1, -1, 16, -16)):
                 change = _displaced(place, difference)
-                yield Idea(3 + rank / 4, "slot" if is_slot else "offset", change, focus="slot" if is_slot else "itself")
+                yield Candidate(
+                    3 + rank / 4, "slot" if is_slot else "offset", change, focus="slot" if is_slot else "itself"
+                )
         elif (name := full_name(operand)) and name not in ("rsp", "rbp"):
             near = run.steps[max(step.number - NEARBY, 0) : step.number + NEARBY]
             used = {each for other in near for each in other.instruction.reads | other.instruction.writes}
             for other in sorted(each for each in used - {name, "rsp", "rbp"} if full_name(each)):
-                yield Idea(3 if line.mnemonic == "test" else 6, "register", _with_operand(place, other))
+                yield Candidate(3 if line.mnemonic == "test" else 6, "register", _with_operand(place, other))
 
 
-def _constants(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
+def _constants(run: FailingRun, step: TraceStep) -> Iterator[Candidate]:
     line, layout = step.text, run.layout
     if len(line.operands) < 2 or (old := number_in(line.operands[-1])) is None:
         return
@@ -182,26 +191,28 @@ def _constants(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
     else:
         news = [old * 2, old // 2, old + 1, old - 1, -old]
     for rank, new in enumerate(each for each in dict.fromkeys(news) if each != old):
-        yield Idea(2 + rank / 2, "constant", _with_operand(len(line.operands) - 1, str(new)), focus="constant")
+        yield Candidate(2 + rank / 2, "constant", _with_operand(len(line.operands) - 1, str(new)), focus="constant")
 
 
-def _tagging(run: FailingRun, step: TraceStep) -> Iterator[Idea]:
+def _tagging(run: FailingRun, step: TraceStep) -> Iterator[Candidate]:
     line, shift = step.text, run.layout.number_shift
     if line.mnemonic == "imul" and shift and len(line.operands) == 2:
         later = enumerate(run.trace.lines[step.line : step.line + NEARBY], step.line + 1)
         untag = preceded_by(f"sar {line.operands[0]}, {shift}")
         if after := next((at for at, each in later if each.mnemonic in ("sar", "shr")), None):
             cause = "`imul` multiplies two tagged numbers, and the product is untagged afterwards; `sar` goes first"
-            yield Idea(-1, "late untag", untag, cause, "with the `sar` before it", also=((after, left_out),))
+            yield Candidate(-1, "late untag", untag, cause, "with the `sar` before it", also=((after, left_out),))
         else:
-            yield Idea(1, "no untag", untag, "`imul` multiplies two tagged numbers", "with `sar` before it", "before")
+            yield Candidate(
+                1, "no untag", untag, "`imul` multiplies two tagged numbers", "with `sar` before it", "before"
+            )
     if line.mnemonic in ("imul", "idiv", "mov") and shift and step.result in run.untagged - run.words:
         tag = f"shl {'rax' if line.mnemonic == 'idiv' else line.operands[0]}, {shift}"
         cause = "the result is not tagged as a number"
-        yield Idea(3, "no tag", lambda line: [line.code, tag], cause, "with `shl` after it", "after")
+        yield Candidate(3, "no tag", lambda line: [line.code, tag], cause, "with `shl` after it", "after")
     if line.mnemonic == "idiv":
         cause = "`idiv` divides rdx and rax together, and rdx does not hold the sign of rax"
-        yield Idea(1, "no cqo", preceded_by("cqo"), cause, "with `cqo` before it", "before")
+        yield Candidate(1, "no cqo", preceded_by("cqo"), cause, "with `cqo` before it", "before")
 
 
 def _with_mnemonic(mnemonic: str) -> Change:

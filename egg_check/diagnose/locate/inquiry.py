@@ -25,7 +25,7 @@ from egg_check.diagnose.locate.source.of_builds import pick_missing_check
 from egg_check.diagnose.locate.source.of_instructions import InstructionFinder
 from egg_check.diagnose.locate.source.of_runtime import pick_in_runtime
 from egg_check.diagnose.locate.source.panics import panic_lines
-from egg_check.diagnose.locate.source.picks import Picks
+from egg_check.diagnose.locate.source.picks import ShownLines
 from egg_check.generate.trees import Forms, head, parse, walk
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.oracle.answers import Oracle
@@ -77,7 +77,7 @@ class Project:
 class Inquiry:
     def __init__(self, project: Project, sample: Sample, passing: Sequence[Sample], failing: Sequence[Sample]) -> None:
         self._project, self._sample, self._passing, self._failing = project, sample, passing, failing
-        self._case, self._picks, self._note = BuiltSample(project.tracer, sample, RUN_SECONDS), Picks(), ""
+        self._case, self._picks, self._note = BuiltSample(project.tracer, sample, RUN_SECONDS), ShownLines(), ""
         self.diagnosis: Diagnosis | None = None
         self._warnings: list[Diagnosis] = []
         self._misparse = ""  # a cause that goes before the diagnosis's
@@ -115,7 +115,7 @@ class Inquiry:
         own, theirs = self.diagnosis, other.diagnosis
         if not own:
             return False
-        is_alike = bool(theirs and theirs.key == own.key)
+        is_alike = bool(theirs and theirs.kind == own.kind)
         if is_alike and own.key in ("input unread", "lost input", "same for all"):
             return True
         if self._picks and other._picks and not (self._picks.is_guess or other._picks.is_guess):

@@ -10,7 +10,7 @@ from compiler.dialects import Dialect
 from egg_check.diagnose.faults import Sample
 from egg_check.diagnose.locate.source.files import SourceTree
 from egg_check.diagnose.locate.source.panics import panic_lines
-from egg_check.diagnose.locate.source.picks import Picks
+from egg_check.diagnose.locate.source.picks import ShownLines
 from egg_check.reports.findings import Location, SourceLines
 from egg_check.student.compiler import StudentCompiler
 from egg_check.student.tracing.support import CannotTrace, require_tracing
@@ -52,7 +52,7 @@ class Locator:
         """What can be had without tracing."""
         with self._student.build(sample.text, sample.types) as built:
             outcome = built.run(sample.input, sample.heap_words, seconds=1)
-            sources, picks = SourceTree(built.copy), Picks()
+            sources, picks = SourceTree(built.copy), ShownLines()
         picks.add(panic_lines(sources, outcome.message, is_searched=outcome.ending == "rejected"))
         return picks.ranges()
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis, Patch, left_out, preceded_by
+from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis, Key, Patch, left_out, preceded_by
 from egg_check.diagnose.locate.flow import ENTRY, FRAME_REGISTERS, Cell, Write
 from egg_check.diagnose.locate.run import COPIES, FailingRun
 from egg_check.student.tracing.assembly import SPARE_WORD, full_name
@@ -59,11 +59,12 @@ def lost_values(run: FailingRun) -> Iterator[Diagnosis]:
 def _overwritten(run: FailingRun, cell: Cell, lost: Write, spoiler: TraceStep, reader: TraceStep) -> Diagnosis:
     name, value = _name(cell, reader), run.show(lost.value)
     blamed = [Blame(spoiler.line, f"overwrote {value}", "itself" if isinstance(cell, str) else None)]
+    key: Key = "lost input" if lost.step is ENTRY else "lost value"
     if lost.step is ENTRY:
-        key, cause = "lost input", f"input is left in {name}, which is overwritten before it is read"
+        cause = f"input is left in {name}, which is overwritten before it is read"
         blamed += [Blame(reader.line, f"reads {name} for input")]
     else:
-        key, cause = "lost value", f"{name} is overwritten while it holds a value that is still needed"
+        cause = f"{name} is overwritten while it holds a value that is still needed"
         blamed += [Blame(lost.step.line, f"had put {value} there", "slot"), Blame(reader.line, "needed it", "slot")]
     return Diagnosis(key, cause, tuple(blamed), _keeping(cell, spoiler, reader), needs_repair=True)
 

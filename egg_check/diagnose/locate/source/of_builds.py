@@ -12,7 +12,7 @@ from egg_check.diagnose.locate.source.compilation import Compilation
 from egg_check.diagnose.locate.source.emitters import VARIANT, Emitters
 from egg_check.diagnose.locate.source.files import Lines, SourceTree, functions
 from egg_check.diagnose.locate.source.panics import GUARD, guarded
-from egg_check.diagnose.locate.source.picks import Picks
+from egg_check.diagnose.locate.source.picks import ShownLines
 
 SHORT_ARM = 8
 FEWEST_KEYWORDS = 4  # on the lines of a list of them
@@ -32,7 +32,7 @@ CHECKS: dict[ErrorCode, tuple[str, str]] = {
 }
 
 
-def pick_missing_check(compilation: Compilation, text: str, dialect: Dialect, picks: Picks) -> None:
+def pick_missing_check(compilation: Compilation, text: str, dialect: Dialect, picks: ShownLines) -> None:
     def pick_start(blocks: list[Lines], is_guess: bool = True) -> None:
         for first, *rest in blocks[:1]:
             picks.add([first, *filter(compilation.may_have_run, rest)][:SHORT_ARM], is_guess)

@@ -15,7 +15,7 @@ from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis
 from egg_check.diagnose.locate.source.compilation import Compilation
 from egg_check.diagnose.locate.source.emitters import ARROW
 from egg_check.diagnose.locate.source.files import Lines, SourceLine, functions
-from egg_check.diagnose.locate.source.picks import Picks
+from egg_check.diagnose.locate.source.picks import ShownLines
 from egg_check.runs.outcomes import Outcome
 from egg_check.student.tracing.assembly import AsmLine, number_in, parse_line
 
@@ -35,7 +35,7 @@ class InstructionFinder:
         self._compilation, self._emitters, self._sources = compilation, compilation.emitters, compilation.sources
         self._assembly, self._word, self._arms = assembly, word, compilation.arms_of(word) if word else []
 
-    def pick(self, diagnosis: Diagnosis, picks: Picks) -> None:
+    def pick(self, diagnosis: Diagnosis, picks: ShownLines) -> None:
         printers = self._printers(diagnosis)
         picks.add([line for line, is_misnamed in printers if is_misnamed])
         if diagnosis.key == "narrow literal":

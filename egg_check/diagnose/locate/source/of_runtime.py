@@ -7,7 +7,7 @@ import re
 from egg_check.diagnose.locate.diagnosis import Diagnosis
 from egg_check.diagnose.locate.source.files import Lines, functions
 from egg_check.diagnose.locate.source.panics import guarded, saying
-from egg_check.diagnose.locate.source.picks import MOST_LINES, Picks
+from egg_check.diagnose.locate.source.picks import MOST_LINES, ShownLines
 from egg_check.runs.outcomes import Outcome
 
 _READS_NUMBER = r"\bparse\b|from_str|strto|atoi|atol"
@@ -17,7 +17,7 @@ _WALKS_TUPLES = r"seen|visit|contains|insert|remove|\bfor\b|\bwhile\b|add\(|offs
 _UNTAGS = r">>|/\s*2\b|%\s*2\b|&\s*(?:0b0*)?1\b|\bas\s+[iu](?:32|64)"
 
 
-def pick_in_runtime(runtime: Lines, diagnosis: Diagnosis, actual: Outcome, picks: Picks) -> None:
+def pick_in_runtime(runtime: Lines, diagnosis: Diagnosis, actual: Outcome, picks: ShownLines) -> None:
     def lines_of(pattern: str) -> Lines:
         return [line for lines in functions(runtime, pattern) for line in lines]
 

@@ -11,7 +11,7 @@ MOST_LINES = 12
 WIDEST_GAP = 3
 
 
-class Picks:
+class ShownLines:
     """What is added first is kept, when there is no room for all."""
 
     def __init__(self) -> None:
