@@ -13,8 +13,8 @@ from compiler.diagnostics import brief, plural
 from egg_check.grading.files import MarkFiles
 from egg_check.grading.journal import Journal
 from egg_check.grading.marking import Marker
-from egg_check.grading.paper import set_paper
 from egg_check.grading.roster import read_roster
+from egg_check.grading.scheme import marking_scheme
 from egg_check.judge.check import Check
 from egg_check.judge.job import INTERRUPTED, CheckJob
 from egg_check.reports.grades import Gradebook, as_table, class_summary
@@ -70,12 +70,12 @@ class Grader:
         book.hidden = frozenset(name for text in options.hidden for name in self._named("--hidden", text))
         book.weights = {name: weight for text, weight in options.weight for name in self._named("--weight", text)}
         settings = self._confined(check)
-        paper = set_paper(check, cases, book.hidden)
-        book.tests, book.notes = [case.name for case in paper.tests], check.report.notes
+        scheme = marking_scheme(check, cases, book.hidden)
+        book.tests, book.notes = [case.name for case in scheme.tests], check.report.notes
         if not any(map(book.weight, book.tests)):
             raise CannotRun("every test has the weight 0")
         language = check.dialect.table if options.translate else None
-        terms = paper.tests, sorted(book.hidden), check.examiner.ignores_case, language
+        terms = scheme.tests, sorted(book.hidden), check.examiner.ignores_case, language, options.explain
         journal = Journal((terms, settings._replace(jobs=None, private=())))
         for place, submission in enumerate(self._submissions):
             if (grade := journal.recall(submission)) and not options.restart:
@@ -84,7 +84,7 @@ class Grader:
             check.note(f"resuming a stopped run, with {plural(done, 'submission')} done; --restart begins anew")
         if done < len(book.grades):
             self._files.update()
-            self._mark_all(Marker(check, paper, settings), journal)
+            self._mark_all(Marker(check, scheme, settings), journal)
         journal.discard()
 
     def _named(self, flag: str, text: str) -> list[str]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import os
 import signal
 from array import array
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -21,10 +22,10 @@ from compiler.pipeline import Options
 from compiler.program import Program
 from egg_text.cells_only import refuse_cells
 from egg_text.decoding import read_source
-from egg_text.files import write_file
+from egg_text.files import source_files, write_file
 from egg_text.project.config import dialect_for
 from egg_text.settings import find_dialect, parse_input
-from egg_text.streams import write_error
+from egg_text.streams import EXIT_STATUS, write_error, write_out
 from runtime.host import HostError, host
 from runtime.mailbox import Mailbox, Status
 from runtime.memory_file import MemoryFile
@@ -157,6 +158,22 @@ class WholeProgram:
         from runtime.toolchain import Toolchain
 
         return Engine(self.dialect, self.input, self.heap_limit, Options(), Toolchain())
+
+
+def check_files(paths: list[str], read: Callable[[str], WholeProgram], with_types: bool) -> int:
+    """Reports on these files, and on those in these folders. Gives the exit status."""
+    status, is_alone = 0, len(paths) == 1 and not os.path.isdir(paths[0])
+    for file in [file for path in paths for file in source_files(path)]:
+        try:
+            type_, mistakes = read(file).check(with_types)
+        except CompileError as error:
+            type_, mistakes = "", [error.diagnostic]
+        if mistakes:
+            write_error(("\n" if status else "") + "\n\n".join(mistake.render() for mistake in mistakes))
+            status = EXIT_STATUS["rejected"]
+        elif type_:
+            write_out(f"{type_}\n" if is_alone else f"{printable(file)}: {type_}\n")
+    return status
 
 
 def _link(assembly: str) -> bytes:

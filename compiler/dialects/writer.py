@@ -10,6 +10,17 @@ from compiler.dialects.forms import name_of
 from compiler.dialects.loader import KEYS
 
 _ESCAPES = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\t": "\\t"}
+_FIRST_FORMS = """
+# [forms]
+# "(tuple e+)" = "build"
+# "(index t i)" = "get"
+"""
+
+
+def starting_file(dialect: Dialect) -> str:
+    """For a student to edit. If it has no forms of its own, a comment shows where they go."""
+    table = as_table(dialect)
+    return to_toml(table) + ("" if "forms" in table else _FIRST_FORMS)
 
 
 def as_table(dialect: Dialect) -> Table:

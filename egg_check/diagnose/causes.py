@@ -230,7 +230,7 @@ def _of_missed_error(fault: Fault, dialect: Dialect) -> Iterator[Cause]:
         family = {"product": "sum", "quotient": "sum", "set": "get"}.get(family, family)
     is_of_tuples = family in ("get", "set", "build", "form")
     is_arithmetic = reason in ("not-number", "wrong-operand", "overflow") and not is_of_tuples
-    if actual.ending == "signal" and is_arithmetic and not fault.has_sound_twin:
+    if actual.ending == "signal" and is_arithmetic and not fault.has_passing_twin:
         yield crash
     if fault.kind == "wrong-message":
         is_other = says(actual.message, known, ignore_case=False)

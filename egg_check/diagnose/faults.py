@@ -25,7 +25,7 @@ class Fault(NamedTuple):
     actual: Outcome
     kind: str
     is_alone: bool = True  # or else it was seen in a build that it shared
-    has_sound_twin: bool = False  # a program like it reported its error, so the way to do that works
+    has_passing_twin: bool = False  # a program like it reported its error, so the way to do that works
     frequency: Frequency = Frequency()
     assembly: str | None = None  # of the program alone, once the fault is confirmed
 

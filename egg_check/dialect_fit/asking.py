@@ -23,7 +23,7 @@ from egg_check.dialect_fit.meanings import CHANGED, MEANINGS, NEVER_EMPTY, count
 from egg_check.dialect_fit.printing import MARKS, solve_style
 from egg_check.dialect_fit.trials import follow
 from egg_check.generate.trees import Forms, Tree, parse, source
-from egg_check.generate.vocabulary import Lacks, Vocabulary, written
+from egg_check.generate.vocabulary import MissingForm, Vocabulary, written
 from egg_check.runs.outcomes import ORDERLY, Outcome
 from egg_check.student.compiler import StudentCompiler
 
@@ -46,7 +46,7 @@ def settle(dialect: Dialect, student: StudentCompiler) -> Dialect:
 
     Constructors come first and printing next, since the other questions are put with those.
     """
-    interview = _Interview(dialect, student)
+    interview = _Prober(dialect, student)
     words = [word for word in dialect.forms if word in dialect.unsettled]
     builders = [word for word in words if _builds(dialect.forms[word])]
     for word in builders:
@@ -76,7 +76,7 @@ def discover(dialect: Dialect, student: StudentCompiler, guesses: Iterable[Table
         points += [*([] if can_read else [FIRST_INDEX]), *([] if dialect.has_tuples else _OF_TUPLES)]
         if not (marked := _changed(dialect, guess | {"unsettled": sorted({*dialect.unsettled, *points})})):
             continue
-        may_be_known = words or _Interview(marked, student).answers([("isnum", marked.nil)])[0].output == "false"
+        may_be_known = words or _Prober(marked, student).answers([("isnum", marked.nil)])[0].output == "false"
         if may_be_known and (found := settle(marked, student)).unsettled.isdisjoint(words):
             return found
     return dialect
@@ -95,7 +95,7 @@ def _builds(form: Form) -> bool:
     return form.primitive in (p.BUILD, p.BUILD_OR_NIL) or (form.builds and form.most is None)
 
 
-class _Interview:
+class _Prober:
     def __init__(self, dialect: Dialect, student: StudentCompiler) -> None:
         self.dialect, self._student = dialect, student
         self._answers: dict[Tree, Outcome] = {}
@@ -221,7 +221,7 @@ class _Interview:
     def _use(self, form: Form, operands: Sequence[str]) -> Iterator[Tree]:
         """It shows the form's value, and then the tuple, which the form may have changed."""
         vocabulary = Vocabulary(self.dialect)
-        with suppress(Lacks):
+        with suppress(MissingForm):
             use = written(form, tuple(vocabulary.spell(parse(text)[0]) for text in operands))
             if "a" in operands:
                 name, value = vocabulary.spell("a"), vocabulary.spell(parse(_TUPLE)[0])

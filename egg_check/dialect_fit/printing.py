@@ -59,7 +59,7 @@ def solve_style(outputs: Iterable[tuple[str, str]], nil: str) -> Style:
         grown = [new for old in styles for new in islice(_solutions(equation, old), 100) if new != old]
         if grown:
             distinct = {frozenset(style.items()): style for style in [*styles, *grown]}.values()
-            styles = sorted(distinct, key=lambda style: (-_support(style, common, weights), _oddness(style, nil)))
+            styles = sorted(distinct, key=lambda style: (-_support(style, common, weights), _style_cost(style, nil)))
             del styles[KEPT_STYLES:]
     return max(styles, key=lambda style: sum(all(_holds(it, style) for it in equations) for equations in tests))
 
@@ -120,7 +120,7 @@ def _is_usual(key: str, text: str) -> bool:
     return bool(_USUAL.get(key, _WORD).fullmatch(text)) and (key in _USUAL or is_whole)
 
 
-def _oddness(style: Style, nil: str) -> float:
+def _style_cost(style: Style, nil: str) -> float:
     start, end = style.get("open", "("), style.get("close")
     brackets = re.sub(r"[^(\[{<]", "", start)[::-1].translate(_MIRROR)
     odd = sum(3 * (not _is_usual(key, text)) + len(text) / 100 for key, text in style.items())

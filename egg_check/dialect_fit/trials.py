@@ -51,7 +51,7 @@ def follow(forms: Forms, dialect: Dialect, input_: str | None) -> Followed:
     """For a program that the front end accepts."""
     if refusal := bad_input(input_, dialect):
         return Followed(refusal, set())
-    run = _Consulting(dialect, input_value(input_, dialect))
+    run = _RecordingInterpreter(dialect, input_value(input_, dialect))
     blamed = ""
     try:
         outcome = Outcome("value", run.run_program(forms).strip())
@@ -64,7 +64,7 @@ def follow(forms: Forms, dialect: Dialect, input_: str | None) -> Followed:
     return Followed(outcome, run.consulted, blamed, MOST_STEPS - run.steps_left)
 
 
-class _Consulting(Interpreter):
+class _RecordingInterpreter(Interpreter):
     def __init__(self, dialect: Dialect, input_: Value) -> None:
         super().__init__(dialect, input_, MOST_STEPS)
         self.consulted = {form_question(word) for word in dialect.synonyms}

@@ -10,9 +10,9 @@ from compiler.dialects import BASE_DIALECT, DIALECTS
 from egg_check.diagnose.faults import Fault
 from egg_check.dialect_fit.asking import settle, unsettled_points
 from egg_check.fuzz import batching
-from egg_check.fuzz.bench import Batch, Bench
+from egg_check.fuzz.tester import Batch, Tester
 from egg_check.generate.trees import parse, source, substitute
-from egg_check.generate.vocabulary import Lacks, Vocabulary
+from egg_check.generate.vocabulary import MissingForm, Vocabulary
 from egg_check.judge.check import Check
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.latitude import BackwardsInterpreter
@@ -97,9 +97,9 @@ def _without_shortcomings(whole: Oracle, check: Check) -> Oracle:
 
 
 class Calibration:
-    def __init__(self, bench: Bench) -> None:
-        self.bench, self.oracle, self.vocabulary = bench, bench.oracle, bench.oracle.vocabulary
-        self.note = bench.check.note
+    def __init__(self, tester: Tester) -> None:
+        self.tester, self.oracle, self.vocabulary = tester, tester.oracle, tester.oracle.vocabulary
+        self.note = tester.check.note
 
     def _trial(self, text: str) -> Trial | None:
         """None if the dialect cannot spell the program, or the course does not settle it."""
@@ -107,7 +107,7 @@ class Calibration:
         return self.oracle.valid(forms) if forms else None
 
     def _failure(self, text: str, types: bool = False) -> Outcome | None:
-        with self.bench.student.build(text, types) as built:
+        with self.tester.student.build(text, types) as built:
             return built.failure
 
     def simplest_fault(self) -> Fault | None:
@@ -130,12 +130,12 @@ class Calibration:
     def _timed(self, trials: list[Trial]) -> list[Fault]:
         """Runs them with all the time that the user allows, and sets the limit for later runs by what they took."""
         faults = []
-        with self.bench.student.build(self.oracle.text(trials[0].forms)) as built:
+        with self.tester.student.build(self.oracle.text(trials[0].forms)) as built:
             for trial in trials:
                 started = time.monotonic()
-                fault = self.bench.observe(built, trial, trial.input, False, built.settings.run_seconds)
+                fault = self.tester.observe(built, trial, trial.input, False, built.settings.run_seconds)
                 if not fault:
-                    self.bench.seconds = max(self.bench.seconds, 5 * (time.monotonic() - started))
+                    self.tester.seconds = max(self.tester.seconds, 5 * (time.monotonic() - started))
                 elif fault.is_steady:
                     faults.append(fault)
         return faults
@@ -145,7 +145,7 @@ class Calibration:
         later = next((row for row in LATER_LANGUAGES if row[0] not in self.vocabulary.words), None)
         if later and self.oracle.dialect.name in DIALECTS:
             word, text, name = later
-            with self.bench.student.build(f"{text}\n") as built:
+            with self.tester.student.build(f"{text}\n") as built:
                 if built.run(self.oracle.idle_input).output != "1":
                     return
             self.oracle.is_guess = True
@@ -166,7 +166,7 @@ class Calibration:
     def one_word_fault(self) -> Fault | None:
         """A parser that wants a list would seem to refuse numbers, booleans and `input` alike."""
         trial = self.oracle.valid((42,))
-        if not (trial and (fault := self.bench.alone(trial)) and fault.is_in_build):
+        if not (trial and (fault := self.tester.alone(trial)) and fault.is_in_build):
             return None
         self.oracle.takes_one_word = False
         return fault._replace(trial=replace(trial, is_fixed=True))
@@ -179,25 +179,25 @@ class Calibration:
         whole = self.oracle.valid(batching.in_turn([trial.forms for trial in trials.values()]))
         if not (whole and self._clash(whole)):
             return None
-        faults = dict(zip(trials, self.bench.student.map(self._clash, trials.values()), strict=True))
-        self.bench.unbatchable = {feature for feature, fault in faults.items() if fault}
+        faults = dict(zip(trials, self.tester.student.map(self._clash, trials.values()), strict=True))
+        self.tester.unbatchable = {feature for feature, fault in faults.items() if fault}
         return min(filter(None, faults.values()), key=lambda fault: fault.trial.tokens, default=None)
 
     def _clash(self, trial: Trial) -> Fault | None:
-        fault = self.bench.alone(replace(trial, is_fixed=True))
+        fault = self.tester.alone(replace(trial, is_fixed=True))
         return fault if fault and fault.kind == "assembler" else None
 
     def find_dispatcher(self) -> list[Fault]:
         """A batch is useless unless the compiler gets the choice right. Gives the faults of the ways that failed."""
         failures: list[Fault] = []
         for dispatcher, repeated in DISPATCHERS.items():
-            if "input" in self.vocabulary.words and not repeated & self.bench.unbatchable:
-                with suppress(Lacks):
+            if "input" in self.vocabulary.words and not repeated & self.tester.unbatchable:
+                with suppress(MissingForm):
                     frame = (dispatcher(self.vocabulary, range(10, 16)),)
                     trials = [trial for number in range(6) if (trial := self.oracle.valid(frame, str(number)))]
-                    faults = self.bench.run(Batch(trials), patient=True).faults
+                    faults = self.tester.run(Batch(trials), patient=True).faults
                     if not (fault := next((fault for fault in faults if fault.is_steady), None)):
-                        self.bench.dispatcher = dispatcher
+                        self.tester.dispatcher = dispatcher
                         break
                     failures.append(fault)
         return failures
@@ -205,10 +205,10 @@ class Calibration:
     def checks_types(self) -> bool:
         if self.oracle.dialect.infers_types:
             return True
-        if not (self.oracle.dialect.has_types and "cast" in self.vocabulary.words and self.bench.dispatcher):
+        if not (self.oracle.dialect.has_types and "cast" in self.vocabulary.words and self.tester.dispatcher):
             return False
         probe = "(add1 (cast Num input))"
-        if self.bench.student.recipe.checks_types and not self._failure(f"{probe}\n", types=True):
+        if self.tester.student.recipe.checks_types and not self._failure(f"{probe}\n", types=True):
             return True
         self.note(f"the type checker is left out, since -tc does not build {probe}", untried=["the type checker"])
         return False
@@ -217,14 +217,14 @@ class Calibration:
         """No course fixes it, so it is no fault. But the tests of a course are made with one order."""
         texts = [f"(let ((x 2)) ({operator} x (block (set! x 5) 4)))" for operator in "+-*<"]
         programs = list(filter(None, (self.vocabulary.try_spell(parse(text)) for text in texts)))
-        if not (self.bench.dispatcher and programs):
+        if not (self.tester.dispatcher and programs):
             return
-        whole = batching.dispatched(self.vocabulary, self.bench.dispatcher, programs)
-        with self.bench.student.build(self.oracle.text(whole)) as built:
+        whole = batching.dispatched(self.vocabulary, self.tester.dispatcher, programs)
+        with self.tester.student.build(self.oracle.text(whole)) as built:
             for number, forms in enumerate(programs):
                 models = Interpreter(self.oracle.dialect), BackwardsInterpreter(self.oracle.dialect)
                 ours, backwards = (model.run_program(forms).strip() for model in models)
-                if built.run(str(number), seconds=self.bench.seconds).output == backwards:
+                if built.run(str(number), seconds=self.tester.seconds).output == backwards:
                     self.note(
                         f"{source(forms[0])} gives {backwards}, where egg, which evaluates operands from left to "
                         f"right, gives {ours}; the course leaves the order open"

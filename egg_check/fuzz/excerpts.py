@@ -11,7 +11,7 @@ from contextlib import suppress
 from compiler.dialects import Form
 from egg_check.generate.shrinker import weight
 from egg_check.generate.trees import Forms, Tree, defined_name, head, parse, reached, substitute
-from egg_check.generate.vocabulary import Lacks
+from egg_check.generate.vocabulary import MissingForm
 from egg_check.model.interpreter import Interpreter
 from egg_check.model.values import Fails, Items, NoAnswer, Scope, Value
 from egg_check.oracle.answers import Oracle, input_value
@@ -67,7 +67,7 @@ class _Recorder(Interpreter):
 
     def _record(self, word: Tree, values: Sequence[Value]) -> None:
         self._room = MOST_VALUES
-        with suppress(Lacks):
+        with suppress(MissingForm):
             literals = [self._vocabulary.spell(self._literal(value)) for value in values]
             # A call may lose a value that waits for it, so there is a second version in which calls stay calls.
             called = [(_SAME, each) if is_call else each for each, is_call in zip(literals, self._calls, strict=False)]
@@ -76,7 +76,7 @@ class _Recorder(Interpreter):
     def _literal(self, value: Value) -> Tree:
         self._room -= 1
         if self._room < 0 or not (value is None or isinstance(value, int | Items)):
-            raise Lacks
+            raise MissingForm
         if isinstance(value, Items):
             return "tuple", *map(self._literal, value)
         return "nil" if value is None else str(value).lower() if isinstance(value, bool) else value

@@ -14,10 +14,10 @@ from compiler.diagnostics import brief
 from compiler.error_codes import ErrorCode
 from egg_check.diagnose.faults import Fault
 from egg_check.dialect_fit.asking import settle
-from egg_check.fuzz.bench import Bench, Results
 from egg_check.fuzz.calibration import Calibration, may_be_own_design
-from egg_check.fuzz.diagnosis import Diagnoser
+from egg_check.fuzz.confirming import Diagnoser
 from egg_check.fuzz.directed import Directed, trials_of
+from egg_check.fuzz.tester import Results, Tester
 from egg_check.fuzz.triage import Triage
 from egg_check.generate.trees import parse
 from egg_check.generate.vocabulary import Vocabulary
@@ -85,9 +85,9 @@ class Explainer:
         if not (ours and actual and self.can_explain(finding)):
             return finding
         self._check.progress.show(f"shrinking {finding.name}")
-        bench, explained = self._diagnoser.bench, [finding]
-        bench.oracle.takes_any_name = actual.stage == "run"
-        bench.deadline = time.monotonic() + seconds
+        tester, explained = self._diagnoser.tester, [finding]
+        tester.oracle.takes_any_name = actual.stage == "run"
+        tester.deadline = time.monotonic() + seconds
 
         def report(fault: Fault) -> Fault | None:
             if not (diagnosis := self._diagnoser.diagnose(fault, lambda key: finding.name)):
@@ -98,12 +98,12 @@ class Explainer:
             explained.append(known if _is_same_program(small, finding) else replace(known, shrunk=small))
             return fault
 
-        bench.runs_if_right = 1 if finding.frequency.is_steady else finding.frequency.runs
-        faults = (bench.alone(trial, bool(actual.flag)) for trial in self._trials(case, ours))
+        tester.runs_if_right = 1 if finding.frequency.is_steady else finding.frequency.runs
+        faults = (tester.alone(trial, bool(actual.flag)) for trial in self._trials(case, ours))
         suspect = next((fault for fault in faults if fault and fault.kind == finding.kind), None)
-        bench.runs_if_right = 1
+        tester.runs_if_right = 1
         if suspect:
-            Triage(bench, report, self._is_same_fault).settle(suspect)
+            Triage(tester, report, self._is_same_fault).settle(suspect)
         return explained[-1]
 
     def _is_same_fault(self, larger: Fault, smaller: Fault) -> bool:
@@ -139,17 +139,17 @@ class Explainer:
     def _diagnoser(self) -> Diagnoser:
         check = self._check
         oracle = Oracle(Vocabulary(settle(check.dialect, check.student)), is_guess=may_be_own_design(check))
-        bench = Bench(check, oracle)
+        tester = Tester(check, oracle)
         self._shares_design = not oracle.is_guess
-        calibration = Calibration(bench)
+        calibration = Calibration(tester)
         if not calibration.simplest_fault() or oracle.idle_input:
             calibration.choose_spellings()
             calibration.one_word_fault()
             calibration.find_dispatcher()
-        if oracle.is_guess and bench.dispatcher:  # a compiler that gets these right has the dialect's own design
+        if oracle.is_guess and tester.dispatcher:  # a compiler that gets these right has the dialect's own design
             probes = [trial for trial in Directed(oracle).first() if "build" in trial.features]
-            self._shares_design = not probes or bench.run(bench.batch(probes)) == Results([], len(probes))
-        return Diagnoser(bench)
+            self._shares_design = not probes or tester.run(tester.batch(probes)) == Results([], len(probes))
+        return Diagnoser(tester)
 
 
 def _is_same_program(a: Finding, b: Finding) -> bool:

@@ -11,10 +11,10 @@ from random import Random
 
 from compiler.diagnostics import plural
 from egg_check.fuzz.batching import FRAME_TOKENS, alternate, can_be_summed, varied
-from egg_check.fuzz.bench import Batch, Bench, Results
 from egg_check.fuzz.calibration import Calibration, oracle_for
 from egg_check.fuzz.directed import Directed
 from egg_check.fuzz.random_trials import random_trials
+from egg_check.fuzz.tester import Batch, Results, Tester
 from egg_check.fuzz.triage import Triage
 from egg_check.fuzz.write_up import WriteUp
 from egg_check.judge.check import Check
@@ -32,26 +32,26 @@ _RISKS = ("wide", "ill-typed", "truthy", "name", "shadowing")  # what most often
 
 def fuzz(check: Check) -> None:
     random = None if check.options.directed else Random(check.report.seed)
-    Fuzzer(Bench(check, oracle_for(check))).run(check.options.seconds, random)
+    Fuzzer(Tester(check, oracle_for(check))).run(check.options.seconds, random)
 
 
 class Fuzzer:
-    def __init__(self, bench: Bench) -> None:
-        self.check, self.bench, self.oracle = bench.check, bench, bench.oracle
-        self.triage = Triage(bench, WriteUp(bench).report)
+    def __init__(self, tester: Tester) -> None:
+        self.check, self.tester, self.oracle = tester.check, tester, tester.oracle
+        self.triage = Triage(tester, WriteUp(tester).report)
         self._is_directed = True
         self._grace = 0.0
-        self._batch_tokens = SHORT_CUT_TOKENS if bench.student.has_short_cut else BATCH_TOKENS
+        self._batch_tokens = SHORT_CUT_TOKENS if tester.student.has_short_cut else BATCH_TOKENS
         self._put_back: deque[Batch] = deque()
 
     @property
     def seconds_left(self) -> float:
-        return max(self.bench.deadline - self._grace - time.monotonic(), 0)
+        return max(self.tester.deadline - self._grace - time.monotonic(), 0)
 
     def run(self, seconds: float, random: Random | None) -> None:
         """With no `random`, it ends after the directed programs."""
         self._grace = min(GRACE_SECONDS, seconds)
-        self.bench.deadline = time.monotonic() + seconds + self._grace
+        self.tester.deadline = time.monotonic() + seconds + self._grace
         try:
             self._run(random)
         finally:
@@ -60,7 +60,7 @@ class Fuzzer:
                 self.check.report.untried.append("programs like those that do not build or do not end")
 
     def _run(self, random: Random | None) -> None:
-        calibration, note = Calibration(self.bench), self.check.note
+        calibration, note = Calibration(self.tester), self.check.note
         self._count(1)
         simplest = calibration.simplest_fault()
         if self.check.is_inferred:
@@ -89,7 +89,7 @@ class Fuzzer:
         tests = self._batched(directed.of_suite(self.check.suite))
         first = alternate(self._valid(directed.first()), islice(inputs, FIRST_INPUTS))
         rest = self._valid(directed.valid())
-        if self.bench.dispatcher:  # which leaves few builds, and each is worth many of any other
+        if self.tester.dispatcher:  # which leaves few builds, and each is worth many of any other
             batches: Iterator[Batch] = chain(first, alternate(tests, rest, inputs, *[invalid] * INVALID_TO_A_BATCH))
         else:
             batches = alternate(*[chain(first, rest)] * 3, tests, inputs, invalid)
@@ -100,7 +100,7 @@ class Fuzzer:
         self.triage.catch_up(lambda: self.seconds_left > 0)
         if self.seconds_left:
             calibration.note_operand_order()
-        is_again = self.bench.student.recipe.evaluate and self.bench.dispatcher
+        is_again = self.tester.student.recipe.evaluate and self.tester.dispatcher
         again = self._evaluated(chain(directed.first(), directed.valid())) if is_again else iter(())
         self._is_directed = not random
         trials = random_trials(self.oracle, random, lambda: self.seconds_left > 0) if random else ()
@@ -134,15 +134,15 @@ class Fuzzer:
         return alternate(sums, self._batched(varied(t for t in trials if not is_summable(t)), evaluates=True))
 
     def _batched(self, trials: Iterable[Trial], evaluates: bool = False, is_summed: bool = False) -> Iterator[Batch]:
-        is_summed = is_summed or not self.bench.dispatcher
-        evaluates = bool(self.bench.student.recipe.evaluate) and (evaluates or is_summed)
+        is_summed = is_summed or not self.tester.dispatcher
+        evaluates = bool(self.tester.student.recipe.evaluate) and (evaluates or is_summed)
         # Booleans go apart, since a compiler that checks types would refuse to choose between them and numbers.
         waiting: dict[bool, list[Trial]] = {False: [], True: []}
         tokens = dict.fromkeys(waiting, 0)
         for trial in trials:
             if self.triage.known.avoids(trial, evaluates):
                 continue
-            if not self.bench.can_batch(trial):
+            if not self.tester.can_batch(trial):
                 yield Batch([trial], evaluates)
                 continue
             sort = not is_summed and trial.gives_boolean
@@ -162,11 +162,11 @@ class Fuzzer:
                     yield batch
 
         while self.seconds_left:
-            for batch, results in self.bench.student.map(lambda batch: (batch, self.bench.run(batch)), in_turn()):
+            for batch, results in self.tester.student.map(lambda batch: (batch, self.tester.run(batch)), in_turn()):
                 self._account(batch, results)
                 if catches_up:
                     self.triage.catch_up(lambda: self.seconds_left > 0)
-                if self.bench.is_late:
+                if self.tester.is_late:
                     break
             if not self._put_back and self.seconds_left:
                 return True
@@ -191,9 +191,9 @@ class Fuzzer:
         risky_first = sorted(failed.trials, key=lambda trial: [risk not in trial.features for risk in _RISKS])
         first, second = failed.of(risky_first).halves()
         for half, untried in ((first, second), (second, failed.of([]))):
-            if self.bench.is_late:
+            if self.tester.is_late:
                 return
-            self._account(half, results := self.bench.run(half))
+            self._account(half, results := self.tester.run(half))
             if results.failed_whole or (results.faults and not half.is_shared):
                 self._put_back.append(untried)
                 return

@@ -8,9 +8,9 @@ from itertools import takewhile
 from egg_check.diagnose.faults import Fault
 from egg_check.diagnose.repeats import STEADY_RUNS
 from egg_check.fuzz.batching import FRAME_TOKENS
-from egg_check.fuzz.bench import Batch, Bench
 from egg_check.fuzz.excerpts import excerpts
 from egg_check.fuzz.known import Features, Known
+from egg_check.fuzz.tester import Batch, Tester
 from egg_check.generate.shrinker import shrink, weight
 from egg_check.generate.trees import Forms, text_of
 from egg_check.oracle.features import features_of
@@ -30,10 +30,10 @@ class Triage:
     """`report` gives the fault back if it stands up to a last check."""
 
     def __init__(
-        self, bench: Bench, report: Callable[[Fault], Fault | None], allows: Allows = lambda a, b: True
+        self, tester: Tester, report: Callable[[Fault], Fault | None], allows: Allows = lambda a, b: True
     ) -> None:
-        self.bench, self.oracle, self.report, self.allows = bench, bench.oracle, report, allows
-        self.known = Known(self.oracle.dialect, bench.sound)
+        self.tester, self.oracle, self.report, self.allows = tester, tester.oracle, report, allows
+        self.known = Known(self.oracle.dialect, tester.sound)
         self.put_off: list[Fault] = []
 
     def examine(self, faults: Iterable[Fault]) -> None:
@@ -49,7 +49,7 @@ class Triage:
             runs_on = suspect.kind in ENDLESS and suspect.trial.wanted.ending == "error"
             if is_alike or runs_on or _is_only_worded_wrongly(suspect):
                 self.put_off.append(suspect)
-            elif suspect.is_alone or not self.bench.is_late:
+            elif suspect.is_alone or not self.tester.is_late:
                 self.settle(suspect)
 
     def catch_up(self, has_time: Callable[[], bool]) -> None:
@@ -67,10 +67,10 @@ class Triage:
             self.known.learn(smallest, added if suspect.is_in_build else frozenset())
         elif self.conclude(smallest) or smallest.is_alone or not smallest.is_steady:
             return
-        elif smallest is not suspect and (alone := self.bench.alone(suspect.trial, bool(suspect.actual.flag))):
+        elif smallest is not suspect and (alone := self.tester.alone(suspect.trial, bool(suspect.actual.flag))):
             self.conclude(_Shrinking(self, alone, is_careful=True).run())
         else:
-            self.examine_batch(self.bench.batch([smallest.trial], bool(smallest.actual.flag)))
+            self.examine_batch(self.tester.batch([smallest.trial], bool(smallest.actual.flag)))
             self.known.dismiss(smallest, smallest.trial.features)
 
     def examine_batch(self, batch: Batch) -> None:
@@ -84,15 +84,15 @@ class Triage:
             ways = [([*batch.trials], "0")]
         for trials, input_ in ways:
             whole = self._as_one(batch.of(trials), input_)
-            if whole and not self.bench.is_late and (fault := self.bench.alone(whole, batch.evaluates)):
-                frame = features_of(self.bench.whole(batch.of([zero, Trial((1,), zero.wanted)])), self.oracle.dialect)
+            if whole and not self.tester.is_late and (fault := self.tester.alone(whole, batch.evaluates)):
+                frame = features_of(self.tester.whole(batch.of([zero, Trial((1,), zero.wanted)])), self.oracle.dialect)
                 self.conclude(_Shrinking(self, fault, is_careful=True).run(), frame | {"ifs"})
                 return
 
     def _as_one(self, batch: Batch, input_: str) -> Trial | None:
-        if batch.is_summed and not all(map(self.bench.can_batch, batch.trials)):
+        if batch.is_summed and not all(map(self.tester.can_batch, batch.trials)):
             return None
-        whole = self.oracle.valid(self.bench.whole(batch), None if batch.is_summed else input_)
+        whole = self.oracle.valid(self.tester.whole(batch), None if batch.is_summed else input_)
         return whole if whole and whole.tokens <= MOST_TOKENS else None
 
     def conclude(self, fault: Fault, incidental: Features = frozenset()) -> bool:
@@ -105,15 +105,15 @@ class _Shrinking:
     """Candidates share builds. Only if it `is_careful` must each that is taken also fail in a build of its own."""
 
     def __init__(self, triage: Triage, fault: Fault, is_careful: bool) -> None:
-        self.triage, self.bench, self.known = triage, triage.bench, triage.known
+        self.triage, self.tester, self.known = triage, triage.tester, triage.known
         self.smallest, self.is_careful, self._evaluates = fault, is_careful, bool(fault.actual.flag)
-        self._last_build = self.bench.builds + max(MOST_BUILDS, fault.trial.tokens)
+        self._last_build = self.tester.builds + max(MOST_BUILDS, fault.trial.tokens)
 
     def run(self) -> Fault:
-        trial, oracle = self.smallest.trial, self.bench.oracle
+        trial, oracle = self.smallest.trial, self.tester.oracle
         if trial.is_fixed:
             return self.smallest
-        self.bench.runs_if_right = 1 if self.smallest.is_steady else STEADY_RUNS
+        self.tester.runs_if_right = 1 if self.smallest.is_steady else STEADY_RUNS
         try:
             if trial.tokens > FEW_TOKENS:
                 self._search(each for each in excerpts(oracle, trial) if accepts(text_of(each), oracle.dialect))
@@ -122,11 +122,11 @@ class _Shrinking:
             if self.smallest.is_alone and self.smallest.kind != "timeout":
                 self.triage.conclude(self.smallest)
             raise
-        self.bench.runs_if_right = 1
+        self.tester.runs_if_right = 1
         return self.smallest
 
     def _goes_on(self) -> bool:
-        return not self.bench.is_late and self.bench.builds < self._last_build
+        return not self.tester.is_late and self.tester.builds < self._last_build
 
     def _fits(self, fault: Fault) -> bool:
         """It may turn into another fault, but not into a known one that looks different: that would hide this one."""
@@ -146,10 +146,10 @@ class _Shrinking:
         some: list[Trial] = []
         alone: list[Trial] = []
         found = None
-        for trial in filter(None, (self.bench.oracle.like(self.smallest.trial, forms) for forms in candidates)):
-            if self.bench.has_seen(trial, self._evaluates):
-                found = self._taken(self.bench.recall(trial, self._evaluates))
-            elif self.bench.can_batch(trial):
+        for trial in filter(None, (self.tester.oracle.like(self.smallest.trial, forms) for forms in candidates)):
+            if self.tester.has_seen(trial, self._evaluates):
+                found = self._taken(self.tester.recall(trial, self._evaluates))
+            elif self.tester.can_batch(trial):
                 some.append(trial)
                 if sum(trial.tokens + FRAME_TOKENS for trial in some) > CANDIDATE_TOKENS:
                     found, some = self._among(some), []
@@ -163,7 +163,7 @@ class _Shrinking:
 
     def _among(self, trials: list[Trial]) -> Fault | None:
         while trials and self._goes_on():
-            if not (suspect := self.bench.first_fault(self.bench.batch(trials, self._evaluates), self._fits)):
+            if not (suspect := self.tester.first_fault(self.tester.batch(trials, self._evaluates), self._fits)):
                 break
             if fault := self._taken(suspect):
                 return fault
@@ -172,12 +172,12 @@ class _Shrinking:
 
     def _one_by_one(self, trials: list[Trial]) -> Fault | None:
         wanted = takewhile(lambda _: self._goes_on(), trials)
-        faults = self.bench.student.map(lambda trial: self.bench.alone(trial, self._evaluates), wanted)
+        faults = self.tester.student.map(lambda trial: self.tester.alone(trial, self._evaluates), wanted)
         return next(filter(None, map(self._taken, faults)), None)
 
     def _taken(self, fault: Fault | None) -> Fault | None:
         if fault and self._fits(fault) and self.is_careful and not fault.is_alone:
-            fault = self.bench.alone(fault.trial, self._evaluates)
+            fault = self.tester.alone(fault.trial, self._evaluates)
         return fault if fault and self._fits(fault) else None
 
 

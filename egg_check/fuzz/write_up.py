@@ -9,9 +9,9 @@ from itertools import count
 from pathlib import Path
 
 from egg_check.diagnose.faults import Fault
-from egg_check.fuzz.bench import Bench
-from egg_check.fuzz.diagnosis import Diagnoser
+from egg_check.fuzz.confirming import Diagnoser
 from egg_check.fuzz.directed import trials_of
+from egg_check.fuzz.tester import Tester
 from egg_check.runs.outcomes import Outcome
 from egg_check.suites.cases import Case
 from egg_check.suites.entries import write_entry
@@ -19,10 +19,10 @@ from egg_text.files import write_file
 
 
 class WriteUp:
-    def __init__(self, bench: Bench) -> None:
-        self.check, self.suite, self.bench, self.oracle = bench.check, bench.check.suite, bench, bench.oracle
+    def __init__(self, tester: Tester) -> None:
+        self.check, self.suite, self.tester, self.oracle = tester.check, tester.check.suite, tester, tester.oracle
         self._names = {case.name for case in self.suite.cases}
-        self._diagnoser = Diagnoser(bench)
+        self._diagnoser = Diagnoser(tester)
         inner = self.suite.folder / "input"
         self._folder = inner if any(case.path.parent == inner for case in self.suite.cases) else self.suite.folder
 
@@ -47,7 +47,7 @@ class WriteUp:
             phrase = case.expected.message if case.expected and case.expected.ending == "error" else ""
             if phrase and any(trial.reason == wanted.cause for trial in trials_of(self.oracle, case)):
                 return _without_numbers(phrase)
-        return _without_numbers(self.bench.messages.get(wanted.cause) or wanted.message)
+        return _without_numbers(self.tester.messages.get(wanted.cause) or wanted.message)
 
     def _path(self, name: str) -> Path:
         return self._folder / f"{name}.snek"

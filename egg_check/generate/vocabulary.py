@@ -15,7 +15,7 @@ OPERATIONS |= {"==": (p.EQUAL_TUPLES, p.EQUAL_ANY, p.SAME_ANY), "negate": (p.NEG
 _BINDING_FORMS = {word for word, form in ALL_SPECIAL_FORMS.items() if form.binds is not Binds.NOTHING}
 
 
-class Lacks(Exception):
+class MissingForm(Exception):
     """The dialect has no way to write something."""
 
 
@@ -41,7 +41,7 @@ class Vocabulary:
     def try_spell(self, forms: Forms) -> Forms | None:
         try:
             return self._each(forms)
-        except Lacks:
+        except MissingForm:
             return None
 
     def spell(self, tree: Tree) -> Tree:
@@ -58,10 +58,10 @@ class Vocabulary:
                 return "defn", self._names(header), self.spell(body)
             case (str(word), scheme) if word in CLAIMS:
                 if not self.dialect.infers_types:
-                    raise Lacks
+                    raise MissingForm
                 return word, *substitute((scheme,), {"tuple": self.dialect.tuple_noun})
             case ("defn", *_):
-                raise Lacks
+                raise MissingForm
             case (str(word), *operands) if word in DEFAULT_DIALECT.special_forms:
                 return self._need(word), *self._each(operands)
             case (str(word), *operands) if word in OPERATIONS:
@@ -79,7 +79,7 @@ class Vocabulary:
 
     def _need(self, word: str) -> str:
         if word not in self.words or word in self.dialect.forms:
-            raise Lacks
+            raise MissingForm
         return word
 
     def _word(self, word: str) -> Tree:
@@ -87,19 +87,19 @@ class Vocabulary:
             builders = (form.name for form in self.forms if form.primitive == p.BUILD_OR_NIL and form.takes(0))
             if nil := self.dialect.nil if self.dialect.nil in self.words else tuple(builders)[:1]:
                 return nil
-            raise Lacks
+            raise MissingForm
         if word in ("true", "false", "input"):
             return self._need(word)
         if word.startswith('"') and "string" not in self.words:
-            raise Lacks
+            raise MissingForm
         return self._word(f"{word}x") if word in self.dialect.keywords else word
 
     def _operation(self, word: str, operands: Forms) -> Tree:
         form = next((form for form in self._forms_for[word] if form.takes(len(operands))), None)
         if form is None:
-            raise Lacks
+            raise MissingForm
         if word == "index" and self.dialect.infers_types and not (type(operands[1]) is int and operands[1] in (0, 1)):
-            raise Lacks
+            raise MissingForm
         if word in ("index", "update!") and (first := self.dialect.first_index):
             items, index, *rest = operands
             shifted = index + first if isinstance(index, int) and index < self.largest else None

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from egg_check.dialect_fit.designs import describe_design, find_design
 from egg_check.fuzz.explaining import Explainer
-from egg_check.grading.paper import Paper, Tests
 from egg_check.grading.roster import Submission
+from egg_check.grading.scheme import MarkingScheme, Tests
 from egg_check.judge.check import Check
 from egg_check.judge.repl import Repl, build_for, cause_of
 from egg_check.judge.verdicts import by_program, finding_for
@@ -49,7 +49,7 @@ class Marker:
     """Threads may share one."""
 
     check: Check
-    paper: Paper
+    scheme: MarkingScheme
     settings: Settings
     crates: Crates | None = None
     is_stopped: threading.Event = field(default_factory=threading.Event)
@@ -74,10 +74,10 @@ class Marker:
         check.progress, check.report = Silence(), copy.deepcopy(check.report)
         explainer = Explainer(check)
         failures = []
-        for case, wanted in self.paper.tests.items():
+        for case, wanted in self.scheme.tests.items():
             finding = grade.results.get(case.name)
             is_as_written = finding and (finding.source, finding.expected) == (case.text, wanted)
-            if finding and is_as_written and case.name not in self.paper.hidden and not case.is_repl:
+            if finding and is_as_written and case.name not in self.scheme.hidden and not case.is_repl:
                 if explainer.can_explain(finding := replace(finding, ours=check.examiner.answer(case))):
                     failures.append((case, finding))
                 if len(failures) == check.options.explain:
@@ -107,32 +107,32 @@ class Marker:
 
     def _mark(self, original: Original, grade: Grade, trusts_short_cut: bool) -> None:
         self._tick()
-        paper, guesses = self.paper, Guesses()
-        with self._compiler(original, len(by_program(paper.tests))) as student:
+        scheme, guesses = self.scheme, Guesses()
+        with self._compiler(original, len(by_program(scheme.tests))) as student:
             if not trusts_short_cut:
                 student.drop_short_cut()
             grade.notes = [*student.notes]
             if self.check.options.translate:
-                paper = self._translated(original.project, student, grade, guesses)
+                scheme = self._translated(original.project, student, grade, guesses)
             # The visible tests go first. A compiler that kept a hidden program could print it in one of them.
             for is_hidden in (False, True):
-                tests = {it: wanted for it, wanted in paper.tests.items() if (it.name in paper.hidden) == is_hidden}
+                tests = {it: wanted for it, wanted in scheme.tests.items() if (it.name in scheme.hidden) == is_hidden}
                 grade.has_seen_hidden = is_hidden and bool(tests)
                 for case, finding in self._results(tests, student):
                     grade.results[case.name] = finding
             if points := {point for name in guesses if grade.results.get(name) for point in guesses[name]}:
                 grade.remarks.append(f"some failed tests depend on a guess at the design ({', '.join(sorted(points))})")
-            if 2 * grade.passed >= len(paper.tests):
-                self._try_unseen(paper.unseen, student, grade)
+            if 2 * grade.passed >= len(scheme.tests):
+                self._try_unseen(scheme.unseen, student, grade)
 
-    def _translated(self, project: Path, student: StudentCompiler, grade: Grade, guesses: Guesses) -> Paper:
-        """The paper in the submission's own design. That, and the tests that it cannot express, go into the grade."""
-        paper, source = self.paper, self.check.dialect
+    def _translated(self, project: Path, student: StudentCompiler, grade: Grade, guesses: Guesses) -> MarkingScheme:
+        """The scheme in the submission's own design. That, and the tests that it cannot express, go into the grade."""
+        scheme, source = self.scheme, self.check.dialect
         design = find_design(project, student, source, self._tick)
         grade.design = describe_design(design)
         if source.has_tuples and not design.dialect.has_tuples:  # or a compiler would gain by having none
             grade.remarks.append("no form that builds a tuple was found, so the tests were run as they are written")
-            return paper
+            return scheme
 
         def translated(tests: Tests, inexpressible: dict[str, str]) -> Tests:
             found = {}
@@ -147,8 +147,8 @@ class Marker:
 
         with closing(Reference(self.settings.run_seconds, self._tick)) as reference:
             translator = Translator(source, design.dialect, reference, is_fitted=not design.is_stated)
-            tests = translated(paper.tests, grade.inexpressible)
-            return replace(paper, tests=tests, unseen=translated(paper.unseen, {}))
+            tests = translated(scheme.tests, grade.inexpressible)
+            return replace(scheme, tests=tests, unseen=translated(scheme.unseen, {}))
 
     def _try_unseen(self, programs: Tests, student: StudentCompiler, grade: Grade) -> None:
         unseen = iter(programs.items())

@@ -12,8 +12,8 @@ from compiler.front.syntax import LAST_VALUE
 from compiler.layout import NIL_WORD
 from compiler.source import Span
 from egg_check.compare import NotComparable, WatchedCompiler
+from egg_check.generate.from_cell import as_program
 from egg_check.generate.trees import words_in
-from egg_check.generate.whole_program import as_program
 from egg_check.oracle.reference import rejection
 from egg_check.reports.text import describe
 from egg_check.runs.outcomes import CannotRun

@@ -30,7 +30,7 @@ class Screen(PlainListener, Console):
         self.is_clock_shown = False
         self.is_mid_line = False
 
-    def _make_way(self, needs_own_line: bool = True) -> None:
+    def _clear_line(self, needs_own_line: bool = True) -> None:
         if self.is_clock_shown:
             write_out(_ERASE_LINE)
         elif self.is_mid_line and needs_own_line:
@@ -44,28 +44,28 @@ class Screen(PlainListener, Console):
             self.is_clock_shown = True
 
     def output(self, text: str) -> None:
-        self._make_way(needs_own_line=False)
+        self._clear_line(needs_own_line=False)
         write_out(text)
         self.is_mid_line = not text.endswith("\n")
 
     def value(self, text: str) -> None:
-        self._make_way()
+        self._clear_line()
         label = f"Out[{self.count}]: "
         if "\n" in text or len(label) + display_width(text) > self.width:
             label, text = label.rstrip(), f"\n{text}"
         write_out(f"\x1b[31m{label}\x1b[0m{text}\n" if self.has_colour else f"{label}{text}\n")
 
     def display(self, display: Display) -> None:
-        self._make_way()
+        self._clear_line()
         text = ansi(display.text, display.language) if self.has_colour and display.language else display.text
         write_out(f"{text}\n")
 
     def note(self, text: str) -> None:
-        self._make_way()
+        self._clear_line()
         write_error(ansi_diagnostic(text) if self.has_colour else text)
 
     def ask(self, prompt: str) -> str | None:
-        self._make_way()
+        self._clear_line()
         try:
             return self.read_line(prompt)
         except EOFError:

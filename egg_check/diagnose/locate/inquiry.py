@@ -12,7 +12,6 @@ from compiler.diagnostics import plural
 from compiler.dialects import Dialect
 from compiler.parse import first_mistake
 from egg_check.diagnose.faults import Sample
-from egg_check.diagnose.locate.diagnosing import diagnose
 from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis
 from egg_check.diagnose.locate.neighbours import with_other_literals, with_other_operators
 from egg_check.diagnose.locate.repair import Budget, BuiltSample, Repairs
@@ -26,6 +25,7 @@ from egg_check.diagnose.locate.source.of_instructions import InstructionFinder
 from egg_check.diagnose.locate.source.of_runtime import pick_in_runtime
 from egg_check.diagnose.locate.source.panics import panic_lines
 from egg_check.diagnose.locate.source.picks import ShownLines
+from egg_check.diagnose.locate.weighing import diagnose
 from egg_check.generate.trees import Forms, head, parse, walk
 from egg_check.generate.vocabulary import Vocabulary
 from egg_check.oracle.answers import Oracle

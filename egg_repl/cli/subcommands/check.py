@@ -6,10 +6,7 @@ import argparse
 import os
 
 from compiler import tokens
-from compiler.diagnostics import CompileError, printable
-from egg_repl.cli.common import add_program_arguments, given_input, program_of
-from egg_text.files import source_files
-from egg_text.streams import EXIT_STATUS, write_error, write_out
+from egg_repl.cli.common import add_program_arguments, given_input, importing, program_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,19 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(options: argparse.Namespace) -> int:
     options.value = options.more.pop() if options.more and _is_input(options.more[-1]) else None
-    given, status = given_input(options), 0
-    is_alone = not options.more and not os.path.isdir(options.file)
-    for file in [file for path in (options.file, *options.more) for file in source_files(path)]:
-        try:
-            type_, mistakes = program_of(options, file, given).check(options.types)
-        except CompileError as error:
-            type_, mistakes = "", [error.diagnostic]
-        if mistakes:
-            write_error(("\n" if status else "") + "\n\n".join(mistake.render() for mistake in mistakes))
-            status = EXIT_STATUS["rejected"]
-        elif type_:
-            write_out(f"{type_}\n" if is_alone else f"{printable(file)}: {type_}\n")
-    return status
+    given = given_input(options)
+    with importing():
+        from egg_repl.whole_program import check_files
+
+    return check_files([options.file, *options.more], lambda file: program_of(options, file, given), options.types)
 
 
 def _is_input(word: str) -> bool:

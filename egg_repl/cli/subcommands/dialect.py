@@ -5,17 +5,11 @@ from __future__ import annotations
 import argparse
 
 from compiler.dialects import DIALECTS
-from compiler.dialects.writer import as_table, to_toml
+from compiler.dialects.writer import starting_file, to_toml
 from egg_check.judge.job import CheckJob
-from egg_repl.cli.checking import guarded
+from egg_repl.cli.checker_flags import guarded
 from egg_text.settings import find_dialect
 from egg_text.streams import write_out
-
-_FIRST_FORMS = """
-# [forms]
-# "(tuple e+)" = "build"
-# "(index t i)" = "get"
-"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,8 +34,7 @@ def _list(options: argparse.Namespace) -> None:
 
 
 def _show(options: argparse.Namespace) -> None:
-    table = as_table(find_dialect(options.name))
-    write_out(to_toml(table) + ("" if "forms" in table else _FIRST_FORMS))
+    write_out(starting_file(find_dialect(options.name)))
 
 
 @guarded

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from egg_check.judge.job import CheckJob
-from egg_repl.cli.checking import add_finding_arguments, count, guarded, positive
+from egg_repl.cli.checker_flags import add_finding_arguments, count, guarded, positive
 from egg_repl.cli.common import add_input_arguments, given_input
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from egg_check.judge.job import CheckJob
 from egg_check.reports.grades import RESULTS
-from egg_repl.cli import checking
+from egg_repl.cli import checker_flags
 from egg_repl.failures import failure_of
 
 
@@ -16,19 +16,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("folder", metavar="SUITE", help="a project with tests, a folder of them, or one .rs file")
     submission = "a student's project, as a folder or an archive; or a class, as Gradescope or Canvas exports it"
     add("submissions", nargs="+", metavar="SUBMISSION", help=submission)
-    checking.add_build_arguments(parser)
+    checker_flags.add_build_arguments(parser)
     confine = "stop if the students' code cannot be confined, or do not confine it (default: confine it if possible)"
     add("--confine", action=argparse.BooleanOptionalAction, help=confine)
-    checking.add_share_argument(parser)
-    add("--points", type=checking.positive, metavar="N", help="the score for passing all (default: one for each test)")
+    checker_flags.add_share_argument(parser)
+    add(
+        "--points",
+        type=checker_flags.positive,
+        metavar="N",
+        help="the score for passing all (default: one for each test)",
+    )
     named = "the tests with this text in their names"
     add("--weight", type=_weight, action="append", default=[], metavar="TEXT=N", help=f"count {named} N times")
     add("--hidden", action="append", default=[], metavar="TEXT", help=f"hide {named} from students on Gradescope")
     add("--translate", action="store_true", help="rewrite the suite into each submission's own design")
-    add("--deadline", type=checking.positive, metavar="S", help="stop after this many seconds; the rest is not run")
+    add(
+        "--deadline", type=checker_flags.positive, metavar="S", help="stop after this many seconds; the rest is not run"
+    )
     add("--restart", action="store_true", help="do not resume a run that was stopped")
     explained = "give the cause and the place of each submission's first N visible failures"
-    add("--explain", type=checking.count, default=0, metavar="N", help=explained)
+    add("--explain", type=checker_flags.count, default=0, metavar="N", help=explained)
     add("--csv", metavar="FILE", help="also write the marks as CSV")
     add("--html", metavar="FILE", help="also write a page for the teacher, with the marks and every finding")
     gradescope = f"also write Gradescope's {RESULTS}: for one submission to this file or folder, else to PATH/NAME/"
@@ -36,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(suite=None, seed=None, keep=None)
 
 
-@checking.guarded
+@checker_flags.guarded
 def main(job: CheckJob) -> int:
     from egg_check.grade import Grader
 

@@ -6,7 +6,7 @@ import argparse
 import os
 
 from egg_check.judge.job import CheckJob, given_settings
-from egg_repl.cli.checking import add_build_arguments, guarded
+from egg_repl.cli.checker_flags import add_build_arguments, guarded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from egg_check.judge.job import CheckJob
-from egg_repl.cli.checking import add_check_arguments, count, guarded
+from egg_repl.cli.checker_flags import add_check_arguments, count, guarded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -188,7 +188,7 @@ def test_random_programs_shrink_to_what_matters():
 
     large = (trial.forms for trial in random_trials(oracle, Random(3), lambda: True) if trial.tokens > 60)
     for forms in islice(filter(shows, large), 3):
-        # As in `Shrinking`, the steps of the run come first: edits alone stop at an error deep in a recursion.
+        # As in `triage.py`, the steps of the run come first: edits alone stop at an error deep in a recursion.
         start = next(filter(shows, excerpts(oracle, oracle.valid(forms))), forms)
         smallest = shrink(start, oracle.dialect, lambda candidates: next(filter(shows, candidates), None))
         assert shows(smallest)

@@ -11,7 +11,7 @@ from support import BIN, command, wait_until
 from support.suites import marks_of, script_files, write, write_suite
 
 from compiler.dialects import DIALECTS
-from egg_check.grading.paper import unseen_programs
+from egg_check.grading.scheme import unseen_programs
 from egg_check.reports.class_page import as_html
 from egg_check.reports.findings import Finding
 from egg_check.reports.grades import Grade, Gradebook, as_gradescope

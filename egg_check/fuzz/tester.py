@@ -52,7 +52,7 @@ class Results(NamedTuple):
     failed_whole: bool = False  # the whole did not build, or its sum was wrong, and so nothing is known of its parts
 
 
-class Bench:
+class Tester:
     def __init__(self, check: Check, oracle: Oracle) -> None:
         self.check, self.student, self.oracle = check, check.student, oracle
         self.ignore_case = check.examiner.ignores_case
@@ -183,7 +183,7 @@ class Bench:
         return None
 
     def _with_twin(self, fault: Fault) -> Fault:
-        return fault._replace(has_sound_twin=fault.trial.sort in self._reported)
+        return fault._replace(has_passing_twin=fault.trial.sort in self._reported)
 
     def _remember(self, trial: Trial, evaluates: bool, fault: Fault | None) -> None:
         if trial.tokens <= SMALL_TOKENS:

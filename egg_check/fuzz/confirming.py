@@ -10,7 +10,7 @@ from egg_check.diagnose.causes import ADVICE, likely_causes
 from egg_check.diagnose.faults import Fault, Sample
 from egg_check.diagnose.locate.locator import Locator
 from egg_check.diagnose.symptoms import Cause
-from egg_check.fuzz.bench import Bench
+from egg_check.fuzz.tester import Tester
 from egg_check.oracle.trials import Trial
 from egg_check.reports.findings import Finding, Location
 from egg_check.runs.outcomes import judge
@@ -21,9 +21,9 @@ TELLING_TOKENS = 150  # among the features of a larger program, none stands out
 
 
 class Diagnoser:
-    def __init__(self, bench: Bench) -> None:
-        self.bench, self.oracle, self.reference = bench, bench.oracle, bench.check.reference
-        self._locator = Locator(bench.student, self.oracle.dialect)
+    def __init__(self, tester: Tester) -> None:
+        self.tester, self.oracle, self.reference = tester, tester.oracle, tester.check.reference
+        self._locator = Locator(tester.student, self.oracle.dialect)
         self._earlier: list[tuple[Cause, Finding]] = []
 
     def diagnose(self, suspect: Fault, name_for: Callable[[str], str]) -> tuple[Fault, Finding] | None:
@@ -37,14 +37,16 @@ class Diagnoser:
             text = format_code(text, WIDTH, dialect)
         is_ill_typed = trial.types and trial.is_invalid
         ours = trial.wanted if is_ill_typed else self.reference.run(text, dialect, trial.input, trial.heap_words)
-        if judge(replace(trial.wanted, alternative=None), ours) or not (confirmed := self.bench.confirm(suspect, text)):
+        if judge(replace(trial.wanted, alternative=None), ours) or not (
+            confirmed := self.tester.confirm(suspect, text)
+        ):
             return None
         fault, files = confirmed
         cause, sample = self._guess(fault), self._sample(trial)._replace(text=text)
         finding = Finding(fault.kind, "", text, trial.input, trial.heap_words, ours, fault.actual, types=trial.types)
         started = time.monotonic()
         location = self._locate(fault, sample)
-        self.bench.deadline += time.monotonic() - started  # or a compiler with many faults would be searched least
+        self.tester.deadline += time.monotonic() - started  # or a compiler with many faults would be searched least
         finding = replace(finding, cause=cause.sentence, location=location, frequency=fault.frequency, files=files)
         for other, earlier in self._earlier:
             is_alike = other.key == cause.key and not _are_apart(earlier.location, location)
@@ -64,7 +66,7 @@ class Diagnoser:
     def _locate(self, fault: Fault, sample: Sample) -> Location:
         if not fault.is_steady:  # any edit would seem to mend it now and then
             return Location()
-        passing, failing = ([*map(self._sample, self.bench.neighbours(fault.trial, fails))] for fails in (False, True))
+        passing, failing = ([*map(self._sample, self.tester.neighbours(fault.trial, fails))] for fails in (False, True))
         return self._locator.locate(sample, passing, failing)
 
     def _sample(self, trial: Trial) -> Sample:

@@ -10,7 +10,7 @@ from support.suites import SCRIPTED, SCRIPTED_BUILD, tree_state, write
 
 from compiler.dialects import DIALECTS
 from compiler.source import Source
-from egg_check.generate.whole_program import as_program
+from egg_check.generate.from_cell import as_program
 from egg_repl import Console, Session
 
 FAULTS = ("at-most", "product-overflow", "duplicate-binding")

@@ -11,7 +11,7 @@ from compiler.dialects import BASE_DIALECT, Dialect
 from egg_check.generate.generator import Generator
 from egg_check.generate.grammar import TOPICS
 from egg_check.generate.trees import walk
-from egg_check.generate.vocabulary import Lacks, Vocabulary
+from egg_check.generate.vocabulary import MissingForm, Vocabulary
 from egg_check.judge.check import Check
 from egg_check.oracle.answers import Oracle
 from egg_check.oracle.reference import is_right
@@ -26,13 +26,13 @@ Tests = dict[Case, Outcome]  # with what is wanted of each
 
 
 @dataclass(frozen=True)
-class Paper:
+class MarkingScheme:
     tests: Tests
     hidden: frozenset[str]  # names
     unseen: Tests
 
 
-def set_paper(check: Check, cases: list[Case], hidden: frozenset[str]) -> Paper:
+def marking_scheme(check: Check, cases: list[Case], hidden: frozenset[str]) -> MarkingScheme:
     """The suite decides each mark. Our compiler only warns of expectations that it disputes, or stands in for none."""
     tests, disputed, left_out = Tests(), [], []
     for number, case in enumerate(cases, 1):
@@ -52,7 +52,7 @@ def set_paper(check: Check, cases: list[Case], hidden: frozenset[str]) -> Paper:
     if not tests:
         raise CannotRun(f"{check.suite.folder} has no test that can be marked")
     unseen = unseen_programs(check.dialect, [*tests], Random(check.report.seed))
-    return Paper(tests, hidden, unseen)
+    return MarkingScheme(tests, hidden, unseen)
 
 
 def _listed(names: list[str]) -> str:
@@ -70,7 +70,7 @@ def unseen_programs(dialect: Dialect, cases: Sequence[Case], random: Random) -> 
     for _ in range(_MOST_ATTEMPTS):
         try:
             forms = Generator(vocabulary, {TOPICS["base"]: 1}, random).program(random.uniform(4, 12))
-        except Lacks:
+        except MissingForm:
             continue
         parts = [*walk(forms)]
         is_small = all(abs(part) < LARGEST_UNSEEN_NUMBER for part in parts if isinstance(part, int))
