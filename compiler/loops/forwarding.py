@@ -51,6 +51,8 @@ class Forwarded:
         index = reduce(guards.add, [*firsts, guards.number(offset >> guards.shift)])
         guards.require_indexes((index, index), guards.length(self.object))
         self.first = guards.compute(ops.LOAD, [self.object, index], Kinds.TUPLE, guards.anything)
+        if load.type:  # inference spoke only of the elements that the loop does load
+            guards.require_kinds(self.first, load.type.kinds)
 
     def _index(self, value: Value) -> _Index:
         terms, offset, work = list[Value](), 0, [value]

@@ -40,11 +40,15 @@ class _Site(NamedTuple):
 
 
 def accumulate(function: Function) -> bool:
-    """Only if no call of itself would remain: a recursion that branches is faster unrolled."""
-    calls = [instr for block in function.blocks for instr in block.instrs if instr.callee == function.name]
-    if not calls or calls != [site.call for block in function.blocks if (site := _site(function, block))]:
+    """Only if the loop would neither call nor allocate.
+
+    It keeps the first arguments alive, which could fill the heap; and if one such loop ran inside another, each would
+    start again in turn. Besides, a recursion that branches is faster unrolled.
+    """
+    calls = [instr for instr in function.instructions() if instr.op.calls or instr.op in (ops.TAIL_CALL, ops.ALLOCATE)]
+    if not calls or size(function.blocks) > LARGEST_FUNCTION:
         return False
-    if size(function.blocks) > LARGEST_FUNCTION or any(block.exit.op is ops.TAIL_CALL for block in function.blocks):
+    if calls != [site.call for block in function.blocks if (site := _site(function, block))]:
         return False
     entry, looping, as_written = Block([param.twin() for param in function.entry.params]), Block(), Block()
     branch_on_allowance(entry, looping, as_written, function.span)

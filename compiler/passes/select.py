@@ -127,7 +127,7 @@ def _convert(block: Block) -> bool:
     pairs = list(zip(then.exit.args, [shared.get(arg, arg) for arg in otherwise.exit.args], strict=True))
     moves, instrs = sum(a != b for a, b in pairs), then.instrs + otherwise.instrs
     checked = [instr for instr in instrs if instr.site and instr.op is not ops.CHECK]
-    if moves > MOST_MOVES or (checked and not moves):  # a move keeps the condition's operands alive until it is made
+    if moves > MOST_MOVES:
         return False
     elements = {arm: _compared_element(arm) for arm in block.targets}
     for instr in checked:

@@ -175,16 +175,18 @@ class _BlockAllocator:
                     self.make_room(temps)
                     source = state.operand(value)
                     self.code.steps.append(Move(self.take_register(value), source))
-        if instr.op.has_result and all(self.is_live(value) for value in temps if value in state.registers):
-            self.make_room(addressing)
+        # On an overflow, speculated arithmetic tests its branch's condition, so the result must not replace that.
+        tested = instr.args[:-2] if isinstance(instr.detail, ops.Speculation) else []
+        if instr.op.has_result and all(v in tested or self.is_live(v) for v in temps if v in state.registers):
+            self.make_room(addressing + tested)
         args = [state.operand(arg) for arg in instr.args]
         live_slots, note = state.saved, self.note(instr)
         live_registers = sum([_BITS[r] for r in state.registers.values()]) if instr.op is ops.ALLOCATE else 0
-        self.release(temps)
+        self.release([value for value in temps if value not in tested] if tested else temps)
         result = "rax"
         if instr.op.has_result and not self.stays_in_rax(instr):
             result = self.take_register(instr, *_good_results(instr, args))
-            self.release([instr])
+            self.release([instr, *{value: None for value in temps if value in tested}])
         self.code.steps.append(Step(instr, args, result, live_slots, live_registers, note))
 
     def stays_in_rax(self, instr: Instr) -> bool:

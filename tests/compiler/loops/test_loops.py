@@ -197,3 +197,15 @@ def test_an_index_in_an_arm_without_a_branch_fails_only_if_the_arm_is_chosen():
     assert "cmov" in assembly(text)
     assert printed(text, arguments=[0]) == "(tuple 99 (tuple 7 2 9 4 1 8))"
     assert "tried to index at 102" in failure(text, arguments=[3])[1]
+
+
+@pytest.mark.parametrize("test", ["(< x 5)", "(> x 5)"])
+def test_a_speculated_sum_that_nothing_uses_does_not_decide_its_own_arm(test):
+    arm = "(block (update! a 3 (index a 4)) (+ x input) (set! s 3))"
+    loop = counted(20, f"(let ((x (index a i))) (if {test} {arm} (set! s i)))")
+    text = f"(let ((a (make-tuple 20 input)) (s 0)) (block {loop} s))"
+    assert ".speculated" in assembly(text)
+    if test == "(< x 5)":
+        assert printed(text, arguments=[LARGEST]) == "19"
+    else:
+        assert "overflow" in failure(text, arguments=[LARGEST])[1]

@@ -91,3 +91,16 @@ def test_a_sum_of_any_depth():
     assert is_a_loop(text)
     assert printed(text, arguments=[17_000_000], collectors=[""]) == "17000000"
     assert "stack overflow" in failure(text, arguments=[-1], collectors=[""])[1]
+
+
+def test_a_sum_keeps_no_argument_alive_while_it_allocates():
+    text = """(fun (f t n) (if (= n 0) (tuple-len t) (+ (index t 0) (f (make-tuple (tuple-len t) n) (sub1 n)))))
+      (f (make-tuple input 1) 10)"""
+    assert printed(text, arguments=[100_000, 150_000], collectors=[""]) == "100055"
+
+
+def test_a_sum_that_calls_is_no_loop_since_each_level_could_start_again():
+    other = "(fun (value x) (if (isnum x) x (if (isptr x) (add1 (value (deref x))) (sum x))))"
+    total = "(fun (sum l) (if (= l nil) 0 (+ (value (index l 0)) (sum (index l 1)))))"
+    program = compile_program(Source("p", f"{other} {total} (sum (tuple input nil))"), DEFAULT_DIALECT, Options())
+    assert not [code for code in program.codes if code.name == "sum" and "egg_allowance" in code.routines]
