@@ -67,9 +67,18 @@ class Induction:
 
     @property
     def is_brief(self) -> bool:
-        """Whether inference found that a counter has only a few values."""
-        types = [exit_.variable.type for exit_ in self.exits if self.counts(exit_)]
-        return any(type_ and type_.high - type_.low <= FEWEST_ITERATIONS for type_ in types)
+        """Whether inference found that a counter has only a few values, or starts near a constant limit."""
+        for exit_ in filter(self.counts, self.exits):
+            if type_ := exit_.variable.type:
+                low, high = type_.low, type_.high
+                if isinstance(exit_.limit, Const):
+                    limit = exit_.limit - exit_.offset >> self.dialect.shift
+                    low, high = (
+                        (low, min(high, limit)) if self.steps[exit_.variable].high > 0 else (max(low, limit), high)
+                    )
+                if high - low <= FEWEST_ITERATIONS:
+                    return True
+        return False
 
     def counts(self, exit_: Exit) -> bool:
         """Whether the variable moves toward the limit by equal steps, and cannot step over it."""

@@ -37,6 +37,8 @@ from runtime.toolchain import Toolchain
 from support.reference import Reference
 
 TOPICS = grammar.TOPICS | {path.stem: path for path in sorted((Path(__file__).parent / "rules").glob("*.rules"))}
+# Two topics aim whole programs at one pass each. In a mix they would crowd out the rest, so they come only by emphasis.
+MIXED = [name for name in TOPICS if name not in ("sums", "tables")]
 COLLECTORS = ("", "stress,verify")
 SIZE = 40
 
@@ -47,7 +49,7 @@ vocabulary_of = cache(partial(Vocabulary, library=True))
 def generator_for(dialect, random, emphasis=()):
     """Each has a mix of topics of its own, since a fault often needs much of one thing and none of another."""
     share = 0.15 if emphasis else 0.45
-    weights = {name: random.choice([0.5, 1, 2]) for name in TOPICS if random.random() < share}
+    weights = {name: random.choice([0.5, 1, 2]) for name in MIXED if random.random() < share}
     weights |= {"base": 1} | ({random.choice(emphasis): 3} if emphasis else {})
     return Generator(vocabulary_of(dialect), {TOPICS[name]: weight for name, weight in weights.items()}, random)
 

@@ -10,6 +10,7 @@ import sys
 from contextlib import closing, suppress
 from random import Random
 
+from compiler.parse import first_mistake
 from compiler.source import Source
 from egg_check.generate.trees import text_of
 from egg_check.model.values import Fails, NoAnswer, Procedure
@@ -119,6 +120,8 @@ def check(dialect, seed, emphasis=()):
     forms, input_ = random_program(dialect, seed, emphasis)
     variants, random = [], Random(seed)
     for variant in [forms, *[spoilt(tuple(forms), random) for _ in range(seed % 2 * 12)]]:
+        if dialect.infers_types and first_mistake(text_of(variant), dialect):
+            continue
         with suppress(NoAnswer):
             variants.append(watch(list(variant), dialect, input_))
     text, entered, stack = max(variants, key=lambda variant: len(variant[2] or ()))

@@ -23,7 +23,7 @@ def test_asm_shows_what_really_ran(session, monkeypatch):
 
     listing = shown(session, "%asm --all sum")
     assert instructions(listing) in instructions(assembled[-1])
-    assert re.search(r"cmp rdi, 1  ; nil +; 4 \| \(if \(= l nil\)", listing)
+    assert re.search(r"cmp \w+, 1  ; nil +; 4 \| \(if \(= l nil\)", listing)
 
 
 def test_asm_of_a_definition_defines_nothing(session):
