@@ -130,12 +130,12 @@ def test_pausing_at_failures_at_once_after_terminate_and_after_a_reload(lab):
             lab.command("debugger:show-panel")
         page.locator(".jp-PauseOnExceptions:enabled, jp-button.jp-PauseOnExceptions:not([disabled])").first.click()
 
-    def tick():
+    def in_menu(action):
         """A menu that opens while the debugger starts is drawn disabled, and closes when Lab rebuilds it."""
-        for attempts_left in (2, 1, 0):
+        for attempts_left in reversed(range(6)):
             open_menu()
             try:
-                item.click(timeout=5000)
+                action(timeout=5000)
                 break
             except TimedOut:
                 if not attempts_left:
@@ -152,15 +152,14 @@ def test_pausing_at_failures_at_once_after_terminate_and_after_a_reload(lab):
     lab.notebook("failing", "(fun (f t)\n  (index t 0))\n(f nil)")
     page.get_by_title("Enable Debugger", exact=True).click()
     expect(page.get_by_title("Disable Debugger", exact=True)).to_be_visible()
-    tick()
+    in_menu(item.click)
     fail_and_press("Interrupt the kernel")
     fail_and_press("Terminate")
     fail_and_press("Continue")
     lab.command("docmanager:save")
     expect(page.locator(".lm-TabBar-tab.jp-mod-dirty")).to_have_count(0)
     lab.start("lab/tree/failing.ipynb")
-    open_menu()
-    expect(item).to_have_class(re.compile("lm-mod-toggled"))
+    in_menu(item.and_(page.locator(".lm-mod-toggled")).wait_for)
     page.keyboard.press("Escape")
     fail_and_press("Continue")
 
