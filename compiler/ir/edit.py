@@ -43,6 +43,11 @@ def drop_params(block: Block, unwanted: Container[Value]) -> None:
             jump.args, jump.types = [jump.args[i] for i in kept], jump.types and [jump.types[i] for i in kept]
 
 
+def add_operand(jump: Instr, value: Value) -> None:
+    """For a new parameter of its target. Inference's types no longer match the operands, so they go."""
+    jump.args, jump.types = [*jump.args, value], None
+
+
 def copy_instr(instr: Instr, values: Replacements) -> Instr:
     copy = Instr(instr.op, [values.get(arg, arg) for arg in instr.args], instr.detail, instr.span, instr.site)
     copy.type, copy.types, copy.holds, copy.purity = instr.type, instr.types, instr.holds, instr.purity

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 
 from compiler.ir import ops
-from compiler.ir.edit import copy_function, inline_call, size
+from compiler.ir.edit import inline_call, size
 from compiler.ir.graph import arrange
 from compiler.ir.nodes import ZERO, Block, Function, Instr, Purity, Value
 from compiler.ir.types import number
@@ -37,8 +37,7 @@ def without_allowance(call: Instr, args: Sequence[Value]) -> list[Instr]:
     return [usual, none, call, again]
 
 
-def unroll(function: Function) -> None:
-    body = copy_function(function)
+def unroll(function: Function, body: Function) -> None:
     for _ in range(MOST_LEVELS):
         if not _inline_everywhere(function, body, LARGEST_UNROLLED):
             break

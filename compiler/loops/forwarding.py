@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from compiler.analysis.memory import may_change
 from compiler.ir import ops
+from compiler.ir.edit import add_operand
 from compiler.ir.nodes import Block, Const, Instr, Param, Value
 from compiler.layout import Kinds
 from compiler.loops.guards import Impossible
@@ -102,12 +103,12 @@ class Forwarded:
 
     def install(self, entry: Instr) -> Param:
         """Given the jump into the loop, gives the variable that replaces the load."""
-        _pass(entry, self.first)
+        add_operand(entry, self.first)
         return self._meet(self.induction.header, self.induction.latches)
 
     def _meet(self, block: Block, preds: list[Block]) -> Param:
         for pred in preds:
-            _pass(pred.exit, self._value_after(pred))
+            add_operand(pred.exit, self._value_after(pred))
         block.params.append(param := Param())
         return param
 
@@ -116,7 +117,3 @@ class Forwarded:
             value = self._meet(block, block.preds) if len(block.preds) > 1 else self._value_after(block.preds[0])
             self.at_end[block] = value
         return value
-
-
-def _pass(jump: Instr, value: Value) -> None:
-    jump.args, jump.types = [*jump.args, value], None

@@ -13,7 +13,7 @@ round and stays a number. Runs last, since such a value breaks what the other pa
 from __future__ import annotations
 
 from compiler.ir import ops
-from compiler.ir.edit import Replacements, substitute
+from compiler.ir.edit import Replacements, add_operand, substitute
 from compiler.ir.nodes import Block, Const, Function, Instr, Param, Value
 from compiler.ir.ops import Op
 from compiler.layout import Kinds
@@ -68,4 +68,4 @@ def _is_number(value: Value, induction: Induction) -> bool:
 
 def _pass(block: Block, op: Op, a: Value, b: Value) -> None:
     block.instrs.append(result := Instr(op, [a, b], span=block.exit.span))
-    block.exit.args, block.exit.types = [*block.exit.args, result], None
+    add_operand(block.exit, result)

@@ -17,6 +17,6 @@ def unroll_recursion(function: Function) -> bool:
     if not calls_itself(function) or size(function.blocks) > LARGEST_WITH_BASE_CASES:
         return False
     body = copy_function(function)
-    unroll(function)
+    unroll(function, body)
     inline_base_cases(function, body)
     return True
