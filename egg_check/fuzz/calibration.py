@@ -134,6 +134,7 @@ class Calibration:
             for trial in trials:
                 started = time.monotonic()
                 fault = self.tester.observe(built, trial, trial.input, False, built.settings.run_seconds)
+                self.tester.note_if_unsteady(fault, Batch([trial]))
                 if not fault:
                     self.tester.seconds = max(self.tester.seconds, 5 * (time.monotonic() - started))
                 elif fault.is_steady:

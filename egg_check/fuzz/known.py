@@ -29,10 +29,12 @@ class Known:
         self._costly: dict[str, Features] = {}  # for each cause that spoils a batch, what its programs have in common
         self._strikes: Counter[str] = Counter()
         self.avoided: set[Pattern] = set()
+        self.has_intermittent = False
 
     def learn(self, fault: Fault, incidental: Features = frozenset()) -> None:
         cause = likely_causes(fault, self._dialect)[0]
         self._keys.add(cause.key)
+        self.has_intermittent |= not fault.is_steady
         if fault.trial.is_invalid and "typed" in fault.trial.features:  # a random near miss would show it again
             self._keys.add(f"types {NEAR_MISS}")
         elif self._dialect.infers_types and "typed" in fault.trial.features and fault.actual.ending == "rejected":

@@ -56,6 +56,9 @@ class Fuzzer:
             self._run(random)
         finally:
             self.triage.catch_up(lambda: False)
+            if self.tester.unsteady and not self.triage.known.has_intermittent:
+                why = "a program went wrong in some of its runs only, and that could not be confirmed"
+                self.check.note(why, untried=["a fault that comes and goes"])
             if self.triage.known.avoided:
                 self.check.report.untried.append("programs like those that do not build or do not end")
 

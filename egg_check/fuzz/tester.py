@@ -10,7 +10,7 @@ from heapq import nsmallest
 from typing import NamedTuple
 
 from egg_check.diagnose.faults import Fault
-from egg_check.diagnose.repeats import STEADY_RUNS, repeat
+from egg_check.diagnose.repeats import MOST_RUNS, STEADY_RUNS, repeat
 from egg_check.fuzz import batching
 from egg_check.generate.trees import Forms, substitute, walk
 from egg_check.judge.check import Check
@@ -24,6 +24,7 @@ from egg_check.student.built import Built
 QUICK_SECONDS = 0.5  # no trial needs a hundredth of this, once it has started
 PATIENCE = 6  # times as long, before a time-out is reported
 SMALL_TOKENS = 60
+SUM_RUNS = 5  # a sum stands for many programs, so one run would rarely meet a crash that comes and goes
 NEIGHBOURS = 3
 
 
@@ -61,7 +62,8 @@ class Tester:
         self.seconds = QUICK_SECONDS
         self.deadline = float("inf")
         self.builds = 0
-        self.runs_if_right, self.runs_if_wrong = 1, 3
+        self.runs_if_right, self.runs_if_wrong = 1, 3  # the first is raised while an intermittent fault is sought
+        self.unsteady: list[Batch] = []  # those that went wrong in some runs only
         self.messages: dict[str, str] = {}  # what the compiler says, for each reason that it has rightly failed for
         self.sound: set[frozenset[str]] = set()  # the features of programs that built and came to an end
         self._reported: set[tuple[str, int]] = set()  # the sorts of programs that reported their errors
@@ -107,9 +109,11 @@ class Tester:
                 return Results([], failed_whole=True)
             if is_shared and batch.is_summed:
                 total = Trial((0,), Outcome("value", "0"))
-                fault = self.observe(built, total, self.oracle.idle_input, batch.evaluates, seconds)
-                if fault and fault.is_steady:
+                runs = 1 if batch.evaluates else SUM_RUNS
+                fault = self.observe(built, total, self.oracle.idle_input, batch.evaluates, seconds, runs)
+                if fault and (fault.is_steady or self.runs_if_right > 1):
                     return Results([], failed_whole=True)
+                self.note_if_unsteady(fault, batch)
                 for trial in trials:
                     self._remember(trial, batch.evaluates, None)
                 return Results([], len(trials))
@@ -117,16 +121,24 @@ class Tester:
                 fault = self.observe(built, trial, str(number) if is_shared else trial.input, batch.evaluates, seconds)
                 fault = fault and fault._replace(is_alone=not is_shared)
                 self._remember(trial, batch.evaluates, fault)
+                self.note_if_unsteady(fault, batch.of([trial]))
                 faults += filter(None, [fault])
                 if self.is_late or (fault and (stops(fault) or fault.kind in ENDLESS)):
                     break
         return Results(list(map(self._with_twin, faults)), number + 1)
 
-    def observe(self, built: Built, trial: Trial, input_: str | None, evaluates: bool, seconds: float) -> Fault | None:
+    def note_if_unsteady(self, fault: Fault | None, batch: Batch) -> None:
+        """A busy machine is enough to make one run late, so that does not count."""
+        if fault and not fault.is_steady and fault.kind not in ENDLESS and self.runs_if_right == 1:
+            self.unsteady.append(batch)
+
+    def observe(
+        self, built: Built, trial: Trial, input_: str | None, evaluates: bool, seconds: float, runs: int = 1
+    ) -> Fault | None:
         """Runs it, and again if it goes wrong: a crash that comes and goes says nothing about the program."""
         run = partial(built.run, input_, trial.heap_words, trial.wanted if evaluates else None, seconds)
         judge = partial(trial.judge, ignore_case=self.ignore_case)
-        actual, frequency = repeat(run, judge, self.runs_if_right, self.runs_if_wrong, counts=False)
+        actual, frequency = repeat(run, judge, max(runs, self.runs_if_right), self.runs_if_wrong, counts=False)
         if not frequency.is_steady:
             self.runs_if_wrong = STEADY_RUNS
         if actual.ending == "error":
@@ -146,7 +158,8 @@ class Tester:
         with self.student.build(text, trial.types, is_real=True) as built:
             wanted = trial.wanted if fault.actual.flag else None
             run = partial(built.run, trial.input, trial.heap_words, wanted, seconds)
-            (actual, frequency), files = repeat(run, judge, if_right=STEADY_RUNS), files_of(built)
+            actual, frequency = repeat(run, judge, if_right=STEADY_RUNS if fault.is_steady else MOST_RUNS)
+            files = files_of(built)
         if (kind := judge(actual)) and actual.stage == fault.actual.stage:
             assembly = files[ASSEMBLY].decode(errors="replace") if ASSEMBLY in files else None
             return fault._replace(actual=actual, kind=kind, frequency=frequency, assembly=assembly), files

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from itertools import takewhile
 
 from egg_check.diagnose.faults import Fault
-from egg_check.diagnose.repeats import STEADY_RUNS
+from egg_check.diagnose.repeats import MOST_RUNS, STEADY_RUNS
 from egg_check.fuzz.batching import FRAME_TOKENS
 from egg_check.fuzz.excerpts import excerpts
 from egg_check.fuzz.known import Features, Known
@@ -22,6 +22,7 @@ MOST_TOKENS = 1000  # a larger program would take too long to shrink, and may ju
 CANDIDATE_TOKENS = 2000  # to a build
 FEW_TOKENS = 25
 MOST_BUILDS = 80
+MOST_CHASES = 3  # of batches that went wrong in some runs only
 
 Allows = Callable[[Fault, Fault], bool]  # whether the second, smaller fault may take the place of the first
 
@@ -35,10 +36,11 @@ class Triage:
         self.tester, self.oracle, self.report, self.allows = tester, tester.oracle, report, allows
         self.known = Known(self.oracle.dialect, tester.sound)
         self.put_off: list[Fault] = []
+        self._chases = 0
 
     def examine(self, faults: Iterable[Fault]) -> None:
         """What looks like a known fault can wait. So can a lacking phrase, since the message may be about something
-        else, and a loop that runs on past its error, since a program that ends makes a better test.
+        else. A loop that runs on past its error is a poor test, as is an invalid program that only sometimes fails.
         """
         for suspect in sorted(faults, key=_urgency):
             if self.known.covers(suspect):
@@ -47,16 +49,31 @@ class Triage:
                 continue
             is_alike = self.known.resembles(suspect) and not suspect.is_in_build
             runs_on = suspect.kind in ENDLESS and suspect.trial.wanted.ending == "error"
-            if is_alike or runs_on or _is_only_worded_wrongly(suspect):
+            is_poor_test = runs_on or (suspect.trial.is_invalid and not suspect.is_steady)
+            if is_alike or is_poor_test or _is_only_worded_wrongly(suspect):
                 self.put_off.append(suspect)
             elif suspect.is_alone or not self.tester.is_late:
                 self.settle(suspect)
 
     def catch_up(self, has_time: Callable[[], bool]) -> None:
+        self._chase_unsteady(has_time)
         self.put_off.sort(key=_urgency, reverse=True)
         while self.put_off:
             suspect = self.put_off.pop()
             if not self.known.covers(suspect) and (has_time() or _is_only_worded_wrongly(suspect)):
+                self.settle(suspect)
+
+    def _chase_unsteady(self, has_time: Callable[[], bool]) -> None:
+        """An intermittent fault may have shown only in a sum, or hidden when it was confirmed: look with more runs."""
+        tester = self.tester
+        for batch in tester.unsteady[self._chases : MOST_CHASES]:
+            if self.known.has_intermittent or not has_time():
+                return
+            self._chases += 1
+            tester.runs_if_right = MOST_RUNS
+            suspect = tester.first_fault(batch, lambda fault: not fault.is_steady)
+            tester.runs_if_right = 1
+            if suspect:
                 self.settle(suspect)
 
     def settle(self, suspect: Fault) -> None:

@@ -23,6 +23,22 @@ sed -E 's/\barray\b/vec/g; s/\bat\b/vec-get/g' "$1" > tests/own.snek
 make -s -B -o runtime/start.o tests/own.run
 mv tests/own.run "$2"
 """
+# Its executables crash when the number of their run, counted over all that hold 31337, passes the test `{crashes}`.
+UNSTEADY_BUILD = r"""set -e
+cp "$1" tests/own.snek
+make -s -B -o runtime/start.o tests/own.run
+mv tests/own.run "$2"
+grep -q 31337 "$1" || exit 0
+mv "$2" "$2.real"
+cat > "$2" <<END
+#!/bin/sh
+echo >> {runs}
+run=\$(wc -l < {runs})
+[ \$(({crashes})) = 1 ] && kill -SEGV \$\$
+exec "$2.real"
+END
+chmod +x "$2"
+"""
 
 
 def fuzz(project, *arguments):
@@ -95,6 +111,26 @@ def test_a_crash_that_comes_and_goes_is_one_finding_and_hides_no_other(tmp_path)
     _, report, _ = fuzz(naive_project(tmp_path / "p", "cobra", "intermittent", "needs-a-list"), "--dialect", "boa")
     assert causes(report) == ["build_bare", "intermittent"]
     assert sum(finding["failures"] < finding["runs"] for finding in report["findings"]) == 1
+
+
+def fuzz_unsteady(tmp_path, crashes):
+    """Boa has no input, so the one program that goes wrong is first met as a term of a sum."""
+    tests = {"plain": ("ok", "(sub1 (* 4 1234))", "4935"), "rare": ("ok", "(add1 (* 3 31337))", "94012")}
+    project = write_suite(naive_project(tmp_path / "p", "cobra"), **tests)
+    write(project, {"own.sh": UNSTEADY_BUILD.format(runs=tmp_path / "runs", crashes=crashes)})
+    subprocess.run(["make", "-s", "runtime/start.o"], cwd=project, check=True)
+    return fuzz(project, "--dialect", "boa", "--build", "sh own.sh {source} {exe}")[1]
+
+
+def test_a_crash_that_comes_and_goes_is_followed_into_a_sum(tmp_path):
+    report = fuzz_unsteady(tmp_path, "run % 3 == 0")
+    assert causes(report) == ["intermittent"]
+    assert (report["findings"][0]["source"].strip(), report["untried"]) == ("31337", [])
+
+
+def test_a_crash_that_never_comes_again_is_a_note_and_no_finding(tmp_path):
+    report = fuzz_unsteady(tmp_path, "run == 1")
+    assert (report["findings"], report["untried"]) == ([], ["a fault that comes and goes"])
 
 
 def test_the_last_line_says_what_was_not_tried(tmp_path):
