@@ -21,7 +21,7 @@ MOST_CLONES = 64  # new ones in one job
 class CachedBody:
     """What is remembered of one definition, or of a clone."""
 
-    source: syntax.Function | tuple[CachedBody, KnownClosures]
+    source: syntax.FunctionDef | tuple[CachedBody, KnownClosures]
     body: Function  # with nothing inlined; what other functions inline
     meanings: dict[str, Meaning] = field(default_factory=dict)  # of the names that lowering looked up
     subject: Subject | None = None  # ready for inference
@@ -51,7 +51,7 @@ class Bodies:
         for name in passing:
             self._entries.pop(name, None)
 
-    def definition(self, name: str) -> syntax.Function | None:
+    def definition(self, name: str) -> syntax.FunctionDef | None:
         return self._inner.get(name) or self._job.functions.get(name)
 
     def entry(self, name: str) -> CachedBody:

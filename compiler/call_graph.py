@@ -9,7 +9,7 @@ from compiler.dialects import Dialect
 from compiler.error_codes import WRONG_COUNTS, WRONG_HEADS, ErrorCode
 from compiler.front.calls import Functions, call_mistake, fixed_calls, may_call_variable, signature
 from compiler.front.names import Environment, Promised
-from compiler.front.syntax import Function
+from compiler.front.syntax import FunctionDef
 from compiler.front.units import UnitParser
 
 # Unlike an error, a note does not end the work, so the search for advice must be bounded.
@@ -42,7 +42,7 @@ def check_definitions(
 
 
 def broken_callers(
-    callers: Iterable[Function], changed: Function, dialect: Dialect, globals_: Container[str] = ()
+    callers: Iterable[FunctionDef], changed: FunctionDef, dialect: Dialect, globals_: Container[str] = ()
 ) -> list[Diagnostic]:
     """One note for each earlier function whose call no longer fits the function that `changed` defines."""
     notes = []
@@ -56,14 +56,14 @@ def broken_callers(
 
 
 def reachable(
-    main: Function,
+    main: FunctionDef,
     functions: Functions,
     globals_: Collection[str],
     dialect: Dialect,
-    others: Iterable[Function] = (),
+    others: Iterable[FunctionDef] = (),
     is_strict: bool = True,
     by_calls_only: bool = False,
-) -> list[Function]:
+) -> list[FunctionDef]:
     """`main`, the `others`, and every function that they can reach, inner ones included.
 
     If strict, it rejects any broken call or vanished name among them. `by_calls_only` leaves out the functions that
@@ -84,7 +84,7 @@ def reachable(
     return found
 
 
-def _check_uses(function: Function, functions: Functions, globals_: Collection[str], dialect: Dialect) -> None:
+def _check_uses(function: FunctionDef, functions: Functions, globals_: Collection[str], dialect: Dialect) -> None:
     uses = function.uses
     vanished = [(use.name, use.span) for use in uses.globals if use.name not in globals_]
     for name, span in vanished or [(use.name, use.span) for use in uses.values if use.name not in functions]:
@@ -96,7 +96,7 @@ def _check_uses(function: Function, functions: Functions, globals_: Collection[s
 
 def _advised(
     mistake: Mistake,
-    function: Function,
+    function: FunctionDef,
     functions: Functions,
     globals_: Collection[str],
     dialect: Dialect,

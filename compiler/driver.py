@@ -19,7 +19,7 @@ from compiler.recursion import deep_recursion
 from compiler.source import Source
 
 
-def kinds_run_by(function: syntax.Function, job: Job, dialect: Dialect) -> int:
+def kinds_run_by(function: syntax.FunctionDef, job: Job, dialect: Dialect) -> int:
     """Whether a function's own text may call a function through its value, or resume a generator."""
     kinds = function.uses.runs
     for call in function.uses.calls if dialect.function_values else ():
@@ -34,7 +34,7 @@ def _form(call: syntax.Apply, job: Job, dialect: Dialect) -> Form | None:
     return None if call.name in job.functions else dialect.forms.get(call.name)
 
 
-def context_for(job: Job, reached: list[syntax.Function], old: Context) -> Context:
+def context_for(job: Job, reached: list[syntax.FunctionDef], old: Context) -> Context:
     """`old`, extended with what these functions bring: kinds of value, and globals whose address is taken."""
     kinds, boxed, dialect = old.kinds, old.boxed, old.dialect
     for function in reached:

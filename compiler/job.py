@@ -11,8 +11,8 @@ from compiler.ir.context import Meaning
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Job:
-    root: syntax.Function  # it is compiled for any arguments
-    functions: Mapping[str, syntax.Function]  # every `fun`, and the inner functions among `stored`
+    root: syntax.FunctionDef  # it is compiled for any arguments
+    functions: Mapping[str, syntax.FunctionDef]  # every `fun`, and the inner functions among `stored`
     slots: Mapping[str, int] = field(default_factory=dict)  # each global's place, which must agree with earlier jobs
     global_kinds: Mapping[str, int] = field(default_factory=dict)  # what each global that the code names holds now
     to_box: tuple[str, ...] = ()  # the globals that must first move to the heap

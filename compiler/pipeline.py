@@ -110,7 +110,7 @@ class Pipeline:
         self.context = context
         self.options = options
 
-    def translate(self, definition: syntax.Function, names: Names, to_box: tuple[str, ...] = ()) -> Function:
+    def translate(self, definition: syntax.FunctionDef, names: Names, to_box: tuple[str, ...] = ()) -> Function:
         function = lower(definition, self.context, names, to_box)
         self._run(LOWER, function)
         if self.options.optimise:

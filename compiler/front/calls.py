@@ -7,13 +7,13 @@ from collections.abc import Container, Iterator, Mapping
 from compiler.diagnostics import Mistake, brief, plural
 from compiler.dialects import Dialect, Form
 from compiler.error_codes import ErrorCode
-from compiler.front.syntax import Apply, Function
+from compiler.front.syntax import Apply, FunctionDef
 from compiler.source import Span
 
-Functions = Mapping[str, Function]
+Functions = Mapping[str, FunctionDef]
 
 
-def signature(function: Function, name: str = "") -> str:
+def signature(function: FunctionDef, name: str = "") -> str:
     """`name` is that of a variable that holds the function."""
     params = [f"({p.name} : {p.annotation.span.text})" if p.annotation else p.name for p in function.params]
     header = f"({' '.join([name or function.name, *params])})"
@@ -25,7 +25,7 @@ def may_call_variable(call: Apply, globals_: Container[str], dialect: Dialect) -
     return call.local is not None or (bool(dialect.function_values) and call.name in globals_)
 
 
-def fixed_calls(function: Function, globals_: Container[str], dialect: Dialect) -> Iterator[Apply]:
+def fixed_calls(function: FunctionDef, globals_: Container[str], dialect: Dialect) -> Iterator[Apply]:
     """The calls in a function, and in those inside it, that can only mean a `fun` or a library form."""
     for member in function.family():
         yield from (call for call in member.uses.calls if not may_call_variable(call, globals_, dialect))

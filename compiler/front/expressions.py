@@ -89,7 +89,7 @@ class ExpressionParser:
                 return syntax.Sequence(form.span, [self.expr(step) for step in steps])
             case "loop", [body]:
                 with self.names.scope.loop() as assigned:
-                    return syntax.Loop(form.span, self.expr(body), list(assigned))
+                    return syntax.LoopExpr(form.span, self.expr(body), list(assigned))
             case "break", [value]:
                 return self.break_(form, value)
             case "fn", [List(items=params), body]:
@@ -225,19 +225,19 @@ class ExpressionParser:
 
     def closure(
         self, form: List, label: str, params: list[SExpr] | None, body: SExpr, own_name: SExpr | None = None
-    ) -> syntax.Closure:
+    ) -> syntax.Lambda:
         """<expr> := (fn (<name>*) <expr>) | (defn (<name> <name>*) <expr>) | (generator <expr>)"""
         scope, name, is_generator = self.names.scope, f"{label}#{next(self.serials)}", params is None
         with scope.function(is_generator) as opened:
             itself = scope.bind(self.new_variable(own_name)) if own_name else None
-            function = syntax.Function(
+            function = syntax.FunctionDef(
                 form.span, name, self.parameters(form, params or []), self.expr(body), opened.uses
             )
         function.is_inner, function.is_generator = True, is_generator
         function.captures, function.itself = list(opened.captures), itself
         self.names.uses.inner.append(function)
         self.names.uses.kinds |= Kinds.GENERATOR if is_generator else Kinds.FUNCTION
-        return syntax.Closure(form.span, function)
+        return syntax.Lambda(form.span, function)
 
     def yield_(self, form: List, value: SExpr) -> Expr:
         """<expr> := (yield <expr>)"""

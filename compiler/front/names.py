@@ -26,7 +26,7 @@ class Environment(NamedTuple):
     """What a cell may use without defining it. A whole program has none."""
 
     globals: Collection[str] = ()
-    functions: Mapping[str, syntax.Function] = {}
+    functions: Mapping[str, syntax.FunctionDef] = {}
     promised: Promised = ()
     schemes: Mapping[str, Term] = {}  # of the globals, where types are inferred
 

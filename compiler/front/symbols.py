@@ -103,9 +103,9 @@ class Symbols(UnitParser):
         else:
             self.expr(form)
 
-    def held_code(self, name: str) -> syntax.Function | None:
+    def held_code(self, name: str) -> syntax.FunctionDef | None:
         value = self.values.get(name)
-        return value.function if name in self.globals and isinstance(value, syntax.Closure) else None
+        return value.function if name in self.globals and isinstance(value, syntax.Lambda) else None
 
     # ---- Going on after a mistake ----
 

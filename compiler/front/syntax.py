@@ -94,7 +94,7 @@ class Sequence(Expr):
     steps: list[Expr]
 
 
-class Loop(Expr):
+class LoopExpr(Expr):
     body: Expr
     assigned: list[Variable]  # the outer variables that the body assigns
 
@@ -125,10 +125,10 @@ class FunctionValue(Expr):
     name: str
 
 
-class Closure(Expr):
+class Lambda(Expr):
     """A `fn` or a `generator`."""
 
-    function: Function
+    function: FunctionDef
 
 
 class Yield(Expr):
@@ -139,7 +139,7 @@ class For(Expr):
     variable: Variable
     source: Expr
     body: Expr
-    assigned: list[Variable]  # as for a Loop
+    assigned: list[Variable]  # as for a LoopExpr
 
 
 class IfLet(Expr):
@@ -172,10 +172,10 @@ class Uses(Node):
     kinds: int = 0  # strings, pointers, functions and generators, if its literals and forms make any
     runs: int = 0  # the kinds of closure that its syntax alone may run: a Call's function, a For's generator
     values: list[FunctionValue] = field(default_factory=list)
-    inner: list[Function] = field(default_factory=list)  # those written directly in it; each has its own Uses
+    inner: list[FunctionDef] = field(default_factory=list)  # those written directly in it; each has its own Uses
 
 
-class Function(Node):
+class FunctionDef(Node):
     span: Span
     name: str
     params: list[Variable]
@@ -188,7 +188,7 @@ class Function(Node):
     result: Annotation | None = None
     claim: Claim | None = None
 
-    def family(self) -> list[Function]:
+    def family(self) -> list[FunctionDef]:
         """This function, and all that are written inside it."""
         found = [self]
         for function in found:
@@ -203,14 +203,14 @@ LAST_VALUE = "_"
 class Unit(Node):
     """A program or a cell: its functions, and the rest as a function named MAIN."""
 
-    functions: dict[str, Function]
-    main: Function | None
+    functions: dict[str, FunctionDef]
+    main: FunctionDef | None
     steps: list[Expr]  # the top-level forms of `main`, as written
     defined: list[str]  # the globals that `main` binds
     has_value: bool
     schemes: dict[str, Term] = field(default_factory=dict)  # of the `defined` globals, where types are inferred
 
-    def defined_closures(self) -> list[Function]:
+    def defined_closures(self) -> list[FunctionDef]:
         """Each outermost `fn` and `generator` inside a `define`. Like a `fun`, it may be meant for later cells."""
         starts = [step.span.start for step in self.steps]
         closures = self.main.uses.inner if self.main else []

@@ -16,7 +16,7 @@ from compiler.source import Span
 LONGEST_SHOWN = 400  # characters; pointers to unions of pointers can double a type's text with each binding
 
 
-class Type:
+class StaticType:
     """The values of some kinds, and the pointers to variables of exactly the `targets` types.
 
     The kind POINTER stands for every pointer, whatever its target. Make types with `of`, so that equal ones are
@@ -25,31 +25,31 @@ class Type:
 
     __slots__ = ("kinds", "targets")
 
-    def __init__(self, kinds: int, targets: frozenset[Type]) -> None:
+    def __init__(self, kinds: int, targets: frozenset[StaticType]) -> None:
         self.kinds, self.targets = kinds, targets
 
-    def __or__(self, other: Type) -> Type:
+    def __or__(self, other: StaticType) -> StaticType:
         return union([self, other])
 
-    def __and__(self, other: Type) -> Type:
+    def __and__(self, other: StaticType) -> StaticType:
         shared = {target for target in self.targets | other.targets if self._holds(target) and other._holds(target)}
         return of(self.kinds & other.kinds, frozenset(shared))
 
-    def __sub__(self, other: Type) -> Type:
+    def __sub__(self, other: StaticType) -> StaticType:
         """The members of this union that do not fit the other."""
         return of(self.kinds & ~other.kinds, frozenset(target for target in self.targets if not other._holds(target)))
 
-    def _holds(self, target: Type) -> bool:
+    def _holds(self, target: StaticType) -> bool:
         return bool(self.kinds & Kinds.POINTER) or target in self.targets
 
-    def fits(self, other: Type) -> bool:
+    def fits(self, other: StaticType) -> bool:
         return not self.kinds & ~other.kinds and all(map(other._holds, self.targets))
 
-    def only(self, kinds: int) -> Type:
+    def only(self, kinds: int) -> StaticType:
         """The part of this type that has one of these kinds."""
         return of(self.kinds & kinds, self.targets if kinds & Kinds.POINTER else frozenset())
 
-    def pointer(self) -> Type:
+    def pointer(self) -> StaticType:
         return of(0, frozenset([self]))
 
     @property
@@ -57,16 +57,16 @@ class Type:
         return self.kinds | (Kinds.POINTER if self.targets else 0)
 
 
-_MADE: dict[tuple[int, frozenset[Type]], Type] = {}
+_MADE: dict[tuple[int, frozenset[StaticType]], StaticType] = {}
 
 
-def of(kinds: int, targets: frozenset[Type] = frozenset()) -> Type:
+def of(kinds: int, targets: frozenset[StaticType] = frozenset()) -> StaticType:
     key = kinds, frozenset() if kinds & Kinds.POINTER else targets
-    return _MADE.get(key) or _MADE.setdefault(key, Type(*key))
+    return _MADE.get(key) or _MADE.setdefault(key, StaticType(*key))
 
 
-def union(members: Iterable[Type]) -> Type:
-    kinds, targets = 0, set[Type]()
+def union(members: Iterable[StaticType]) -> StaticType:
+    kinds, targets = 0, set[StaticType]()
     for member in members:
         kinds |= member.kinds
         targets |= member.targets
@@ -76,7 +76,7 @@ def union(members: Iterable[Type]) -> Type:
 class Annotation(NamedTuple):
     """A type, where a program writes it."""
 
-    type: Type
+    type: StaticType
     span: Span
 
 
@@ -87,13 +87,13 @@ _IN_PRINTING_ORDER = {"Num": NUM, "Bool": BOOL, "Str": STR, "Tuple": TUPLE, "Fun
 _MEMBER = re.compile(r"([^*?]*)([*?]*)")
 
 
-def of_word(word: int, dialect: Dialect) -> Type:
+def of_word(word: int, dialect: Dialect) -> StaticType:
     """The type of a value."""
     kind = kind_of(word, dialect.shift)
     return BOOL if kind & Kinds.BOOLEAN else of(kind)
 
 
-def any_type(dialect: Dialect) -> Type:
+def any_type(dialect: Dialect) -> StaticType:
     if dialect.has_strings:
         return of(Kinds.ANY)
     has_nil = dialect.has_nil or any(form.primitive is BUILD_OR_NIL for form in dialect.forms.values())
@@ -106,7 +106,7 @@ def has_unions(dialect: Dialect) -> bool:
     return any_type(dialect) is not NUM | BOOL
 
 
-def named_types(dialect: Dialect) -> dict[str, Type]:
+def named_types(dialect: Dialect) -> dict[str, StaticType]:
     everything = any_type(dialect)
     names = _IN_PRINTING_ORDER | {"Nil": NIL, "Any": everything, "Nothing": NOTHING}
     return {name: type_ for name, type_ in names.items() if type_.fits(everything)}
@@ -131,11 +131,11 @@ def parse_type(span: Span, dialect: Dialect) -> Annotation:
     return Annotation(union(members), span)
 
 
-def show(type_: Type, dialect: Dialect) -> str:
+def show(type_: StaticType, dialect: Dialect) -> str:
     return brief("|".join(_members(type_, any_type(dialect), LONGEST_SHOWN)), LONGEST_SHOWN)
 
 
-def _members(type_: Type, everything: Type, width: int) -> list[str]:
+def _members(type_: StaticType, everything: StaticType, width: int) -> list[str]:
     """The parts of a union as they print. It stops soon after `width` characters."""
     if type_ is everything:
         return ["Any"]

@@ -66,7 +66,7 @@ class UnitParser(ExpressionParser):
             place = Span(self.span.source, end - bool(forms), end)
             self.report(Mistake(ErrorCode.NO_EXPRESSION, "Invalid program: it must end with an expression", place))
             return
-        self.unit.main = syntax.Function(rest[0].span, syntax.MAIN, [], self.unit.steps[0], uses)
+        self.unit.main = syntax.FunctionDef(rest[0].span, syntax.MAIN, [], self.unit.steps[0], uses)
         first = next((form for form in rest if not self.is_foreign_definition(form)), forms[-1])
         if first is not forms[-1]:
             extra = next(form for form in forms if form.span.start > first.span.start)
@@ -88,7 +88,7 @@ class UnitParser(ExpressionParser):
             unit.has_value = not self.is_fun(forms[-1]) and not isinstance(last, syntax.Define)
             body = [*steps[:-1], syntax.Define(last.span, syntax.LAST_VALUE, last)] if unit.has_value else steps
             unit.defined = [step.name for step in body if isinstance(step, syntax.Define)]
-            unit.main = syntax.Function(steps[0].span, syntax.MAIN, [], syntax.Sequence(steps[0].span, body), uses)
+            unit.main = syntax.FunctionDef(steps[0].span, syntax.MAIN, [], syntax.Sequence(steps[0].span, body), uses)
 
     def is_fun(self, form: SExpr) -> TypeGuard[List]:
         return self.names.special_form(head(form) or "", 2) == "fun"
@@ -122,7 +122,7 @@ class UnitParser(ExpressionParser):
                 hint = f"the first is on line {first.span.position[0]}"
                 self.report(Mistake(ErrorCode.DUPLICATE_FUNCTION, message, form.items[1].span, hint))
 
-    def function(self, form: List) -> syntax.Function:
+    def function(self, form: List) -> syntax.FunctionDef:
         """<defn> := (fun (<name> <parameter>*) [-> <type> | (is <scheme>) | (as <scheme>)] <expr>)"""
         result = claim = None
         match form.items[1:]:
@@ -139,7 +139,7 @@ class UnitParser(ExpressionParser):
                 raise self.malformed(form)
         uses = self.names.begin(in_fun=True)
         parts = self.names.name(name), self.parameters(form, params), self.expr(body)
-        return syntax.Function(form.span, *parts, uses, result=result, claim=claim)
+        return syntax.FunctionDef(form.span, *parts, uses, result=result, claim=claim)
 
     def step(self, form: SExpr) -> syntax.Expr:
         """(define <name> <expr>) | <expr>"""

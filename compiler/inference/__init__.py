@@ -12,7 +12,7 @@ from compiler.dialects import Dialect
 from compiler.front import syntax
 from compiler.front.calls import Functions
 from compiler.front.schemes import Term, TooLarge
-from compiler.front.syntax import Function, Unit
+from compiler.front.syntax import FunctionDef, Unit
 from compiler.inference.errors import too_large
 from compiler.inference.rules import Rules, anything
 from compiler.inference.unification import generalise
@@ -97,7 +97,7 @@ class Inference:
             )
         return lowest
 
-    def _infer_group(self, group: list[Function]) -> None:
+    def _infer_group(self, group: list[FunctionDef]) -> None:
         """Inside the group each has one type. One with an error gets a type that causes no further errors."""
         rules, failures = self.rules, self.rules.failures
         rules.level += 1
@@ -110,7 +110,7 @@ class Inference:
             self.schemes[function.name] = scheme if rules.failures == failures else anything(function.span)
 
 
-def _uses(function: Function) -> Iterable[tuple[int, str]]:
+def _uses(function: FunctionDef) -> Iterable[tuple[int, str]]:
     """Where each name stands that may be a top-level function's."""
     for member in function.family():
         yield from ((use.span.start, use.name) for use in member.uses.calls)

@@ -9,7 +9,7 @@ from compiler.diagnostics import MOST_REPORTED, Diagnostic, brief
 from compiler.dialects import Dialect, Form
 from compiler.front import syntax
 from compiler.front.schemes import ARROW, BOOL, GENERIC, INT, Origin, Term
-from compiler.front.syntax import Expr, Function, Variable
+from compiler.front.syntax import Expr, FunctionDef, Variable
 from compiler.inference.errors import explain
 from compiler.inference.unification import Clash, generalise, instantiate, lower, unify
 from compiler.layout import Kinds, kind_of
@@ -92,14 +92,14 @@ class Rules:
                 return [self.expr(step) for step in node.steps][-1]
             case syntax.Assign():
                 return self.assign(node)
-            case syntax.Loop():
+            case syntax.LoopExpr():
                 self.loops.append(self.fresh(span, "this loop"))
                 self.expr(node.body)
                 return self.loops.pop()
             case syntax.Break():
                 self.need(self.loops[-1], self.expr(node.value), node.value.span, "to match the other breaks, this one")
                 return self.fresh(span)
-            case syntax.Closure():
+            case syntax.Lambda():
                 return self.closure(node.function)
         assert isinstance(node, syntax.Input)
         return Term(INT, Origin(span, "input, which is always a number"))
@@ -132,14 +132,14 @@ class Rules:
         self.level -= 1
         del self.rigid[outer:]
 
-    def signature(self, function: Function) -> Term:
+    def signature(self, function: FunctionDef) -> Term:
         """A function's type, before anything is known of it."""
         parts = [self.fresh(param.span or function.span, "this parameter") for param in function.params]
         return Term(
             ARROW, Origin(function.span, "this function"), [*parts, self.fresh(function.span, "this function's result")]
         )
 
-    def closure(self, function: Function) -> Term:
+    def closure(self, function: FunctionDef) -> Term:
         if not function.itself:  # nothing needs its result before its body has given it
             *parameters, _ = (signature := self.signature(function)).parts
             return Term(ARROW, signature.origin, [*parameters, self.with_parameters(function, parameters)])
@@ -148,7 +148,7 @@ class Rules:
         self.function(function, own)
         return instantiate(own, self.level)
 
-    def function(self, function: Function, own: Term) -> None:
+    def function(self, function: FunctionDef, own: Term) -> None:
         """`own` is its claim, or else its signature."""
         if not (claim := function.claim):
             self.body(function, own)
@@ -160,12 +160,12 @@ class Rules:
 
             self.at_least(own, check)
 
-    def body(self, function: Function, signature: Term) -> None:
+    def body(self, function: FunctionDef, signature: Term) -> None:
         *parameters, result = signature.parts
         name = brief(function.itself.name if function.itself else function.name)
         self.need(result, self.with_parameters(function, parameters), function.body.span, f"the result of {name}")
 
-    def with_parameters(self, function: Function, parameters: list[Term]) -> Term:
+    def with_parameters(self, function: FunctionDef, parameters: list[Term]) -> Term:
         for variable, term in zip(function.params, parameters, strict=True):
             self.bind(variable, term)
         return self.expr(function.body)

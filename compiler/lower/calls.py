@@ -35,7 +35,7 @@ def _parentheses_hint(head: Span, args: list[Value]) -> str:
 
 
 class Calls(Variables, ABC):
-    def __init__(self, function: syntax.Function, context: Context, names: Names, uses_memory: bool) -> None:
+    def __init__(self, function: syntax.FunctionDef, context: Context, names: Names, uses_memory: bool) -> None:
         super().__init__(function, context, uses_memory)
         self.names = names
 

@@ -31,7 +31,7 @@ class _OpenLoop(NamedTuple):
     variables: list[Variable]
 
 
-def lower(function: syntax.Function, context: Context, names: Names, to_box: tuple[str, ...] = ()) -> Function:
+def lower(function: syntax.FunctionDef, context: Context, names: Names, to_box: tuple[str, ...] = ()) -> Function:
     """Translates a function. It begins by moving the globals `to_box`, which have plain values so far, to the heap."""
     try:
         return _lower(_Lowering(function, context, names, uses_memory=False), function, to_box)
@@ -39,7 +39,7 @@ def lower(function: syntax.Function, context: Context, names: Names, to_box: tup
         return _lower(_Lowering(function, context, names, uses_memory=True), function, to_box)
 
 
-def _lower(lowering: _Lowering, function: syntax.Function, to_box: tuple[str, ...]) -> Function:
+def _lower(lowering: _Lowering, function: syntax.FunctionDef, to_box: tuple[str, ...]) -> Function:
     context = lowering.context
     for name in to_box:
         lowering.emit(ops.SET_GLOBAL, [lowering.box(lowering.emit(ops.GET_GLOBAL, [], name))], name)
@@ -56,7 +56,7 @@ def _lower(lowering: _Lowering, function: syntax.Function, to_box: tuple[str, ..
 
 
 class _Lowering(Calls):
-    def __init__(self, function: syntax.Function, context: Context, names: Names, uses_memory: bool) -> None:
+    def __init__(self, function: syntax.FunctionDef, context: Context, names: Names, uses_memory: bool) -> None:
         super().__init__(function, context, names, uses_memory)
         self.loops: list[_OpenLoop] = []
         self.resumptions: dict[int, Block] = {}  # where a generator goes on from each state
@@ -77,7 +77,7 @@ class _Lowering(Calls):
                 for step in steps:
                     self.expr(step)
                 value = self.expr(last, tail)
-            case syntax.Loop():
+            case syntax.LoopExpr():
                 value = self.loop(node.body, node.assigned, partial(self.expr, node.body), tail)
             case syntax.Break():
                 value = self.break_(node.value)
@@ -111,7 +111,7 @@ class _Lowering(Calls):
                 return value
             case syntax.String():
                 return self.emit(ops.STRING, [], node.value)
-            case syntax.Closure():
+            case syntax.Lambda():
                 return self.close_over(node.function)
             case syntax.FunctionValue():
                 return self.function_value(node)

@@ -17,7 +17,7 @@ from compiler.layout import Kinds
 
 
 class Record:
-    def __init__(self, function: syntax.Function) -> None:
+    def __init__(self, function: syntax.FunctionDef) -> None:
         self.pausing: set[Expr] = set()  # the expressions that contain a yield
         self.states: dict[syntax.Yield, int] = {}
         self.used: set[syntax.Yield] = set()  # those whose result, which waits in `yielded`, something needs
@@ -63,7 +63,7 @@ class Record:
                 unused = [] if is_used else [node.then, node.otherwise]
             case syntax.Sequence():
                 unused = node.steps[:-1] if is_used else node.steps
-            case syntax.Loop():
+            case syntax.LoopExpr():
                 unused = [node.body]
             case syntax.For():
                 self.cursors[node] = source, position = cursor(node)

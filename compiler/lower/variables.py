@@ -26,7 +26,7 @@ MOST_NOTED = 200  # variables, the innermost
 
 
 class Variables(Builder):
-    def __init__(self, function: syntax.Function, context: Context, uses_memory: bool) -> None:
+    def __init__(self, function: syntax.FunctionDef, context: Context, uses_memory: bool) -> None:
         self.context = context
         self.is_main = function.name == syntax.MAIN
         self.record = Record(function)
@@ -159,7 +159,7 @@ class Variables(Builder):
         else:
             self.set_aside(variable, value)
 
-    def close_over(self, function: syntax.Function) -> Value:
+    def close_over(self, function: syntax.FunctionDef) -> Value:
         closure = Record(function).closure
         if not closure.length:
             return self.emit(ops.FUNCTION, [], closure)

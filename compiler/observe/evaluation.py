@@ -12,7 +12,7 @@ from compiler.events import Event
 from compiler.front import syntax
 from compiler.front.calls import Functions
 from compiler.front.names import Environment
-from compiler.front.syntax import Expr, Function, Variable
+from compiler.front.syntax import Expr, FunctionDef, Variable
 from compiler.front.units import UnitParser
 from compiler.lower.records import children
 from compiler.observe.points import EVALUATION, observe
@@ -31,7 +31,7 @@ def evaluation(
     environment: Environment,
     serials: Iterator[int],
     rewrite: Rewrite,
-) -> Function:
+) -> FunctionDef:
     """The function EVALUATION: expressions, whose variables start with the values at these addresses."""
     bindings = [
         (Variable(name), observe(span, Event.FETCH, values=[syntax.Constant(span, address)]))
@@ -48,14 +48,14 @@ def evaluation(
             if not self.forms:
                 raise CompileError("Invalid expression: there is none")
             self.unit.steps = [self.expr(form) for form in self.forms]
-            self.unit.main = Function(span, syntax.MAIN, [], self.unit.steps[0], self.names.uses)
+            self.unit.main = FunctionDef(span, syntax.MAIN, [], self.unit.steps[0], self.names.uses)
 
     unit = accepted(Parser(span, dialect, environment, serials), is_typed=False)
     assert unit.main
     return replace(unit.main, name=EVALUATION, body=syntax.Let(span, bindings, rewrite(span, unit.steps)))
 
 
-def has_no_effects(test: Function, functions: Functions, globals_: Container[str], dialect: Dialect) -> bool:
+def has_no_effects(test: FunctionDef, functions: Functions, globals_: Container[str], dialect: Dialect) -> bool:
     """Whether a breakpoint's test is sure to print nothing and change nothing. It may still fail, or never end.
 
     Such a test can run in place, at the cost of a call. What a function value or a generator will do is not known,

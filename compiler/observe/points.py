@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from compiler.events import EVENT_VALUES, Event, event_word
 from compiler.front import syntax
-from compiler.front.syntax import Expr, Function, Variable
+from compiler.front.syntax import Expr, FunctionDef, Variable
 from compiler.layout import ROUTINES, UNBOUND_WORD
 from compiler.source import Span
 
@@ -41,7 +41,7 @@ class Binding(NamedTuple):
 
 class Point(NamedTuple):
     span: Span
-    function: syntax.Function
+    function: syntax.FunctionDef
     scope: Binding | None
     head: str = ""  # of a call, if that is a name
     opens_line: bool = False  # it is a step by which the program can arrive on its line
@@ -67,14 +67,14 @@ def after(node: Expr, events: Callable[[Expr], list[Expr]]) -> Expr:
     return syntax.Let(node.span, [(value.variable, node)], before(events(value), value))
 
 
-def calling(main: Function, names: Iterable[str]) -> Function:
+def calling(main: FunctionDef, names: Iterable[str]) -> FunctionDef:
     """The same, but known to reach these functions."""
     return replace(
         main, uses=replace(main.uses, calls=[*main.uses.calls, *[call_of(main.span, name) for name in names]])
     )
 
 
-def entry(main: Function, evaluates: bool, reports: bool = True) -> Function:
+def entry(main: FunctionDef, evaluates: bool, reports: bool = True) -> FunctionDef:
     """An observed `main` between the first event and the last. It can be diverted to the function EVALUATION.
 
     Unless it `reports` the value of that, it returns it as any cell does.

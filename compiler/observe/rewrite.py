@@ -19,29 +19,29 @@ from compiler import primitives
 from compiler.dialects import Dialect
 from compiler.events import EVENT_VALUES, Event
 from compiler.front import syntax
-from compiler.front.syntax import Expr, Function, Variable
+from compiler.front.syntax import Expr, FunctionDef, Variable
 from compiler.layout import NIL_WORD
 from compiler.observe.points import Binding, Detail, Point, after, before, call_of, observe
 from compiler.source import Span
 
 _ATOMS = (syntax.Constant, syntax.String, syntax.Input, syntax.Local, syntax.Global, syntax.FunctionValue)
-_GROUPS = (syntax.Sequence, syntax.Let, syntax.Loop, syntax.Define)  # their parts are the steps
+_GROUPS = (syntax.Sequence, syntax.Let, syntax.LoopExpr, syntax.Define)  # their parts are the steps
 
 
 class Observer:
     """Numbers the functions that it copies, and their points, both from 1."""
 
     def __init__(
-        self, dialect: Dialect, detail: Detail, named: Mapping[str, Function], globals_: Container[str]
+        self, dialect: Dialect, detail: Detail, named: Mapping[str, FunctionDef], globals_: Container[str]
     ) -> None:
         self.dialect, self.detail = dialect, detail
         self.named, self.global_names = named, globals_
-        self.functions: dict[int, Function] = {}
+        self.functions: dict[int, FunctionDef] = {}
         self.points: dict[int, Point] = {}
         self.tests: Mapping[Span, str] = {}  # the functions that say whether the breakpoints at these steps count
-        self._copies: dict[Function, Function] = {}
+        self._copies: dict[FunctionDef, FunctionDef] = {}
 
-    def copy(self, function: Function) -> Function:
+    def copy(self, function: FunctionDef) -> FunctionDef:
         if function not in self._copies:
             self.functions[number := len(self.functions) + 1] = function
             body = _Rewriter(self, function, number).body()
@@ -49,17 +49,17 @@ class Observer:
             self._copies[function] = replace(function, body=body, uses=uses)
         return self._copies[function]
 
-    def maker(self, inner: Function) -> Function | None:
+    def maker(self, inner: FunctionDef) -> FunctionDef | None:
         """The `fun` in which a function is written, unless that has been replaced since."""
         return self._makers.get(inner)
 
     @cached_property
-    def _makers(self) -> dict[Function, Function]:
+    def _makers(self) -> dict[FunctionDef, FunctionDef]:
         return {inner: function for function in self.named.values() for inner in function.family()[1:]}
 
 
 class _Rewriter:
-    def __init__(self, observer: Observer, function: Function, number: int) -> None:
+    def __init__(self, observer: Observer, function: FunctionDef, number: int) -> None:
         self.observer, self.function, self.number = observer, function, number
         self.detail = observer.detail
         self.params = function.params if self.detail >= Detail.CALLS else []
@@ -153,7 +153,7 @@ class _Rewriter:
                 return self.let(node, tail)
             case syntax.Sequence(steps=[*steps, last]):
                 return replace(node, steps=[*[self.step(step) for step in steps], self.step(last, tail)])
-            case syntax.Loop():
+            case syntax.LoopExpr():
                 return replace(node, body=before(self.point(Event.AT, node.span), self.iteration(node.body, tail)))
             case syntax.For():
                 return self.for_(node, tail)
@@ -167,7 +167,7 @@ class _Rewriter:
                 return replace(node, value=self.operand(node.value))
             case syntax.Define():
                 return replace(node, value=self.step(node.value))
-            case syntax.Closure():
+            case syntax.Lambda():
                 return replace(node, function=self.observer.copy(node.function))
             case syntax.Yield():
                 return self.yield_(node)

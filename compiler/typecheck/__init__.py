@@ -12,7 +12,7 @@ from compiler.front import types
 from compiler.front.calls import Functions
 from compiler.front.schemes import Printer
 from compiler.front.syntax import Unit
-from compiler.front.types import Type
+from compiler.front.types import StaticType
 from compiler.front.units import UnitParser
 from compiler.inference import Inference
 from compiler.parse import accepted
@@ -37,7 +37,7 @@ def check_program(source: Source, dialect: Dialect, input_: int | None = None) -
 
 
 def check_unit(
-    unit: Unit, dialect: Dialect, input_: int | None, functions: Functions, globals_: Mapping[str, Type]
+    unit: Unit, dialect: Dialect, input_: int | None, functions: Functions, globals_: Mapping[str, StaticType]
 ) -> Typing:
     checker = Checker(unit, dialect, input_, functions, globals_)
     with deep_recursion():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from compiler.diagnostics import brief
 from compiler.front import syntax, types
-from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, Type
+from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, StaticType
 from compiler.hints import other_languages
 from compiler.hints.spelling import OPERAND_WIDTH, Speller, Unspellable, code
 from compiler.reader import read
@@ -13,9 +13,9 @@ from compiler.typecheck.checker import Checker, Found, Mismatch
 _TESTS = {NUM: "isnum", BOOL: "isbool", STR: "isstring", FUN: "isfun", GEN: "isgen", TUPLE | NIL: "istuple"}
 
 
-def label(node: syntax.Expr | syntax.Variable | syntax.Function) -> str:
+def label(node: syntax.Expr | syntax.Variable | syntax.FunctionDef) -> str:
     """The name by which a message calls something."""
-    if isinstance(node, syntax.Variable | syntax.Function | syntax.Apply | syntax.Define):
+    if isinstance(node, syntax.Variable | syntax.FunctionDef | syntax.Apply | syntax.Define):
         return brief(node.name)
     return "for" if isinstance(node, syntax.For) else quoted(node)
 
@@ -43,10 +43,10 @@ class Adviser:
             return ""
         return "\n".join(filter(None, lines))
 
-    def show(self, type_: Type) -> str:
+    def show(self, type_: StaticType) -> str:
         return types.show(type_, self.dialect)
 
-    def written(self, type_: Type) -> str:
+    def written(self, type_: StaticType) -> str:
         """A type as an annotation would give it."""
         text = self.show(type_)
         if not self.dialect.has_types or "(" in text or "..." in text:
@@ -72,11 +72,11 @@ class Adviser:
             return f"{reason}\n{fix}".strip()
         return ""
 
-    def rebinding(self, binding: Found | None, type_: Type, purpose: str) -> str:
+    def rebinding(self, binding: Found | None, type_: StaticType, purpose: str) -> str:
         if not binding or not isinstance(variable := binding.node, syntax.Variable):
             return ""
         name, written = brief(variable.name), self.written(type_)
-        if isinstance(binding.via, syntax.Function):
+        if isinstance(binding.via, syntax.FunctionDef):
             return f"{purpose}, write the parameter as ({name} : {written})"
         if not isinstance(binding.via, syntax.Let):
             return ""
@@ -90,9 +90,9 @@ class Adviser:
         if not self.fitting.possible_kinds or self.wanted is SOME_POINTER:
             return ""
         match last.node, last.via:
-            case syntax.Variable(annotation=None), syntax.Function() if self.dialect.has_types:
+            case syntax.Variable(annotation=None), syntax.FunctionDef() if self.dialect.has_types:
                 return f"annotate the parameter: ({label(last.node)} : {self.written(self.wanted)})"
-            case syntax.Apply(), syntax.Function(result=None) if self.dialect.has_types:
+            case syntax.Apply(), syntax.FunctionDef(result=None) if self.dialect.has_types:
                 return f"annotate the result: put -> {self.written(self.wanted)} before the body of {label(last.node)}"
             case syntax.Input(), _:
                 return "supply a value for input, and it has that value's type"

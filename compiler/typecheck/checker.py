@@ -13,8 +13,8 @@ from compiler.dialects import Dialect, Form
 from compiler.front import syntax, types
 from compiler.front.calls import Functions
 from compiler.front.scope import ScopedTable
-from compiler.front.syntax import Expr, Function, Variable
-from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, Type
+from compiler.front.syntax import Expr, FunctionDef, Variable
+from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, StaticType
 from compiler.layout import NIL_WORD, Kinds
 from compiler.recursion import deep_recursion
 from compiler.typecheck.narrowing import NO_FACTS, Fact, Facts, Outcomes, also, conjunction, type_test
@@ -26,12 +26,12 @@ ITERABLE = STR | TUPLE | GEN | NIL
 class Found:
     """The type of an expression or a variable. A form that only hands a value on has no record of its own."""
 
-    type: Type
+    type: StaticType
     node: Expr | Variable
     sources: Sequence[Found] = ()  # what the type was made from: branches, breaks, a binding, a bound value
-    via: Expr | Function | Form | None = None  # a call's callee; a variable's binder; a test that did not narrow
+    via: Expr | FunctionDef | Form | None = None  # a call's callee; a variable's binder; a test that did not narrow
 
-    def trail(self, needed: Type) -> list[Found]:
+    def trail(self, needed: StaticType) -> list[Found]:
         """The way back to where the part that does not fit came from. A pointer's ends at its variable."""
         trail, unfit = [self], self.type - needed
         while not isinstance(trail[-1].node, syntax.AddressOf):
@@ -46,9 +46,9 @@ Role = Literal["operand", "equality", "test", "callee", "source", "argument", "r
 
 
 class Need(NamedTuple):
-    type: Type
+    type: StaticType
     role: Role
-    by: Expr | Function  # the form that asks
+    by: Expr | FunctionDef  # the form that asks
     origin: Found | None = None  # what decided the type: a variable, a pointer, or the other operand
 
 
@@ -67,7 +67,7 @@ class Checker:
         dialect: Dialect,
         input_: int | None,
         functions: Functions,
-        globals_: Mapping[str, Type],
+        globals_: Mapping[str, StaticType],
     ) -> None:
         """`input_` is the word of the value supplied, if one is. A global has the type of what it holds now."""
         self.dialect, self.functions, self.globals = dialect, functions, globals_
@@ -79,7 +79,7 @@ class Checker:
         self.breaks: list[list[Found]] = []  # for each open loop
         self.facts: ScopedTable[Variable, Fact] = ScopedTable()  # those that hold where the checker stands
         self.outcomes: dict[Expr, Outcomes] = {}  # of the expressions that say something about variables
-        self.types: dict[int, Type] = {}  # of each expression and bound name, by where it starts, for an editor
+        self.types: dict[int, StaticType] = {}  # of each expression and bound name, by where it starts, for an editor
         with deep_recursion():
             self.result = [NOTHING, *[self.expr(step).type for step in unit.steps]][-1]
             for function in unit.functions.values():
@@ -98,7 +98,7 @@ class Checker:
         for variable, fact in also(self.facts, facts).items():
             self.facts.bind(variable, fact)
 
-    def function(self, function: Function) -> None:
+    def function(self, function: FunctionDef) -> None:
         for param in function.params:
             self.bind(param, self.parameter(param, function))
         if function.itself:
@@ -107,7 +107,7 @@ class Checker:
         if function.result:
             self.need(function.body, body, Need(function.result.type, "result", function))
 
-    def parameter(self, param: Variable, function: Function) -> Found:
+    def parameter(self, param: Variable, function: FunctionDef) -> Found:
         return Found(param.annotation.type if param.annotation else self.anything, param, via=function)
 
     def expr(self, node: Expr) -> Found:
@@ -140,7 +140,7 @@ class Checker:
                 value = self.expr(node.value)
                 self.bindings[node.name] = Found(value.type, node, [value])
                 return value
-            case syntax.Loop():
+            case syntax.LoopExpr():
                 return _union(node, self.breaks_of(node.body))
             case syntax.Break():
                 value = self.expr(node.value)
@@ -157,7 +157,7 @@ class Checker:
                 for arg in node.args:
                     self.expr(arg)
                 return Found(self.anything, node)
-            case syntax.Closure():
+            case syntax.Lambda():
                 self.function(node.function)
                 return Found(GEN if node.function.is_generator else FUN, node)
             case syntax.FunctionValue():
@@ -253,7 +253,7 @@ class Checker:
         variable = node.local or (syntax.Global(node.name_span, node.name) if is_global else None)
         return self.read(variable) if variable else None
 
-    def call(self, node: syntax.Apply, function: Function, args: Sequence[Found]) -> Found:
+    def call(self, node: syntax.Apply, function: FunctionDef, args: Sequence[Found]) -> Found:
         for arg, found, param in zip(node.args, args, function.params, strict=True):
             declared = self.parameter(param, function)
             self.need(arg, found, Need(declared.type, "argument", node, declared))

@@ -16,7 +16,7 @@ from compiler.typecheck.checker import Checker, Found, Need
 
 MOST_STEPS = 3  # shown of the way back to a type's origin: the first ones, and the last
 
-_PARTS: dict[type, str] = {syntax.If: "branch", syntax.IfLet: "branch", syntax.Loop: "break", syntax.For: "break"}
+_PARTS: dict[type, str] = {syntax.If: "branch", syntax.IfLet: "branch", syntax.LoopExpr: "break", syntax.For: "break"}
 _REASONS = {
     p.GET: ", since an element may be anything",
     p.NEXT: ", since a generator may yield anything",
@@ -71,7 +71,7 @@ class _Report(Adviser):
 
     def reason_for(self, need: Need) -> list[Note]:
         """Where the needed type was decided, unless the language decides it."""
-        if isinstance(need.by, syntax.Function) and need.by.result:
+        if isinstance(need.by, syntax.FunctionDef) and need.by.result:
             return [(f"{label(need.by)} is declared to give {self.show(need.type)}", need.by.result.span)]
         if not (origin := need.origin):
             return []
@@ -105,7 +105,7 @@ class _Report(Adviser):
                 change = self.checker.changes[variable]
                 reason = "set! changes it" if isinstance(change, syntax.Assign) else "it is pointed at"
                 return f"no test narrows {name}, since {reason} here", change.span
-            case syntax.Apply(), syntax.Function(result=result, span=span):
+            case syntax.Apply(), syntax.FunctionDef(result=result, span=span):
                 if result:
                     return f"{name} is declared to give {shown}", result.span
                 return f"{name} gives Any, since its result has no annotation", span
@@ -131,7 +131,7 @@ class _Report(Adviser):
         match found.via:
             case None:
                 reason = "as the function's own name"
-            case syntax.Function():
+            case syntax.FunctionDef():
                 reason = "since it has no annotation"
             case syntax.For():
                 reason = "as is every value of its source"

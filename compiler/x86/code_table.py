@@ -13,7 +13,7 @@ from compiler.x86.writer import data, function_label
 class CodeEntry(NamedTuple):
     address: int
     name: str
-    definition: syntax.Function | None  # None for a `fun` that has been forgotten
+    definition: syntax.FunctionDef | None  # None for a `fun` that has been forgotten
     is_linked: bool  # not if nothing can call it
 
 
@@ -29,7 +29,7 @@ def code_table(entries: Sequence[CodeEntry]) -> list[str]:
     return lines + summaries
 
 
-def _summary(name: str, definition: syntax.Function | None) -> str:
+def _summary(name: str, definition: syntax.FunctionDef | None) -> str:
     if definition is None:
         return f"{brief(name)} has been forgotten"
     line, column = definition.span.position

@@ -53,7 +53,7 @@ class _ModelRepl:
         self._dialect, self._checks_types = dialect, checks_types
         self._model = CautiousInterpreter(dialect, False, steps)
         self._functions: Functions = {}
-        self._types: dict[str, types.Type] = {}  # of each variable that is defined
+        self._types: dict[str, types.StaticType] = {}  # of each variable that is defined
 
     def replies(self, text: str) -> Iterator[Outcome]:
         for line in filter(None, map(str.strip, text.split("\n"))):

@@ -15,7 +15,7 @@ LONGEST_NAME = 40
 MOST_CAPTURES = 4
 
 
-def describe(name: str, definition: syntax.Function | None, state: int) -> ClosureFields:
+def describe(name: str, definition: syntax.FunctionDef | None, state: int) -> ClosureFields:
     """`state` matters only for a generator."""
     if definition is None:
         return ClosureFields(title_of(name, None), "(forgotten)", "", ["code"], frozenset())
@@ -31,7 +31,7 @@ def describe(name: str, definition: syntax.Function | None, state: int) -> Closu
     return ClosureFields(title_of(name, definition), one_line(definition.span, 28), shown, fields, frozenset(boxed))
 
 
-def title_of(name: str, definition: syntax.Function | None) -> str:
+def title_of(name: str, definition: syntax.FunctionDef | None) -> str:
     """What a person would call a function. An inner one has no name of its own, so it gets its place."""
     if definition and definition.is_inner:
         return f"{brief(name.partition('#')[0], LONGEST_NAME)} at {place_of(definition.span)}"
@@ -42,7 +42,7 @@ def one_line(span: Span, width: int = LONGEST_NAME) -> str:
     return brief(" ".join(span.source.text[span.start : min(span.end, span.start + 20 * width)].split()), width)
 
 
-def in_a_trace(function: syntax.Function, held: list[str]) -> str:
+def in_a_trace(function: syntax.FunctionDef, held: list[str]) -> str:
     """What follows the noun in `<function at tree.snek:3, n = 5>`."""
     if not function.is_inner:
         return f" {brief(function.name, LONGEST_NAME)}"

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from compiler.diagnostics import CompileError, brief, plural
 from compiler.dialects import Dialect
 from compiler.front.names import Promised
-from compiler.front.syntax import LAST_VALUE, Define, Function, Input, Unit
+from compiler.front.syntax import LAST_VALUE, Define, FunctionDef, Input, Unit
 from compiler.pipeline import Options
 from compiler.source import Span
 from egg_repl.engine.runner import CellRunner, Execution, Linked
@@ -33,7 +33,7 @@ if TYPE_CHECKING:  # a cell that succeeds does not import them
 Supervisor = Callable[[Unit, Callable[[Listener], None], Listener], None]
 
 
-def main_of(unit: Unit, span: Span) -> Function:
+def main_of(unit: Unit, span: Span) -> FunctionDef:
     if unit.main is None:
         raise CompileError("Invalid command: this only defines functions", span, "add a call of one")
     return unit.main

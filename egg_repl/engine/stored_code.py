@@ -18,7 +18,7 @@ class StoredCode:
     def __init__(self, table: CodeTable) -> None:
         self.table = table
         self.names: dict[str, None] = {}  # of all that a closure may hold, though some may be garbage by now
-        self.inner: dict[str, syntax.Function] = {}  # a `fn` keeps its own body, whatever becomes of its maker
+        self.inner: dict[str, syntax.FunctionDef] = {}  # a `fn` keeps its own body, whatever becomes of its maker
 
     def add(self, program: Program) -> None:
         for _, name, definition, _ in program.table:

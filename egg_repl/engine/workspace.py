@@ -45,7 +45,7 @@ class Plan(NamedTuple):
 
     job: Job
     context: Context
-    reached: list[syntax.Function]
+    reached: list[syntax.FunctionDef]
 
 
 def original_of(name: str) -> str:
@@ -58,7 +58,7 @@ class Workspace:
     def __init__(self, dialect: Dialect, options: Options, image: Image) -> None:
         self.dialect, self.layout = dialect, OurLayout(dialect)
         self.image = image
-        self.functions: dict[str, syntax.Function] = {}
+        self.functions: dict[str, syntax.FunctionDef] = {}
         self.globals: dict[str, bool] = {}  # those with a value, and whether it is in a box yet
         self.schemes: dict[str, Term] = {}  # the globals' types, in a dialect that infers them
         self.slots: dict[str, int] = {}  # compiled code holds these, so a name keeps its slot for good
@@ -118,7 +118,7 @@ class Workspace:
                 compiler = Compiler(context, options or compiler.options)
             return CompiledCell(unit, compiler.compile(job), compiler, job)
 
-    def plan(self, root: syntax.Function, new: dict[str, syntax.Function], defined: list[str]) -> Plan:
+    def plan(self, root: syntax.FunctionDef, new: dict[str, syntax.FunctionDef], defined: list[str]) -> Plan:
         job, reached = self._reach(root, ChainMap(new, self.functions, self.stored.inner), defined)
         context = context_for(job, reached, self.compiler.context)
         to_box = tuple(sorted(name for name in context.boxed if self.globals.get(name) is False))
@@ -128,14 +128,14 @@ class Workspace:
         return Plan(replace(job, global_kinds={**job.global_kinds, **kinds}, to_box=to_box), context, reached)
 
     def _reach(
-        self, root: syntax.Function, functions: Mapping[str, syntax.Function], defined: list[str]
-    ) -> tuple[Job, list[syntax.Function]]:
+        self, root: syntax.FunctionDef, functions: Mapping[str, syntax.FunctionDef], defined: list[str]
+    ) -> tuple[Job, list[syntax.FunctionDef]]:
         """Finds the code that may run: through names, and through the closures in the globals that it names."""
         globals_ = ChainMap(dict.fromkeys(defined, False), self.globals)
         kinds = dict.fromkeys(defined, Kinds.UNBOUND)
         stored: list[str] = []
         job = Job(root, functions, self.slots, kinds, stored=stored)
-        reached: dict[syntax.Function, None] = {}
+        reached: dict[syntax.FunctionDef, None] = {}
         search, roots, runs_closures = CodeSearch(self.stored, self.layout, self.image), [root], False
         # A cell that only makes closures reaches none of their calls, so those may wait for later definitions.
         called = reachable(root, functions, globals_, self.dialect, by_calls_only=True)
@@ -180,7 +180,7 @@ class Workspace:
         """What a pointer points at, or a closure's entry in the code table."""
         return read_object(value, self.layout, self.layout.memory(self.image)).elements[0]
 
-    def held_code(self, name: str) -> syntax.Function | None:
+    def held_code(self, name: str) -> syntax.FunctionDef | None:
         """The definition of the function or generator in a global."""
         with suppress(OSError, LookupError):  # another thread's cell may be changing the data
             if self.layout.kind(word := self.value_of(name)) & Kinds.CLOSURE:
@@ -213,7 +213,7 @@ class Workspace:
         self.last_run.clear()
 
 
-def _hidden(function: syntax.Function) -> Diagnostic:
+def _hidden(function: syntax.FunctionDef) -> Diagnostic:
     name = brief(function.name)
     hint = f"%forget {name}, then define the function again"
     return Diagnostic(f"calls of {name} go to the global {name}, not to this function", function.span, hint)

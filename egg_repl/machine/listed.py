@@ -48,7 +48,7 @@ class Selection:
         if self.unit:
             workspace.check(self.unit)
 
-    def _named(self, word: str) -> syntax.Function | None:
+    def _named(self, word: str) -> syntax.FunctionDef | None:
         """A function, the one that a global holds, or one that a listing has named, as in `fn#3`."""
         workspace = self.workspace
         if "#" not in word or word.split() != [word]:
@@ -126,16 +126,16 @@ class Selection:
             if cell and any(map(_is_clone, self._made_from(member, _as_run(cell, None)))):
                 yield [*filter(_is_clone, self._made_from(member, _as_run(cell, options)))]
 
-    def _for_any_arguments(self, member: syntax.Function, options: Options | None) -> list[Code]:
+    def _for_any_arguments(self, member: syntax.FunctionDef, options: Options | None) -> list[Code]:
         return self.workspace.compile(syntax.Unit(self.new, member, [], [], False), options).program.codes
 
-    def _made_from(self, member: syntax.Function, codes: list[Code]) -> list[Code]:
+    def _made_from(self, member: syntax.FunctionDef, codes: list[Code]) -> list[Code]:
         """Its own code, its clones, and other functions' clones for the closures that are written inside it."""
         inner = [f"#{function.name}#" for function in member.family() if function.is_inner]
         own = sorted([code for code in codes if original_of(code.name) == member.name], key=_is_clone)
         return own + [code for code in codes if code not in own and any(name in f"{code.name}#" for name in inner)]
 
-    def _describe(self, code: Code, member: syntax.Function) -> str:
+    def _describe(self, code: Code, member: syntax.FunctionDef) -> str:
         if _is_clone(code):
             return f"{brief(code.name)}, a copy of {brief(original_of(code.name))} that knows its function arguments"
         return f"{brief(code.name)} at {place_of(member.span)}" if member.is_inner else brief(code.name)

@@ -44,7 +44,7 @@ class CellLayout(OurLayout):
     """Our layout, with what it takes to read a closure."""
 
     codes: CodeTable
-    functions: Mapping[str, syntax.Function]  # inner ones too
+    functions: Mapping[str, syntax.FunctionDef]  # inner ones too
 
     @classmethod
     def of(cls, cell: CompiledCell) -> CellLayout:

@@ -40,7 +40,7 @@ class _CellChecker:
 
     def start_afresh(self, dialect: Dialect) -> None:
         self.dialect = dialect
-        self.functions: dict[str, syntax.Function] = {}
+        self.functions: dict[str, syntax.FunctionDef] = {}
         self.globals = set(_EARLIER_VALUE.findall(self.source.text))
         self.schemes: dict[str, Term] = {}
         self.has_loaded = False  # then any name may have been defined

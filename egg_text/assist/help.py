@@ -50,12 +50,12 @@ class Definitions(Protocol):
     def dialect(self) -> Dialect: ...
 
     @property
-    def functions(self) -> Mapping[str, syntax.Function]: ...
+    def functions(self) -> Mapping[str, syntax.FunctionDef]: ...
 
     @property
     def globals(self) -> Collection[str]: ...
 
-    def held_code(self, name: str) -> syntax.Function | None:
+    def held_code(self, name: str) -> syntax.FunctionDef | None:
         """The definition of the function or generator that a global holds."""
 
 
@@ -79,7 +79,7 @@ class Command(NamedTuple):
         return "CODE" in self.usage
 
 
-def comments_above(function: syntax.Function) -> list[str]:
+def comments_above(function: syntax.FunctionDef) -> list[str]:
     """They are the function's help, and are saved with it."""
     source = function.span.source
     row = source.row(function.span.start)
@@ -91,15 +91,15 @@ def comments_above(function: syntax.Function) -> list[str]:
     return lines[::-1]
 
 
-def definition_text(function: syntax.Function) -> str:
+def definition_text(function: syntax.FunctionDef) -> str:
     return "\n".join([*comments_above(function), function.span.text])
 
 
-def place_of(function: syntax.Function) -> str:
+def place_of(function: syntax.FunctionDef) -> str:
     return f"Defined in {printable(function.span.source.name)}, line {function.span.position[0]}:"
 
 
-def code_named(name: str, known: Definitions) -> syntax.Function | None:
+def code_named(name: str, known: Definitions) -> syntax.FunctionDef | None:
     """As in a call, a global that holds a function hides the `fun` of its name."""
     held = known.held_code(name)
     return held if held and not held.is_generator else known.functions.get(name) or held

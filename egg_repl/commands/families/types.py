@@ -74,7 +74,7 @@ def _inferred(call: Invocation) -> str:
     return "\n".join(f"{name} : {Printer().scheme(inferred.schemes[name])}" for name in unit.functions)
 
 
-def _type_of(word: int, workspace: Workspace, room: int = MOST_FOLLOWED) -> types.Type:
+def _type_of(word: int, workspace: Workspace, room: int = MOST_FOLLOWED) -> types.StaticType:
     type_ = types.of_word(word, workspace.dialect)
     if type_ is not types.SOME_POINTER or not room:
         return type_

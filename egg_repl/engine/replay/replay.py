@@ -55,7 +55,11 @@ class Checkpoint(CellRunner):
 
 class Replay:
     def __init__(
-        self, checkpoint: Checkpoint, detail: Detail, optimise: bool = False, tests: Mapping[Span, syntax.Function] = {}
+        self,
+        checkpoint: Checkpoint,
+        detail: Detail,
+        optimise: bool = False,
+        tests: Mapping[Span, syntax.FunctionDef] = {},
     ) -> None:
         """`tests` are those of breakpoints, by the places of their steps. They must have no effects."""
         self.checkpoint = checkpoint
@@ -67,7 +71,7 @@ class Replay:
         self.observer.tests = {span: test.name for span, test in tests.items()}
         self.plain = self.build()
 
-    def build(self, evaluation: syntax.Function | None = None, reports: bool = True) -> Linked:
+    def build(self, evaluation: syntax.FunctionDef | None = None, reports: bool = True) -> Linked:
         """With an evaluation, the program turns to that where it stops. Its steps are numbered alike either way."""
         checkpoint, extra = self.checkpoint, self._tests | ({EVALUATION: evaluation} if evaluation else {})
         with checkpoint.interrupts.allowed(), deep_recursion():
@@ -84,7 +88,7 @@ class Replay:
             program = self._compiler.compile(replace(job, root=root, functions=functions))
         return checkpoint.link(program)
 
-    def code_at(self, entry: int) -> syntax.Function | None:
+    def code_at(self, entry: int) -> syntax.FunctionDef | None:
         """The function that a closure with this entry of the code table holds."""
         return self.definitions.get(self.checkpoint.plan.context.codes.name(entry))
 

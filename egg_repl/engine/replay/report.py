@@ -19,13 +19,13 @@ from egg_repl.failures import RunError
 from egg_repl.results import Frame
 from runtime.replay import Reason, records
 
-CodeAt = Callable[[int], syntax.Function | None]  # from an entry of the code table
+CodeAt = Callable[[int], syntax.FunctionDef | None]  # from an entry of the code table
 
 _MARKED = re.compile("([\x01\x02])([0-9a-f]+)(?=>)")  # a closure in a value's text; see `report.c`
 
 
 class RecordedCall(NamedTuple):
-    function: syntax.Function
+    function: syntax.FunctionDef
     origin: Point | None  # None for the cell itself
     name: str
     arguments: tuple[str, ...]
@@ -103,7 +103,7 @@ class ReplayReport:
             name = head or f"<{self.label(function)}>"
         return RecordedCall(function, point, name, arguments, tails > 0)
 
-    def label(self, function: syntax.Function) -> str:
+    def label(self, function: syntax.FunctionDef) -> str:
         """A function's name, or else what it is, and in which."""
         if not function.is_inner:
             return "top level" if function.name == syntax.MAIN else brief(function.name)

@@ -176,7 +176,7 @@ class Stepper:
         """Rejects a breakpoint's test that means nothing where the line starts."""
         self._parse(span, addresses_at(self.replay.observer.points[_marks(self.replay, [line])[0]], 0))
 
-    def _parse(self, span: Span, places: Mapping[str, int], rewrite: Rewrite = syntax.Sequence) -> syntax.Function:
+    def _parse(self, span: Span, places: Mapping[str, int], rewrite: Rewrite = syntax.Sequence) -> syntax.FunctionDef:
         environment = Environment(self.checkpoint.global_names, self.checkpoint.functions)
         with deep_recursion():
             return evaluation(span, places, self.checkpoint.dialect, environment, self._serials, rewrite)
@@ -184,7 +184,7 @@ class Stepper:
     def _testing(self, tests: Tests) -> Replay:
         """A replay that holds the tests which have no effects. Its steps are numbered alike, but not its points."""
         if tests != self._tested[0]:
-            checkpoint, inside = self.checkpoint, dict[Span, syntax.Function]()
+            checkpoint, inside = self.checkpoint, dict[Span, syntax.FunctionDef]()
             for line, test in tests.items():
                 for point in map(self.replay.observer.points.__getitem__, _marks(self.replay, [line])):
                     with suppress(CompileError):  # it names a variable that is not in sight all along the line
