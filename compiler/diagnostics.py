@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from compiler.error_codes import WRONG_NAMES, ErrorCode
 from compiler.source import Span
@@ -14,16 +15,60 @@ EXCERPT_WIDTH = 160  # a line may be megabytes long
 NAME_WIDTH = 80
 MOST_REPORTED = 100  # errors in one text
 
+Severity = Literal["error", "note"]
+
+
+class Heading(NamedTuple):
+    """The first line of an error or a note, in three pieces: `p.snek:1:2: `, `error:` and ` the message`."""
+
+    place: str
+    severity: Severity
+    message: str
+
+    @property
+    def label(self) -> str:
+        return f"{self.severity}:"
+
+    def __str__(self) -> str:
+        return f"{self.place}{self.label}{self.message}"
+
 
 class Excerpt(NamedTuple):
-    """A source line as shown. `text` ends with the gutter of the caret's line."""
+    """A source line as shown, with `width` carets under it, from column `indent`."""
 
-    text: str
+    number: str
+    line: str
     indent: int
     width: int
 
+    @property
+    def text(self) -> str:
+        """All up to the end of the gutter of the carets' line."""
+        return f"{self.number} | {self.line}\n{' ' * len(self.number)} | "
+
     def __str__(self) -> str:
         return f"{self.text}{' ' * self.indent}{'^' * self.width}"
+
+
+Part = Heading | Excerpt | str
+
+
+class Rendered(str):
+    """Text that remembers the parts, one under another, that it was made of.
+
+    A `Listener` is promised plain strings, and this is one. What wraps or colours it reads the parts.
+    """
+
+    parts: tuple[Part, ...]
+
+    def __new__(cls, *parts: Part) -> Self:
+        text = super().__new__(cls, "\n".join(map(str, parts)))
+        text.parts = tuple(inner for part in parts for inner in parts_of(part))
+        return text
+
+
+def parts_of(text: Part) -> tuple[Part, ...]:
+    return text.parts if isinstance(text, Rendered) else (text,)
 
 
 class Edit(NamedTuple):
@@ -49,17 +94,23 @@ class Diagnostic(NamedTuple):
     fixes: tuple[Fix, ...] = ()  # to choose from, the likeliest first
     found: tuple[str, ...] = ()  # the values that a failed run shows, as they print
 
-    def render(self, severity: str = "error") -> str:
-        lines = [f"{severity}: {self.message}"]
+    def render(self, severity: Severity = "error") -> Rendered:
+        parts: list[Part] = [heading := Heading("", severity, f" {self.message}")]
         if self.span:
             line, column = self.span.position
-            lines = [f"{printable(self.span.source.name)}:{line}:{column}: {lines[0]}", str(excerpt(self.span))]
+            parts = [
+                heading._replace(place=f"{printable(self.span.source.name)}:{line}:{column}: "),
+                excerpt(self.span),
+            ]
         shown = self.span
         for message, span in self.notes:
-            lines.append(Diagnostic(message, None if span == shown else span).render("note"))
+            parts.append(Diagnostic(message, None if span == shown else span).render("note"))
             shown = span
-        lines += [f"hint: {line}" for line in self.hint.split("\n") if line]
-        return "\n".join(lines)
+        return Rendered(*parts, *[f"hint: {line}" for line in self.hint.split("\n") if line])
+
+
+def as_note(message: str, hint: str = "") -> Rendered:
+    return Diagnostic(message, hint=hint).render("note")
 
 
 class CompileError(Exception):
@@ -103,9 +154,23 @@ class Site(NamedTuple):
     """A place where running code can fail. `{0}` and `{1}` in the message stand for what the runtime found."""
 
     span: Span
-    message: str = "{0}"  # by default the runtime supplies it all: stack overflow, out of memory
+    phrase: str = "{0}"  # what kind of failure; by default the runtime supplies it: stack overflow, out of memory
+    detail: str = ""
     hint_if_equal: str = ""  # shown when the two values are the same
     code: ErrorCode = ErrorCode.FAILED
+
+    @property
+    def message(self) -> str:
+        return f"{self.phrase}: {self.detail}" if self.detail else self.phrase
+
+    def shows(self, position: int) -> bool:
+        """Whether the message needs that value. A doubled brace is the user's own."""
+        return f"{{{position}}}" in self.message.replace("{{", "")
+
+    def swapped(self) -> Site:
+        """For a check whose two values have changed places."""
+        other = {"{0}": "{1}", "{1}": "{0}", "{{": "{{"}
+        return self._replace(detail=re.sub(r"\{[01]\}|\{\{", lambda found: other[found[0]], self.detail))
 
     def diagnostic(self, first: str, second: str) -> Diagnostic:
         hint = self.hint_if_equal if first == second else ""
@@ -127,8 +192,7 @@ def excerpt(span: Span) -> Excerpt:
     marked = printable(source.text[span.start : marked_end])
     after = printable(source.text[marked_end:end]) + ("..." if end < line_end else "")
     number = f"{row + source.first_line:3}"
-    text = f"{number} | {before}{marked}{after}\n{' ' * len(number)} | "
-    return Excerpt(text, display_width(before), max(display_width(marked), 1))
+    return Excerpt(number, before + marked + after, display_width(before), max(display_width(marked), 1))
 
 
 def printable(text: str) -> str:

@@ -6,6 +6,7 @@ import signal
 from fnmatch import fnmatchcase
 from typing import Any
 
+from compiler.diagnostics import as_note
 from egg_kernel.debugger.adapter import Adapter
 from egg_kernel.protocol import BaseKernel, Message
 from egg_kernel.publisher import Publisher, error_content
@@ -37,7 +38,7 @@ class EggKernel(BaseKernel):
         try:
             self.snek = Session(project=".")  # it has its own lock, which a subshell's thread must wait for
         except ValueError as error:  # a kernel that died of a bad egg.toml could not say why
-            self.snek, self._first_note = Session(), f"note: the dialect is egg. {error}"
+            self.snek, self._first_note = Session(), as_note(f"the dialect is egg. {error}")
         self.debugger = Adapter(self.snek, self.publish_debug_event)
         self.history: list[tuple[int, str, str | None]] = []
 

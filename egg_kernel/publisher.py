@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 import time
 from base64 import b64encode
-from html import escape
 from uuid import uuid4
 
+from compiler.diagnostics import as_note
 from egg_kernel.outputs import Bundle, with_markup
 from egg_kernel.protocol import BaseKernel, Message
 from egg_repl import Console, Display, Failure
-from egg_text.assist.colours import CODE_FONT, ansi_diagnostic, html
+from egg_text.assist.colours import CODE_FONT, SEVERITY_CODES, ansi_diagnostic, html, html_diagnostic
 
 BATCH_SECONDS = 0.05
 PATIENCE_SECONDS = 0.3
@@ -40,13 +39,12 @@ def bundle(display: Display) -> Bundle:
 
 def remark(text: str) -> Display:
     """A note or an error, with its severity and carets in bold. Markdown's export would keep a terminal's escapes."""
-    marked = re.sub(r"\x1b\[1;\d+m(.*?)\x1b\[0m", r"<b>\1</b>", escape(ansi_diagnostic(text)))
-    return Display(text, html=f'<pre style="margin:0;{CODE_FONT}">{marked}</pre>')
+    return Display(text, html=f'<pre style="margin:0;{CODE_FONT}">{html_diagnostic(text)}</pre>')
 
 
 def error_content(failure: Failure) -> Message:
     """Bold where a terminal has red. Lab paints an error's background red, and no one colour suits both themes."""
-    traceback = ansi_diagnostic(failure.text).replace("\x1b[1;31m", "\x1b[1m").split("\n")
+    traceback = ansi_diagnostic(failure.text, SEVERITY_CODES | {"error": "1"}).split("\n")
     return {"ename": ERROR_NAMES[failure.kind], "evalue": failure.message, "traceback": traceback}
 
 
@@ -82,7 +80,7 @@ class Publisher(Console):
         if len(data) > self._room:
             self._batch.append(self._last_lines(data))
             self._room = -1
-            self.note(f"note: output past {MOST_OUTPUT_BYTES // 10**6} MB is dropped; the cell runs on")
+            self.note(as_note(f"output past {MOST_OUTPUT_BYTES // 10**6} MB is dropped; the cell runs on"))
             return
         self._batch.append(text)
         self._room -= len(data)

@@ -8,10 +8,11 @@ import subprocess
 from collections.abc import Callable
 from functools import partial
 
+from compiler.source import Source
 from egg_repl import VERSION
 from egg_repl.failures import failure_of
 from egg_text.streams import write_out
-from runtime.host import DOCTOR, HostError, Tool, host
+from runtime.host import HostError, Tool, host
 
 _LAST_RESORT = "reinstall the tools above, and check that /proc is mounted and that `ulimit -a` leaves room"
 
@@ -29,8 +30,8 @@ def examine() -> bool:
 def _report(subject: str, probe: Callable[[], str]) -> bool:
     try:
         is_well, finding = True, probe()
-    except (HostError, OSError) as error:
-        is_well, finding = False, failure_of(error).message.replace(DOCTOR, _LAST_RESORT)
+    except Exception as error:
+        is_well, finding = False, failure_of(error, _LAST_RESORT).message
     write_out(f"{'ok' if is_well else 'FAILED':7}{subject}: {finding}\n")
     return is_well
 
@@ -43,12 +44,16 @@ def _version(tool: Tool) -> str:
 
 
 def _try_cell() -> str:
-    from egg_repl.session import Session
+    """On the engine itself: a session would word the failure, and send the user to the doctor."""
+    from egg_repl.engine.result_builder import ResultBuilder
+    from egg_repl.session import Session, engine_of
 
     with Session() as session:
-        result = session.run("(tuple (+ 1 2) nil)")
-    if result.value != "(tuple 3 nil)":
-        raise HostError(result.error.message if result.error else f"it gave the wrong answer, {result.value}")
+        engine = engine_of(session)
+        out = ResultBuilder(None, lambda: engine.dialect)
+        engine.execute(Source("<cell>", "(tuple (+ 1 2) nil)").whole(), out)
+    if out.result.value != "(tuple 3 nil)":
+        raise HostError(f"it gave the wrong answer, {out.result.value}")
     return "compiled, assembled, linked and ran"
 
 

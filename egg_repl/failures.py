@@ -5,11 +5,12 @@ from __future__ import annotations
 import errno
 from typing import NamedTuple
 
-from compiler.diagnostics import CompileError, Diagnostic
+from compiler.diagnostics import CompileError, Diagnostic, Rendered
 from compiler.source import Span
 from egg_repl.results import Failure, FailureKind, Frame
-from runtime.host import DOCTOR, HostError
+from runtime.host import HostError, UnexplainedError
 
+_DOCTOR = "`egg doctor` checks this machine"
 _CURES = {
     errno.ENOSPC: "free some space",
     errno.EMFILE: "close some files or raise ulimit -n",
@@ -44,7 +45,8 @@ class Interrupted(KeyboardInterrupt):
         self.place, self.backtrace = place, backtrace
 
 
-def failure_of(error: BaseException) -> Failure:
+def failure_of(error: BaseException, last_resort: str = _DOCTOR) -> Failure:
+    """`last_resort` is the advice for a fault of the machine that has no known cure."""
     kind: FailureKind = "system"
     if isinstance(error, CompileError | RunError):
         kind, diagnostic = "rejected" if isinstance(error, CompileError) else "failed", error.diagnostic
@@ -54,12 +56,12 @@ def failure_of(error: BaseException) -> Failure:
     elif isinstance(error, MemoryError):
         diagnostic = Diagnostic("out of memory while compiling; split the program, or raise ulimit -v")
     elif isinstance(error, OSError):
-        cure = _CURES.get(error.errno or 0, DOCTOR)
+        cure = _CURES.get(error.errno or 0, last_resort)
         diagnostic = Diagnostic(f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}; {cure}")
     elif isinstance(error, HostError):
-        diagnostic = Diagnostic(str(error))
+        diagnostic = Diagnostic(f"{error}; {last_resort}" if isinstance(error, UnexplainedError) else str(error))
     else:
         diagnostic = Diagnostic(f"internal error in Egg Eater ({type(error).__name__}: {error}); please report it")
     frames, lines = (error.backtrace if isinstance(error, RunError | Interrupted) else None) or Backtrace()
     message = " ".join(diagnostic.message.splitlines())  # one from `error` may have several lines
-    return Failure(kind, message, "\n".join([diagnostic.render(), *lines]), frames)
+    return Failure(kind, message, Rendered(diagnostic.render(), *lines), frames)

@@ -4,22 +4,27 @@ from __future__ import annotations
 
 import re
 
-from compiler.diagnostics import display_width
+from compiler.diagnostics import Excerpt, Heading, Part, Rendered, display_width, parts_of
 
 NARROWEST = 40  # columns; a narrower terminal breaks the lines itself
 
-_EXCERPT = re.compile(r"(?m)^( *\d+ \| )(.*)\n( +\| )( *)(\^+)$")
-_SOURCE_LINE = re.compile(r" *\d* \|(?: |$)")
 _WORD = re.compile(r" *[^ ]+")
 _CUT = "..."
 
 
 def wrap(text: str, width: int | None) -> str:
     """Breaks lines between words. A quoted source line is cut to the part around its carets instead."""
-    if width is None:
+    return text if width is None else Rendered(*[_fitted(part, width) for part in parts_of(text)])
+
+
+def _fitted(part: Part, width: int) -> Part:
+    if isinstance(part, Excerpt):
+        return _crop(part, width)
+    text = "\n".join(_wrap_line(line, width) for line in str(part).split("\n"))
+    if isinstance(part, str):
         return text
-    text = _EXCERPT.sub(lambda excerpt: _crop(excerpt, width), text)
-    return "\n".join(line if _SOURCE_LINE.match(line) else _wrap_line(line, width) for line in text.split("\n"))
+    opening = _wrap_line(part.place + part.label, width)  # the words that follow move none of its breaks
+    return Heading(opening[: -len(part.label)], part.severity, text[len(opening) :])
 
 
 def shorten(value: str, width: int) -> str:
@@ -43,18 +48,18 @@ def _wrap_line(line: str, width: int) -> str:
     return "".join(parts)
 
 
-def _crop(excerpt: re.Match[str], width: int) -> str:
-    gutter, line, caret_gutter, before, carets = excerpt.groups()
-    room, size = width - len(gutter), display_width(line)
+def _crop(excerpt: Excerpt, width: int) -> Excerpt:
+    number, line, indent, carets = excerpt
+    room, size = width - len(f"{number} | "), display_width(line)
     if size <= room:
-        return excerpt[0]
+        return excerpt
     skipped = 0
-    if len(before) + min(len(carets), room // 2) > room - len(_CUT):
-        skipped = min(len(before) - room // 4, size - room)
+    if indent + min(carets, room // 2) > room - len(_CUT):
+        skipped = min(indent - room // 4, size - room)
     start = skipped + len(_CUT) if skipped else 0
     end = size if skipped + room >= size else skipped + room - len(_CUT)
     shown = (_CUT if skipped else "") + _columns(line, start, end) + (_CUT if end < size else "")
-    return f"{gutter}{shown}\n{caret_gutter}{(before + carets)[skipped:end]}"
+    return Excerpt(number, shown, indent - skipped, max(min(carets, end - indent), 1))
 
 
 def _columns(line: str, start: int, end: int) -> str:

@@ -7,11 +7,13 @@ import shutil
 import sys
 from typing import NamedTuple
 
-DOCTOR = "`egg doctor` checks this machine"
-
 
 class HostError(Exception):
     """The machine, not the program, is at fault. The message is one line, with the cause and the cure."""
+
+
+class UnexplainedError(HostError):
+    """No cure is known, so the message has none. Whoever reports it says what to try."""
 
 
 class Tool(NamedTuple):

@@ -14,7 +14,7 @@ from subprocess import Popen
 from runtime import cache
 from runtime.children import Interrupts, child
 from runtime.header import c_header, nasm_header
-from runtime.host import DOCTOR, HostError, Tool, host
+from runtime.host import Tool, UnexplainedError, host
 from runtime.memory_file import MemoryFile, above_standard_streams
 
 NATIVE = os.path.join(os.path.dirname(__file__), "native")  # importing `pathlib` would slow `egg run`
@@ -184,7 +184,7 @@ class Toolchain:
                 lines = messages.read().decode(errors="replace").strip().splitlines() or [f"exit status {status}"]
                 problem = next((line for line in lines if "error" in line), lines[0])
                 cause = f"was killed by {signal_name(-status)}" if status < 0 else f"failed: {problem[:300]}"
-                raise (_ToolError if status > 0 else HostError)(f"{tool.command} {cause}; {DOCTOR}")
+                raise (_ToolError if status > 0 else UnexplainedError)(f"{tool.command} {cause}")
 
         with (
             MemoryFile("messages") as messages,
@@ -197,7 +197,7 @@ class Toolchain:
             return process.wait()
 
 
-class _ToolError(HostError):
+class _ToolError(UnexplainedError):
     """A tool ran, and refused."""
 
 

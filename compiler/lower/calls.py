@@ -103,19 +103,21 @@ class Calls(Variables, ABC):
             return self.call(node.name, args, tail)
         if form or arity is not None:
             takes = "does not take" if arity is None else f"takes {plural(arity, 'argument')}, not"
-            return self.fail(ErrorCode.ARITY_MISMATCH, node.span, f"arity mismatch: {name} {takes} {given}")
-        return self.fail(ErrorCode.UNKNOWN_FUNCTION, node.name_span, f"Invalid call: unknown function {name}")
+            return self.fail(ErrorCode.ARITY_MISMATCH, node.span, "arity mismatch", f"{name} {takes} {given}")
+        return self.fail(ErrorCode.UNKNOWN_FUNCTION, node.name_span, "Invalid call", f"unknown function {name}")
 
     def call_value(self, head: Value, head_span: Span, args: list[Value], tail: bool) -> Value:
         site = Site(
             head_span,
-            f"callee is not a function: got {{0}}{_parentheses_hint(head_span, args)}",
+            "callee is not a function",
+            f"got {{0}}{_parentheses_hint(head_span, args)}",
             code=ErrorCode.NOT_FUNCTION,
         )
         self.emit(ops.CHECK, [head], ops.is_kind(Kinds.FUNCTION), site)
         site = Site(
             self.span,
-            f"arity mismatch: this call gives {plural(len(args), 'argument')}, but {{1}}",
+            "arity mismatch",
+            f"this call gives {plural(len(args), 'argument')}, but {{1}}",
             code=ErrorCode.ARITY_MISMATCH,
         )
         self.emit(ops.CHECK, [head], ops.takes(len(args)), site)
@@ -131,8 +133,8 @@ class Calls(Variables, ABC):
             return self.fail(ErrorCode.UNBOUND_VARIABLE, node.span, f"Unbound variable identifier {brief(node.name)}")
         return self.emit(ops.FUNCTION, [], ops.Closure(Kinds.FUNCTION, 0, node.name, arity, False))
 
-    def fail(self, code: ErrorCode, span: Span, message: str) -> Value:
-        self.emit(ops.CHECK, [FALSE, TRUE], ops.EQ, Site(span, message, code=code))
+    def fail(self, code: ErrorCode, span: Span, phrase: str, detail: str = "") -> Value:
+        self.emit(ops.CHECK, [FALSE, TRUE], ops.EQ, Site(span, phrase, detail, code=code))
         return self.leave(ops.UNREACHABLE, [])
 
     def logic(self, node: syntax.Apply, is_and: bool, tail: bool) -> Value:

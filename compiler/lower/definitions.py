@@ -44,7 +44,8 @@ def lower_form(builder: Variables, form: Form, node: syntax.Apply, args: list[Va
                 phrase = builder.context.dialect.phrases.wrong_operand
                 site = Site(
                     node.span,
-                    f"{phrase}: {as_template(form.name)} does not take such operands",
+                    phrase,
+                    f"{as_template(form.name)} does not take such operands",
                     code=ErrorCode.WRONG_OPERAND,
                 )
                 builder.emit(ops.CHECK, [FALSE, TRUE], ops.EQ, site)

@@ -119,7 +119,9 @@ class _Lowering(Calls):
                 return self.yield_(node)
             case syntax.Cast():
                 value = self.expr(node.value)
-                site = Site(node.span, f"bad cast: {{0}} is not of type {brief(node.wanted)}", code=ErrorCode.BAD_CAST)
+                site = Site(
+                    node.span, "bad cast", f"{{0}} is not of type {brief(node.wanted)}", code=ErrorCode.BAD_CAST
+                )
                 self.emit(ops.CHECK, [value], ops.is_kind(node.kinds), site)
                 return value
             case syntax.Runtime():
@@ -196,7 +198,8 @@ class _Lowering(Calls):
         value = self.expr(node.source)
         site = Site(
             node.source.span,
-            "invalid argument: for needs a generator, a tuple or a string, got {0}",
+            "invalid argument",
+            "for needs a generator, a tuple or a string, got {0}",
             code=ErrorCode.INVALID_ARGUMENT,
         )
         self.emit(ops.CHECK, [value], ops.is_kind(generators.ITERABLE), site)

@@ -66,14 +66,15 @@ class _Operation:
                     ErrorCode.DIVISION_BY_ZERO,
                     ops.NE,
                     [divisor, ZERO],
-                    f"division by zero: the divisor of {self.name} is 0",
+                    "division by zero",
+                    f"the divisor of {self.name} is 0",
                     1,
                 )
                 return self.checked(ops.DIV, args, "{0} {1}") if name == "quotient" else self.emit(ops.REM, args)
             case "same", [a, b]:
                 phrase = self.dialect.phrases.wrong_operand
-                message = f"{phrase}: {self.name} needs two values of one type, got {{0}} and {{1}}"
-                self.check(ErrorCode.WRONG_OPERAND, ops.COMPARABLE, [a, b], message)
+                detail = f"{self.name} needs two values of one type, got {{0}} and {{1}}"
+                self.check(ErrorCode.WRONG_OPERAND, ops.COMPARABLE, [a, b], phrase, detail)
                 return self.equality(a, b, Kinds.STRING)
             case "same_any", _:
                 return self.emit(ops.TEST, args, ops.EQ)
@@ -124,7 +125,8 @@ class _Operation:
                     ErrorCode.FAILED,
                     ops.in_bounds(0),
                     bounds,
-                    "string index out of bounds: {0}, and the length is {1}",
+                    "string index out of bounds",
+                    "{0}, and the length is {1}",
                     1,
                 )
             case "string_repeat", [_, count]:
@@ -144,8 +146,8 @@ class _Operation:
 
     def checked(self, op: Op, args: list[Value], operands: str) -> Value:
         bits = 64 - self.dialect.shift
-        message = f"{self.dialect.phrases.overflow}: ({self.name} {operands}) does not fit in {bits} bits"
-        return self.emit(op, args, site=Site(self.node.span, message, code=ErrorCode.OVERFLOW))
+        phrase, detail = self.dialect.phrases.overflow, f"({self.name} {operands}) does not fit in {bits} bits"
+        return self.emit(op, args, site=Site(self.node.span, phrase, detail, code=ErrorCode.OVERFLOW))
 
     def equality(self, a: Value, b: Value, by_content: int) -> Value:
         """Compares words, unless both values have a kind whose content decides."""
@@ -161,17 +163,15 @@ class _Operation:
         return if_content(a, lambda: if_content(b, lambda: self.call("equal", [a, b])))
 
     def length(self, tuple_: Value) -> Value:
-        message = f"{self.dialect.phrases.nil_access}: {self.name} got {{0}}"
-        self.check(ErrorCode.NIL_ACCESS, ops.NE, [tuple_, NIL], message, 0)
+        phrase, detail = self.dialect.phrases.nil_access, f"{self.name} got {{0}}"
+        self.check(ErrorCode.NIL_ACCESS, ops.NE, [tuple_, NIL], phrase, detail, 0)
         return self.emit(ops.LENGTH, [tuple_], Kinds.TUPLE)
 
     def position(self, tuple_: Value, index: Value) -> Value:
         """Checks an index, and gives it as counted from 0."""
         first = self.dialect.first_index
-        message = f"{self.dialect.phrases.bad_index}, and the length is {{1}}"
-        self.check(
-            ErrorCode.BAD_INDEX, ops.in_bounds(first), [index, self.length(tuple_)], message, 1, edge_hint(self.dialect)
-        )
+        phrase, bounds = f"{self.dialect.phrases.bad_index}, and the length is {{1}}", [index, self.length(tuple_)]
+        self.check(ErrorCode.BAD_INDEX, ops.in_bounds(first), bounds, phrase, "", 1, edge_hint(self.dialect))
         return self.emit(ops.SUB, [index, self.number(first)]) if first else index
 
     def check(
@@ -179,7 +179,8 @@ class _Operation:
         code: ErrorCode,
         condition: Condition,
         args: list[Value],
-        message: str,
+        phrase: str,
+        detail: str,
         operand: int | None = None,
         hint: str = "",
     ) -> None:
@@ -187,7 +188,7 @@ class _Operation:
         span = self.node.span
         if operand is not None:
             span = self.node.args[self.form.order[operand] if self.form.order else operand].span
-        self.emit(ops.CHECK, args, condition, Site(span, message, hint, code))
+        self.emit(ops.CHECK, args, condition, Site(span, phrase, detail, hint, code))
 
     def check_types(self, args: list[Value]) -> None:
         order, accepts = self.form.order, self.form.primitive.accepts
@@ -195,10 +196,10 @@ class _Operation:
             operand = order.index(position) if order else position
             kinds = accepts[operand] if operand < len(accepts) else Kinds.ANY
             if kinds != Kinds.ANY and not (isinstance(arg, Const) and kind_of(arg, self.dialect.shift) & kinds):
-                code, message = self.wrong_type(kinds)
-                self.check(code, ops.is_kind(kinds), [arg], message, operand)
+                code, phrase, detail = self.wrong_type(kinds)
+                self.check(code, ops.is_kind(kinds), [arg], phrase, detail, operand)
 
-    def wrong_type(self, wanted: int) -> tuple[ErrorCode, str]:
+    def wrong_type(self, wanted: int) -> tuple[ErrorCode, str, str]:
         if wanted & Kinds.NUMBER:
             code, phrase, noun = ErrorCode.NOT_NUMBER, self.dialect.phrases.not_number, "a number"
         elif wanted & Kinds.TUPLE:
@@ -210,7 +211,7 @@ class _Operation:
         else:
             noun = f"a {KIND_NAMES[wanted & ~Kinds.NIL]}"
             code, phrase = ErrorCode.INVALID_ARGUMENT, f"invalid argument - not {noun}"
-        return code, f"{phrase}: {self.name} needs {noun}, got {{0}}"
+        return code, phrase, f"{self.name} needs {noun}, got {{0}}"
 
     def check_size(self, size: Value, least: int, operand: int, prefix: str) -> None:
         self.check(
@@ -218,6 +219,7 @@ class _Operation:
             ops.GE,
             [size, self.number(least)],
             f"{prefix}size must be at least {least}, got {{0}}",
+            "",
             operand,
         )
 
@@ -227,7 +229,8 @@ class _Operation:
             ErrorCode.INVALID_ARGUMENT,
             ops.NE,
             [length, ZERO],
-            f'invalid argument: {self.name} cannot use the empty string ""',
+            "invalid argument",
+            f'{self.name} cannot use the empty string ""',
             operand,
         )
         return NIL

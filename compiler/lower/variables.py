@@ -131,7 +131,8 @@ class Variables(Builder):
     def check_bound(self, node: syntax.Global, value: Value) -> None:
         site = Site(
             node.span,
-            f"Unbound variable identifier {brief(node.name)}: its define has not run yet",
+            f"Unbound variable identifier {brief(node.name)}",
+            "its define has not run yet",
             code=ErrorCode.UNBOUND_VARIABLE,
         )
         self.emit(ops.CHECK, [value, Const(layout.UNBOUND_WORD)], ops.NE, site)

@@ -50,7 +50,7 @@ def _sharpen(instr: Instr, dialect: Dialect) -> None:
             instr.detail = ops.is_kind(comparable_with(b.kinds))
         elif is_one_family(a.kinds) and not a.kinds & Kinds.UNLIKE_ANY and instr.site:
             instr.detail, instr.args, instr.types = ops.is_kind(comparable_with(a.kinds)), instr.args[::-1], [b, a]
-            instr.site = instr.site._replace(message=instr.site.message.format("{1}", "{0}"))
+            instr.site = instr.site.swapped()
 
 
 def _settle_exit(block: Block) -> bool:

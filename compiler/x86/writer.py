@@ -106,7 +106,7 @@ class Writer:
             self.report(site, shown, first)
 
     def failure_stub(self, code: str, site: Site) -> AbstractContextManager[None]:
-        summary = site.message.partition(":")[0].format("N", "M")
+        summary = site.phrase.format("N", "M")
         return self.stub(code, Label(self.new_label("fail"), Role.FAILURE_STUB, summary))
 
     def report(self, site: Site, shown: list[Operand], first: Instruction | None) -> None:
@@ -114,7 +114,7 @@ class Writer:
         if first:
             self.lines.append(first)
         for position, register in enumerate(("rax", "rdx")):
-            if f"{{{position}}}" in site.message:
+            if site.shows(position):
                 self.move(register, shown[position])
             else:
                 self.emit("xor", low_32(register), low_32(register))

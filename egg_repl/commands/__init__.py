@@ -11,6 +11,7 @@ from egg_repl.commands import families
 from egg_repl.commands.guesses import command_meant, with_hint
 from egg_repl.commands.registry import ACTIONS, COMMANDS, Invocation, Shell, misuse
 from egg_repl.engine.result_builder import ResultBuilder
+from egg_text.assist.help import Takes
 from egg_text.command_syntax import COMMAND
 from egg_text.splitting import Splitter, is_blank
 
@@ -32,9 +33,9 @@ def dispatch(span: Span, shell: Shell, out: ResultBuilder) -> None:
     if name not in COMMANDS:
         hint = f"did you mean {meant}?" if (meant := command_meant(name[1:])) else "%help lists the commands"
         raise CompileError(f"Invalid command: {brief(name)}", Span(span.source, *head.span()), hint)
-    usage = COMMANDS[name].usage
-    is_needed, is_given = not usage.endswith("]") and usage != name, not is_blank(operand.text)
-    if (is_needed and not is_given) or (is_given and usage == name):
+    takes, is_given = COMMANDS[name].takes, not is_blank(operand.text)
+    is_needed = takes and Takes.OPTIONAL not in takes
+    if (is_needed and not is_given) or (is_given and not takes):
         raise misuse(name, span)
     call = Invocation(name, operand, shell, out)
     try:

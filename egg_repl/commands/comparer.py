@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 
-from compiler.diagnostics import CompileError, Diagnostic, brief, plural, printable
+from compiler.diagnostics import CompileError, Diagnostic, as_note, brief, plural, printable
 from compiler.dialects import DEFAULT_DIALECT, Dialect
 from compiler.error_codes import ErrorCode
 from compiler.front.syntax import LAST_VALUE
@@ -45,7 +45,7 @@ class Comparer(Watcher):
         elif dialect != workspace.dialect:
             self._engine.switch(dialect, call.out)
             self._shell.adopted, advice = dialect, f"the session is now in {dialect.name} too"
-        call.out.note(f"note: comparing with {self._name} in {dialect.name}, {reason}; {advice}")
+        call.out.note(as_note(f"comparing with {self._name} in {dialect.name}, {reason}; {advice}"))
 
     @property
     def dialect(self) -> Dialect:
@@ -85,9 +85,9 @@ class Comparer(Watcher):
         try:
             self._compare(program, out)
         except (NotComparable, CannotRun) as reason:
-            out.note("\n".join(map(printable, f"note: not compared: {reason}".split("\n"))))
+            out.note(as_note("\n".join(map(printable, f"not compared: {reason}".split("\n")))))
         except KeyboardInterrupt:
-            out.note("note: the cell had ended; only the comparison is interrupted")
+            out.note(as_note("the cell had ended; only the comparison is interrupted"))
             raise
 
     def _compare(self, program: str, out: Listener) -> None:
@@ -120,7 +120,7 @@ class Comparer(Watcher):
         self._waiting = out
         try:
             if self.theirs.follow_source():
-                out.note(f"note: {self._name} had changed, and is built again")
+                out.note(as_note(f"{self._name} had changed, and is built again"))
         finally:
             self._waiting = None
 

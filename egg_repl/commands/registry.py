@@ -9,14 +9,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from compiler.diagnostics import CompileError, Diagnostic, brief
+from compiler.diagnostics import CompileError, Diagnostic, as_note, brief
 from compiler.dialects import Dialect
 from compiler.source import Span
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.history import History
 from egg_repl.engine.result_builder import ResultBuilder
 from egg_repl.results import Console, Display, Failure
-from egg_text.assist.help import Command, code_named
+from egg_text.assist.help import Command, Takes, code_named
 from egg_text.files import path_bytes, save_file
 
 _TRAILING_COMMENT = re.compile(r"(^|\s);.*")
@@ -116,7 +116,7 @@ class Invocation(NamedTuple):
 
     def save(self, name: str, content: bytes, overwrite: bool = True) -> None:
         save_file(path := self.path(name), content, overwrite)
-        self.out.note(f"note: saved to {brief(path, 300)}")
+        self.out.note(as_note(f"saved to {brief(path, 300)}"))
 
     def misuse(self) -> CompileError:
         return misuse(self.name, self.place)
@@ -133,7 +133,7 @@ class Invocation(NamedTuple):
         self.show(self.out.wrapped(prose))
 
     def show(self, text: str) -> None:
-        self.out.display(Display(text))
+        self.out.display(Display(str(text)))
 
 
 Action = Callable[[Invocation], None]
@@ -142,16 +142,15 @@ COMMANDS: dict[str, Command] = {}
 ACTIONS: dict[str, Action] = {}
 
 
-def command(usage: str, choices: Iterable[str] = ()) -> Callable[[Action], Action]:
+def command(usage: str, takes: Takes = Takes.NOTHING, choices: Iterable[str] = ()) -> Callable[[Action], Action]:
     """Declares a command. The function's docstring is its help, and Tab offers the `choices`.
 
-    The usage also says how the operand is read: `[...]` at its end is optional, CODE may go on over several lines,
-    and FILE and FOLDER complete as paths.
+    The usage is only shown. `takes` says how the operand is read and completed.
     """
 
     def declare(action: Action) -> Action:
         lines = [line.removeprefix("    ") for line in (action.__doc__ or "").strip().splitlines()]
-        declared = Command(usage, "\n".join(lines), tuple(choices))
+        declared = Command(usage, "\n".join(lines), takes, tuple(choices))
         COMMANDS[declared.name], ACTIONS[declared.name] = declared, action
         return action
 

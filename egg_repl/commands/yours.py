@@ -47,7 +47,7 @@ def assembly(call: Invocation, compares: bool) -> Display:
         except CannotTrace:
             layout = Layout()
     failure = [brief(" ".join(str(built.failure).split()), 200)] if built.failure else []
-    opening = [f"; {line}" for line in (*summary(layout, dialect), *opening, *failure)]
+    opening = [*summary(layout, dialect), *opening, *failure]
     yours = explained(built.lines, layout, dialect)
     if not compares:
         return show_your_assembly(opening, yours, call.width)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from compiler.diagnostics import CompileError, brief, plural
+from compiler.diagnostics import CompileError, Rendered, as_note, brief, plural
 from compiler.dialects import Dialect
 from compiler.front.names import Promised
 from compiler.front.syntax import LAST_VALUE, Define, FunctionDef, Input, Unit
@@ -71,12 +71,12 @@ class Engine(CellRunner):
         counts = {"function": len(old.functions), "global": len(old.globals.keys() - {LAST_VALUE})}
         dropped = [plural(count, noun) for noun, count in counts.items() if count]
         if dropped or old.globals:
-            listener.note(f"note: {dialect.name} starts afresh; dropped {' and '.join(dropped) or 'the last value'}")
+            listener.note(as_note(f"{dialect.name} starts afresh; dropped {' and '.join(dropped) or 'the last value'}"))
         try:
             parse_input(self.input, dialect)
         except CompileError:
             listener.note(
-                f"note: the input {self.input} does not fit in {dialect.name}; it is now {dialect.default_input}"
+                as_note(f"the input {self.input} does not fit in {dialect.name}; it is now {dialect.default_input}")
             )
             self.given_input = None
 
@@ -90,15 +90,15 @@ class Engine(CellRunner):
         try:
             fresh = dialect.read_again()
         except CompileError as error:
-            listener.note(error.diagnostic.render("note") + "\nhint: the session keeps the dialect as it was")
+            listener.note(Rendered(error.diagnostic.render("note"), "hint: the session keeps the dialect as it was"))
             return
-        news = f"note: {brief(changed, 300)} has changed, and the session"
+        news = f"{brief(changed, 300)} has changed, and the session"
         if fresh != dialect and (self.workspace.functions or self.workspace.globals):
-            hint = f"hint: %dialect {brief(dialect.name, 300)} starts afresh in it"
-            listener.note(f"{news} keeps the dialect as it was\n{hint}")
+            hint = f"%dialect {brief(dialect.name, 300)} starts afresh in it"
+            listener.note(as_note(f"{news} keeps the dialect as it was", hint))
         elif fresh != dialect:
             self.switch(fresh, listener)
-            listener.note(f"{news} follows it")
+            listener.note(as_note(f"{news} follows it"))
 
     def close(self) -> None:
         self.post_mortem = None
@@ -150,7 +150,9 @@ class Engine(CellRunner):
             value = box.text().decode(errors="ignore")
             listener.value(value[:SHOWN_CHARACTERS])
             if len(value) > SHOWN_CHARACTERS:
-                listener.note(f"note: the value is cut at {SHOWN_CHARACTERS:,} characters; (print _) writes all of it")
+                listener.note(
+                    as_note(f"the value is cut at {SHOWN_CHARACTERS:,} characters; (print _) writes all of it")
+                )
 
     def _note_input_globals(self, unit: Unit) -> None:
         self.input_globals.difference_update(unit.defined)

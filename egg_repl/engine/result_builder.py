@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from compiler.diagnostics import CompileError
+from compiler.diagnostics import CompileError, as_note
 from compiler.dialects import Dialect
 from compiler.source import Source, Span
 from egg_repl.failures import failure_of
@@ -56,7 +56,7 @@ class ResultBuilder(Listener):
         if count <= MOST_REJECTIONS:
             self.error(failure)
         elif count == MOST_REJECTIONS + 1:
-            self.note("note: this line has more errors, which are not shown")
+            self.note(as_note("this line has more errors, which are not shown"))
         return failure
 
     def _count_rejection(self, place: Span) -> int:
@@ -84,7 +84,7 @@ class ResultBuilder(Listener):
         self._tell(self._listener.value, text)
 
     def note(self, text: str) -> None:
-        self.result.notes.append(text)
+        self.result.notes.append(str(text))
         self._tell(self._listener.note, self.wrapped(text))
 
     def display(self, display: Display) -> None:
@@ -95,7 +95,7 @@ class ResultBuilder(Listener):
         self._tell(self._listener.failing, self.wrapped(text))
 
     def error(self, failure: Failure) -> None:
-        self.result.error = self.result.error or failure
+        self.result.error = self.result.error or replace(failure, text=str(failure.text))
         self._tell(self._listener.error, replace(failure, text=self.wrapped(failure.text)))
 
     def waiting(self) -> None:

@@ -14,7 +14,7 @@ from egg_repl.failures import RunError
 from egg_repl.results import Listener
 from egg_text.settings import parse_input
 from runtime.cell import run_cell
-from runtime.host import DOCTOR, HostError
+from runtime.host import UnexplainedError
 from runtime.image import Image
 from runtime.mailbox import HEAP_EXHAUSTED, STACK_EXHAUSTED, Mailbox, Status, Task
 from runtime.memory_file import MemoryFile
@@ -59,7 +59,7 @@ class Execution(NamedTuple):
         if failure := self.failure():
             raise RunError(failure)
         if self.mailbox["status"] != Status.DONE:
-            raise HostError(f"the program could not start (exit status {self.status}); {DOCTOR}")
+            raise UnexplainedError(f"the program could not start (exit status {self.status})")
         return self.mailbox
 
 

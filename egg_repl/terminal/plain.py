@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from compiler.diagnostics import Part, Rendered, parts_of
 from egg_repl.results import Display, Failure, Listener
 from egg_text.streams import EXIT_STATUS, write_error, write_out
 
@@ -11,7 +12,7 @@ class PlainListener(Listener):
 
     def __init__(self) -> None:
         self.status = 0
-        self.told = ""  # the start of the coming error
+        self.told: tuple[Part, ...] = ()  # the start of the coming error
 
     def output(self, text: str) -> None:
         write_out(text)
@@ -26,11 +27,12 @@ class PlainListener(Listener):
         write_error(text)
 
     def failing(self, text: str) -> None:
-        self.told = text
+        self.told = parts_of(text)
         self.note(text)
 
     def error(self, failure: Failure) -> None:
         self.status = EXIT_STATUS[failure.kind] if failure.kind == "interrupted" else 1
-        if rest := failure.text.removeprefix(self.told).lstrip("\n"):
-            self.note(rest)
-        self.told = ""
+        parts = parts_of(failure.text)
+        if rest := parts[len(self.told) :] if parts[: len(self.told)] == self.told else parts:
+            self.note(Rendered(*rest))
+        self.told = ()

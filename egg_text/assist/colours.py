@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from html import escape
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from typing import NamedTuple
 from pygments.lexer import Lexer
 from pygments.token import Comment, Error, Keyword, Name, Number, String, is_token_subtype
 
+from compiler.diagnostics import Excerpt, Heading, Severity, parts_of
 from egg_text.lexer import SnekLexer
 
 
@@ -35,8 +35,7 @@ COLOURS = {
     Error: Colour("ansired", "31", "error", "#e5484d"),
 }
 DIVIDER = "\u2502"  # between two columns of assembly
-_SEVERITY = re.compile(r"(?:^|(?<=\d: ))(error|note):")
-_CARETS = re.compile(r"(?m)^( +\| +)(\^+)$")
+SEVERITY_CODES = {"error": "1;31", "note": "1;36"}
 
 
 @cache
@@ -90,11 +89,25 @@ CODE_FONT = (
 )
 
 
-def ansi_diagnostic(text: str) -> str:
-    """Colours the severity and the carets."""
-    severity = _SEVERITY.search(text)
-    if not severity:
-        return text
-    start = "\x1b[1;31m" if severity[1] == "error" else "\x1b[1;36m"
-    text = f"{text[: severity.start()]}{start}{severity[0]}\x1b[0m{text[severity.end() :]}"
-    return _CARETS.sub(lambda carets: f"{carets[1]}{start}{carets[2]}\x1b[0m", text)
+def _emphasis(text: str) -> Iterator[tuple[str, Severity | None]]:
+    """The first heading's label stands out, and all the carets with it."""
+    severity = None
+    for number, part in enumerate(parts_of(text)):
+        yield "\n" if number else "", None
+        if isinstance(part, Heading) and not severity:
+            severity = part.severity
+            yield from ((part.place, None), (part.label, severity), (part.message, None))
+        elif isinstance(part, Excerpt):
+            yield from ((part.text + " " * part.indent, None), ("^" * part.width, severity))
+        else:
+            yield str(part), None
+
+
+def ansi_diagnostic(text: str, codes: Mapping[str, str] = SEVERITY_CODES) -> str:
+    return "".join(
+        f"\x1b[{codes[severity]}m{piece}\x1b[0m" if severity else piece for piece, severity in _emphasis(text)
+    )
+
+
+def html_diagnostic(text: str) -> str:
+    return "".join(f"<b>{escape(piece)}</b>" if severity else escape(piece) for piece, severity in _emphasis(text))

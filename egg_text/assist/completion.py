@@ -15,12 +15,12 @@ from compiler.front.symbols import visible_at
 from compiler.front.types import named_types
 from compiler.reader import List, head
 from egg_text.assist.cursor import open_lists, word_start
-from egg_text.assist.help import Command, Definitions
+from egg_text.assist.help import Command, Definitions, Takes
 
 Offers = dict[str, str]  # each word, and what kind of thing it is
 
 _COMMAND_LINE = re.compile(r"\s*(?:%?(%[\w-]+)\s+(?:-[fpx]\s+)*|!(?:.*\s)?)")
-_OPTION_AND_OPERAND = re.compile(r"(?:^|\s)(-[\w-]+)\s+(\S*)$")
+_OUTPUT_FILE = re.compile(r"(?:^|\s)-o\s+(\S*)$")
 
 
 @dataclass(frozen=True)
@@ -118,11 +118,11 @@ def _in_list(stack: list[List], typed: str, names: _Names, dialect: Dialect) -> 
 
 def _after_command(command: Command, names: _Names, known: Definitions, commands: Mapping[str, Command]) -> Offers:
     choices = dict.fromkeys(command.choices, "keyword")
-    if command.name == "%forget":
+    if Takes.DEFINED in command.takes:
         return _defined(known)
-    if not command.takes_code and (choices or "NAME" not in command.usage):
+    if not command.takes & (Takes.CODE | Takes.NAME | Takes.TOPIC):
         return choices
-    if command.name == "%help":
+    if Takes.TOPIC in command.takes:
         choices = _commands(commands) | dict.fromkeys(named_types(known.dialect), "type")
     return choices | names.operators | names.values
 
@@ -131,19 +131,19 @@ def _complete_operand(
     command: Command, operand: str, cursor: int, known: Definitions, folder: str
 ) -> Completions | None:
     """Completes an operand that may be a path. None if it cannot be one."""
-    option = _OPTION_AND_OPERAND.search(operand)
-    if option and f"{option[1]} FILE" in command.usage:
-        operand = option[2]
-    elif command.takes_code and "CODE-or-FILE" in command.usage and "(" not in operand:
+    takes = command.takes
+    if Takes.OUTPUT_FILE in takes and (option := _OUTPUT_FILE.search(operand)):
+        operand = option[1]
+    elif Takes.CODE | Takes.FILE in takes and "(" not in operand:
         offers, parent, prefix = _paths(operand.rpartition(" ")[2], (".snek", "/"), folder)
         return _matching(offers if parent else offers | _defined(known), prefix, cursor) if offers else None
-    elif command.takes_code or not (command.name in ("!", "%dialect") or re.search("FILE|FOLDER", command.usage)):
+    elif command.takes_code or not takes & (Takes.FILE | Takes.FOLDER | Takes.DIALECT_FILE):
         return None
-    endings = (".toml", "/") if command.name == "%dialect" else ("/",) if "FOLDER" in command.usage else ("",)
+    endings = (".toml", "/") if Takes.DIALECT_FILE in takes else ("/",) if Takes.FOLDER in takes else ("",)
     offers, parent, prefix = _paths(operand, endings, folder)
     if not parent:
         offers |= dict.fromkeys(command.choices, "keyword")
-        offers |= dict.fromkeys(known.functions, "function") if command.name == "%edit" else {}
+        offers |= dict.fromkeys(known.functions, "function") if Takes.FUNCTION in takes else {}
     return _matching(offers, prefix, cursor)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping
+from enum import Flag, auto
 from typing import NamedTuple, Protocol
 
 from compiler.diagnostics import printable
@@ -59,11 +60,29 @@ class Definitions(Protocol):
         """The definition of the function or generator that a global holds."""
 
 
+class Takes(Flag):
+    """What a command's operand may be. With several, it is any of them."""
+
+    NOTHING = 0
+    OPTIONAL = auto()  # it may be left out
+    WORDS = auto()  # of the command's own, such as its `choices`
+    CODE = auto()  # which may go on over several lines
+    NAME = auto()  # any that code could use
+    TOPIC = auto()  # the same, or a command or a type
+    DEFINED = auto()  # the name of a function or a global
+    FUNCTION = auto()
+    FILE = auto()  # with CODE, a file of Snek
+    FOLDER = auto()
+    DIALECT_FILE = auto()
+    OUTPUT_FILE = auto()  # after -o
+
+
 class Command(NamedTuple):
     """What help and completion need to know of a `%command`."""
 
     usage: str
     help: str  # its first line is the summary
+    takes: Takes = Takes.NOTHING
     choices: tuple[str, ...] = ()  # for completion
 
     @property
@@ -76,7 +95,7 @@ class Command(NamedTuple):
 
     @property
     def takes_code(self) -> bool:
-        return "CODE" in self.usage
+        return Takes.CODE in self.takes
 
 
 def comments_above(function: syntax.FunctionDef) -> list[str]:
@@ -152,7 +171,7 @@ def describe(
         if len(text) > LONGEST_SHOWN_SOURCE:
             text = f"{text[:LONGEST_SHOWN_SOURCE]} ...\n{name}?? shows it all."
         parts.append(f"{wrap(place_of(function), width)}\n{text}")
-    if not is_held and (meaning := _meaning(name, known)):
+    if not is_held and (meaning := meaning_of(name, known)):
         parts.append(wrap("\n".join(filter(None, [name, meaning, value and f"Value: {value}"])), width))
     if not parts and (command := commands.get(name) or commands.get(f"%{name.lstrip('%')}")):
         choices = f"\nOne of: {', '.join(command.choices)}" if len(command.choices) > 2 else ""
@@ -160,7 +179,7 @@ def describe(
     return "\n\n".join(parts) or wrap(foreign_form_hint(name, known.dialect), width) or None
 
 
-def _meaning(name: str, known: Definitions) -> str | None:
+def meaning_of(name: str, known: Definitions) -> str | None:
     """Of a name that stands alone."""
     dialect = known.dialect
     if name in dialect.keywords:

@@ -12,7 +12,7 @@ from compiler.front.units import UnitParser
 from compiler.inference import Inference
 from compiler.source import Span
 from compiler.typecheck.checker import Checker
-from egg_text.assist.help import describe, usage
+from egg_text.assist.help import describe, meaning_of, usage
 from egg_text.assist.whole_file import WholeFile
 from egg_text.splitting import FILE_SPLITTER
 
@@ -41,8 +41,8 @@ def explain_at(file: WholeFile, offset: int) -> Explanation | None:
         type_ = _type_at(file, span.start)
         place = f"A {word.kind}, bound on line {word.binding.position[0]}."
         return Explanation(span, f"{name} : {type_}" if type_ else name, place)
-    text = describe(name, known, {}) if word.kind in ("constant", "type") else None
-    return Explanation(span, name, text.removeprefix(f"{name}\n")) if text else None
+    text = (meaning_of(name, known) or describe(name, known, {})) if word.kind in ("constant", "type") else None
+    return Explanation(span, name, text) if text else None
 
 
 def _inferred_at(file: WholeFile, start: int, function: str = "") -> str | None:

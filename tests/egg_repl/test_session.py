@@ -1,5 +1,7 @@
 """Cells and commands, through the session that both front ends share."""
 
+import pickle
+
 import pytest
 from support import command, value_of
 from support.console import Person, shown
@@ -56,3 +58,9 @@ def test_input_may_follow_the_file(tmp_path):
     (tmp_path / "p.snek").write_text("(add1 input)")
     assert command("egg-repl", "p.snek", "-O0", "-5")[:2] == (0, "-4\n")
     assert command("egg-repl", "p.snek", "1", "--input", "2")[0] == 2
+
+
+def test_a_result_holds_plain_strings_and_a_listeners_text_can_be_stored(session):
+    result = session.run("1\n%dialect cobra\n(add1 true)", listener=(person := Person()))
+    assert [type(text) for text in (*result.notes, result.error.text)] == [str, str]
+    assert pickle.loads(pickle.dumps(person.seen)) == person.seen

@@ -202,3 +202,19 @@ def test_names_that_students_leave_free_or_use_twice(folder):
         session.run("(fun (f array at) (block (set! at (add1 at)) (set! array at 7) (at at array)))")
         assert value_of(session, "(let ((a (array 1 2))) (array (f a 1) (@ a) ([] a 2)))") == "«7; 2; 7»"
         assert value_of(session, "(fun (print x) 0) (print 5)") == "0"
+
+
+@pytest.mark.parametrize(
+    ("program", "message"),
+    [
+        ("(= 1 input)", "bad {x} {0}: = needs two values of one type, got 1 and true"),
+        ("(eq{0} 1 input)", "bad {x} {0}: eq{0} needs two values of one type, got 1 and true"),
+        ("(add1 input)", "no {1}: add1 needs a number, got true"),
+    ],
+)
+def test_braces_in_a_phrase_or_a_name_stay_text(tmp_path, program, message):
+    phrases = 'wrong-operand = "bad {x} {0}"\nnot-number = "no {1}"'
+    (tmp_path / "d.toml").write_text(f'extends = "cobra"\n[errors]\n{phrases}\n[forms]\n"(eq{{0}} a b)" = "same"')
+    (tmp_path / "p.snek").write_text(program)
+    status, _, errors = command("egg", "run", "--dialect", "d.toml", "p.snek", "true", cwd=tmp_path)
+    assert (status, errors.splitlines()[0].partition("error: ")[2]) == (1, message)

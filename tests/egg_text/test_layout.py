@@ -1,4 +1,4 @@
-"""The layout of code, of wide values and of prose."""
+"""The layout of code and of wide values."""
 
 import re
 
@@ -8,12 +8,10 @@ from hypothesis import strategies as st
 from support import ROOT
 
 from compiler import tokens
-from compiler.diagnostics import CompileError, Diagnostic, display_width
+from compiler.diagnostics import CompileError
 from compiler.dialects import DIALECTS, make_dialect
-from compiler.source import Source, Span
 from egg_text.assist.indentation import indentation
 from egg_text.formatting import format_code
-from egg_text.prose import wrap
 from egg_text.values import lay_out_value
 
 WORDS = st.sampled_from(
@@ -158,18 +156,3 @@ def test_no_style_of_printing_loses_text(marks):
 def test_a_dialects_own_mark_for_an_empty_tuple_is_a_word():
     dialect = make_dialect({"extends": "vec", "print": {"open": "<", "separator": " ", "close": " >", "empty": "<>"}})
     assert lay_out_value("<<1 <> > <2 <> > >", dialect, 12) == "<<1 <> >\n <2 <> > >"
-
-
-def test_prose_wraps_at_words_and_keeps_its_margin():
-    assert wrap("short\n  one two three out-of-bounds", 16) == "short\n  one two three\n  out-of-bounds"
-
-
-@pytest.mark.parametrize("filler", ["ab ", "名前 "])
-@pytest.mark.parametrize("before", [0, 3, 9, 10, 11, 20])
-@pytest.mark.parametrize("after", [0, 1, 15])
-def test_the_carets_stay_under_the_place_when_a_source_line_is_cut(filler, before, after):
-    source = Source("f", f"{filler * before}HERE {filler * after}")
-    start = len(filler) * before
-    _, line, carets = wrap(Diagnostic("no", Span(source, start, start + 4)).render(), 40).split("\n")
-    assert display_width(line) <= 40
-    assert (display_width(line[: line.index("HERE")]), carets.count("^")) == (carets.index("^"), 4)

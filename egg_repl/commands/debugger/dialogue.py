@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from compiler import tokens
-from compiler.diagnostics import CompileError, brief, excerpt, printable, suggestion
+from compiler.diagnostics import CompileError, Rendered, as_note, brief, excerpt, printable, suggestion
 from compiler.source import Source, Span
 from egg_repl.commands.debugger.debuggee import NUMBER, Debuggee
 from egg_repl.commands.options import code_to_draw, show_picture
@@ -70,7 +70,7 @@ class Debugger:
     def interact(self) -> None:
         self.show_stop()
         if not self.call.console:
-            self.call.out.note("note: %debug can go on from here only at the prompt or in a notebook")
+            self.call.out.note(as_note("%debug can go on from here only at the prompt or in a notebook"))
             return
         self.call.say("help lists the commands, and quit leaves. Nothing done here changes anything.")
         last = ""
@@ -207,7 +207,7 @@ class Debugger:
         place, call = self.debuggee.place(self.frame), self.debuggee.call(self.frame)
         heading = f"{printable(place.source.name)}:{place.position[0]}:{place.position[1]}: {call}"
         variables = self.debuggee.variables(self.frame, shows_all=False)
-        self.call.say("\n".join(filter(None, [news, heading, str(excerpt(place)), *variables])))
+        self.call.say(Rendered(*filter(None, [news, heading]), excerpt(place), *variables))
 
     def show_variables(self) -> None:
         self.call.say("\n".join(self.debuggee.variables(self.frame, shows_all=True)) or "no variables are in sight")

@@ -6,12 +6,13 @@ import re
 
 from compiler.diagnostics import CompileError
 from egg_repl.commands.registry import Invocation, command
+from egg_text.assist.help import Takes
 
 _OPERAND = re.compile(r"""(?P<folder>.*?)(?:(?:^|\s+)--build(?:[\s=]+(?P<command>.*))?)?""", re.DOTALL)
 _QUOTED = re.compile(r"""\A(["'])((?:(?!\1).)*)\1\Z""", re.DOTALL)  # as a whole, unlike "a" && "b"
 
 
-@command("%compare [FOLDER [--build CMD]]", ("off",))
+@command("%compare [FOLDER [--build CMD]]", Takes.FOLDER | Takes.OPTIONAL, ("off",))
 def compare(call: Invocation) -> None:
     """Runs each later cell on the compiler in this folder too, and shows where it differs.
 

@@ -6,12 +6,13 @@ import re
 from typing import TYPE_CHECKING
 
 from compiler import tokens
-from compiler.diagnostics import CompileError, brief, suggestion
+from compiler.diagnostics import CompileError, as_note, brief, suggestion
 from compiler.source import Span
 from egg_repl.commands.options import file_and_input, take_options
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.engine.engine import Engine
 from egg_repl.engine.runner import Muted
+from egg_text.assist.help import Takes
 from egg_text.decoding import read_source
 from egg_text.project.config import dialect_for
 from egg_text.settings import parse_input
@@ -36,7 +37,7 @@ def where(call: Invocation) -> None:
     call.say("\n".join(lines) or "it was at the top level of its cell, in no call")
 
 
-@command("%trace [-d DEPTH] [NAME ...] CODE-or-FILE")
+@command("%trace [-d DEPTH] [NAME ...] CODE-or-FILE", Takes.CODE | Takes.FILE)
 def trace(call: Invocation) -> None:
     """Shows the tree of calls and their results. Changes nothing.
 
@@ -63,7 +64,7 @@ def trace(call: Invocation) -> None:
         _run_unwatched(call, checkpoint)
     report.check()
     if report.value is None:
-        call.out.note("note: the code was stopped before its end, since the trace was full")
+        call.out.note(as_note("the code was stopped before its end, since the trace was full"))
 
 
 def _checkpoint(call: Invocation) -> Checkpoint:
@@ -99,7 +100,7 @@ def _leading_names(call: Invocation) -> tuple[list[Span], Span]:
     return names, Span(source, names[-1].end if names else start, end)
 
 
-@command("%profile CODE-or-FILE")
+@command("%profile CODE-or-FILE", Takes.CODE | Takes.FILE)
 def profile(call: Invocation) -> None:
     """Shows the calls, time and allocation of each function. Changes nothing.
 
@@ -119,7 +120,7 @@ def profile(call: Invocation) -> None:
     call.out.display(profile_table(tallies, seconds))
 
 
-@command("%debug [--yours] [CODE-or-FILE]", ["--yours"])
+@command("%debug [--yours] [CODE-or-FILE]", Takes.CODE | Takes.FILE | Takes.OPTIONAL, ["--yours"])
 def debug(call: Invocation) -> None:
     """Steps through code, or else goes to the last failure. Changes nothing.
 
@@ -141,7 +142,7 @@ def debug(call: Invocation) -> None:
     elif not is_blank(call.operand.text):
         step_through(_checkpoint(call), call)
     elif call.engine.last_code and not call.engine.post_mortem:
-        call.out.note("note: nothing has failed, so this is the last cell again, with the data as it is now")
+        call.out.note(as_note("nothing has failed, so this is the last cell again, with the data as it is now"))
         step_through(call.engine.checkpoint(call.engine.last_code), call)
     else:
         post_mortem = _last_failure(call, "%debug CODE steps through any code")

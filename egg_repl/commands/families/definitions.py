@@ -11,7 +11,7 @@ from compiler.source import Source
 from egg_repl.commands.registry import COMMANDS, Invocation, command
 from egg_repl.engine.engine import Engine
 from egg_repl.results import Display, Listener
-from egg_text.assist.help import code_named, definition_text, describe, overview, place_of
+from egg_text.assist.help import Takes, code_named, definition_text, describe, overview, place_of
 from egg_text.prose import shorten
 from runtime.mailbox import Task
 
@@ -20,7 +20,7 @@ LONGEST_VALUE_IN_HELP = 200
 MOST_OBJECTS_SHOWN = 100  # each takes a run of its own
 
 
-@command("%help [NAME]")
+@command("%help [NAME]", Takes.TOPIC | Takes.OPTIONAL)
 def help_(call: Invocation) -> None:
     """Lists the commands, or explains a form, type, function, global or command."""
     workspace, name = call.engine.workspace, call.text
@@ -42,7 +42,7 @@ def _in_snek(word: str, call: Invocation) -> str:
     return f"write {form}" if form.startswith("(") else ""
 
 
-@command("%source NAME")
+@command("%source NAME", Takes.NAME)
 def source(call: Invocation) -> None:
     """Shows all of a function, as it was written."""
     if function := code_named(call.text, call.engine.workspace):
@@ -69,7 +69,7 @@ def _printed(name: str, engine: Engine) -> str:
     return engine.launch(linked, Task.SHOW, Listener()).checked().text().decode(errors="ignore")
 
 
-@command("%forget NAME")
+@command("%forget NAME", Takes.DEFINED)
 def forget(call: Invocation) -> None:
     """Drops the function or global of that name."""
     workspace, names = call.engine.workspace, call.text.split()

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from compiler.diagnostics import CompileError, brief, printable
 from egg_repl.commands.registry import Invocation, as_path, command
+from egg_text.assist.help import Takes
 from egg_text.files import path_bytes
 
 MAX_LOAD_DEPTH = 20
@@ -15,7 +16,7 @@ MAX_LOAD_DEPTH = 20
 _FORCE = re.compile(r"^-f(?!\S)|\s-f$")
 
 
-@command("%load FILE")
+@command("%load FILE", Takes.FILE)
 def load(call: Invocation) -> None:
     """Runs a file, one form at a time."""
     path = call.find(call.text)
@@ -27,7 +28,7 @@ def load(call: Invocation) -> None:
     call.shell.run_file(path, call.out)
 
 
-@command("%save [-f] FILE")
+@command("%save [-f] FILE", Takes.FILE)
 def save(call: Invocation) -> None:
     """Writes the session as a file that egg-repl replays. Only -f overwrites."""
     name, is_forced = _FORCE.subn("", call.text)
@@ -37,7 +38,7 @@ def save(call: Invocation) -> None:
     call.save(name.strip(), text.encode(errors="replace"), overwrite=bool(is_forced))
 
 
-@command("%cd [FOLDER]")
+@command("%cd [FOLDER]", Takes.FOLDER | Takes.OPTIONAL)
 def cd(call: Invocation) -> None:
     """Changes the folder in which commands find files.
 

@@ -6,6 +6,7 @@ import re
 
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.results import Display
+from egg_text.assist.help import Takes
 
 _OPTIONS = re.compile(
     r"(?:-(?P<flags>[no]+)\s*|-l\s*(?P<last>[0-9]{0,9})(?!\S)\s*)|-g\s*(?P<pattern>.*)|(?P<range>\S+)"
@@ -13,7 +14,7 @@ _OPTIONS = re.compile(
 LAST_BY_DEFAULT = 10
 
 
-@command("%history [OPTIONS] [RANGE]")
+@command("%history [OPTIONS] [RANGE]", Takes.WORDS | Takes.OPTIONAL)
 def history(call: Invocation) -> None:
     """Shows this session's cells: all, or a range such as 3 or 4-6.
 

@@ -9,12 +9,13 @@ from compiler.pipeline import PASSES
 from compiler.source import Span
 from egg_repl.commands.options import take_options
 from egg_repl.commands.registry import Invocation, command
+from egg_text.assist.help import Takes
 from egg_text.splitting import is_blank
 
 _WORD = re.compile(r"\s*([^\s;()]+)(?=\s|$|;)")
 
 
-@command("%asm [--compare] [--all|--yours] NAME-or-CODE", ["--compare", "--all", "--yours"])
+@command("%asm [--compare] [--all|--yours] NAME-or-CODE", Takes.CODE, ["--compare", "--all", "--yours"])
 def asm(call: Invocation) -> None:
     """Shows the assembly, beside its source lines.
 
@@ -43,7 +44,7 @@ def asm(call: Invocation) -> None:
     call.out.display(display)
 
 
-@command("%ir [PASS] NAME-or-CODE", PASSES)
+@command("%ir [PASS] NAME-or-CODE", Takes.CODE, PASSES)
 def ir(call: Invocation) -> None:
     """Shows the IR after a pass; by default, after the last."""
     from egg_repl.machine.listed import Selection

@@ -6,9 +6,10 @@ from compiler.front.syntax import LAST_VALUE
 from egg_repl.commands.options import code_to_draw, show_picture
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.failures import RunError
+from egg_text.assist.help import Takes
 
 
-@command("%heap [--yours] [-o FILE] CODE", ["--yours"])
+@command("%heap [--yours] [-o FILE] CODE", Takes.CODE | Takes.OUTPUT_FILE, ["--yours"])
 def heap(call: Invocation) -> None:
     """Shows values as they lie in memory, with what they share. Changes nothing.
 
@@ -28,7 +29,7 @@ def heap(call: Invocation) -> None:
         show_picture(call, show_heap(heap_snapshot(call.engine, call.place, call.out)), options)
 
 
-@command("%stack [-O|--yours] [-o FILE] CODE", ["--yours"])
+@command("%stack [-O|--yours] [-o FILE] CODE", Takes.CODE | Takes.OUTPUT_FILE, ["--yours"])
 def stack(call: Invocation) -> None:
     """Draws the stack's frames at the failure, or else at the deepest point. Changes nothing.
 
@@ -50,7 +51,7 @@ def stack(call: Invocation) -> None:
         raise RunError(found.failure)
 
 
-@command("%gc [-o FILE] CODE")
+@command("%gc [-o FILE] CODE", Takes.CODE | Takes.OUTPUT_FILE)
 def gc(call: Invocation) -> None:
     """Shows the heap before and after a collection: roots, survivors, garbage, and what moved. Changes nothing.
 

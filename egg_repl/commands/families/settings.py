@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from compiler.dialects import DIALECTS
 from egg_repl.commands.registry import Invocation, command
+from egg_text.assist.help import Takes
 from egg_text.settings import find_dialect, parse_input
 
 
-@command("%dialect [NAME]", DIALECTS)
+@command("%dialect [NAME]", Takes.DIALECT_FILE | Takes.OPTIONAL, DIALECTS)
 def dialect(call: Invocation) -> None:
     """Shows the dialect, or starts afresh in another: a built-in one, or a TOML file."""
     if call.text:
@@ -18,7 +19,7 @@ def dialect(call: Invocation) -> None:
         call.show(call.engine.dialect.name)
 
 
-@command("%input [VALUE]", ("true", "false"))
+@command("%input [VALUE]", Takes.WORDS | Takes.OPTIONAL, ("true", "false"))
 def input_(call: Invocation) -> None:
     """Shows or sets the value of input."""
     if call.text:
@@ -28,7 +29,7 @@ def input_(call: Invocation) -> None:
         call.show(call.engine.input)
 
 
-@command("%opt [on|off]", ("on", "off"))
+@command("%opt [on|off]", Takes.WORDS | Takes.OPTIONAL, ("on", "off"))
 def opt(call: Invocation) -> None:
     """Shows or sets whether the optimiser runs."""
     engine = call.engine

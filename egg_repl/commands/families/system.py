@@ -7,10 +7,10 @@ import re
 import subprocess
 from contextlib import closing, suppress
 
-from compiler.diagnostics import CompileError, brief
+from compiler.diagnostics import CompileError, as_note, brief
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.results import Console
-from egg_text.assist.help import definition_text
+from egg_text.assist.help import Takes, definition_text
 from egg_text.decoding import read_source
 from egg_text.files import path_bytes
 from runtime.cell import TICK_SECONDS, Relay
@@ -20,7 +20,7 @@ _EDIT_OPTIONS = re.compile(r"((?:-[px]+(?:\s+|$))*)(.*)")
 _TAKE_A_LINE = ("vi", "vim", "nvim", "nano", "emacs", "emacsclient", "micro", "kak")  # editors that know +LINE
 
 
-@command("!COMMAND")
+@command("!COMMAND", Takes.WORDS | Takes.FILE)
 def shell(call: Invocation) -> None:
     """Runs a command in your shell."""
     console, line = _person(call, "a shell"), call.operand.text.strip()
@@ -30,12 +30,12 @@ def shell(call: Invocation) -> None:
     status = _hand_over_terminal(call, words) if console.has_terminal else _relay_output(call, words)
     call.engine.interrupts.check()
     if status:
-        call.out.note(f"note: the exit status was {status if status > 0 else 128 - status}")
+        call.out.note(as_note(f"the exit status was {status if status > 0 else 128 - status}"))
     elif re.fullmatch(r"cd(\s[^;&|]*)?", line):
-        call.out.note("note: each ! starts a new shell; %cd changes the folder for good")
+        call.out.note(as_note("each ! starts a new shell; %cd changes the folder for good"))
 
 
-@command("%edit [-p] [-x] [NAME-or-FILE]")
+@command("%edit [-p] [-x] [NAME-or-FILE]", Takes.FUNCTION | Takes.FILE | Takes.OPTIONAL)
 def edit(call: Invocation) -> None:
     """Edits a function, a file, cells or a new cell, then runs it.
 

@@ -8,13 +8,14 @@ from compiler.diagnostics import plural
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.engine.runner import Muted
 from egg_repl.views.text import duration
+from egg_text.assist.help import Takes
 from runtime.mailbox import Task
 
 TIMEIT_SECONDS = 1.0
 TIMEIT_RUNS = range(3, 201)
 
 
-@command("%time CODE")
+@command("%time CODE", Takes.CODE)
 def time_(call: Invocation) -> None:
     """Runs a cell, and shows where its time went."""
     call.engine.execute(call.operand, call.out)
@@ -26,7 +27,7 @@ def time_(call: Invocation) -> None:
     call.show("\n".join(_fitted(line, ", ", call.width) for line in (times, memory)))
 
 
-@command("%timeit CODE")
+@command("%timeit CODE", Takes.CODE)
 def timeit(call: Invocation) -> None:
     """Runs code many times, and shows its run time. Changes nothing."""
     from statistics import median

@@ -12,12 +12,13 @@ from compiler.front.schemes import Printer
 from compiler.recursion import deep_recursion
 from egg_repl.commands.registry import Invocation, command
 from egg_repl.engine.workspace import Workspace
+from egg_text.assist.help import Takes
 from egg_text.settings import parse_input
 
 MOST_FOLLOWED = 8  # pointers to pointers, which may form a ring
 
 
-@command("%type CODE")
+@command("%type CODE", Takes.CODE)
 def type_(call: Invocation) -> None:
     """Checks the types of code, and shows its type. Runs nothing.
 

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import pairwise
 
 from compiler import tokens
-from compiler.diagnostics import CompileError
+from compiler.diagnostics import CompileError, as_note
 from compiler.error_codes import ErrorCode
 from compiler.front.syntax import Unit
 from compiler.layout import FALSE_WORD, MAX_HEAP_BYTES, TRUE_WORD
@@ -76,7 +76,9 @@ class PostMortem:
         if not self._is_in_a_call():
             return Backtrace()
         found = self._replay(listener, self.running_time, DEEPEST)
-        return found or self.stack.backtrace().followed_by("note: a replay needs more memory, and did not get as far")
+        return found or self.stack.backtrace().followed_by(
+            as_note("a replay needs more memory, and did not get as far")
+        )
 
     @property
     def deepest(self) -> int:

@@ -48,8 +48,8 @@ class Body(NamedTuple):
 
 
 def show_assembly(listing: CodeListing, width: int | None) -> Display:
-    text = without(listing.left_out)
-    rows = [page.cell(page.prose(line), 2) for line in text]
+    opening = without(listing.left_out)
+    text, rows = comments(opening), [page.cell(page.prose(line), 2) for line in opening]
     left_out = 0
     for heading, piece, summary in _parts(listing.functions):
         lines = [*heading, *texts(piece.lines)][: max(MOST_LINES - len(text), 0)]
@@ -68,7 +68,7 @@ def show_assembly(listing: CodeListing, width: int | None) -> Display:
             rows.append(page.cell(page.folded(summary, lines) if summary else page.assembly(lines), 2))
         text += lines
     if left_out:
-        text.append(more_lines(left_out))
+        text += comments([more_lines(left_out)])
         rows.append(page.cell(page.assembly(text[-1:]), 2))
     return Display("\n".join(text), "nasm", html=page.table(rows))
 
@@ -111,10 +111,14 @@ def texts(lines: Iterable[Line]) -> list[str]:
     return [*map(str, lines)]
 
 
+def comments(remarks: Sequence[str]) -> list[str]:
+    return [f"; {remark}" for remark in remarks]
+
+
 def without(passes: Sequence[str]) -> list[str]:
     """The first line of a listing, if passes were left out of it."""
     verb = "multiplies" if len(passes) == 1 else "multiply"
-    return [f"; left out: {', '.join(passes)}, which only {verb} code; --all shows what runs"] if passes else []
+    return [f"left out: {', '.join(passes)}, which only {verb} code; --all shows what runs"] if passes else []
 
 
 def fitted(text: str, width: int) -> str:
@@ -127,4 +131,4 @@ def fitted(text: str, width: int) -> str:
 
 
 def more_lines(count: int) -> str:
-    return f"; {count:,} more lines; `egg asm` writes them all"
+    return f"{count:,} more lines; `egg asm` writes them all"

@@ -12,7 +12,17 @@ from compiler.x86.emit import Code
 from egg_repl.machine.listed import CodeListing
 from egg_repl.results import Display
 from egg_repl.views.listings import page
-from egg_repl.views.listings.assembly import MOST_LINES, Body, Fragment, cut, fitted, more_lines, texts, without
+from egg_repl.views.listings.assembly import (
+    MOST_LINES,
+    Body,
+    Fragment,
+    comments,
+    cut,
+    fitted,
+    more_lines,
+    texts,
+    without,
+)
 from egg_text.assist.colours import DIVIDER
 
 PLAIN, OPTIMISED = 0, 1
@@ -49,7 +59,7 @@ def show_comparison(listing: CodeListing, plain: list[Code], callees: list[Code]
     has_files = len({row.file for row in rows}) > 1
     places = [f"{row.file}:{row.number}" if has_files and row.file else str(row.number) for row in rows]
     sections = [(place, row.source, *row.sides) for place, row in zip(places, rows, strict=True)]
-    opening = [*without(listing.left_out), *([f"; {title}"] if title else [])]
+    opening = [*without(listing.left_out), *([title] if title else [])]
     return side_by_side(opening, totals, sections, width, [_stubs(side) for side in bodies])
 
 
@@ -67,7 +77,7 @@ def side_by_side(
     def columns(contents: Iterable[str]) -> str:
         return "".join(page.cell(content, 1, page.HALF_OF_ROW) for content in contents)
 
-    text, room = [*opening, beside(*totals)], MOST_LINES
+    text, room = [*comments(opening), beside(*totals)], MOST_LINES
     cells = [*[page.cell(page.prose(line), 2) for line in opening], columns(f"<b>{escape(t)}</b>" for t in totals)]
     for place, source, *sides in sections:
         shown = [side[:room] or ["    ; nothing"] for side in sides] if room > 0 else []
@@ -79,8 +89,8 @@ def side_by_side(
             cells += [page.cell(page.source(place, source), 2, f"{page.RULE};{page.REST_OF_ROW}")]
             cells += [columns(map(page.assembly, shown))]
     if room < 0:
-        text.append(more_lines(-room))
-        cells.append(page.cell(page.prose(text[-1]), 2))
+        text += comments([more_lines(-room)])
+        cells.append(page.cell(page.prose(more_lines(-room)), 2))
     return Display("\n".join(text), "nasm", html=page.table([*cells, columns(folds)]))
 
 

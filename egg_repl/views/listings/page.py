@@ -25,8 +25,8 @@ def assembly(lines: list[str]) -> str:
     return _fixed(html("\n".join(lines), "nasm"))
 
 
-def prose(comment: str) -> str:
-    return f'<span style="opacity:.7">{escape(comment.removeprefix("; "))}</span>'
+def prose(remark: str) -> str:
+    return f'<span style="opacity:.7">{escape(remark)}</span>'
 
 
 def source(place: str, text: str) -> str:

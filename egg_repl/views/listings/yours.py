@@ -14,7 +14,7 @@ from egg_repl.engine.closures import title_of
 from egg_repl.machine.yours.listing import function_starts
 from egg_repl.results import Display
 from egg_repl.views.listings import page
-from egg_repl.views.listings.assembly import MOST_LINES, fitted, texts
+from egg_repl.views.listings.assembly import MOST_LINES, comments, fitted, texts
 from egg_repl.views.listings.comparison import Section, side_by_side
 from egg_text.assist.colours import DIVIDER
 
@@ -24,7 +24,7 @@ def show_your_assembly(opening: Sequence[str], yours: Sequence[str], width: int 
     lines = [f"{number:{digits}} {DIVIDER} {text}" for number, text in enumerate(yours, 1) if text]
     lines[MOST_LINES:] = [f"; {len(lines) - MOST_LINES:,} more lines"] if lines[MOST_LINES:] else []
     rows = [*[page.cell(page.prose(line)) for line in opening], page.cell(page.assembly(lines), 1, page.REST_OF_ROW)]
-    text = "\n".join([*opening, *[fitted(line, width) if width else line for line in lines]])
+    text = "\n".join([*comments(opening), *[fitted(line, width) if width else line for line in lines]])
     return Display(text, "nasm", html=page.table(rows))
 
 
