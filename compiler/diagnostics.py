@@ -83,6 +83,7 @@ class Fix(NamedTuple):
 
     title: str
     edits: tuple[Edit, ...]
+    switches_dialect: bool = False
 
 
 class Diagnostic(NamedTuple):

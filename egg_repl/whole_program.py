@@ -8,7 +8,8 @@ from __future__ import annotations
 import os
 import signal
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -49,14 +50,14 @@ class WholeProgram:
     def __post_init__(self) -> None:
         self.source = read_source(self.path)
         chosen = dialect_for(self.source) if self.dialect_name is None else find_dialect(self.dialect_name)
-        self.dialect = chosen or DEFAULT_DIALECT
+        self.dialect, self.is_dialect_stated = chosen or DEFAULT_DIALECT, chosen is not None
         refuse_cells(self.source, self.dialect)
 
     def check(self, with_types: bool) -> tuple[str, list[Diagnostic]]:
         """Its type, if that is asked for, and all its mistakes."""
         word = None if self.input is None else parse_input(self.input, self.dialect)
         if (mistakes := find_mistakes(self.source.whole(), self.dialect)) or not with_types:
-            return "", mistakes
+            return "", [self._with_project_hint(mistake) for mistake in mistakes]
         from compiler.typecheck import check_program
 
         return check_program(self.source, self.dialect, word)
@@ -69,11 +70,13 @@ class WholeProgram:
             word = None if self.input is None else parse_input(self.input, self.dialect)
         except CompileError:
             return
-        for error in check_program(self.source, self.dialect, word).errors:
-            raise CompileError(*error)
+        with self._hinting_at_project():
+            for error in check_program(self.source, self.dialect, word).errors:
+                raise CompileError(*error)
 
     def compile(self, notes: int = Notes.NONE) -> Program:
-        return compile_program(self.source, self.dialect, Options(self.optimise, notes=notes), self.heap_words)
+        with self._hinting_at_project():
+            return compile_program(self.source, self.dialect, Options(self.optimise, notes=notes), self.heap_words)
 
     def build(self, output: str, is_for_gdb: bool) -> None:
         if is_for_gdb:
@@ -123,8 +126,25 @@ class WholeProgram:
 
         return debug_alone(checkpoint)
 
+    @contextmanager
+    def _hinting_at_project(self) -> Iterator[None]:
+        try:
+            yield
+        except CompileError as error:
+            error.diagnostic = self._with_project_hint(error.diagnostic)
+            raise
+
+    def _with_project_hint(self, mistake: Diagnostic) -> Diagnostic:
+        """If nobody chose the dialect and the program is right in another, its neighbours are likely in that too."""
+        if self.is_dialect_stated or not any(fix.switches_dialect for fix in mistake.fixes):
+            return mistake
+        from egg_text.project.init_hint import init_hint
+
+        return mistake._replace(hint=f"{mistake.hint}\n{init_hint(self.path)}".rstrip())
+
     def _checkpoint(self) -> Checkpoint:
-        compile_program(self.source, self.dialect, Options(optimise=False))  # which rejects what a cell may do
+        with self._hinting_at_project():
+            compile_program(self.source, self.dialect, Options(optimise=False))  # which rejects what a cell may do
         parse_input(self.input or self.dialect.default_input, self.dialect)
         host()
         from egg_repl.engine.replay.replay import Checkpoint

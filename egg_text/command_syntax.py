@@ -11,6 +11,7 @@ COMMAND = re.compile(r"%%?([A-Za-z][\w-]*)|!")
 PATH_COMMANDS = ("load", "save", "cd", "edit", "dialect", "history")  # whose operand is never Snek
 WORD = r"[^\s()\";]+"
 HELP_CALL = re.compile(rf"help *\( *+({WORD})? *\)|help(?: +({WORD}))?|\( *help(?: +({WORD}))? *\)")
+_COMMAND_SIGN = re.compile(f"%[A-Za-z]|[{LINE_ENDS}][ \t]*!")
 _EXIT = re.compile(r"\s*(?:%?(exit|quit)(?:\(\))?|\((exit|quit)\))\s*")
 
 
@@ -22,6 +23,11 @@ def command_at(text: str, start: int, end: int) -> re.Match[str] | None:
             start -= 1
         return command if not start or text[start - 1] in LINE_ENDS else None
     return command
+
+
+def may_hold_command(text: str) -> bool:
+    """A quick look, which spares most code a search for commands: `set!` and `(% a b)` do not count."""
+    return _COMMAND_SIGN.search(f"\n{text}") is not None
 
 
 def is_exit(text: str, inspect: Callable[[str, int], str | None]) -> bool:

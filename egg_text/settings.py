@@ -57,6 +57,12 @@ def declaration(dialect: Dialect) -> str:
     return f'; dialect: "{name}" {to_inline_toml(as_table(dialect))}'
 
 
+def is_meant_as_input(word: str) -> bool:
+    """A word that can be no file is taken for an input, so that `tru` is reported as a bad one."""
+    is_value = word in ("true", "false") or tokens.NUMBER.fullmatch(word)
+    return bool(is_value) or not (os.path.exists(word) or word.lower().endswith(".snek") or os.sep in word)
+
+
 def parse_input(text: str, dialect: Dialect, span: Span | None = None) -> int:
     """The word for a value of `input`."""
     if text in ("true", "false") and not dialect.infers_types:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Sequence
 
-from compiler.diagnostics import Diagnostic, Edit, Fix
+from compiler.diagnostics import Diagnostic, Edit
 from compiler.source import Source, Span
 
 
@@ -27,7 +27,7 @@ class Mended:
         """A diagnostic of the copy, pointing at what the user wrote."""
         notes = tuple((message, self._place(span)) for message, span in found.notes)
         fixes = [
-            Fix(title, tuple(Edit(self._place(span), text) for span, text in edits)) for title, edits in found.fixes
+            fix._replace(edits=tuple(Edit(self._place(span), text) for span, text in fix.edits)) for fix in found.fixes
         ]
         return found._replace(span=found.span and self._place(found.span), notes=notes, fixes=tuple(fixes))
 

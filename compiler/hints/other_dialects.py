@@ -25,7 +25,7 @@ def switch(feature: str, has_it: Callable[[Dialect], bool], context: HintContext
         source, line = context.parsed.span.source, f"; dialect: {names[0]}"
         old = _DIALECT_LINE.match(source.text)
         edit = Edit(Span(source, 0, old.end()), line) if old else Edit(Span(source, 0, 0), f"{line}\n")
-        context.fixes.append(Fix(f"Switch to the {names[0]} dialect", (edit,)))
+        context.fixes.append(Fix(f"Switch to the {names[0]} dialect", (edit,), switches_dialect=True))
     return switch_hint(context.dialect, feature, names)
 
 

@@ -185,7 +185,10 @@ def _fix(repair: ParenRepair) -> Fix:
 
 
 def _repairs(text: Span) -> Iterator[ParenRepair]:
-    """In the order of the text, every place where a ) could be added or taken away. The last balances the text."""
+    """In the order of the text, every place where a ) could be added or taken away. The last balances the text.
+
+    It walks tokens and not the reader's tree, which has no place for a ) that closes nothing.
+    """
     source, is_short = text.source, _affordable(text) > 1
     open_: list[tuple[Span, int]] = []  # each ( with its column
     closed: tuple[Span, int] | None = None  # the same for the list that the last token closed

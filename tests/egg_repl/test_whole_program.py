@@ -1,4 +1,6 @@
-"""`egg check --types` and `egg run --types`."""
+"""`egg check` and `egg run`: `--types`, and the hint at `egg init`."""
+
+import shlex
 
 import pytest
 from support import command
@@ -36,3 +38,44 @@ def test_run_checks_with_the_input_that_it_is_given(egg):
 def test_an_input_that_is_no_value(egg, subcommand, expected):
     status, output, errors = egg("(block (print 1) (add1 input))", subcommand, "five")
     assert (status, output, "Invalid input" in errors) == (expected, "", True)
+
+
+VEC = "(make-vec 2 7)"
+
+
+def rejection(folder, files, *arguments):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    status, _, errors = command("egg", *arguments, next(iter(files)), cwd=folder)
+    assert status == 2
+    return errors
+
+
+@pytest.mark.parametrize(
+    ("files", "subcommand", "init"),
+    [
+        ({"tests/p.snek": VEC, "Makefile": ""}, "run", "egg init"),
+        ({"my work/tests/p.snek": VEC}, "check", "egg init 'my work'"),
+        ({"p.snek": VEC, "q.snek": "1"}, "debug", "egg init"),
+    ],
+)
+def test_the_hint_at_egg_init_can_be_followed(tmp_path, files, subcommand, init):
+    assert rejection(tmp_path, files, subcommand).splitlines()[-1].startswith(f"hint: `{init}` works out")
+    assert command(*shlex.split(init), cwd=tmp_path)[0] == 0
+    assert command("egg", "run", next(iter(files)), cwd=tmp_path) == (0, "[7, 7]\n", "")
+
+
+@pytest.mark.parametrize(
+    ("files", "flags"),
+    [
+        ({"p.snek": VEC}, []),
+        ({"tests/p.snek": "(add1 x)"}, []),
+        ({"tests/p.snek": VEC}, ["--dialect", "egg"]),
+        ({"tests/p.snek": f"; dialect: egg\n{VEC}"}, []),
+        ({"tests/p.snek": VEC, "egg.toml": "format = 1"}, []),
+    ],
+    ids=["alone", "wrong everywhere", "flag", "first line", "initialised"],
+)
+def test_no_hint_at_egg_init_where_it_would_not_help(tmp_path, files, flags):
+    assert "egg init" not in rejection(tmp_path, files, "run", *flags)

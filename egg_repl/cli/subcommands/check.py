@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import os
 
-from compiler import tokens
 from egg_repl.cli.common import add_program_arguments, given_input, importing, program_of
+from egg_text.settings import is_meant_as_input
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,15 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(options: argparse.Namespace) -> int:
-    options.value = options.more.pop() if options.more and _is_input(options.more[-1]) else None
+    options.value = options.more.pop() if options.more and is_meant_as_input(options.more[-1]) else None
     given = given_input(options)
     with importing():
         from egg_repl.whole_program import check_files
 
     return check_files([options.file, *options.more], lambda file: program_of(options, file, given), options.types)
-
-
-def _is_input(word: str) -> bool:
-    """A word that can be no file is taken for an input, so that `tru` is reported as a bad one."""
-    is_value = word in ("true", "false") or tokens.NUMBER.fullmatch(word)
-    return bool(is_value) or not (os.path.exists(word) or word.lower().endswith(".snek") or os.sep in word)
