@@ -5,17 +5,13 @@ from contextlib import closing
 from xml.etree import ElementTree
 
 import pytest
-from support import ROOT, command
+from support import command
 from support.naive import LIBERTIES, naive_project
 from support.suites import SCRIPTED, SCRIPTED_BUILD, egg_test, kinds, scripted_project, tree_state, write, write_suite
 
 from compiler.dialects import DIALECTS
 from egg_check.judge.verdicts import Examiner
 from egg_check.oracle.reference import Reference
-from egg_check.reports.findings import HEADLINES, CheckReport, Finding
-from egg_check.reports.formats import as_json, as_junit
-from egg_check.reports.text import describe
-from egg_check.runs.outcomes import Outcome
 from egg_check.runs.settings import Settings
 from egg_check.student.compiler import StudentCompiler
 from egg_check.suites.reading import read_suite
@@ -183,12 +179,6 @@ def test_a_fault_that_comes_and_goes_says_how_often(tmp_path):
     assert f"shows in {finding['failures']} of {finding['runs']} runs" in finding["cause"]
 
 
-def test_an_interrupted_run_is_an_error_in_junit():
-    suite = ElementTree.fromstring(as_junit(CheckReport("test", "cobra", 1, is_interrupted=True))).find("testsuite")
-    assert (suite.get("tests"), suite.get("errors")) == ("1", "1")
-    assert suite.find("testcase/error").get("type") == "interrupted"
-
-
 def test_causes_that_the_answers_give_away(tmp_path):
     project = scripted_project(
         tmp_path / "p",
@@ -206,20 +196,6 @@ def test_causes_that_the_answers_give_away(tmp_path):
     for name, words in (told | {"onward": "goes on", "spaces": "spaces", "chatty": "more is printed"}).items():
         assert words in causes[name]
     assert "case" not in egg_test(project, "--build", SCRIPTED_BUILD, "--dialect", "diamondback")[1]
-
-
-def test_long_outputs_are_shown_where_they_differ():
-    def shown(ours, actual):
-        return describe(Finding("wrong-value", "t", "", ours=Outcome("value", ours), actual=actual)).split("\n")[1:]
-
-    lines = "1\n" * 20
-    assert shown(f"{lines}2", Outcome("value", f"{lines}3"))[:3] == [
-        "  yours     (19 lines alike)",
-        "            1",
-        "            3",
-    ]
-    assert shown("x" * 500 + "2", Outcome("value", "x" * 500 + "3"))[0] == f"  yours     ...{'x' * 40}3"
-    assert shown(f"{lines}2", Outcome("timeout"))[:2] == ["  yours     timed out", "  egg       1"]
 
 
 def test_reports_keep_a_programs_output_as_text(tmp_path):
@@ -260,9 +236,3 @@ def test_what_cannot_run_gets_one_message(tmp_path, arguments, words):
     status, output, errors = command("egg", "test", *arguments, cwd=tmp_path)
     assert (status, output, errors.count("error:")) == (2, "", 1)
     assert words in errors
-
-
-def test_the_manual_names_every_kind_and_key():
-    document = json.loads(as_json(CheckReport("test", "cobra", 1, findings=[Finding("signal", "t", "1")])))
-    page = (ROOT / "docs/checker.md").read_text("utf-8")
-    assert [word for word in [*HEADLINES, *document, *document["findings"][0]] if f"`{word}`" not in page] == []

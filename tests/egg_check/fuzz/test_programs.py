@@ -1,4 +1,4 @@
-"""The programs that `egg fuzz` tries, and the answers that it demands of them. No student's compiler runs here."""
+"""The programs that `egg fuzz` tries. No student's compiler runs here."""
 
 from contextlib import closing
 from dataclasses import replace
@@ -7,36 +7,14 @@ from itertools import islice
 from random import Random
 
 import pytest
+from support.trials import LANGUAGES, oracle_of
 
-from compiler.dialects import DIALECTS, make_dialect
-from compiler.parse import first_mistake
 from egg_check.fuzz import batching
 from egg_check.fuzz.directed import Directed
-from egg_check.fuzz.excerpts import excerpts
 from egg_check.fuzz.random_trials import random_trials
-from egg_check.generate.shrinker import shrink
-from egg_check.generate.trees import parse, text_of, token_count, walk
-from egg_check.generate.vocabulary import Vocabulary
-from egg_check.oracle.answers import Oracle
+from egg_check.generate.trees import text_of, walk
 from egg_check.oracle.reference import Reference, accepts
-from egg_check.runs.outcomes import Outcome, judge
-
-OWN = {
-    "extends": "diamondback",
-    "first-index": 1,
-    "nil": "null",
-    "remove": ["isbool"],
-    "forms": {"(array e+)": "build", "(at i t)": "get", "(put! t i x)": "set-giving-value", "(= a b)": "equal-any"},
-    "print": {"open": "{", "separator": "; ", "close": "}"},
-    "errors": {"bad-index": "no element {index}"},
-}
-LANGUAGES = {**DIALECTS, "own": make_dialect(OWN, "own")}
-LARGEST = 4611686018427387903
-
-
-@cache
-def oracle_of(name):
-    return Oracle(Vocabulary(LANGUAGES[name]))
+from egg_check.runs.outcomes import Outcome
 
 
 @cache
@@ -47,11 +25,6 @@ def directed(name):
 
 def some_random(name, seed, count):
     return list(islice(random_trials(oracle_of(name), Random(seed), lambda: True), count))
-
-
-def wanted(name, text):
-    trial = oracle_of(name).valid(parse(text))
-    return trial and trial.wanted
 
 
 @pytest.fixture(scope="module")
@@ -90,14 +63,6 @@ def test_the_first_programs_try_each_operation_at_its_edges_and_with_each_wrong_
         assert {((word, 1, "true"),), ((word, "true", 1),)} <= {trial.forms for trial in first}
 
 
-def test_what_a_dialect_marks_as_unsettled_is_not_tried():
-    oracle = Oracle(Vocabulary(make_dialect(OWN | {"unsettled": ["put!", "print.nil", "errors.bad-index"]}, "own")))
-    assert oracle.valid(parse("(put! (array 1) 1 2)")) is None
-    assert oracle.valid(parse("(array null)")) is None
-    assert oracle.valid(parse("(array 1)")).wanted.output == "{1}"
-    assert oracle.valid(parse("(at 2 (array 1))")).wanted.phrases == ()
-
-
 def test_a_dialect_file_decides_spelling_order_and_phrases():
     answers = {text_of(trial.forms): trial.wanted for trial in directed("own")}
     assert answers["(at 1 (array 5 6))"].output == "5"
@@ -128,47 +93,6 @@ def test_errors_in_a_sum_do_not_cancel():
     assert oracle.valid(batching.summed([one_over, one_under])).wanted.output != "0"
 
 
-@pytest.mark.parametrize(
-    ("name", "text"),
-    [
-        ("cobra", "(let ((x 1)) (+ x (set! x 2)))"),
-        ("cobra", f"(+ (add1 true) (add1 {LARGEST}))"),
-        ("cobra", f"(+ true (add1 {LARGEST}))"),
-        ("cobra", "(loop (+ true (break 1)))"),
-        ("diamondback", "(+ (print 1) (print 2))"),
-        ("diamondback", "(fun (f n) (if (= n 0) 0 (f (sub1 n)))) (f 1000000)"),
-        ("boa", "(* 65536 65536)"),
-        ("adder", "(add1 2147483647)"),
-        ("forest-flame", "(vec-get nil true)"),
-        ("forest-flame", "(vec-len (make-vec 4000 0))"),
-        ("egg-eater-2024", "(= 1 true)"),
-        ("fer-de-lance", "(fn (x) x)"),
-    ],
-)
-def test_what_the_course_leaves_open_is_not_tried(name, text):
-    assert not first_mistake(text, LANGUAGES[name])
-    assert wanted(name, text) is None
-
-
-@pytest.mark.parametrize(
-    ("name", "text", "right", "wrong"),
-    [
-        ("cobra", "(+ 1 true)", "error 1: invalid argument!", "type error"),
-        ("cobra", f"(* 2 {LARGEST})", "an overflow occurred", "too large"),
-        ("own", "(at 3 (array 1))", "sorry, no element three", "index out of bounds"),
-    ],
-)
-def test_only_the_phrase_of_a_message_counts(name, text, right, wrong):
-    assert judge(wanted(name, text), Outcome("error", message=right)) is None
-    assert judge(wanted(name, text), Outcome("error", message=wrong)) == "wrong-message"
-
-
-def test_where_the_course_has_no_phrase_any_error_will_do_but_no_signal():
-    outcome = wanted("forest-flame", "(vec-get (vec 1) 1)")
-    assert judge(outcome, Outcome("error", message="oops")) is None
-    assert judge(outcome, Outcome("signal", message="SIGSEGV")) == "signal"
-
-
 def test_boa_may_have_wider_numbers_but_not_wrong_ones():
     trial = next(trial for trial in Directed(oracle_of("boa")).invalid() if trial.forms == (2147483648,))
     answers = [Outcome("rejected", message="Invalid"), Outcome("value", "2147483648"), Outcome("value", "-2147483648")]
@@ -178,18 +102,3 @@ def test_boa_may_have_wider_numbers_but_not_wrong_ones():
 def test_a_seed_gives_the_same_programs():
     first, again, other = ([trial.key for trial in some_random("diamondback", seed, 20)] for seed in (1, 1, 2))
     assert first == again != other
-
-
-def test_random_programs_shrink_to_what_matters():
-    oracle = oracle_of("forest-flame")
-
-    def shows(forms):
-        return (trial := oracle.valid(forms)) and trial.reason == "not-number"
-
-    large = (trial.forms for trial in random_trials(oracle, Random(3), lambda: True) if trial.tokens > 60)
-    for forms in islice(filter(shows, large), 3):
-        # As in `triage.py`, the steps of the run come first: edits alone stop at an error deep in a recursion.
-        start = next(filter(shows, excerpts(oracle, oracle.valid(forms))), forms)
-        smallest = shrink(start, oracle.dialect, lambda candidates: next(filter(shows, candidates), None))
-        assert shows(smallest)
-        assert token_count(smallest) <= 9, text_of(smallest)

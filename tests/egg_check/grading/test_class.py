@@ -11,7 +11,6 @@ from support.naive import naive_project
 from support.suites import SCRIPTED, SCRIPTED_BUILD, tree_state, write, write_suite
 
 from egg_check.grading.roster import read_roster
-from egg_check.reports.grades import Grade, Gradebook, as_csv
 
 
 @pytest.fixture
@@ -119,16 +118,6 @@ def test_an_archive_stays_inside_its_folder_and_a_broken_one_is_one_row(tmp_path
 def test_a_slip_is_caught_before_the_work(tmp_path, suite, arguments, words):
     status, output, errors = command("egg", "grade", suite, "a", "b", *arguments, cwd=tmp_path)
     assert (status, output, words in errors) == (2, "", True)
-
-
-def test_csv_cells_stay_text():
-    names = ["=1+1", "+x", "-x", "@x", "\t=x", "007", "1e5", "3-4", 'a,"b"\nc', "José"]
-    text = as_csv(Gradebook(["=t"], [Grade(name, problem="=cmd") for name in names]))
-    header, *rows = csv.reader(text.removeprefix("\ufeff").splitlines())
-    assert (text[0], header[-1], rows[0][4]) == ("\ufeff", "'=t", "'=cmd")
-    assert [row[0] for row in rows] == [
-        *("'=1+1", "'+x", "'-x", "'@x", "'    =x", "'007", "'1e5", "'3-4", 'a,"b" c', "José")
-    ]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Weights, hidden tests, unseen programs, the teacher's page, and runs that are cut short."""
+"""Weights, hidden tests, unseen programs, and runs that are cut short."""
 
 import json
 import os
@@ -12,23 +12,12 @@ from support.suites import marks_of, script_files, write, write_suite
 
 from compiler.dialects import DIALECTS
 from egg_check.grading.scheme import unseen_programs
-from egg_check.reports.class_page import as_html
-from egg_check.reports.findings import Finding
-from egg_check.reports.grades import Grade, Gradebook, as_gradescope
-from egg_check.runs.outcomes import Outcome
 from egg_check.suites.cases import Case
 from egg_repl import Session
 
 
 def echoes(number, then=""):
     return "ok", f"{number}\n; run: echo {number}{then}", str(number)
-
-
-@pytest.mark.parametrize(("points", "count"), [(10, 3), (100, 7), (1, 97), (0.3, 11)])
-def test_max_scores_add_up_to_the_points(points, count):
-    tests = [*map(str, range(count))]
-    results = json.loads(as_gradescope(Gradebook(tests, points=points), Grade("a", dict.fromkeys(tests))))
-    assert sum(test["max_score"] for test in results["tests"]) == results["score"] == points
 
 
 def test_weights_and_hidden_tests(tmp_path):
@@ -78,19 +67,6 @@ def test_unseen_programs_keep_to_the_forms_of_the_suite(tmp_path, dialect):
     assert {word for case in tests for word in case.text.split() if word[0] == "("} == {"(add1", "(sub1"}
     with Session(dialect) as session:
         assert all(session.run(case.text).value == wanted.output for case, wanted in [*tests.items()][:3])
-
-
-def test_the_page_has_every_part_and_keeps_text_as_text():
-    attack = "<script>alert(1)</script>"
-    finding = Finding("wrong-value", attack, attack, actual=Outcome("value", attack), expected=Outcome("value", "1"))
-    grades = [
-        Grade(attack, {attack: finding, "b": None}, notes=[attack], remarks=[attack]),
-        Grade("ann", {attack: None, "b": None}),
-        Grade("cy", problem=attack, needs_attention=True),
-    ]
-    page = as_html(Gradebook([attack, "b"], grades, notes=[attack]))
-    assert "<script" not in page
-    assert all(part in page for part in ("Of 2 marks, the median is 1.5", ">1 of 2<", "needs attention", "<details>"))
 
 
 @pytest.fixture

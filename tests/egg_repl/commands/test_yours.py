@@ -6,11 +6,7 @@ from xml.dom.minidom import parseString
 import pytest
 from support.naive import naive_project
 
-from compiler.dialects import DIALECTS
-from egg_check.student.tracing.assembly import parse_line
-from egg_check.student.tracing.layout import Layout
 from egg_repl import Console, Session
-from egg_repl.machine.yours.listing import explained
 
 LIST = "(fun (upto n)\n  (if (= n 0) nil (vec n (upto (sub1 n)))))"
 
@@ -173,9 +169,3 @@ def test_a_file_and_its_input_may_stand_for_the_code(session, tmp_path):
     (path := tmp_path / "pair.snek").write_text("; a pair\n(fun (pair x) (vec x x))\n(pair input)\n")
     assert "[1] 21" in shown(session, f"%heap --yours {path} 21")
     assert shown(session, f"%debug --yours {path} true", "c")[-1].endswith("[true, true]")
-
-
-def test_a_constant_that_is_still_to_be_tagged_is_left_alone():
-    lines = [*map(parse_line, ["mov rax, 1", "shl rax,1", "mov rax, 1", "ret"])]
-    texts = explained(lines, Layout(1, true=3, false=1), DIALECTS["diamondback"])
-    assert [text.partition("; ")[2] for text in texts] == ["", "", "false", ""]

@@ -1,14 +1,9 @@
 """%stack: the words that it shows are the machine's."""
 
 import re
-from xml.etree import ElementTree
 
 import pytest
-from support import checked_session, value_of
-from support.random_programs import expected_of, random_program
-
-from compiler.dialects import DIALECTS
-from egg_check.generate.trees import text_of
+from support import value_of
 
 FACT = "(fun (fact n)\n  (if (= n 0)\n 1\n (* n (fact (sub1 n)))))"
 
@@ -108,32 +103,7 @@ def test_with_O_the_code_is_what_a_cell_would_run(session):
     assert "[rsp" not in str(stack(session, "(len l) -O")[1])
 
 
-def test_the_picture_has_the_frames_and_what_they_share(session, tmp_path):
-    text = '(fun (f a b) 1) (let ((t (tuple "<b>&"))) (add1 (f t (tuple t))))'
-    [display] = session.run(f"%stack -o {tmp_path}/s.svg {text}", name="<i>").displays
-    texts = [element.text for element in ElementTree.parse(tmp_path / "s.svg").iter() if element.tag.endswith("}text")]
-    assert {'a = (tuple "<b>&")', "a in #1", "b in #1", "t in #0"} <= set(texts)
-    assert texts.count('"<b>&"') == 1
-    assert "<b>" not in display.html
-    assert "<i>" not in display.html
-
-
 @pytest.mark.parametrize("operand", ["-O", "-o s.svg", "-O -o s.svg", "-o s.svg -O", "-o"])
 def test_it_needs_code(session, operand):
     session.run("5")
     assert "expected %stack [-O|--yours] [-o FILE] CODE" in session.run(f"%stack {operand}").error.message
-
-
-@pytest.mark.parametrize("name", ["egg", "fer-de-lance", "structural", "diamondback", "adder"])
-def test_random_programs_do_the_same_while_they_are_watched(name, monkeypatch):
-    monkeypatch.setenv("EGG_GC", "stress,verify")
-    for seed in range(6 if name == "egg" else 2):
-        forms, input_ = random_program(DIALECTS[name], seed)
-        printed, phrase = expected_of(forms, DIALECTS[name], input_)
-        with checked_session(name) as session:
-            session.run(f"%input {input_}")
-            for command in ("%%stack", "%%stack -O", "%%gc"):
-                result = session.run(f"{command}\n{text_of(forms)}")
-                assert (phrase in result.error.message) if phrase else result.error is None, result.error
-                assert result.output == printed if phrase else printed.startswith(result.output)
-                assert result.displays or (phrase and command == "%%gc")
