@@ -56,7 +56,7 @@ Part = Heading | Excerpt | str
 class Rendered(str):
     """Text that remembers the parts, one under another, that it was made of.
 
-    A `Listener` is promised plain strings, and this is one. What wraps or colours it reads the parts.
+    The public API promises strings, and this is one. What wraps or colours it reads the parts.
     """
 
     parts: tuple[Part, ...]

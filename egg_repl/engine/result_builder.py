@@ -84,7 +84,7 @@ class ResultBuilder(Listener):
         self._tell(self._listener.value, text)
 
     def note(self, text: str) -> None:
-        self.result.notes.append(str(text))
+        self.result.notes.append(text)
         self._tell(self._listener.note, self.wrapped(text))
 
     def display(self, display: Display) -> None:
@@ -95,7 +95,7 @@ class ResultBuilder(Listener):
         self._tell(self._listener.failing, self.wrapped(text))
 
     def error(self, failure: Failure) -> None:
-        self.result.error = self.result.error or replace(failure, text=str(failure.text))
+        self.result.error = self.result.error or failure
         self._tell(self._listener.error, replace(failure, text=self.wrapped(failure.text)))
 
     def waiting(self) -> None:

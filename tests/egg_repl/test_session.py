@@ -1,6 +1,8 @@
 """Cells and commands, through the session that both front ends share."""
 
+import json
 import pickle
+from dataclasses import asdict
 
 import pytest
 from support import command, value_of
@@ -60,7 +62,9 @@ def test_input_may_follow_the_file(tmp_path):
     assert command("egg-repl", "p.snek", "1", "--input", "2")[0] == 2
 
 
-def test_a_result_holds_plain_strings_and_a_listeners_text_can_be_stored(session):
-    result = session.run("1\n%dialect cobra\n(add1 true)", listener=(person := Person()))
-    assert [type(text) for text in (*result.notes, result.error.text)] == [str, str]
-    assert pickle.loads(pickle.dumps(person.seen)) == person.seen
+def test_a_result_can_be_copied_and_stored(session):
+    result = session.run("1\n%dialect cobra\n(add1 true)")
+    assert pickle.loads(pickle.dumps(result)) == result
+    stored = json.loads(json.dumps(asdict(result)))
+    assert (stored["notes"], stored["error"]["text"]) == (result.notes, result.error.text)
+    assert result.notes == ["note: cobra starts afresh; dropped the last value"]
