@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
+from pathlib import Path
 
 from compiler.diagnostics import brief, plural
 from egg_check.grading.files import MarkFiles
@@ -106,7 +107,7 @@ class Grader:
             check.note("each student's code runs unconfined, with all your rights, and can read the answers")
         programs = (case.path for case in suite.cases if not case.path.is_relative_to(suite.folder))
         outputs = filter(None, (self._options.csv, self._options.html, self._options.gradescope))
-        private = [suite.folder, *programs, *(each.path for each in self._submissions), *outputs]
+        private = [suite.folder, *programs, *(each.path for each in self._submissions), *map(Path, outputs)]
         return settings._replace(confine=bool(mechanism), private=tuple(sorted({*map(os.path.realpath, private)})))
 
     def _mark_all(self, marker: Marker, journal: Journal) -> None:

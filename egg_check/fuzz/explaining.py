@@ -31,7 +31,6 @@ from egg_check.reports.findings import COMPILER_FAULTS, Finding
 from egg_check.runs.outcomes import Outcome, judge
 from egg_check.suites.cases import Case
 from egg_text.decoding import read_source
-from egg_text.project.listing import can_be_built
 
 SECONDS = 10  # for each failure of a suite
 MOST_PROBES = 8  # invalid programs with the test's mistake that are tried in its place
@@ -42,8 +41,6 @@ _OF_ONE_WORD = (ErrorCode.MALFORMED_FORM, ErrorCode.OPERAND_COUNT, ErrorCode.KEY
 def explain(job: CheckJob, input_: str | None) -> int:
     options, file = job.options, Path(os.path.abspath(job.options.file))
     case = Case(file.stem, file, read_source(options.file).text, None, input_, options.heap_words, options.typecheck)
-    folders = (here := Path.cwd(), *here.parents[:1], *file.parents[:3])
-    options.folder = options.project or str(next(filter(can_be_built, folders), here))
     return run_check("explain", job, lambda check: _explain_program(check, case), case)
 
 
@@ -121,7 +118,7 @@ class Explainer:
             probes = () if case.types else Directed(oracle).invalid()
             alike = (trial for trial in probes if trial.wanted.cause == ours.cause)
             is_any = ours.cause not in _OF_ONE_WORD
-            yield from islice((trial for trial in alike if is_any or trial.wanted.message == ours.message), MOST_PROBES)
+            yield from islice((trial for trial in alike if is_any or trial.wanted.word == ours.word), MOST_PROBES)
             whole = Trial(((case.text or "").rstrip(),), ours, case.input, types=case.types, is_fixed=True)
             yield replace(whole, reason=f"{ours.cause} {case.name}", mistake=f"this mistake ({ours.message})")
         elif is_modelled(case.text or "", oracle.dialect) and ours.cause != "input":

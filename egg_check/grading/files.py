@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import os
 import time
-from argparse import Namespace
 
 from egg_check.judge.job import check_writable, make_folder, write_report
+from egg_check.judge.options import CheckOptions
 from egg_check.reports.class_page import as_html
 from egg_check.reports.grades import RESULTS, Gradebook, as_csv, as_gradescope
 from egg_check.runs.outcomes import CannotRun
@@ -16,7 +16,7 @@ from egg_check.runs.outcomes import CannotRun
 class MarkFiles:
     """They are written as the results come, each in one step, so that even SIGKILL leaves the marks so far."""
 
-    def __init__(self, options: Namespace, book: Gradebook) -> None:
+    def __init__(self, options: CheckOptions, book: Gradebook) -> None:
         self._options, self._book = options, book
         self._written: dict[str, object] = {}  # how far the book had come, by file
         self._next = -math.inf
@@ -33,14 +33,15 @@ class MarkFiles:
         if started < self._next and not is_last:
             return
         states = [(len(grade.results), grade.is_finished) for grade in book.grades]
-        for grade, state in zip(book.grades, states, strict=True) if (path := options.gradescope) else ():
-            file = path if _is_file(path) else os.path.join(path, grade.name if len(states) > 1 else "", RESULTS)
-            if self._is_due(file, state, is_last):
-                os.makedirs(os.path.dirname(file) or ".", exist_ok=True)
-                write_report(file, as_gradescope(book, grade))
-        for file, render in ((options.csv, as_csv), (options.html, as_html)):
-            if file and self._is_due(file, states, is_last):
-                write_report(file, render(book))
+        if path := options.gradescope:
+            for grade, state in zip(book.grades, states, strict=True):
+                file = path if _is_file(path) else os.path.join(path, grade.name if len(states) > 1 else "", RESULTS)
+                if self._is_due(file, state, is_last):
+                    os.makedirs(os.path.dirname(file) or ".", exist_ok=True)
+                    write_report(file, as_gradescope(book, grade))
+        for path, render in ((options.csv, as_csv), (options.html, as_html)):
+            if path and self._is_due(path, states, is_last):
+                write_report(path, render(book))
         self._next = started + 20 * (time.monotonic() - started)  # so a large class spends a twentieth of its time here
 
     def _is_due(self, file: str, state: object, is_last: bool) -> bool:

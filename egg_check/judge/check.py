@@ -60,8 +60,11 @@ class Check:
         self.project = read_suite(self.options.folder).project if other_suite else suite.project
         self.programs: int | None = None  # how many will be built, if that is known before the first
         self.reference = job.enter_context(closing(Reference(self.settings.run_seconds)))
-        inferred = None if named else infer_dialect(suite, self.reference, self.progress.show, self.project)
-        self.dialect = inferred.dialect if inferred else find_dialect(named)
+        if named:
+            inferred, self.dialect = None, find_dialect(named)
+        else:
+            inferred = infer_dialect(suite, self.reference, self.progress.show, self.project)
+            self.dialect = inferred.dialect
         self.is_inferred = bool(inferred and not inferred.is_stated)
         keeps_files = bool(self.options.keep)
         self.examiner = Examiner(suite, self.dialect, self.reference, self.is_inferred, keeps_files, not named)

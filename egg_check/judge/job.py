@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 import signal
-from argparse import Namespace
 from contextlib import ExitStack
 
 from compiler.dialects import Table
+from egg_check.judge.options import CheckOptions
 from egg_check.reports.progress import Progress
 from egg_check.runs.outcomes import CannotRun
 from egg_check.runs.settings import Settings
@@ -20,7 +20,7 @@ INTERRUPTED = 130  # the exit status
 class CheckJob(ExitStack):
     """Leaving it ends the processes and removes the copies. Only the first signal counts, to let that finish."""
 
-    def __init__(self, options: Namespace) -> None:
+    def __init__(self, options: CheckOptions) -> None:
         super().__init__()
         self.options, self.progress = options, Progress()
         endings = [n for n in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP) if signal.getsignal(n) != signal.SIG_IGN]
@@ -35,12 +35,12 @@ class CheckJob(ExitStack):
         self.callback(self.progress.clear)
 
 
-def given_settings(options: Namespace) -> Table:
+def given_settings(options: CheckOptions) -> Table:
     """The flags that egg.toml can also hold, by their keys under [check]."""
     return {key: value for key in CHECK_KEYS if (value := getattr(options, key.replace("-", "_"))) is not None}
 
 
-def settings_of(options: Namespace) -> tuple[Settings, str | None]:
+def settings_of(options: CheckOptions) -> tuple[Settings, str | None]:
     """And the suite, if one is named. Where a flag is not given, egg.toml speaks, and else the default."""
     config, default = find_config(options.folder), Settings()
     if missing := [path for path in options.share if not os.path.exists(path)]:

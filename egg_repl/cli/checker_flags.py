@@ -9,6 +9,7 @@ from contextlib import suppress
 
 from compiler.diagnostics import CompileError
 from egg_check.judge.job import CheckJob
+from egg_check.judge.options import CheckOptions
 from egg_check.reports.progress import Progress
 from egg_check.runs.outcomes import CannotRun
 from egg_check.runs.settings import Settings
@@ -67,21 +68,26 @@ def add_finding_arguments(parser: argparse.ArgumentParser) -> None:
     add("--junit", metavar="FILE", help="also write the report as JUnit XML")
 
 
-def guarded(work: Callable[[CheckJob], int]) -> Callable[[argparse.Namespace], int]:
-    """Makes a subcommand's `main`. Status 1 means faults, so every failure of our own is 2.
+def check_options(parsed: argparse.Namespace) -> CheckOptions:
+    return CheckOptions(**{name: value for name, value in vars(parsed).items() if name in CheckOptions._fields})
+
+
+def run_job(options: CheckOptions, work: Callable[[CheckJob], int]) -> int:
+    """Status 1 means faults, so every failure of our own is 2.
 
     `work` imports what it needs: that may need Linux, and `egg --help` does not.
     """
+    try:
+        host()
+        with CheckJob(options) as job:
+            return work(job)
+    except (CompileError, OutputError):
+        raise
+    except Exception as error:
+        Progress().say(f"error: {error}" if isinstance(error, CannotRun) else failure_of(error).text)
+        return COULD_NOT_RUN
 
-    def main(options: argparse.Namespace) -> int:
-        try:
-            host()
-            with CheckJob(options) as job:
-                return work(job)
-        except (CompileError, OutputError):
-            raise
-        except Exception as error:
-            Progress().say(f"error: {error}" if isinstance(error, CannotRun) else failure_of(error).text)
-            return COULD_NOT_RUN
 
-    return main
+def guarded(work: Callable[[CheckJob], int]) -> Callable[[argparse.Namespace], int]:
+    """Makes a subcommand's `main`."""
+    return lambda parsed: run_job(check_options(parsed), work)

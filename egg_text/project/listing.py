@@ -131,3 +131,9 @@ def text_in(path: Path) -> str | None:
         return read_source(path).text if os.path.isfile(path) else None
     except CompileError:
         return None
+
+
+def project_around(file: str) -> str:
+    """The compiler's project that the working folder is in, or else the one that `file` is in."""
+    folders = (here := Path.cwd(), *here.parents[:1], *Path(os.path.abspath(file)).parents[:3])
+    return str(next(filter(can_be_built, folders), here))

@@ -40,7 +40,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--html", metavar="FILE", help="also write a page for the teacher, with the marks and every finding")
     gradescope = f"also write Gradescope's {RESULTS}: for one submission to this file or folder, else to PATH/NAME/"
     add("--gradescope", metavar="PATH", help=gradescope)
-    parser.set_defaults(suite=None, seed=None, keep=None)
 
 
 @checker_flags.guarded
