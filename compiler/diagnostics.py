@@ -94,6 +94,7 @@ class Diagnostic(NamedTuple):
     code: ErrorCode = ErrorCode.NOTE
     fixes: tuple[Fix, ...] = ()  # to choose from, the likeliest first
     found: tuple[str, ...] = ()  # the values that a failed run shows, as they print
+    form: str = ""  # the keyword of a form that has the wrong parts
 
     def render(self, severity: Severity = "error") -> Rendered:
         parts: list[Part] = [heading := Heading("", severity, f" {self.message}")]
@@ -126,9 +127,10 @@ class CompileError(Exception):
         code: ErrorCode = ErrorCode.USAGE,
         fixes: tuple[Fix, ...] = (),
         found: tuple[str, ...] = (),
+        form: str = "",
     ) -> None:
         super().__init__(message)
-        self.diagnostic = Diagnostic(message, span, hint, notes, code, fixes, found)
+        self.diagnostic = Diagnostic(message, span, hint, notes, code, fixes, found, form)
 
 
 class Mistake(CompileError):
@@ -145,8 +147,9 @@ class Mistake(CompileError):
         hint: str = "",
         subject: Span | None = None,
         visible: Sequence[str] = (),
+        form: str = "",
     ) -> None:
-        super().__init__(message, span, hint, code=code)
+        super().__init__(message, span, hint, code=code, form=form)
         self.code, self.span, self.subject, self.visible = code, span, subject or span, visible
         self.is_about_shape = code not in WRONG_NAMES
 

@@ -33,8 +33,8 @@ def fixed_calls(function: FunctionDef, globals_: Container[str], dialect: Dialec
 
 def wrong_operand_count(form: Form, count: int, span: Span, dialect: Dialect) -> Mistake:
     phrase = dialect.wrong_count and f"{dialect.wrong_count}: "
-    found = plural(count, "operand")
-    return Mistake(ErrorCode.OPERAND_COUNT, f"Invalid {form.name}: {phrase}expected {form.usage}, found {found}", span)
+    message = f"Invalid {form.name}: {phrase}expected {form.usage}, found {plural(count, 'operand')}"
+    return Mistake(ErrorCode.OPERAND_COUNT, message, span, form=form.name)
 
 
 def call_mistake(call: Apply, functions: Functions, dialect: Dialect) -> Mistake | None:

@@ -47,9 +47,8 @@ class ExpressionParser:
     def malformed(self, form: List, part: SExpr | None = None) -> Mistake:
         word = head(form) or ""
         usage = self.dialect.special_forms.get(word, DEFINE).usage
-        return Mistake(
-            ErrorCode.MALFORMED_FORM, f"Invalid {word}: expected {usage}", (part or form).span, subject=form.span
-        )
+        message = f"Invalid {word}: expected {usage}"
+        return Mistake(ErrorCode.MALFORMED_FORM, message, (part or form).span, subject=form.span, form=word)
 
     def passed_over(self, mistake: Mistake) -> Expr:
         """Notes a mistake, and gives a stand-in for its expression so that the rest can be read."""

@@ -214,7 +214,7 @@ class Oracle:
 
 
 def rejected(mistake: Diagnostic) -> Outcome:
-    word = mistake.span.text if mistake.span else ""
+    word = mistake.form or (mistake.span.text if mistake.span else "")
     return Outcome("rejected", message=mistake.message, cause=mistake.code, word=word)
 
 

@@ -4,9 +4,15 @@ import json
 import os
 import subprocess
 
+import pytest
 from support import command
 from support.naive import naive_project
 from support.suites import egg_test, write, write_suite
+
+from compiler.dialects import DIALECTS
+from compiler.parse import first_mistake
+from egg_check.oracle.answers import rejected
+from egg_check.oracle.reference import rejection
 
 TREE = """(fun (insert tree n)
   (if (= tree nil)
@@ -84,3 +90,26 @@ def test_a_suite_explains_each_cause_once(tmp_path):
     assert findings["twice"]["shrunk"]["source"].strip() == "(let ((x 1) (x 2)) x)"
     assert sorted(os.listdir(tmp_path / "kept/count")) == ["out.s", "program.run", "program.snek", "shrunk"]
     assert egg_test(project, "--explain", "0", "--only", "count")[1]["count"]["shrunk"] is None
+
+
+@pytest.mark.parametrize(
+    ("text", "word"),
+    [
+        ("(let ((x 1)) (if x 2))", "if"),
+        ("(add1 (let ((x 1 2)) x))", "let"),
+        ("(+ 1 (add1 1 2 3))", "add1"),
+        ("(let ((loop 1)) 2)", "loop"),
+        ("(add1 1.5)", "1.5"),
+    ],
+)
+def test_a_rejection_names_the_form_or_the_word_that_it_is_about(text, word):
+    """A probe stands in for a test only if the two agree in this, and only the test's rejection comes with advice."""
+    dialect = DIALECTS["cobra"]
+    assert rejected(first_mistake(text, dialect)).word == rejected(rejection(text, dialect).diagnostic).word == word
+
+
+def test_only_a_probe_with_the_same_keyword_stands_in(tmp_path):
+    project = naive_project(tmp_path / "p", "cobra", "forgotten-keyword")
+    write(project, {"a.snek": "(let ((a 1) (block 2)) (+ a 3))"})
+    (finding,) = explain(project, "a.snek", "--dialect", "cobra")[1]
+    assert finding["source"].strip() == "(let ((block 1)) 2)"
