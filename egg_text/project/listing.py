@@ -135,5 +135,8 @@ def text_in(path: Path) -> str | None:
 
 def project_around(file: str) -> str:
     """The compiler's project that the working folder is in, or else the one that `file` is in."""
-    folders = (here := Path.cwd(), *here.parents[:1], *Path(os.path.abspath(file)).parents[:3])
+    try:
+        folders = (here := Path.cwd(), *here.parents[:1], *Path(os.path.abspath(file)).parents[:3])
+    except OSError:  # the working folder has been removed
+        return "."
     return str(next(filter(can_be_built, folders), here))
