@@ -8,13 +8,15 @@ import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
+from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 
 from compiler.diagnostics import brief, plural
 from egg_check.grading.files import MarkFiles
 from egg_check.grading.journal import Journal
 from egg_check.grading.marking import Marker
-from egg_check.grading.roster import read_roster
+from egg_check.grading.roster import Submission, read_roster
 from egg_check.grading.scheme import marking_scheme
 from egg_check.judge.check import Check
 from egg_check.judge.job import INTERRUPTED, CheckJob
@@ -44,6 +46,7 @@ class Grader:
         self._submissions = read_roster(job.options.submissions)
         self._book = Gradebook([], [each.blank_grade() for each in self._submissions], job.options.points)
         self._files = MarkFiles(job.options, self._book)
+        self._resumed: set[int] = set()  # the places of the submissions that a stopped run has marked
 
     def run(self) -> int:
         """Gives the exit status. However the run is stopped, the marks so far are written."""
@@ -76,14 +79,16 @@ class Grader:
         if not any(map(book.weight, book.tests)):
             raise CannotRun("every test has the weight 0")
         language = check.dialect.table if options.translate else None
-        terms = scheme.tests, sorted(book.hidden), check.examiner.ignores_case, language, options.explain
+        terms = scheme.tests, sorted(book.hidden), check.examiner.ignores_case, language
         journal = Journal((terms, settings._replace(jobs=None, private=())))
         for place, submission in enumerate(self._submissions):
-            if (grade := journal.recall(submission)) and not options.restart:
-                book.grades[place] = grade
-        if done := sum(grade.is_finished for grade in book.grades):
+            if (grades := journal.recall(submission)) and not options.restart:
+                # With another --explain the marks still stand, and only the explaining is left to do.
+                book.grades[place] = grades.get(options.explain) or replace(grades[0], is_finished=False)
+                self._resumed.add(place)
+        if done := len(self._resumed):
             check.note(f"resuming a stopped run, with {plural(done, 'submission')} done; --restart begins anew")
-        if done < len(book.grades):
+        if not all(grade.is_finished for grade in book.grades):
             self._files.update()
             self._mark_all(Marker(check, scheme, settings), journal)
         journal.discard()
@@ -143,20 +148,29 @@ class Grader:
     def _mark(self, marker: Marker, place: int, journal: Journal) -> None:
         submission, grade, started = self._submissions[place], self._book.grades[place], time.monotonic()
         try:
-            marker.mark(submission, grade)
+            if place not in self._resumed:
+                marker.mark(submission, grade)
         except Exception as error:  # whatever one submission does to us, the rest still get their turn
             is_known = isinstance(error, CannotRun)
             grade.needs_attention = not is_known or isinstance(error, NeedsAttention)
             grade.problem = str(error) if is_known else self._wording(error)
-        if self._options.explain and not grade.problem:
-            try:
-                marker.explain(submission, grade)
-            except Exception as error:  # which must not touch the marks
-                why = str(error) if isinstance(error, CannotRun) else self._wording(error)
-                grade.notes.append(f"not every failure is explained: {why}")
-        grade.seconds, grade.is_finished = time.monotonic() - started, True
+        grade.seconds += time.monotonic() - started
         if not grade.problem:  # the teacher may mend the machine before resuming
-            journal.record(submission, grade)
+            grades = {0: replace(deepcopy(grade), is_finished=True)}
+            journal.record(submission, grades)
+            if self._options.explain:
+                self._explain(marker, submission, grade)
+                journal.record(submission, grades | {self._options.explain: replace(grade, is_finished=True)})
+        grade.is_finished = True
+
+    def _explain(self, marker: Marker, submission: Submission, grade: Grade) -> None:
+        started = time.monotonic()
+        try:
+            marker.explain(submission, grade)
+        except Exception as error:  # which must not touch the marks
+            why = str(error) if isinstance(error, CannotRun) else self._wording(error)
+            grade.notes.append(f"not every failure is explained: {why}")
+        grade.seconds += time.monotonic() - started
 
 
 def _set_deadline(seconds: float | None, timer: ExitStack) -> None:

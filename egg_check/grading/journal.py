@@ -12,6 +12,8 @@ from egg_check.grading.roster import Submission
 from egg_check.reports.grades import Grade
 from runtime import cache
 
+Grades = dict[int, Grade]  # of one submission, by the number that --explain had; 0 has the marks alone
+
 
 class Journal:
     """A grade is found only while its submission, the `terms` and the checker's own source are all unchanged."""
@@ -20,16 +22,16 @@ class Journal:
         self._terms = repr((terms, _state_of(Path(__file__).parent.parent, ".py")))
         self._entries: dict[Submission, str] = {}
 
-    def recall(self, submission: Submission) -> Grade | None:
+    def recall(self, submission: Submission) -> Grades:
         """It must come before `record`, so that a change made during the marking is noticed by the next run."""
         key = repr((self._terms, submission, submission.path.resolve(), _state_of(submission.path)))
         entry = self._entries[submission] = f"grade-{hashlib.sha256(key.encode(errors='replace')).hexdigest()[:32]}"
         stored = cache.load(entry)  # which refuses what is not whole, or what another user could have written
-        grade: Grade | None = pickle.loads(stored) if stored else None
-        return grade
+        grades: Grades = pickle.loads(stored) if stored else {}
+        return grades
 
-    def record(self, submission: Submission, grade: Grade) -> None:
-        cache.store(self._entries[submission], pickle.dumps(grade))
+    def record(self, submission: Submission, grades: Grades) -> None:
+        cache.store(self._entries[submission], pickle.dumps(grades))
 
     def discard(self) -> None:
         for entry in self._entries.values():

@@ -8,6 +8,7 @@ from random import Random
 
 import pytest
 from support import BIN, command, wait_until
+from support.naive import naive_project
 from support.suites import marks_of, script_files, write, write_suite
 
 from compiler.dialects import DIALECTS
@@ -108,6 +109,24 @@ def test_a_stopped_run_resumes_but_marks_again_what_has_changed(tmp_path, stuck)
     assert ([row["passed"] for row in rows.values()], log.read_text().split()) == (["3", "2", "3"], ["bob", "cy"])
     assert "with 1 submission done" in errors
     assert "resuming" not in marks_of(stuck, *arguments, env=cache)[2]
+
+
+@pytest.mark.parametrize(("before", "after"), [(0, 1), (1, 0), (1, 1)])
+def test_another_explain_keeps_the_marks_and_explains_as_it_asks(tmp_path, before, after):
+    log, cache = tmp_path / "log", {"XDG_CACHE_HOME": str(tmp_path / "cache")}
+    suite = write_suite(tmp_path / "suite", long=("ok", "(let ((x 3)) (<= x 3))\n; run: sh ./wait", "true"))
+    ann = naive_project(tmp_path / "ann", "cobra", "at-most")
+    bob = write(
+        tmp_path / "bob", script_files() | {"wait": f"[ -e {log} ] && echo true && exit; touch {log}; sleep 100"}
+    )
+    arguments = [suite, ann, bob, "--no-confine", "--dialect", "cobra", "--timeout", "100", "--jobs", "1"]
+    with subprocess.Popen([BIN / "egg", "grade", *arguments, "--explain", str(before)], env=os.environ | cache) as run:
+        wait_until(log.exists)
+        run.terminate()
+    rows, _, errors = marks_of(*arguments, "--explain", after, "--gradescope", tmp_path / "results", env=cache)
+    assert ([row["passed"] for row in rows.values()], "with 1 submission done" in errors) == (["0", "1"], True)
+    assert ("ann: 0 of 1" in errors) == (before < after)  # only then is there work left on it
+    assert ("src/" in (tmp_path / "results/ann/results.json").read_text()) == bool(after)
 
 
 def test_submissions_run_side_by_side_and_a_log_shows_progress(tmp_path, stuck):
