@@ -16,6 +16,7 @@ Item = TypeVar("Item")
 FRAME_TOKENS = 8  # that each trial adds to its batch
 _FORGET_TYPE = parse("(fun (untyped x) (as (forall (a b) (-> (a) b))) x)")[0]
 _NUMBERS = {"true": 1, "false": 0}
+_QUEUE_WORDS = {"=", "let", "set!", "block", "sub1", "loop", "break"}
 
 
 def by_halves(vocabulary: Vocabulary, mains: Sequence[Tree], first: int = 0) -> Tree:
@@ -57,17 +58,37 @@ def can_be_summed(vocabulary: Vocabulary, trial: Trial) -> bool:
     return "if" in vocabulary.words if output in _NUMBERS else output.removeprefix("-").isdigit()
 
 
-def summed(trials: Sequence[Trial]) -> Forms:
+def needs_one_if(vocabulary: Vocabulary, unbatchable: set[str]) -> bool:
+    """Whether a sum may have only one `if`, and can still hold booleans."""
+    return "if" in unbatchable and "equality" not in unbatchable and vocabulary.words >= _QUEUE_WORDS
+
+
+def summed(trials: Sequence[Trial], has_one_if: bool = False) -> Forms:
     """One program, which gives 0 if all are right. Each has a weight of its own, so that two errors do not cancel."""
     definitions, mains = _apart([trial.forms for trial in trials])
     terms: list[Tree] = []
+    claims: list[Tree] = []
     for weight, (main, trial) in enumerate(zip(mains, trials, strict=True), 1):
         output = trial.wanted.output
-        error = ("-", ("if", main, 1, 0), _NUMBERS[output]) if output in _NUMBERS else ("-", main, int(output))
-        terms.append(("*", error, weight))
+        if output not in _NUMBERS:
+            terms.append(("*", ("-", main, int(output)), weight))
+        elif has_one_if:
+            claims.append(("=", main, output))
+        else:
+            terms.append(("*", ("-", ("if", main, 1, 0), _NUMBERS[output]), weight))
+    if claims:
+        terms.append(("*", _count_from_first_false(claims), len(trials) + 1))
     while len(terms) > 1:
         terms = [*(("+", a, b) for a, b in zip(terms[::2], terms[1::2], strict=False)), *terms[len(terms) & ~1 :]]
     return *definitions, terms[0]
+
+
+def _count_from_first_false(claims: Sequence[Tree]) -> Tree:
+    """0 if all are true. It has one `if`, past which the claims move up like a queue, with a false one at its end."""
+    names = [f"claim{number}" for number in range(len(claims))]
+    steps = [("set!", name, behind) for name, behind in zip(names, [*names[1:], "false"], strict=True)]
+    turn = ("if", names[0], ("block", *steps, ("set!", "left", ("sub1", "left"))), ("break", "left"))
+    return "let", (*zip(names, claims, strict=True), ("left", len(claims))), ("loop", turn)
 
 
 def varied(trials: Iterable[Trial]) -> Iterator[Trial]:

@@ -73,10 +73,15 @@ class Tester:
     def is_late(self) -> bool:
         return time.monotonic() > self.deadline
 
+    @property
+    def _sums_have_one_if(self) -> bool:
+        return batching.needs_one_if(self.oracle.vocabulary, self.unbatchable)
+
     def can_batch(self, trial: Trial) -> bool:
         if self.dispatcher:
             return not trial.stands_alone and self.unbatchable.isdisjoint(trial.features)
-        added = ["sum", "if"] if trial.gives_boolean else ["sum"]  # an if makes a boolean a number
+        needs_if = trial.gives_boolean and not self._sums_have_one_if  # to make it a number
+        added = ["sum", "product", "if"] if needs_if else ["sum", "product"]
         is_harmless = self.unbatchable.isdisjoint([*trial.features, *added])
         return is_harmless and batching.can_be_summed(self.oracle.vocabulary, trial)
 
@@ -87,7 +92,7 @@ class Tester:
         if not batch.is_shared:
             return batch.trials[0].forms
         if batch.is_summed:
-            return batching.summed(batch.trials)
+            return batching.summed(batch.trials, self._sums_have_one_if)
         assert self.dispatcher
         forms = batching.dispatched(self.oracle.vocabulary, self.dispatcher, [trial.forms for trial in batch.trials])
         return substitute(forms, {"input": ("cast", "Num", "input")}) if batch.trials[0].types else forms

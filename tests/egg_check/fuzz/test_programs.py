@@ -87,6 +87,16 @@ def test_our_compiler_agrees_with_the_model_on_a_batch(name, reference):
         assert not trial.judge(reference.run(text, oracle.dialect, str(number))), text_of(trial.forms)
 
 
+@pytest.mark.parametrize("wrong", [(), (0,), (3,), (0, 1), (1, 2), (0, 1, 2, 3)])
+def test_a_sum_with_one_if_notices_each_wrong_boolean(wrong):
+    oracle = oracle_of("cobra")
+    right, opposite = parse("(< 1 2) (> 1 2) (isnum true) true"), parse("false true true false")
+    trials = [oracle.valid((form,)) for form in (*right, 7)]
+    trials = [replace(it, forms=(opposite[n],)) if n in wrong else it for n, it in enumerate(trials)]
+    whole = batching.summed(trials, has_one_if=True)
+    assert (text_of(whole).count("(if "), oracle.valid(whole).wanted.output != "0") == (1, bool(wrong))
+
+
 def test_errors_in_a_sum_do_not_cancel():
     oracle = oracle_of("boa")
     one_over, one_under = (replace(oracle.valid((5,)), forms=(number,)) for number in (6, 4))
