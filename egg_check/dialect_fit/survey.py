@@ -52,6 +52,11 @@ def take_survey(programs: Sequence[tuple[Forms, float]]) -> Survey:
 
 
 class _Surveyor:
+    """It cannot use the compiler's scopes, which need a dialect: here the shape of a form is what shows that it binds.
+
+    For example, `(var ((x 1)) x)` is taken for a `let`.
+    """
+
     def __init__(self, survey: Survey, weight: float) -> None:
         self.survey, self.weight = survey, weight
         self.functions: set[str] = set()

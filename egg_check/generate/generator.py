@@ -51,7 +51,11 @@ class Declared(NamedTuple):
 
 @dataclass(frozen=True)
 class Hole:
-    """What an expression may use where it stands."""
+    """What an expression may use where it stands.
+
+    There is no program yet whose scopes the compiler could find. Nor is this its `ScopedTable`, which changes in
+    place: a hole is a value, so the `else` of an `if-let` is simply given the outer one.
+    """
 
     scope: Mapping[str, str]  # the type of each variable
     functions: tuple[str, ...]
