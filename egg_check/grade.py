@@ -20,7 +20,7 @@ from egg_check.grading.roster import Submission, read_roster
 from egg_check.grading.scheme import marking_scheme
 from egg_check.judge.check import Check
 from egg_check.judge.job import INTERRUPTED, CheckJob
-from egg_check.reports.grades import Gradebook, as_table, class_summary
+from egg_check.reports.grades import Grade, Gradebook, as_table, class_summary
 from egg_check.runs.machine import Machine
 from egg_check.runs.outcomes import CannotRun, NeedsAttention
 from egg_check.runs.settings import Settings

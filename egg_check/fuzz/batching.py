@@ -87,7 +87,7 @@ def _count_from_first_false(claims: Sequence[Tree]) -> Tree:
     """0 if all are true. It has one `if`, past which the claims move up like a queue, with a false one at its end."""
     names = [f"claim{number}" for number in range(len(claims))]
     steps = [("set!", name, behind) for name, behind in zip(names, [*names[1:], "false"], strict=True)]
-    turn = ("if", names[0], ("block", *steps, ("set!", "left", ("sub1", "left"))), ("break", "left"))
+    turn: Tree = ("if", names[0], ("block", *steps, ("set!", "left", ("sub1", "left"))), ("break", "left"))
     return "let", (*zip(names, claims, strict=True), ("left", len(claims))), ("loop", turn)
 
 

@@ -12,7 +12,7 @@ from support.trials import LANGUAGES, oracle_of
 from egg_check.fuzz import batching
 from egg_check.fuzz.directed import Directed
 from egg_check.fuzz.random_trials import random_trials
-from egg_check.generate.trees import text_of, walk
+from egg_check.generate.trees import parse, text_of, walk
 from egg_check.oracle.reference import Reference, accepts
 from egg_check.runs.outcomes import Outcome
 
