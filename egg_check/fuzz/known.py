@@ -8,6 +8,7 @@ from collections.abc import Collection
 from compiler.dialects import Dialect
 from egg_check.diagnose.causes import STATIC_TYPES, likely_causes
 from egg_check.diagnose.faults import Fault
+from egg_check.generate.trees import words_of
 from egg_check.oracle.answers import NEAR_MISS
 from egg_check.oracle.features import feature_of, feature_of_form
 from egg_check.oracle.trials import Trial
@@ -29,6 +30,7 @@ class Known:
         self._costly: dict[str, Features] = {}  # for each cause that spoils a batch, what its programs have in common
         self._strikes: Counter[str] = Counter()
         self.avoided: set[Pattern] = set()
+        self.clashing: Collection[str] = ()  # the features whose forms are known to define a label twice
         self.has_intermittent = False
 
     def learn(self, fault: Fault, incidental: Features = frozenset()) -> None:
@@ -42,6 +44,8 @@ class Known:
             self.avoided.add((fault.trial.features - {"typed"}, fault.actual.flag))
         if fault.trial.is_fixed or not fault.is_steady:
             return
+        if fault.kind == "assembler" and len(self._clashing_words(fault.trial)) > 1:
+            return  # what else such programs have in common is innocent, and may be needed to show another fault
         if cause.key == STATIC_TYPES:
             self.avoided.add((frozenset(["ill-typed"]), fault.actual.flag))
         features = fault.trial.features - incidental or fault.trial.features
@@ -62,7 +66,15 @@ class Known:
         """Whether it would show nothing new, at the price of a build."""
         if trial.is_invalid and trial.reason in self._keys:
             return True
+        if len(words := self._clashing_words(trial)) > len({*words}):
+            return True
         return any(features <= trial.features and (evaluates or not flag) for features, flag in self.avoided)
+
+    def _clashing_words(self, trial: Trial) -> list[str]:
+        """One for each use. A `break` only jumps to a label of its loop."""
+        words = words_of(trial.forms) if self.clashing and not trial.is_invalid else []
+        keywords = (word for word in words if word in self._dialect.keywords and word != "break")
+        return [word for word in keywords if feature_of(word, self._dialect) in self.clashing]
 
     def covers(self, fault: Fault) -> bool:
         """Whether it is all but sure to have a known cause, before it is shrunk."""

@@ -59,7 +59,7 @@ class Fuzzer:
             if self.tester.unsteady and not self.triage.known.has_intermittent:
                 why = "a program went wrong in some of its runs only, and that could not be confirmed"
                 self.check.note(why, untried=["a fault that comes and goes"])
-            if self.triage.known.avoided:
+            if self.triage.known.avoided or self.triage.known.clashing:
                 self.check.report.untried.append("programs like those that do not build or do not end")
 
     def _run(self, random: Random | None) -> None:
@@ -80,6 +80,7 @@ class Fuzzer:
             return
         for fault in filter(None, [calibration.one_word_fault(), calibration.find_unbatchable()]):
             self.triage.settle(fault)
+        self.triage.known.clashing = self.tester.unbatchable  # not before, or the clash itself would count as known
         self.triage.put_off += calibration.find_dispatcher()  # a smaller program usually shows the cause
         inputs = (Batch(trials, evaluates=True) for trials in directed.with_inputs())
         if calibration.checks_types():
