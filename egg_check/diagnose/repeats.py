@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from statistics import mode
@@ -25,14 +26,18 @@ def repeat(
     """Runs a program so many times if every run is right, or if every run is wrong, unless that would be slow.
 
     If they differ and it `counts`, it goes on to find how often. Gives the commonest wrong outcome, if there is any.
+    The quickest run says how slow the program is, since a busy machine can hold up any one of them.
     """
     wrong: list[Outcome] = []
-    end = time.monotonic() + SECONDS
+    quickest = math.inf
     for runs in range(1, MOST_RUNS + 1):
-        if is_wrong(outcome := run()):
+        started, outcome = time.monotonic(), run()
+        quickest = min(quickest, time.monotonic() - started)
+        if is_wrong(outcome):
             wrong.append(outcome)
+        is_slow = runs > 1 and runs * quickest > SECONDS
         is_mixed = 0 < len(wrong) < runs
         is_enough = not counts if is_mixed else runs >= (if_wrong if wrong else if_right)
-        if is_enough or outcome.stage == "build" or outcome.ending in ENDLESS or time.monotonic() > end:
+        if is_enough or outcome.stage == "build" or outcome.ending in ENDLESS or is_slow:
             break
     return mode(wrong or [outcome]), Frequency(len(wrong), runs)

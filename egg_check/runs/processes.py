@@ -33,6 +33,7 @@ Tick = Callable[[], None]
 Buffers = dict[int, bytearray]  # for each pipe that is still open
 
 _MARK = "EGG_CHECK"
+_PROCESSOR_TIMES = slice(11, 15)  # after the name in /proc/PID/stat: its own, and those of its children that ended
 _DEADLY = ("ILL", "TRAP", "ABRT", "BUS", "FPE", "KILL", "SEGV", "PIPE", "ALRM", "TERM", "XCPU", "XFSZ", "SYS")
 _CRASHES = [signal.Signals[f"SIG{name}"] for name in _DEADLY]
 
@@ -138,7 +139,8 @@ class ProcessRunner:
                 if cargo_seconds > 0 and any(_read(f"/proc/{pid}/comm") == b"cargo\n" for pid in family):
                     cargo_seconds, started = cargo_seconds - (now - measured), started + (now - measured)
                 measured = now
-                if limit_met := self._limit_met(family, now - started, seconds):
+                # If it has ended meanwhile, it is we who were slow.
+                if (limit_met := self._limit_met(family, now - started, seconds)) and process.poll() is None:
                     return limit_met
 
     def _limit_met(self, family: list[int], elapsed: float, seconds: float) -> Outcome | None:
@@ -148,10 +150,8 @@ class ProcessRunner:
             mebibytes = self.memory_bytes >> 20
             size = f"{mebibytes} MiB" if mebibytes % 1024 else f"{mebibytes >> 10} GiB"
             return Outcome("memory-limit", message=f"more than {size}")
-        if elapsed > seconds:  # on a busy machine, the time spent waiting for a processor is not the program's fault
-            waited = max(_numbers(pid, "schedstat")[1] for pid in family) / 1e9
-            if elapsed - waited > seconds or elapsed > 10 * seconds:
-                return Outcome("timeout", message=f"no answer in {seconds:g} s")
+        if elapsed > 10 * seconds or (elapsed > seconds and _has_had_its_time(family, elapsed, seconds)):
+            return Outcome("timeout", message=f"no answer in {seconds:g} s")
         return None
 
 
@@ -166,6 +166,19 @@ def _family(pid: int) -> list[int]:
             for task in os.listdir(f"/proc/{member}/task"):
                 family += map(int, _read(f"/proc/{member}/task/{task}/children").split())
     return family
+
+
+def _has_had_its_time(family: list[int], elapsed: float, seconds: float) -> bool:
+    """On a busy machine, waiting for a processor or the disk is not the program's fault.
+
+    Linux counts a wait only when it is over, and forgets it with the process. So while any of the family is ready to
+    run, or is held up by the disk, it must also have used that much processor time.
+    """
+    waited = max(_numbers(pid, "schedstat")[1] for pid in family) / 1e9
+    stats = [fields for pid in family if (fields := _read(f"/proc/{pid}/stat").rpartition(b")")[2].split())]
+    used = sum(int(ticks) for fields in stats for ticks in fields[_PROCESSOR_TIMES]) / os.sysconf("SC_CLK_TCK")
+    is_asleep = not any(state in (b"R", b"D") for state, *_ in stats)
+    return elapsed - waited > seconds and (is_asleep or used > seconds)
 
 
 def _numbers(pid: int, file: str) -> list[int]:
