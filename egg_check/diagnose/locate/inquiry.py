@@ -14,7 +14,7 @@ from compiler.parse import first_mistake
 from egg_check.diagnose.faults import Sample
 from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis
 from egg_check.diagnose.locate.neighbours import with_other_literals, with_other_operators
-from egg_check.diagnose.locate.repair import Budget, BuiltSample, Repairs
+from egg_check.diagnose.locate.repair import BuiltSample, Repairs
 from egg_check.diagnose.locate.run import FailingRun
 from egg_check.diagnose.locate.runtime_faults import PROBE_INPUT, input_faults
 from egg_check.diagnose.locate.source.compilation import Compilation
@@ -39,7 +39,6 @@ from egg_check.student.tracing.support import CannotTrace
 from egg_check.student.tracing.tracer import FIRST_PROGRAM, Tracer
 
 MOST_STEPS = 5000
-NEIGHBOUR_SECONDS, REPAIR_SECONDS = 0.7, 1.5  # of processor time
 RUN_SECONDS = 1.0
 MOST_INSTRUCTIONS = 5
 MOST_LINES_APART = 6
@@ -173,8 +172,7 @@ class Inquiry:
         if not self.diagnosis:
             neighbours = with_other_literals(self._sample, run.forms, self._project.oracle)
             neighbours = chain(islice(neighbours, 8), self._passing[:2], self._failing[:2], neighbours)
-            repairs = Repairs(self._case, neighbours, Budget(NEIGHBOUR_SECONDS))
-            self.diagnosis, self._warnings = diagnose(run, repairs, Budget(REPAIR_SECONDS))
+            self.diagnosis, self._warnings = diagnose(run, Repairs(self._case, neighbours))
 
     def _pick_source(self, outcome: Outcome, forms: Forms) -> None:
         project, diagnosis, picks = self._project, self.diagnosis, self._picks

@@ -2,34 +2,26 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from egg_check.diagnose.faults import Sample
 from egg_check.diagnose.locate.diagnosis import Change, Diagnosis, Patch
 from egg_check.oracle.reference import program_arguments
-from egg_check.runs.outcomes import judge
+from egg_check.runs.outcomes import ENDLESS, judge
 from egg_check.student.tracing.assembly import AsmLine
 from egg_check.student.tracing.tracer import Tracer
 
 RUN_SECONDS = 0.1  # a shrunk program needs a hundredth of that
-MOST_NEIGHBOURS, FEWEST_NEIGHBOURS = 20, 10
+# The work is bounded by counts and not by time, so that a busy machine blames the same line as an idle one.
+QUICK_NEIGHBOURS, SLOW_NEIGHBOURS = 20, 10  # where builds take a short cut, and where they do not
+MOST_COST = 150  # of the search for a repair, in runs of a small program
+ENDLESS_COST = 10  # of a run that has to be stopped
+LINES_PER_COST = 500  # that nasm assembles in the time of a run
 MOST_SITES = 4
-
-
-class Budget:
-    """Processor time, ours and our children's. Unlike the clock, it gives the same answers on a busy machine."""
-
-    def __init__(self, seconds: float) -> None:
-        self._end = sum(os.times()[:4]) + seconds
-
-    @property
-    def is_spent(self) -> bool:
-        return sum(os.times()[:4]) > self._end
 
 
 class BuiltSample:
@@ -38,6 +30,7 @@ class BuiltSample:
     def __init__(self, tracer: Tracer, sample: Sample, seconds: float = RUN_SECONDS) -> None:
         self.tracer, self.sample, self.program = tracer, sample, tracer.build(sample.text, sample.types)
         self.lines = self.program.lines
+        self.cost = 0  # of its runs so far
         self.fault = self._fault(None, seconds) if self.program.executable or self.program.failure else None
 
     def passes_with(self, changes: dict[int, Change], appended: Sequence[str] = ()) -> bool:
@@ -58,20 +51,20 @@ class BuiltSample:
 
     def _fault(self, edited: Sequence[str] | None, seconds: float) -> str | None:
         arguments = program_arguments(self.sample.input, self.sample.heap_words)
-        return judge(self.sample.wanted, self.tracer.run(self.program, arguments, seconds, edited))
+        outcome = self.tracer.run(self.program, arguments, seconds, edited)
+        self.cost += len(self.lines) // LINES_PER_COST + (ENDLESS_COST if outcome.ending in ENDLESS else 1)
+        return judge(self.sample.wanted, outcome)
 
 
 class Repairs:
     """For one failing program."""
 
-    def __init__(self, failing: BuiltSample, neighbours: Iterable[Sample], budget: Budget) -> None:
+    def __init__(self, failing: BuiltSample, neighbours: Iterable[Sample]) -> None:
         self._failing = failing
         self.passing: list[BuiltSample] = []
         self.alike: list[BuiltSample] = []  # they fail in the same way
         self.literal_lines: set[int] = set()  # those of the failing program that hold its literals
-        for count, sample in enumerate(neighbours):
-            if count == MOST_NEIGHBOURS or (count >= FEWEST_NEIGHBOURS and budget.is_spent):
-                break
+        for sample in islice(neighbours, QUICK_NEIGHBOURS if failing.tracer.student.has_short_cut else SLOW_NEIGHBOURS):
             if (case := BuiltSample(failing.tracer, sample)).program.executable and case.fault in (None, failing.fault):
                 (self.alike if case.fault else self.passing).append(case)
                 pairs = _counterparts(failing.lines, case.lines).items()
@@ -92,15 +85,19 @@ class Repairs:
                 return replace(diagnosis, mended=sum(self._passes(case, edit) for case in self.alike))
         return None
 
-    def best(self, diagnoses: Iterable[Diagnosis], budget: Budget, must_mend_all: bool) -> Diagnosis | None:
-        best, most = None, -1
+    def best(self, diagnoses: Iterable[Diagnosis], must_mend_all: bool) -> Diagnosis | None:
+        best, most, limit = None, -1, self._cost + MOST_COST
         for diagnosis in diagnoses:
-            if budget.is_spent or most == len(self.alike):
+            if self._cost > limit or most == len(self.alike):
                 break
             repair = self.confirm(diagnosis)
             if repair and (mended := repair.mended or 0) > most and self._is_convincing(mended):
                 best, most = repair, mended
         return None if must_mend_all and most < len(self.alike) - 1 else best
+
+    @property
+    def _cost(self) -> int:
+        return sum(case.cost for case in (self._failing, *self.passing, *self.alike))
 
     def _is_convincing(self, mended: int) -> bool:
         """An edit that gives one right answer by luck leaves the neighbours as wrong as they were."""

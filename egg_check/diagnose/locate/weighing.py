@@ -9,7 +9,7 @@ from itertools import islice
 from egg_check.diagnose.locate.checks import missing_checks, narrowed_constants
 from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis
 from egg_check.diagnose.locate.edits import candidates
-from egg_check.diagnose.locate.repair import Budget, Repairs
+from egg_check.diagnose.locate.repair import Repairs
 from egg_check.diagnose.locate.rules import broken_heap_rules, broken_rules, lost_values
 from egg_check.diagnose.locate.run import FailingRun
 from egg_check.diagnose.locate.runtime_faults import likely_runtime_faults, plain_runtime_faults
@@ -20,17 +20,17 @@ MOST_EDITS = 150
 MOST_EDITS_BESIDE_EVIDENCE = 30  # where the trace has already shown what is wrong, an edit can only say it better
 
 
-def diagnose(run: FailingRun, repairs: Repairs, budget: Budget) -> tuple[Diagnosis | None, list[Diagnosis]]:
+def diagnose(run: FailingRun, repairs: Repairs) -> tuple[Diagnosis | None, list[Diagnosis]]:
     """With the warnings."""
     broken = _distinct(broken_rules(run))
     harmful = [*narrowed_constants(run), *(each for each in broken if not each.is_harmless)][:MOST_RULES]
-    diagnosis = _weigh(run, harmful, repairs, budget)
+    diagnosis = _weigh(run, harmful, repairs)
     blamed = {blame.line for blame in diagnosis.blamed} if diagnosis else set()
     warnings = [each for each in broken if each.is_harmless and each.blamed[0].line not in blamed]
     return diagnosis, [*{each.kind: each for each in reversed(warnings)}.values()]
 
 
-def _weigh(run: FailingRun, harmful: list[Diagnosis], repairs: Repairs, budget: Budget) -> Diagnosis | None:
+def _weigh(run: FailingRun, harmful: list[Diagnosis], repairs: Repairs) -> Diagnosis | None:
     for diagnosis in harmful:
         if diagnosis.key == "wide immediate":
             return diagnosis
@@ -51,7 +51,7 @@ def _weigh(run: FailingRun, harmful: list[Diagnosis], repairs: Repairs, budget: 
     likeliest = [each for each in edits[:4] if each.key in ("unsigned", "late untag", "width")]
     lost = islice(lost_values(run), MOST_LOST_VALUES) if not seen else ()
     ideas = [*likeliest, *lost, *(each for each in edits if each not in likeliest)]
-    if repair := repairs.best(ideas, budget, must_mend_all=bool(seen)):
+    if repair := repairs.best(ideas, must_mend_all=bool(seen)):
         return _with_evidence(repair, seen[0]) if seen else repair
     return next(filter(None, map(repairs.confirm, seen)), seen[0]) if seen else in_runtime or _surprise(run)
 

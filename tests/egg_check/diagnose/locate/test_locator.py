@@ -44,6 +44,8 @@ def locating(project):
 def planted(tmp_path_factory):
     project = tmp_path_factory.mktemp("planted") / "compiler"
     lines = planted_project(project, *CAUSES)
+    parser = project / "src/parser.rs"
+    parser.write_text(parser.read_text().replace("[test, yes, no]", "[test, yes, no, ..]"))
     with locating(project) as (locator, sample):
         yield locator, sample, lines
 
@@ -71,6 +73,13 @@ def test_a_repair_is_tried_on_other_programs_and_joins_findings(planted):
     assert [each[:3] for each in location.source_lines] == [("src/main.rs", lines["unsigned"], lines["unsigned"])]
     assert locator.mends(location, sample("(if (> -7 2) 1 (+ 1 1))"))
     assert not locator.mends(location, sample(f"(- -2 {LARGEST})"))
+
+
+def test_parentheses_in_comments_do_not_mislead_the_search_for_a_missing_check(planted):
+    locator, sample, _ = planted
+    for text in ("(if true 1 2 3)", "( ; not (let\n  if true ; nor (block\n  1 2 3)"):
+        (shown,) = locator.locate(sample(text)).source_lines
+        assert shown.text.strip().startswith('("if", [test, yes, no, ..])')
 
 
 def test_nothing_is_said_of_a_program_that_passes(planted):
@@ -176,6 +185,16 @@ def test_a_register_that_only_the_runtime_changes_is_not_blamed_on_the_program(t
         location = locator.locate(sample("(+ 1 (print 2))"))
     assert location.cause.startswith("odd_print does not return the value that it prints")
     assert not any("r12" in warning for warning in location.warnings)
+
+
+def test_of_several_prints_that_lose_their_value_the_earliest_is_blamed(tmp_path):
+    text = "(let ((a (print 1)) (b (print 2)) (c (print 3)) (d (print 4))) (+ (+ a b) (+ c d)))"
+    with locating(naive_project(tmp_path / "p", "forest-flame", "print-gives-0")) as (locator, sample):
+        (blamed,) = locator.locate(sample(text)).instructions
+        with locator._student.build(text) as built:
+            lines = built.assembly.read_text().split("\n")
+    calls = [number for number, line in enumerate(lines, 1) if line.strip() == blamed.text]
+    assert (blamed.text, len(calls), blamed.line) == ("call snek_print", 4, calls[0])
 
 
 def test_a_compiler_that_ignores_its_program_has_one_fault(tmp_path):
