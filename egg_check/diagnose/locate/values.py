@@ -1,6 +1,8 @@
 """The values that a program should compute, and those in its memory, in a form in which the two can be compared.
 
 A number, a boolean or nil is its word. A tuple is a Python tuple of its elements, and CYCLE where it is inside itself.
+Memory is read as the runtime's printer would read it: by the lengths that it holds, and whatever is shared. So if the
+two are equal and the output is wrong, the printer is to blame.
 """
 
 from __future__ import annotations
@@ -76,11 +78,10 @@ def value_in(word: int, memory: dict[int, int], layout: Layout) -> object:
             return word
         if word in path or next(room, None) is None or len(path) > 100:
             return CYCLE
-        if tuples.length_word is None:
+        if (header := tuples.length_address(word)) is None:
             return None
-        start = word - tuples.tag
-        places = range(tuples.header_words, tuples.header_words + tuples.length(memory[start + 8 * tuples.length_word]))
-        return tuple(read(memory[start + 8 * place], (*path, word)) for place in places)
+        addresses = tuples.element_addresses(word, tuples.length(memory[header]))
+        return tuple(read(memory[address], (*path, word)) for address in addresses)
 
     try:
         return read(word, ())

@@ -40,6 +40,13 @@ class TupleLayout:
     def length(self, word: int) -> int:
         return (signed(word) >> self.length_shift) - self.length_extra
 
+    def length_address(self, value: int) -> int | None:
+        return None if self.length_word is None else value - self.tag + 8 * self.length_word
+
+    def element_addresses(self, value: int, length: int) -> range:
+        first = value - self.tag + 8 * self.header_words
+        return range(first, first + 8 * length, 8)
+
     def allocations(self, trace: MachineTrace) -> Iterator[Allocation]:
         """In the order in which they were made. None are found if the runtime makes them, or if they hold no length.
 

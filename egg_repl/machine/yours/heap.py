@@ -91,7 +91,10 @@ def _last_runtime_call(run: TracedRun) -> int:
 
 
 def _differences(layout: LearnedLayout) -> Iterator[tuple[int, str]]:
-    """Walks their value beside the right one. If their program prints what it should, no word is called wrong."""
+    """Walks their value beside the right one. If their program prints what it should, no word is called wrong.
+
+    The right value leads, so the walk goes on past a length that is wrong or missing.
+    """
     run, tuples, memory = layout.run, layout.tuples, layout.memory
     if run.trace.value is None or run.layout.number_shift is None or not (answer := _right_answer(run)):
         return
@@ -113,13 +116,13 @@ def _differences(layout: LearnedLayout) -> Iterator[tuple[int, str]]:
         elif word in met:
             yield from [] if met[word] is wanted else [(address, f"should point at a {noun} of its own")]
         else:
-            met[word], start = wanted, layout.address(word)
-            if tuples.length_word is not None:
-                header = memory.word(at := start + WORD * tuples.length_word)
+            met[word] = wanted
+            if (at := tuples.length_address(word)) is not None:
+                header = memory.word(at)
                 if header != UNKNOWN_WORD and tuples.length(header) != len(wanted):
                     yield at, f"should give the length {len(wanted)}"
-            places = range(start + WORD * tuples.header_words, 1 << 64, WORD)
-            work += [(at, memory.word(at), element) for at, element in zip(places, wanted, strict=False)]
+            places = tuples.element_addresses(word, len(wanted))
+            work += [(at, memory.word(at), element) for at, element in zip(places, wanted, strict=True)]
 
 
 def _right_answer(run: TracedRun) -> tuple[Value, str] | None:
