@@ -30,16 +30,20 @@ export function keepVariables(service) {
 /**
  * Lab learns that there is a "Failures" filter only by starting the debugger, which a reloaded page does not do. It
  * then tells the kernel that none is ticked. After Terminate it does the opposite: the tick stays, and is not sent.
+ * Starting closes the menu of filters, so it is done only while the filter is unknown.
  */
 export function keepFailureFilter(service) {
   const restoreState = service.restoreState.bind(service);
   service.restoreState = async (autoStart) => {
     const { session } = service;
     const before = isOurs(service) ? (await session.sendRequest("debugInfo", {})).body : null;
+    if (before?.isStarted && service.session === session && isOurs(service)) {
+      // The session files its ticks under this prefix, and drops them while it has none.
+      service.config.setTmpFileParams({ kernel: KERNEL, prefix: before.tmpFilePrefix, suffix: before.tmpFileSuffix });
+      session.currentExceptionFilters = before.exceptionFilters ?? [];
+      if (!session.exceptionBreakpointFilters?.some(({ filter }) => filter === "failures")) await session.start();
+    }
     await restoreState(autoStart);
-    if (!before?.isStarted || service.session !== session || !isOurs(service)) return;
-    session.currentExceptionFilters = before.exceptionFilters ?? [];
-    await session.start();
   };
   service.eventMessage.connect((_, { event }) => {
     if (event === "initialized" && isOurs(service)) service.pauseOnExceptions(service.session.currentExceptionFilters);

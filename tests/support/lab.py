@@ -38,6 +38,12 @@ CONTRASTS = """() => {
     });
 }"""
 
+IS_STOPPED = """async () => {
+    const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
+    const reply = await kernel.requestDebug({ type: "request", seq: 0, command: "debugInfo", arguments: {} }).done;
+    return reply.content.body.stoppedThreads.length > 0;
+}"""
+
 
 def expect(locator):
     from playwright import sync_api
@@ -92,6 +98,14 @@ class Lab:
         self.page.keyboard.insert_text(text)
         self.page.keyboard.press("Shift+Enter")
         return self.cells.nth(number).locator(".jp-OutputArea")
+
+    def wait_for_debugger(self):
+        """Lab marks the notebook once it has had all its answers. The button changes before that."""
+        expect(self.page.locator(".jp-NotebookPanel[data-jp-debugger]")).to_be_visible()
+
+    def wait_for_stop(self):
+        """The kernel answers in order, so by then it has also finished every step that was asked for."""
+        wait_until(lambda: self.page.evaluate(IS_STOPPED), SECONDS)
 
     def toggle_breakpoint(self, number, line):
         cell = self.cells.nth(number)

@@ -120,27 +120,14 @@ def test_the_debugger(lab):
 
 
 def test_pausing_at_failures_at_once_after_terminate_and_after_a_reload(lab):
-    from playwright.sync_api import TimeoutError as TimedOut
-
     page, frames = lab.page, lab.page.locator(".jp-DebuggerCallstack-body li")
     item = page.locator(".jp-PauseOnExceptions-menu .lm-Menu-item", has_text="failures")
 
     def open_menu():
+        lab.wait_for_debugger()  # a menu that opens while it starts is drawn disabled
         if not page.locator(".jp-DebuggerSidebar").is_visible():
             lab.command("debugger:show-panel")
         page.locator(".jp-PauseOnExceptions:enabled, jp-button.jp-PauseOnExceptions:not([disabled])").first.click()
-
-    def in_menu(action):
-        """A menu that opens while the debugger starts is drawn disabled, and closes when Lab rebuilds it."""
-        for attempts_left in reversed(range(6)):
-            open_menu()
-            try:
-                action(timeout=5000)
-                break
-            except TimedOut:
-                if not attempts_left:
-                    raise
-                page.keyboard.press("Escape")
 
     def fail_and_press(title):
         output = lab.run(0)
@@ -152,14 +139,16 @@ def test_pausing_at_failures_at_once_after_terminate_and_after_a_reload(lab):
     lab.notebook("failing", "(fun (f t)\n  (index t 0))\n(f nil)")
     page.get_by_title("Enable Debugger", exact=True).click()
     expect(page.get_by_title("Disable Debugger", exact=True)).to_be_visible()
-    in_menu(item.click)
+    open_menu()
+    item.click()
     fail_and_press("Interrupt the kernel")
     fail_and_press("Terminate")
     fail_and_press("Continue")
     lab.command("docmanager:save")
     expect(page.locator(".lm-TabBar-tab.jp-mod-dirty")).to_have_count(0)
     lab.start("lab/tree/failing.ipynb")
-    in_menu(item.and_(page.locator(".lm-mod-toggled")).wait_for)
+    open_menu()
+    expect(item).to_have_class(re.compile("lm-mod-toggled"))
     page.keyboard.press("Escape")
     fail_and_press("Continue")
 
@@ -177,7 +166,7 @@ def test_quick_steps_and_back_to_the_breakpoint(lab):
         page.keyboard.press("F10")
         page.wait_for_timeout(20)
     expect(line).not_to_contain_text("(print i)")
-    page.wait_for_timeout(500)  # a press while it steps is dropped
+    lab.wait_for_stop()  # a press while it steps is dropped
     page.get_by_title("Back to the Last Breakpoint").first.click()
     expect(line).to_contain_text("(print i)")
     page.get_by_title(re.compile("^Interrupt the kernel")).first.click()
