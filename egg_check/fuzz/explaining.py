@@ -76,7 +76,7 @@ class Explainer:
         ignores_case = self._check.examiner.ignores_case
         return bool(finding.kind in COMPILER_FAULTS and ours and actual and judge(ours, actual, ignores_case))
 
-    def explain(self, case: Case, finding: Finding, seconds: float = SECONDS) -> Finding:
+    def explain(self, case: Case, finding: Finding, seconds: float | None = None) -> Finding:
         """Gives it with its cause and location, and with a smaller program if there is one."""
         ours, actual = finding.ours, finding.actual
         if not (ours and actual and self.can_explain(finding)):
@@ -84,7 +84,7 @@ class Explainer:
         self._check.progress.show(f"shrinking {finding.name}")
         tester, explained = self._diagnoser.tester, [finding]
         tester.oracle.takes_any_name = actual.stage == "run"
-        tester.deadline = time.monotonic() + seconds
+        tester.deadline = time.monotonic() + (seconds or SECONDS)
 
         def report(fault: Fault) -> Fault | None:
             if not (diagnosis := self._diagnoser.diagnose(fault, lambda key: finding.name)):

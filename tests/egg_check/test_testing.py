@@ -120,23 +120,28 @@ def test_what_the_course_would_pass_by_accident_is_no_pass(tmp_path):
     project = scripted_project(
         tmp_path / "p",
         killed=("fails", "(add1 true)\n; run: echo invalid argument >&2; kill -SEGV $$", ""),
-        hangs=("fails", "(add1 true)\n; run: sleep 100", ""),
         floods=("fails", "(add1 true)\n; run: yes", ""),
         nasm=("invalid", "x\n; build: echo 'a.s:3: error: symbol x not defined'; exit 1", ""),
         linker=("invalid", "x\n; build: echo \"ld: a.o: undefined reference to 'x'\"; exit 1", ""),
         crashes=("invalid", "x\n; build: kill -ABRT $$", ""),
-        slow_build=("invalid", "x\n; build: sleep 100", ""),
     )
-    arguments = "--build", SCRIPTED_BUILD, "--timeout", "0.5", "--build-timeout", "2", "--jobs", "4"
-    assert kinds(egg_test(project, *arguments)[1]) == {
+    assert kinds(egg_test(project, "--build", SCRIPTED_BUILD, "--jobs", "4")[1]) == {
         "killed": "signal",
-        "hangs": "timeout",
         "floods": "output-limit",
         "nasm": "assembler",
         "linker": "linker",
         "crashes": "signal",
-        "slow_build": "timeout",
     }
+
+
+def test_a_run_or_a_build_that_hangs_is_no_pass(tmp_path):
+    project = scripted_project(
+        tmp_path / "p",
+        hangs=("fails", "(add1 true)\n; run: sleep 100", ""),
+        slow_build=("invalid", "x\n; build: sleep 100", ""),
+    )
+    arguments = "--build", SCRIPTED_BUILD, "--timeout", "0.5", "--build-timeout", "2", "--jobs", "4"
+    assert kinds(egg_test(project, *arguments)[1]) == {"hangs": "timeout", "slow_build": "timeout"}
 
 
 def test_a_time_out_is_no_pass_even_where_we_have_no_answer(tmp_path):

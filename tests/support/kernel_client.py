@@ -14,6 +14,7 @@ class Client:
 
     def run(self, code, on_output=lambda: None, **options):
         """Gives the reply, and each kind of output with its content."""
+        options.setdefault("allow_stdin", False)  # a person gets one more output if an error's calls are slow to come
         outputs = []
 
         def hook(message):

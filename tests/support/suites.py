@@ -17,6 +17,14 @@ esac > "$2.body"
 chmod +x "$2"
 """
 SCRIPTED_BUILD = "sh scripted.sh {source} {exe}"
+# `egg` with a fixed seed for its unseen programs, and with time to explain a failure however busy the machine is.
+STEADY_EGG = """import random, sys
+from egg_check.fuzz import explaining
+from egg_repl.cli.egg import main
+random.seed(0)
+explaining.SECONDS = 200
+sys.exit(main())
+"""
 MACROS = {"ok": "success_tests", "fails": "runtime_error_tests", "invalid": "static_error_tests"}
 
 
@@ -46,11 +54,15 @@ def python(*words):
     return shlex.join([sys.executable, "-S", *map(str, words)])
 
 
+def steady_egg(*arguments, **options):
+    return command("python", "-P", "-c", STEADY_EGG, *arguments, **options)
+
+
 def egg_test(project, *arguments, **options):
     """The status, the findings by name, standard output and standard error."""
     report = project.parent / f"{project.name}.json"
     report.unlink(missing_ok=True)
-    status, output, errors = command("egg", "test", project, "--json", report, *arguments, **options)
+    status, output, errors = steady_egg("test", project, "--json", report, *arguments, **options)
     findings = json.loads(report.read_text())["findings"] if report.exists() else []
     return status, {finding["name"]: finding for finding in findings}, output, errors
 
@@ -70,5 +82,5 @@ def script_files(prefix=""):
 
 def marks_of(suite, *arguments, **options):
     """The rows of `egg grade --csv` by name, standard output and standard error."""
-    _, output, errors = command("egg", "grade", suite, *arguments, "--csv", marks := suite.parent / "m.csv", **options)
+    _, output, errors = steady_egg("grade", suite, *arguments, "--csv", marks := suite.parent / "m.csv", **options)
     return {row["submission"]: row for row in csv.DictReader(marks.read_text("utf-8-sig").splitlines())}, output, errors

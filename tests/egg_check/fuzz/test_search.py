@@ -148,7 +148,7 @@ def test_boa_has_no_input_to_choose_with(tmp_path):
 
 def test_ctrl_c_keeps_what_was_found(tmp_path):
     project, report = naive_project(tmp_path / "p", "cobra", "sum-overflow"), tmp_path / "report.json"
-    words = [BIN / "egg", "fuzz", project, "--dialect", "cobra", "--seconds", "3000", "--json", report]
+    words = [BIN / "egg", "fuzz", project, "--dialect", "cobra", "--seconds", "3000", "--seed", "1", "--json", report]
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         first = process.stdout.readline()
         process.send_signal(signal.SIGTERM if signal.getsignal(signal.SIGINT) == signal.SIG_IGN else signal.SIGINT)

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from support import command
 from support.naive import naive_project
-from support.suites import SCRIPTED, SCRIPTED_BUILD, tree_state, write, write_suite
+from support.suites import SCRIPTED, SCRIPTED_BUILD, steady_egg, tree_state, write, write_suite
 
 from egg_check.grading.roster import read_roster
 
@@ -34,7 +34,7 @@ def test_a_class(tmp_path, suite):
     before = tree_state(folder)
     submissions = [*sorted(folder.iterdir()), "--points", "10", folder / "gone"]
     files = "--csv", tmp_path / "marks.csv", "--gradescope", tmp_path / "results"
-    status, output, errors = command("egg", "grade", suite, *submissions, *files)
+    status, output, errors = steady_egg("grade", suite, *submissions, *files)
     assert (status, tree_state(folder)) == (1, before)
     assert "several projects (a, b)" in errors
     assert output == (
@@ -69,7 +69,7 @@ def test_the_suite_decides_and_a_disputed_test_is_named(tmp_path):
     )
     (suite / "tests/gone.snek").unlink()
     project, results = write(tmp_path / "p", {"scripted.sh": SCRIPTED}), tmp_path / "results.json"
-    _, _, errors = command("egg", "grade", suite, project, "--build", SCRIPTED_BUILD, "--gradescope", results)
+    _, _, errors = steady_egg("grade", suite, project, "--build", SCRIPTED_BUILD, "--gradescope", results)
     assert "egg disputes 1 test (disputed)" in errors
     assert "left out 1 test (gone)" in errors
     assert [(test["name"], test["score"]) for test in json.loads(results.read_text())["tests"]] == [
@@ -90,7 +90,7 @@ def test_type_errors_count_only_if_the_build_can_ask_for_a_check(tmp_path, flag,
 
 def test_all_passing_is_status_0_with_a_plain_folder_too(tmp_path):
     programs = write(tmp_path / "programs", {"a.snek": "(< 1 2)", "b.snek": "(add1 true)"})
-    status, output, _ = command("egg", "grade", programs, naive_project(tmp_path / "p", "cobra"))
+    status, output, _ = steady_egg("grade", programs, naive_project(tmp_path / "p", "cobra"))
     assert (status, output.splitlines()[1].split()) == (0, ["p", "2/2", "2"])
 
 

@@ -6,10 +6,9 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from support import command
 from support.designs import InDialect
 from support.naive import naive_project
-from support.suites import write, write_suite
+from support.suites import steady_egg, write, write_suite
 
 from compiler.dialects import DIALECTS, make_dialect
 from egg_check.dialect_fit.designs import find_design
@@ -136,7 +135,7 @@ def test_a_class(tmp_path):
     naive_project(tmp_path / "dee", "diamondback")
     files = "--csv", tmp_path / "marks.csv", "--gradescope", tmp_path / "results"
     submissions = [tmp_path / name for name in ("ann", "bob", "cy", "dee")]
-    status, output, errors = command("egg", "grade", suite, *submissions, "--translate", "--points", "10", *files)
+    status, output, errors = steady_egg("grade", suite, *submissions, "--translate", "--points", "10", *files)
     rows = {row["submission"]: row for row in csv.DictReader((tmp_path / "marks.csv").read_text().splitlines())}
     assert {name: (row["passed"], row["tests"], row["score"], row["same"]) for name, row in rows.items()} == {
         "ann": ("4", "4", "10", "inexpressible"),

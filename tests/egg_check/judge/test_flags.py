@@ -3,8 +3,7 @@
 import sys
 
 import pytest
-from support import command
-from support.suites import egg_test, kinds, write
+from support.suites import egg_test, kinds, steady_egg, write
 
 from compiler.dialects import DIALECTS
 from egg_check.oracle.repl import repl_answer
@@ -105,7 +104,7 @@ def test_a_wrong_repl_test_is_the_odd_one_out(tmp_path):
 
 def test_marks_count_the_repl_and_not_the_other_flags(tmp_path):
     ann, bob = project(tmp_path / "ann", "g t"), project(tmp_path / "bob", "forgets")
-    output = command("egg", "grade", ann, ann, bob, "--no-confine")[1]
+    output = steady_egg("grade", ann, ann, bob, "--no-confine")[1]
     assert [line.split()[:2] for line in output.splitlines()[1:3]] == [["ann", "6/6"], ["bob", "5/6"]]
 
 

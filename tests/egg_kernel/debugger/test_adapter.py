@@ -198,7 +198,8 @@ def test_it_stops_at_a_failure_only_if_asked(debug):
     assert (debug.run(code), debug.stack()[0]) == ("exception", ("(size 5)", 3))
     assert values(debug.scope())["tree"] == "5"
     assert "invalid argument" in values(debug.scope())["(error)"]
-    assert debug.wait(until="display_data") == "display_data"  # the error, while the cell is paused
+    if "display_data" not in dict(debug.outputs):  # the error comes while the cell is paused, or before if that is slow
+        assert debug.wait(until="display_data") == "display_data"
     assert (debug.move("continue"), debug.printed) == ("error", "once\n")
     (update, blank), (_, error) = debug.outputs[-2:]
     assert (update, blank["data"], "(size 5)" in "".join(error["traceback"])) == ("update_display_data", {}, True)

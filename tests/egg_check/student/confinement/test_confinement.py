@@ -100,7 +100,8 @@ def test_no_process_outlives_its_command(tmp_path, mechanism):
 
     with compiler(write(tmp_path / "p", script_files()), mechanism) as student:
         clean = "env -i" if mechanism else ""
-        assert output(student, f"; run: {clean} setsid sleep {name} >&- 2>&- & sleep 0.2; echo 1") == "1"
+        stray = f"{clean} setsid sh -c 'echo; exec sleep {name} >&- 2>&-'"  # it speaks once it has left the group
+        assert output(student, f"; run: ({stray} &) | read line; echo 1") == "1"
         wait_until(lambda: len(strays()) == (0 if mechanism else 1))
 
 
@@ -116,10 +117,10 @@ def test_endings_are_the_same_as_unconfined(tmp_path, mechanism):
     }
     files = script_files()
     files["cc.sh"] += 'grep -q "^[g#]" "$1" && cp "$1" "$2"; true\n'
-    with compiler(write(tmp_path / "p", files), mechanism, run_seconds=0.5) as student:
+    with compiler(write(tmp_path / "p", files), mechanism) as student:
         for text, ending in programs.items():
             with student.build(text) as built:
-                assert (text, built.run().ending) == (text, ending)
+                assert (text, built.run(seconds=0.5 if ending == "timeout" else None).ending) == (text, ending)
 
 
 def test_a_makefile_that_keeps_files_in_tmp(tmp_path, mechanism):

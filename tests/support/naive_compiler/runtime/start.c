@@ -104,11 +104,19 @@ static value parse_input(const char *text) {
     return (uint64_t)(ON("narrow-input") ? (int32_t)number : number) << 1;
 }
 
+// Seeded by the number of runs in this folder, so that every check meets the same throws.
+static long throw_die(void) {
+    FILE *runs = fopen("runs.count", "a");
+    fputc('.', runs);
+    srandom(ftell(runs));
+    fclose(runs);
+    return random();
+}
+
 int main(int count, char **arguments) {
     snek_input = count > 1 ? parse_input(arguments[1]) : ON("default-input") ? 0 : FALSE;
     if (ON("ignores-input")) snek_input = FALSE;
-    unsigned dice = 1;
-    if (ON("intermittent") && getentropy(&dice, sizeof dice) == 0 && dice % 3 == 0) raise(SIGSEGV);
+    if (ON("intermittent") && throw_die() % 3 == 0) raise(SIGSEGV);
     heap_words = count > 2 ? atol(arguments[2]) : heap_words;
     next = heap = calloc(heap_words + 1, 8), other_heap = calloc(heap_words + 1, 8);
     __asm__ volatile("mov %%rsp, %0" : "=r"(stack_base));
