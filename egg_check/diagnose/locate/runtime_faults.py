@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from egg_check.diagnose.locate.diagnosis import Blame, Diagnosis
 from egg_check.diagnose.locate.run import COPIES, FailingRun
 from egg_check.diagnose.locate.values import value_in, words_written
-from egg_check.model.values import Items
+from egg_check.model.values import Items, Value
 from egg_check.runs.outcomes import says
 from egg_check.student.tracing.assembly import signed
 from egg_check.student.tracing.record import MachineTrace
@@ -51,7 +51,8 @@ def plain_runtime_faults(run: FailingRun) -> Iterator[Diagnosis]:
         else:
             given = f"the program gives the word {signed(run.layout.word(value) or 0)} for {run.model.show(value)}"
         cause = f"{given}, and {_CRASH_IN_PRINTING if run.trace.crash else 'the runtime misprints it'}"
-        yield Diagnosis("print", cause, runtime="print", value=value)
+        if not _is_ambiguous(run, value):
+            yield Diagnosis("print", cause, runtime="print", value=value)
     elif _reports_error(run) and says(f"{actual.output}\n{actual.message}", wanted.phrases):
         yield Diagnosis("error said", "", runtime="error", value=last.runtime)
     yield from _lost_in_print(run)
@@ -82,6 +83,12 @@ def _lost_in_print(run: FailingRun) -> Iterator[Diagnosis]:
             cause = f"{call.runtime} does not return the value that it prints, and its result is used for that"
             blame = Blame(call.line, f"returned {run.show(call.after['rax'])}", "after")
             yield Diagnosis("result", cause, (blame,), runtime="call", value=call.runtime)
+
+
+def _is_ambiguous(run: FailingRun, value: Value) -> bool:
+    """Where false and 0 have one word, that word does not show that the program gave the right one of them."""
+    word = run.layout.word(value)
+    return word is not None and run.layout.number(word) is not None and bool(run.layout.constant(word))
 
 
 def _reports_error(run: FailingRun) -> bool:

@@ -1,5 +1,6 @@
 """Faults planted in a Rust compiler. Those that do not meet in any one program share a build."""
 
+import re
 from contextlib import closing, contextmanager
 
 import pytest
@@ -155,6 +156,15 @@ def test_printing_is_not_blamed_for_a_crash_that_follows_the_right_output(tmp_pa
     runtime.write_text(runtime.read_text().replace("as_mut_ptr()) });", "as_mut_ptr()) }); std::process::abort();"))
     with locating(project) as (locator, sample):
         assert locator.locate(sample("(vec 1 2 3)")) == Location()
+
+
+def test_printing_is_not_blamed_where_one_word_stands_for_two_values(tmp_path):
+    planted_project(project := tmp_path / "p")
+    source = project / "src/main.rs"
+    source.write_text(re.sub(r"(const FALSE: \w+) = \w+", r"\1 = 0", source.read_text()))
+    with locating(project) as (locator, sample):
+        location = locator.locate(sample("(if true false 1)"))
+    assert (location.cause, [each for each in location.source_lines if each.file == "runtime/start.rs"]) == ("", [])
 
 
 def test_a_crash_in_printing_may_be_the_fault_of_either_side(tmp_path):
