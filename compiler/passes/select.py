@@ -23,6 +23,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import product, takewhile
 
+from compiler.analysis.rare_arms import arm_of_new_best
 from compiler.ir import ops
 from compiler.ir.edit import Replacements
 from compiler.ir.graph import arrange
@@ -31,21 +32,23 @@ from compiler.ir.nodes import Block, Const, Function, Instr, Value
 MOST_MOVES = 2
 LONGEST_SPECULATED = 3  # instructions in one arm
 MOST_ACCESSES = 8  # besides those: loads and stores, with their checks
+_FREE = (ops.ADD, ops.SUB, ops.SELECT)
 _ACCESSES = (ops.LOAD, ops.STORE, ops.LENGTH, ops.CHECK)
 LARGEST_CONSTANT = 1 << 30  # as a word; a larger one would need a register
 
 
 def select(function: Function) -> bool:
-    return _convert_all(function, _is_free)
+    """Inner choices go first, since one may be all that an outer arm does."""
+    return _convert_all(function, function.blocks[::-1], _is_free)
 
 
 def speculate(function: Function) -> bool:
-    return bool(function.loops) and _convert_all(function, _is_cheap)
+    return bool(function.loops) and _convert_all(function, function.blocks, _is_cheap)
 
 
-def _convert_all(function: Function, can_run_anyway: Callable[[Block], bool]) -> bool:
+def _convert_all(function: Function, blocks: list[Block], can_run_anyway: Callable[[Block], bool]) -> bool:
     is_changed = False
-    for block in function.blocks:
+    for block in blocks:
         if block.exit.op is ops.BRANCH and all(
             arm.exit.op is ops.JUMP and can_run_anyway(arm) for arm in block.targets
         ):
@@ -56,7 +59,7 @@ def _convert_all(function: Function, can_run_anyway: Callable[[Block], bool]) ->
 
 
 def _is_free(arm: Block) -> bool:
-    return len(arm.instrs) <= 1 and all(instr.op in (ops.ADD, ops.SUB) and not instr.site for instr in arm.instrs)
+    return len(arm.instrs) <= 1 and all(instr.op in _FREE and not instr.site for instr in arm.instrs)
 
 
 def _is_cheap(arm: Block) -> bool:
@@ -127,7 +130,7 @@ def _convert(block: Block) -> bool:
     pairs = list(zip(then.exit.args, [shared.get(arg, arg) for arg in otherwise.exit.args], strict=True))
     moves, instrs = sum(a != b for a, b in pairs), then.instrs + otherwise.instrs
     checked = [instr for instr in instrs if instr.site and instr.op is not ops.CHECK]
-    if moves > MOST_MOVES:
+    if moves > MOST_MOVES or arm_of_new_best(block):
         return False
     elements = {arm: _compared_element(arm) for arm in block.targets}
     for instr in checked:

@@ -5,6 +5,7 @@ There is no profile. The guesses are Ball and Larus's (1993), as far as they fit
 
 from __future__ import annotations
 
+from compiler.analysis.rare_arms import arm_of_new_best
 from compiler.ir import ops
 from compiler.ir.nodes import FALSE, Block, Const, Function
 
@@ -29,6 +30,8 @@ def _is_unlikely(target: Block, source: Block, recursing: set[Block]) -> bool:
         return False  # what follows a loop lies behind it already
     if (target in recursing) != (other in recursing) and not _tests_allowance(source):
         return other in recursing  # a base case
+    if condition in ops.ORDERS:
+        return arm_of_new_best(source) is target
     # A value seldom equals a given constant: most lists are not nil. But a test of `false` may be any test.
     is_constant = any(isinstance(operand, Const) and operand != FALSE for operand in operands)
     return is_constant and condition == (ops.EQ if holds else ops.NE)
