@@ -90,6 +90,29 @@ class Bounds:
     def least(self, value: Value, path: Path) -> Value:
         return self._bound(value, LOW, path, ())
 
+    def keeps_sign(self, value: Value) -> bool:
+        """Sums, products and quotients are not negative unless an operand is. So for the digits that remain of a
+        number, say, it is enough to guard what the loop starts from.
+        """
+        invariants, work, seen = self.invariants, [value], {value}
+        while work:
+            value, sources = work.pop(), list[Value]()
+            if invariants.is_fixed(value):
+                self.guards.require_order(ZERO, invariants.outside(value))
+            elif not isinstance(value, Instr):
+                sources = self.induction.passed[value]
+                if value in invariants.firsts:
+                    self.guards.require_order(ZERO, invariants.first(value))
+            elif value.op in (ops.ADD, ops.MUL, ops.DIV, ops.REM):
+                count = 1 if value.op is ops.REM else 2  # a remainder has its dividend's sign
+                types = value.types or [self.guards.anything] * count
+                sources = [arg for arg, type_ in zip(value.args[:count], types, strict=False) if type_.low < 0]
+            else:
+                raise Impossible
+            work += [source for source in dict.fromkeys(sources) if source not in seen]
+            seen.update(sources)
+        return True
+
     def loose(self, value: Value, type_: Type, path: Path) -> Range:
         """Bounds that may be far too wide. At worst they are those of the type."""
         ends: list[Value] = [self.guards.number(type_.low), self.guards.number(type_.high)]

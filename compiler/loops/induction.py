@@ -56,12 +56,14 @@ class Induction:
         self.members = set(self.blocks)
         self.latches = [pred for pred in header.preds if pred in self.members]
         self.inside: set[Value] = {value for block in self.blocks for value in block.definitions()}
-        self._passed = {
-            param: _passed(block.preds, i) for block in self.blocks[1:] for i, param in enumerate(block.params)
+        self.passed: dict[Value, list[Value]] = {  # to each parameter, from within the loop
+            param: [pred.exit.args[position] for pred in block.preds if pred in self.members]
+            for block in self.blocks
+            for position, param in enumerate(block.params)
         }
         self.steps: dict[Value, Increment] = {}
-        for position, param in enumerate(header.params):
-            if step := self._either(_passed(self.latches, position), {param: Increment(0, 0)}):
+        for param in header.params:
+            if step := self._either(self.passed[param], {param: Increment(0, 0)}):
                 self.steps[param] = step
         self.exits = [exit_ for block in self._in_every_iteration() if (exit_ := self._exit(block))]
 
@@ -90,8 +92,8 @@ class Induction:
         """What has been added to the variable, if that is how this value came from it."""
         if value not in known:
             known[value] = None
-            if value in self._passed:
-                known[value] = self._either(self._passed[value], known)
+            if value in self.passed and value not in self.header.params:
+                known[value] = self._either(self.passed[value], known)
             elif isinstance(value, Instr) and value in self.inside:
                 if value.op is ops.SELECT:
                     known[value] = self._either(value.args[-2:], known)
@@ -142,7 +144,3 @@ class Induction:
             if isinstance(variable, Param) and variable in self.steps:
                 return Exit(variable, Const(offset), staying, limit, stays[0])
         return None
-
-
-def _passed(preds: list[Block], position: int) -> list[Value]:
-    return [pred.exit.args[position] for pred in preds]

@@ -115,7 +115,8 @@ class _Plan:
         return [self.guards.compute(ops.SHORTEST, [], shape, number(0, 2 * MAX_LENGTH)) for shape in sized]
 
     def settle_sign(self, division: Instr, path: Path) -> None:
-        self.guards.require_order(ZERO, self.bounds.least(division.args[0], path))
+        if not self.guards.attempt(self.bounds.keeps_sign, division.args[0]):
+            self.guards.require_order(ZERO, self.bounds.least(division.args[0], path))
         self.positive.add(division)
 
     def settle_overflow(self, instr: Instr, path: Path) -> None:

@@ -62,6 +62,9 @@ def _multiply(out: Writer, step: Step, a: Operand, b: Operand) -> None:
         a = out.in_register(a, "rax")
         if factor in (2, 3, 5, 9) and not is_checked:
             out.emit("lea", target, at(a, 0, a, factor - 1))
+        elif factor == 2:
+            out.move(target, a)
+            out.emit("add", target, target)
         else:
             out.emit("imul", target, a, factor)
     else:

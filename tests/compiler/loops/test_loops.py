@@ -209,3 +209,20 @@ def test_a_speculated_sum_that_nothing_uses_does_not_decide_its_own_arm(test):
         assert printed(text, arguments=[LARGEST]) == "19"
     else:
         assert "overflow" in failure(text, arguments=[LARGEST])[1]
+
+
+@pytest.mark.parametrize(("n", "reversed_"), [(9051, 1509), (-9051, -1509), (0, 0), (-7, -7)])
+def test_digits_are_divided_without_their_sign_only_if_they_have_none(n, reversed_):
+    text = "(fun (f n r) (if (= n 0) r (f (/ n 10) (+ (* r 10) (% n 10))))) (f input 0)"
+    assert (assembly(text).count("imul r"), assembly(text).count(", 63")) == (6, 1)  # two loops, and one sign
+    assert printed(text, arguments=[n]) == str(reversed_)
+
+
+def test_the_place_of_the_least_element_is_kept_by_a_branch_and_a_search_has_none():
+    least = counted("input", "(if (< (index a i) (index a sum)) (set! sum i) 0)")
+    assert "cmov" not in assembly(text := program("(update! a 17 -1)", least, "sum"))
+    assert printed(text, arguments=[40]) == "17"
+    halve = "(let ((mid (/ (+ sum end) 2))) (if (< (index a mid) 23) (set! sum (add1 mid)) (set! end mid)))"
+    text = program(f"(let ((end input)) (loop (if (< sum end) {halve} (break sum))))")
+    assert "cmov" in assembly(text)
+    assert printed(text, arguments=[40]) == "23"
