@@ -26,7 +26,13 @@ REPORTS = {
     "runtime": services.report,
     "passes": passes.report,
 }
-FOLDERS = {"held-aside": "held_aside", "everyday": "everyday", "speed": "programs", "closures": "closures"}
+FOLDERS = {
+    "held-aside": "held_aside",
+    "everyday": "everyday",
+    "hard": "hard",
+    "speed": "programs",
+    "closures": "closures",
+}
 SECTIONS = [*FOLDERS, *REPORTS]
 
 

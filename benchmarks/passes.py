@@ -13,6 +13,7 @@ from compiler.pipeline import PASSES, Options
 from compiler.source import Source
 from runtime.toolchain import Toolchain
 
+FOLDERS = ("programs", "everyday", "hard", "closures", "generators")
 VARIANTS = {f"`{name}`": Options(skip=frozenset([name])) for name in PASSES[1:]}
 VARIANTS["all (`-O0`)"] = Options(optimise=False)
 
@@ -20,7 +21,7 @@ VARIANTS["all (`-O0`)"] = Options(optimise=False)
 def report(scratch: Path, rounds: int) -> str:
     toolchain = Toolchain()
     slowdowns: dict[str, dict[str, float]] = {variant: {} for variant in VARIANTS}
-    for program in [each for folder in ("programs", "everyday", "closures", "generators") for each in programs(folder)]:
+    for program in [each for folder in FOLDERS for each in programs(folder)]:
         source = Source(program.name, program.text)
         texts = {
             variant: compile_program(source, DEFAULT_DIALECT, options).assembly()
