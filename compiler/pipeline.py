@@ -24,6 +24,7 @@ from compiler.passes.peel_loops import peel_loops
 from compiler.passes.select import select, speculate
 from compiler.passes.share_calls import share_calls
 from compiler.passes.simplify import simplify
+from compiler.passes.sink import sink
 from compiler.passes.specialise import specialise
 from compiler.passes.tail_loops import tail_loops
 from compiler.passes.thread_jumps import thread_jumps
@@ -89,6 +90,7 @@ LATE = (
     Pass("pair-divisions", pair_divisions),
     Pass("reduce-products", _loop_pass("reduce_products")),
     Pass("speculate", speculate, (_SIMPLIFY, DEAD_CODE)),
+    Pass("sink", sink),
 )
 PASSES = tuple(dict.fromkeys(each.name for each in EARLY + LATE))
 MULTIPLYING_PASSES = frozenset(each.name for each in EARLY + LATE if each.multiplies_code)

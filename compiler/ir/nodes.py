@@ -110,6 +110,8 @@ class Instr:
 
     @property
     def kind(self) -> int:
+        if isinstance(self.detail, ops.Displaced):
+            return self.detail.kind
         assert isinstance(self.detail, int)
         return self.detail
 

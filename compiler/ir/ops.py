@@ -32,7 +32,7 @@ TEST = Op("test")  # gives true or false
 SELECT = Op("select")  # gives the next operand if it holds, else the last
 CHECK = Op("check", has_result=False, has_effect=True)  # fails at its site unless it holds, showing its operands
 
-COPY = Op("copy")  # what an inlined call leaves behind, for `simplify` to remove
+COPY = Op("copy")  # an inlined call leaves one, for `simplify` to remove; only those of `sink` reach the machine
 ALLOCATE = Op("allocate")  # the elements; detail: Shape
 LENGTH = Op("length")  # object; detail: its kind
 SHORTEST = Op("shortest")  # no tuple made so far with the detail, a Sized shape, is shorter
@@ -122,6 +122,13 @@ class Speculation(NamedTuple):
     holds: bool  # an overflow counts only if the condition has this value
 
 
+class Displaced(NamedTuple):
+    """The detail of a load or a store whose index is its operand plus a constant."""
+
+    kind: int
+    elements: int
+
+
 class Lanes(NamedTuple):
     """`x86/vectors.py` lists the operations."""
 
@@ -185,4 +192,4 @@ class Visible(NamedTuple):
 
 
 # What an instruction holds besides its operands. The comments on the operations say which.
-Detail = Condition | Speculation | Shape | Field | Lanes | Visible | Routine | str | int | None
+Detail = Condition | Speculation | Displaced | Shape | Field | Lanes | Visible | Routine | str | int | None

@@ -68,6 +68,8 @@ class _Printer:
                 return " ".join([operation, *[f"v{r}" for r in registers]]) + (f" [{constant}]" if constant else "")
             case ops.Condition(name, _, operand):
                 return f"{name}[{operand}]" if operand or name == "takes" else name
+            case ops.Displaced(kind, elements):
+                return f"{_kinds(kind)}[{elements:+}]"
             case ops.Closure(code=name) | ops.Field(name=name):
                 return name
             case ops.Shape(kind) | int(kind):

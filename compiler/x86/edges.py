@@ -10,6 +10,7 @@ from compiler.x86.machine import Move, Operand, Place, argument_place, slot_plac
 from compiler.x86.storage import FrameSlots, State
 
 SPARE_IN_LOOP = 3  # registers left for a loop's temporaries
+MORE_SPARE = 2  # and these too, rather than hold values that the loop does not use
 
 
 class Edges:
@@ -111,7 +112,8 @@ class Edges:
         busy = [value for value in state.registers if liveness.has(wanted, value)]
         idle = [value for value in state.registers if not liveness.has(wanted, value)]
         missing = [] if calls else [v for v in liveness.members(wanted) if v not in state.registers]
-        staying = (busy if calls else busy + missing + idle)[:room]
+        staying = busy[:room] if calls else (busy + missing)[:room]
+        staying += [] if calls else idle[: max(room - MORE_SPARE - len(staying), 0)]
         for value in busy + idle:
             if calls or value not in staying:
                 state.saved |= 1 << self.slot(value)

@@ -63,6 +63,8 @@ class InstructionWriter(Writer):
             emit_arithmetic(self, step)
         elif op is ops.LOAD:
             self.move(result, self.element(step))
+        elif op is ops.COPY:
+            self.move(result, args[0])
         elif op is ops.FIELD:
             self.move(result, self.field(step), instr.field.name)
         elif op.calls:
@@ -136,6 +138,8 @@ class InstructionWriter(Writer):
         """The address of an element. The object's tag and the index's both fold into the addressing mode."""
         base, index = self.in_register(step.args[0], "rax"), step.args[1]
         offset = WORD - TAG_OF_KIND[step.instr.kind]
+        if isinstance(step.instr.detail, ops.Displaced):
+            offset += WORD * step.instr.detail.elements
         if isinstance(index, int) and fits_immediate(far := offset + (index >> self.shift) * WORD):
             return at(base, far)
         if isinstance(index, int):

@@ -37,8 +37,8 @@ from runtime.toolchain import Toolchain
 from support.reference import Reference
 
 TOPICS = grammar.TOPICS | {path.stem: path for path in sorted((Path(__file__).parent / "rules").glob("*.rules"))}
-# Two topics aim whole programs at one pass each. In a mix they would crowd out the rest, so they come only by emphasis.
-MIXED = [name for name in TOPICS if name not in ("sums", "tables")]
+# Some topics aim whole programs at one pass. In a mix they would crowd out the rest, so they come only by emphasis.
+MIXED = [name for name in TOPICS if name not in ("sums", "tables", "carried")]
 COLLECTORS = ("", "stress,verify")
 SIZE = 40
 
