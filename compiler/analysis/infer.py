@@ -14,7 +14,6 @@ from compiler.analysis import facts, keys
 from compiler.analysis.world import View
 from compiler.front.syntax import MAIN
 from compiler.ir import ops
-from compiler.ir.graph import Scoped
 from compiler.ir.nodes import Block, Const, Function, Instr, Purity, Value
 from compiler.ir.ops import Closure, Field, Shape
 from compiler.ir.types import (
@@ -33,6 +32,7 @@ from compiler.ir.types import (
     widen,
 )
 from compiler.layout import MAX_LENGTH, Kinds
+from compiler.scoped_table import ScopedTable
 
 MAX_WALKS = 12  # then every loop's parameters are taken to be anything
 TRACKED_ELEMENTS = 8  # in longer tuples, all the elements share one type
@@ -78,8 +78,8 @@ class _Inference:
         self.anything = view.world.anything
         self.analysis = view.analysis
         self.types = view.analysis.types
-        self.narrowed: Scoped[Value, Type] = Scoped()
-        self.less: Scoped[tuple[Value, Value], bool] = Scoped()  # pairs known to be in ascending order
+        self.narrowed: ScopedTable[Value, Type] = ScopedTable()
+        self.less: ScopedTable[tuple[Value, Value], bool] = ScopedTable()  # pairs known to be in ascending order
         self.reached: set[Block] = set()
         self.is_settled = False
         self.effects = 0
@@ -115,9 +115,9 @@ class _Inference:
         return type_
 
     def block(self, block: Block) -> None:
-        self.narrowed.enter(block)
-        self.less.enter(block)
-        operands, narrowed, defined = self.analysis.operands, self.narrowed.table.get, self.types.get
+        self.narrowed.enter(block.depth)
+        self.less.enter(block.depth)
+        operands, narrowed, defined = self.analysis.operands, self.narrowed.get, self.types.get
         branch = block.preds[0].exit if block.preds else block.exit
         is_arm = block.preds and branch.op is ops.BRANCH
         if is_arm and not self.learn(branch, block.preds[0].targets[0] is block, operands[branch]):
@@ -140,7 +140,7 @@ class _Inference:
 
     def decide(self, instr: Instr, types: list[Type]) -> bool | None:
         holds = facts.decide(instr.condition, types, self.shift)
-        if instr.detail == _IN_BOUNDS and types[0].low >= 0 and (instr.args[0], instr.args[1]) in self.less.table:
+        if instr.detail == _IN_BOUNDS and types[0].low >= 0 and (instr.args[0], instr.args[1]) in self.less:
             holds = True
         self.analysis.holds[instr] = holds
         return holds
@@ -162,11 +162,11 @@ class _Inference:
             if not new.kinds:
                 return False
             if new is not old and not isinstance(arg, Const):
-                self.narrowed.add(arg, new)
+                self.narrowed.bind(arg, new)
         known = condition if holds else ops.NEGATION.get(condition)
         if known == ops.LT or known == ops.GT:
             a, b = instr.args[:2]
-            self.less.add((a, b) if known == ops.LT else (b, a), True)
+            self.less.bind((a, b) if known == ops.LT else (b, a), True)
         return True
 
     def instr(self, instr: Instr, types: list[Type]) -> Type:

@@ -5,35 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 from compiler.front.syntax import Uses, Variable
-
-K = TypeVar("K")
-V = TypeVar("V")
-
-
-class ScopedTable(dict[K, V]):
-    def __init__(self) -> None:
-        self._hidden: list[tuple[K, V | None]] = []
-
-    def bind(self, key: K, value: V) -> None:
-        self._hidden.append((key, self.get(key)))
-        self[key] = value
-
-    @contextmanager
-    def block(self) -> Iterator[None]:
-        """What is bound inside goes out of sight at the end."""
-        mark = len(self._hidden)
-        try:
-            yield
-        finally:
-            while len(self._hidden) > mark:
-                key, outer = self._hidden.pop()
-                if outer:
-                    self[key] = outer
-                else:
-                    del self[key]
+from compiler.scoped_table import ScopedTable
 
 
 @dataclass(slots=True)

@@ -6,12 +6,7 @@ Nothing here recurses: a function may nest ten thousand deep.
 
 from __future__ import annotations
 
-from typing import Generic, TypeVar
-
 from compiler.ir.nodes import Block, Function, Loop
-
-K = TypeVar("K")
-V = TypeVar("V")
 
 
 def arrange(function: Function) -> None:
@@ -114,28 +109,3 @@ def _find_dominators(blocks: list[Block]) -> list[Block]:
         order.append(block := stack.pop())
         stack += reversed(children[block.index])
     return order
-
-
-class Scoped(Generic[K, V]):
-    """A table for a walk in `dominator_order`: what a block adds is seen only by the blocks that it dominates."""
-
-    def __init__(self) -> None:
-        self.table: dict[K, V] = {}
-        self._undo: list[tuple[K, V | None]] = []
-        self._marks: list[int] = []
-
-    def enter(self, block: Block) -> None:
-        marks, undo = self._marks, self._undo
-        if len(marks) > block.depth:
-            for _ in range(len(undo) - marks[block.depth]):
-                key, earlier = undo.pop()
-                if earlier is None:
-                    del self.table[key]
-                else:
-                    self.table[key] = earlier
-            del marks[block.depth :]
-        marks.append(len(undo))
-
-    def add(self, key: K, value: V) -> None:
-        self._undo.append((key, self.table.get(key)))
-        self.table[key] = value

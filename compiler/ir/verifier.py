@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from compiler.ir import ops
-from compiler.ir.graph import Scoped
 from compiler.ir.nodes import Block, Const, Function, Instr, Value
+from compiler.scoped_table import ScopedTable
 
 _TARGET_COUNTS = {ops.JUMP: 1, ops.BRANCH: 2, ops.RETURN: 0, ops.TAIL_CALL: 0, ops.UNREACHABLE: 0}
 _OPERAND_COUNTS = dict.fromkeys((*ops.ARITHMETIC, ops.LOAD, ops.MAKE), 2) | {ops.STORE: 3, ops.LENGTH: 1, ops.RETURN: 1}
@@ -17,10 +17,10 @@ class InvalidIR(Exception):
 def verify(function: Function) -> None:
     if function.entry.preds:
         raise InvalidIR(f"{function.name}: something jumps to the entry block")
-    available: Scoped[Value, bool] = Scoped()
+    available: ScopedTable[Value, bool] = ScopedTable()
     defined: set[Value] = set()
     for block in function.dominator_order:
-        available.enter(block)
+        available.enter(block.depth)
         for value in (*block.definitions(), block.exit):
             problem = "a value is defined twice" if value in defined else None
             if isinstance(value, Instr):
@@ -31,11 +31,11 @@ def verify(function: Function) -> None:
                 raise InvalidIR(f"{function.name}, b{block.index}: {problem}")
             defined.add(value)
             if not isinstance(value, Instr) or value.op.has_result:
-                available.add(value, True)
+                available.bind(value, True)
 
 
-def _operand_problem(instr: Instr, available: Scoped[Value, bool]) -> str | None:
-    if any(not isinstance(arg, Const) and arg not in available.table for arg in instr.args):
+def _operand_problem(instr: Instr, available: ScopedTable[Value, bool]) -> str | None:
+    if any(not isinstance(arg, Const) and arg not in available for arg in instr.args):
         return f"an operand of {instr.op.name} does not dominate it"
     expected = _OPERAND_COUNTS.get(instr.op, len(instr.args))
     if instr.op in (ops.TEST, ops.BRANCH, ops.SELECT):

@@ -15,11 +15,12 @@ from compiler.analysis import facts
 from compiler.analysis.memory import Epoch, Memory, part_accessed, reads_memory
 from compiler.ir import ops
 from compiler.ir.edit import Replacements, call_directly
-from compiler.ir.graph import Scoped, arrange
+from compiler.ir.graph import arrange
 from compiler.ir.nodes import FALSE, TRUE, ZERO, Block, Const, Function, Instr, Purity, Value, shape_of, split_offset
 from compiler.ir.ops import Closure, Condition, Detail, Op
 from compiler.ir.types import Type, of_kinds, of_shape, of_word, only_word
 from compiler.layout import Kinds
+from compiler.scoped_table import ScopedTable
 
 
 def number_values(function: Function) -> None:
@@ -58,8 +59,8 @@ class _Numbering:
     def __init__(self, function: Function) -> None:
         self.function = function
         self.dialect = dialect = function.context.dialect
-        self.answers: Scoped[_Question, bool] = Scoped()
-        self.known: Scoped[_Computation, tuple[Value, Epoch]] = Scoped()
+        self.answers: ScopedTable[_Question, bool] = ScopedTable()
+        self.known: ScopedTable[_Computation, tuple[Value, Epoch]] = ScopedTable()
         self.made: dict[Value, Epoch] = {}  # when each object was allocated
         self.replacements: Replacements = {}
         self.memory = Memory(function)
@@ -92,15 +93,15 @@ class _Numbering:
             arrange(function)
 
     def enter(self, block: Block) -> None:
-        self.known.enter(block)
-        self.answers.enter(block)
+        self.known.enter(block.depth)
+        self.answers.enter(block.depth)
         self.memory.enter(block)
         if block.preds and (branch := block.preds[0].exit).op is ops.BRANCH:
             self.learn(branch, block.preds[0].targets[0] is block)
 
     def learn(self, instr: Instr, holds: bool) -> None:
         question, is_plain = _question(instr)
-        self.answers.add(question, holds == is_plain)
+        self.answers.bind(question, holds == is_plain)
 
     def answer(self, instr: Instr, block: Block | None = None) -> bool | None:
         """Whether the instruction's condition is known to hold. It is first put in its most direct form."""
@@ -111,7 +112,7 @@ class _Numbering:
         if first and last and (holds := facts.decide(condition, [first, last], self.dialect.shift)) is not None:
             return holds
         question, is_plain = _question(instr)
-        known = self.answers.table.get(question)
+        known = self.answers.get(question)
         return None if known is None else known == is_plain
 
     def evident_type(self, value: Value) -> Type | None:
@@ -167,10 +168,10 @@ class _Numbering:
         if op is ops.ADD or op is ops.SUB:  # so that (- (- n 1) 1) is (- n 2)
             base, offset = split_offset(instr)
             key = key if base is instr else (ops.ADD, offset, (base,))
-        same = self.known.table.get(key)
+        same = self.known.get(key)
         if same and not ((op is ops.CALL or reads_memory(instr)) and self.memory.has_changed(instr, same[1])):
             return same[0]
-        self.known.add(key, (instr, self.memory.now))
+        self.known.bind(key, (instr, self.memory.now))
         return None
 
     def fold(self, instr: Instr) -> Value | None:
@@ -182,7 +183,7 @@ class _Numbering:
         neutral = 0 if op is ops.ADD or op is ops.SUB else 1 << shift
         if b == neutral and op is not ops.REM:
             return a
-        if op is ops.DIV and self.answers.table.get((ops.multiple_of(self.power_of_two(b)), (a, a))):
+        if op is ops.DIV and self.answers.get((ops.multiple_of(self.power_of_two(b)), (a, a))):
             instr.detail = ops.EXACT
         return b if a == neutral and (op is ops.ADD or op is ops.MUL) else None
 
@@ -200,6 +201,6 @@ class _Numbering:
         self.memory.note(instr)
         if instr.op in ops.READER_OF:
             read = (ops.READER_OF[instr.op], instr.detail, tuple(instr.args[:-1]))
-            self.known.add(read, (instr.args[-1], self.memory.now))
+            self.known.bind(read, (instr.args[-1], self.memory.now))
         elif instr.op is ops.ALLOCATE or instr.op is ops.MAKE:
             self.made[instr] = self.memory.now

@@ -8,24 +8,24 @@
 from __future__ import annotations
 
 from compiler.ir import ops
-from compiler.ir.graph import Scoped
 from compiler.ir.nodes import Block, Const, Function, Instr, Value
+from compiler.scoped_table import ScopedTable
 
 
 def pair_divisions(function: Function) -> bool:
     if not any(instr.op is ops.REM for block in function.blocks for instr in block.instrs):
         return False
-    earlier: Scoped[tuple[Value, ...], Instr] = Scoped()
+    earlier: ScopedTable[tuple[Value, ...], Instr] = ScopedTable()
     quotients: dict[Instr, Instr] = {}  # for each remainder
     for block in function.dominator_order:
-        earlier.enter(block)
+        earlier.enter(block.depth)
         for instr in block.instrs:
             if (instr.op is ops.DIV or instr.op is ops.REM) and not _is_shift(instr.args[1]):
-                other = earlier.table.get(operands := tuple(instr.args))
+                other = earlier.get(operands := tuple(instr.args))
                 if other and other.op is not instr.op:
                     quotients.setdefault(*((instr, other) if instr.op is ops.REM else (other, instr)))
                 else:
-                    earlier.add(operands, instr)
+                    earlier.bind(operands, instr)
     _rewrite(function.dominator_order, quotients)
     return bool(quotients)
 

@@ -12,11 +12,11 @@ from compiler import primitives as p
 from compiler.dialects import Dialect, Form
 from compiler.front import syntax, types
 from compiler.front.calls import Functions
-from compiler.front.scope import ScopedTable
 from compiler.front.syntax import Expr, FunctionDef, Variable
 from compiler.front.types import BOOL, FUN, GEN, NIL, NOTHING, NUM, SOME_POINTER, STR, TUPLE, StaticType
 from compiler.layout import NIL_WORD, Kinds
 from compiler.recursion import deep_recursion
+from compiler.scoped_table import ScopedTable
 from compiler.typecheck.narrowing import NO_FACTS, Fact, Facts, Outcomes, also, conjunction, type_test
 
 ITERABLE = STR | TUPLE | GEN | NIL
