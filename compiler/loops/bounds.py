@@ -90,7 +90,7 @@ class Bounds:
     def least(self, value: Value, path: Path) -> Value:
         return self._bound(value, LOW, path, ())
 
-    def keeps_sign(self, value: Value) -> bool:
+    def require_no_negative_source(self, value: Value) -> None:
         """Sums, products and quotients are not negative unless an operand is. So for the digits that remain of a
         number, say, it is enough to guard what the loop starts from.
         """
@@ -111,7 +111,6 @@ class Bounds:
                 raise Impossible
             work += [source for source in dict.fromkeys(sources) if source not in seen]
             seen.update(sources)
-        return True
 
     def loose(self, value: Value, type_: Type, path: Path) -> Range:
         """Bounds that may be far too wide. At worst they are those of the type."""

@@ -115,8 +115,10 @@ class _Plan:
         return [self.guards.compute(ops.SHORTEST, [], shape, number(0, 2 * MAX_LENGTH)) for shape in sized]
 
     def settle_sign(self, division: Instr, path: Path) -> None:
-        if not self.guards.attempt(self.bounds.keeps_sign, division.args[0]):
-            self.guards.require_order(ZERO, self.bounds.least(division.args[0], path))
+        if (least := self.guards.attempt(self.bounds.least, division.args[0], path)) is None:
+            self.bounds.require_no_negative_source(division.args[0])
+        else:
+            self.guards.require_order(ZERO, least)
         self.positive.add(division)
 
     def settle_overflow(self, instr: Instr, path: Path) -> None:

@@ -125,7 +125,9 @@ class InstructionWriter(Writer):
         return f"[{label}]"
 
     def choose(self, step: Step, then: Operand, otherwise: Operand) -> None:
-        question = (step.instr.condition, *step.instr.args[: step.instr.condition.arity])
+        instr, arity = step.instr, step.instr.condition.arity
+        # The types are part of the question, since they shorten the test: to `x is true`, if x cannot be false.
+        question = (instr.condition, *instr.args[:arity], *(instr.types or [])[:arity])
         code = self.flags.get(question) or set_flags(self, step)
         self.flags = {question: code}
         if then == step.result:
